@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-backscatter VERSION 0.1.0 LANGUAGES CXX C)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+option(BACKSCATTER_WERROR "Treat compiler warnings as errors" ON)
+
+# GNU Radio comes first: it names the Python interpreter that it was built for.
+set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, unused here")
+find_package(Gnuradio 3.10 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+include(GNUInstallDirs)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+add_compile_options(-Wall -Wextra $<$<BOOL:${BACKSCATTER_WERROR}>:-Werror>)
+
+add_subdirectory(lib)
+add_subdirectory(python/backscatter)
+
+install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+configure_file(apps/gr_backscatter.in gr_backscatter @ONLY)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/gr_backscatter DESTINATION ${CMAKE_INSTALL_BINDIR})

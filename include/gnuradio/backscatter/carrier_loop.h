@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/fallible.h>
+#include <gnuradio/backscatter/sample_format.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::backscatter {
+
+//! \brief Plays an IQ recording back and forth for ever, with no jump in phase.
+class BACKSCATTER_API carrier_loop : virtual public gr::sync_block, public fallible
+{
+public:
+    using sptr = std::shared_ptr<carrier_loop>;
+
+    static sptr make(const file_layout& layout);
+};
+
+} // namespace gr::backscatter

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/deframer_config.h>
+#include <gnuradio/backscatter/fallible.h>
+#include <map>
+
+namespace gr::backscatter {
+
+/*!
+ * \brief Finds line-coded frames in a stream of floats, and publishes them on "packets".
+ *
+ * What the bits mean is left to the callbacks, which run in the block's thread.
+ */
+class BACKSCATTER_API chip_deframer : virtual public gr::block, public fallible
+{
+public:
+    using sptr = std::shared_ptr<chip_deframer>;
+    using pdu_maker = std::function<pmt::pmt_t(const detection&)>;
+
+    static sptr make(const deframer_config& config, pdu_maker make_pdu);
+
+    //! How many candidates ended in each way.
+    virtual std::map<std::string, uint64_t> outcomes() const = 0;
+};
+
+} // namespace gr::backscatter

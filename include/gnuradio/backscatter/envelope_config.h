@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <vector>
+
+namespace gr::backscatter {
+
+struct envelope_config {
+    double sample_rate = 0;
+    double chip_rate = 0;
+    unsigned samples_per_chip = 0; //!< at the output
+
+    //! False for a signal that is an envelope already. It is only resampled.
+    bool iq_input = true;
+    std::vector<gr_complex> taps = { 1 }; //!< of the channel filter
+    unsigned decimation = 1;
+    bool cancel_ripple = false; //!< for a carrier of constant amplitude, as FM is
+
+    double inputs_per_output() const { return sample_rate / (chip_rate * samples_per_chip); }
+};
+
+} // namespace gr::backscatter

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/api.h>
+#include <gnuradio/backscatter/envelope_config.h>
+#include <gnuradio/block.h>
+
+namespace gr::backscatter {
+
+/*!
+ * \brief The power in one channel, at a fixed number of samples a chip.
+ *
+ * The output is not shifted in time, and covers the input to its last sample.
+ */
+class BACKSCATTER_API envelope_detector : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<envelope_detector>;
+
+    static sptr make(const envelope_config& config);
+};
+
+} // namespace gr::backscatter

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/fallible.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::backscatter {
+
+/*!
+ * \brief Writes a stream to an open file, which stays the caller's to close.
+ *
+ * On a full disk it ends, where GNU Radio's file_sink would leave the flowgraph hanging.
+ */
+class BACKSCATTER_API file_writer : virtual public gr::sync_block, public fallible
+{
+public:
+    using sptr = std::shared_ptr<file_writer>;
+
+    static sptr make(int descriptor, size_t item_size);
+
+    virtual uint64_t items_written() const = 0;
+};
+
+} // namespace gr::backscatter

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The signal processing, which knows nothing of the scheduler.
+add_library(backscatter-kernel OBJECT
+    kernel/box_resampler.cc
+    kernel/channel_filter.cc
+    kernel/chip_clock.cc
+    kernel/chip_fit.cc
+    kernel/fm_modulator.cc
+    kernel/frame_demodulator.cc
+    kernel/frame_finder.cc
+    kernel/iq_envelope.cc
+    kernel/keyer.cc
+    kernel/line_decoder.cc
+    kernel/mirror_loop.cc
+    kernel/ripple_canceller.cc
+    kernel/ripple_features.cc
+    kernel/ripple_fit.cc
+    kernel/sample_converter.cc
+    kernel/sample_file.cc
+    kernel/sync_search.cc
+)
+set_target_properties(backscatter-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(backscatter-kernel PUBLIC gnuradio::gnuradio-runtime Volk::volk Eigen3::Eigen)
+# Setting errno would keep loops with a square root from being vectorised.
+target_compile_options(backscatter-kernel PRIVATE -fno-math-errno)
+
+add_library(gnuradio-backscatter SHARED
+    carrier_loop.cc
+    chip_deframer.cc
+    envelope_detector.cc
+    file_reader.cc
+    file_writer.cc
+    fm_station.cc
+    message_callback.cc
+    stream_end.cc
+    switch_source.cc
+)
+target_include_directories(gnuradio-backscatter PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(gnuradio-backscatter PUBLIC gnuradio::gnuradio-runtime PRIVATE backscatter-kernel)
+set_target_properties(gnuradio-backscatter PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+)
+
+# Parsing GNU Radio's headers takes longer than compiling a block, so they share one unit.
+set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+install(TARGETS gnuradio-backscatter LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

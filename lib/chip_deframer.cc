@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/frame_finder.h"
+#include "stream_end.h"
+#include <gnuradio/backscatter/chip_deframer.h>
+#include <gnuradio/io_signature.h>
+
+namespace gr::backscatter {
+namespace {
+
+constexpr size_t MAX_QUEUED_PACKETS = 1024;
+
+class chip_deframer_impl final : public chip_deframer
+{
+public:
+    chip_deframer_impl(const deframer_config& config, pdu_maker make_pdu)
+        : gr::block("chip_deframer",
+                    io_signature::make(1, 1, sizeof(float)),
+                    io_signature::make(0, 0, 0)),
+          d_config(config),
+          d_finder(config),
+          d_make_pdu(std::move(make_pdu))
+    {
+        message_port_register_out(d_port);
+    }
+
+    std::map<std::string, uint64_t> outcomes() const override
+    {
+        const std::lock_guard lock(d_outcomes_mutex);
+        return d_outcomes;
+    }
+
+    bool start() override
+    {
+        if (std::exchange(d_flushed, false))
+            d_finder = kernel::frame_finder(d_config);
+        return true;
+    }
+
+    // A sink with an empty, ended input is not called again, so one sample is held back.
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = input_has_ended(*this) ? 1 : 2;
+    }
+
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star&) override
+    {
+        return guarded(d_logger, [&] {
+            d_flushed = is_last_input(*this, available[0]);
+            const int count = d_flushed ? available[0] : available[0] - 1;
+            std::vector<detection> frames;
+            d_finder.push(static_cast<const float*>(inputs[0]), count, frames);
+            if (d_flushed)
+                d_finder.finish(frames);
+            consume_each(count);
+            publish(frames);
+            return 0;
+        });
+    }
+
+private:
+    void publish(const std::vector<detection>& frames)
+    {
+        for (const detection& frame : frames) {
+            wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
+            message_port_pub(d_port, d_make_pdu(frame));
+        }
+        if (d_flushed)
+            deliver_messages(*this, d_port);
+        const std::lock_guard lock(d_outcomes_mutex);
+        d_outcomes = d_finder.outcomes();
+    }
+
+    const pmt::pmt_t d_port = pmt::mp("packets");
+    const deframer_config d_config;
+    kernel::frame_finder d_finder;
+    const pdu_maker d_make_pdu;
+    bool d_flushed = false;
+    // A copy, so that asking never waits for a callback, which may want Python's lock.
+    mutable std::mutex d_outcomes_mutex;
+    std::map<std::string, uint64_t> d_outcomes;
+};
+
+} // namespace
+
+chip_deframer::sptr chip_deframer::make(const deframer_config& config, pdu_maker make_pdu)
+{
+    return gnuradio::make_block_sptr<chip_deframer_impl>(config, std::move(make_pdu));
+}
+
+} // namespace gr::backscatter

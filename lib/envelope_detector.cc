@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/iq_envelope.h"
+#include "stream_end.h"
+#include <gnuradio/backscatter/envelope_detector.h>
+#include <gnuradio/io_signature.h>
+
+namespace gr::backscatter {
+namespace {
+
+template <typename Kernel, typename Sample>
+class envelope_detector_impl final : public envelope_detector
+{
+public:
+    explicit envelope_detector_impl(Kernel kernel)
+        : gr::block("envelope_detector",
+                    io_signature::make(1, 1, sizeof(Sample)),
+                    io_signature::make(1, 1, sizeof(float))),
+          d_fresh_kernel(kernel),
+          d_kernel(std::move(kernel))
+    {
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    bool start() override
+    {
+        if (d_flushed && !has_output()) {
+            d_kernel = d_fresh_kernel;
+            d_flushed = false;
+        }
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = has_output() || input_has_ended(*this) ? 0 : 1;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        if (!has_output()) {
+            if (d_flushed)
+                return WORK_DONE;
+            d_output.clear();
+            d_sent = 0;
+            d_kernel.push(static_cast<const Sample*>(inputs[0]), available[0], d_output);
+            d_flushed = is_last_input(*this, available[0]);
+            if (d_flushed)
+                d_kernel.finish(d_output);
+            consume_each(available[0]);
+        }
+        const size_t count = std::min<size_t>(room, d_output.size() - d_sent);
+        std::copy_n(d_output.begin() + d_sent, count, static_cast<float*>(outputs[0]));
+        d_sent += count;
+        return count;
+    }
+
+private:
+    bool has_output() const { return d_sent < d_output.size(); }
+
+    const Kernel d_fresh_kernel; //!< for a flowgraph that is run again
+    Kernel d_kernel;
+    std::vector<float> d_output;
+    size_t d_sent = 0;
+    bool d_flushed = false;
+};
+
+} // namespace
+
+envelope_detector::sptr envelope_detector::make(const envelope_config& config)
+{
+    using namespace kernel;
+    if (config.iq_input)
+        return gnuradio::make_block_sptr<envelope_detector_impl<iq_envelope, gr_complex>>(
+            iq_envelope(config));
+    return gnuradio::make_block_sptr<envelope_detector_impl<box_resampler, float>>(
+        box_resampler(config.inputs_per_output()));
+}
+
+} // namespace gr::backscatter

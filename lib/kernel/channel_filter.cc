@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel_filter.h"
+#include "simd.h"
+#include <stdexcept>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr size_t OUTPUTS_AT_ONCE = 8;
+constexpr float MAX_POWER = 1e30f; // sums of it still fit a float
+
+// VOLK's dot products make one output a call and spend most of it on set-up and on the
+// closing sum. Eight outputs share each load of the taps here.
+BACKSCATTER_SIMD void convolve(const gr_complex* samples,
+                               size_t decimation,
+                               const std::vector<float>& taps,
+                               gr_complex* out)
+{
+    const size_t stride = 2 * decimation;
+    for (size_t k = 0; k < channel_filter::BATCH; k += OUTPUTS_AT_ONCE) {
+        const float* x = reinterpret_cast<const float*>(samples) + k * stride;
+        float8 sums[OUTPUTS_AT_ONCE] = {};
+        for (size_t i = 0; i < taps.size(); i += LANES) {
+            const float8 tap = lanes(&taps[i]);
+#pragma GCC unroll 8
+            for (size_t j = 0; j < OUTPUTS_AT_ONCE; j++)
+                sums[j] += tap * lanes(x + j * stride + i);
+        }
+#pragma GCC unroll 8
+        for (size_t j = 0; j < OUTPUTS_AT_ONCE; j++) {
+            const float8& s = sums[j];
+            out[k + j] = { (s[0] + s[4]) + (s[2] + s[6]), (s[1] + s[5]) + (s[3] + s[7]) };
+        }
+    }
+}
+
+bool is_usable(gr_complex sample) { return std::norm(sample) < MAX_POWER; }
+
+BACKSCATTER_SIMD bool all_usable(const gr_complex* samples)
+{
+    unsigned usable = 0;
+    for (size_t i = 0; i < channel_filter::BATCH; i++)
+        usable += is_usable(samples[i]);
+    return usable == channel_filter::BATCH;
+}
+
+} // namespace
+
+channel_filter::channel_filter(const std::vector<gr_complex>& taps, unsigned decimation)
+    : d_decimation(decimation),
+      d_tap_count(taps.size()),
+      d_lead((d_tap_count - d_decimation) / 2)
+{
+    if (decimation == 0 || taps.size() < decimation)
+        throw std::invalid_argument("a channel filter needs a tap for each sample dropped");
+    d_edge_length = (d_lead + d_decimation - 1) / d_decimation;
+    d_input = sliding_buffer<gr_complex>(-d_lead);
+    d_input.append_copies(0, d_lead);
+    if (taps.size() == 1 && taps[0] == 1.0f)
+        return;
+
+    for (auto tap = taps.rbegin(); tap != taps.rend(); ++tap) {
+        d_real_taps.insert(d_real_taps.end(), 2, tap->real());
+        d_imag_taps.insert(d_imag_taps.end(), 2, tap->imag());
+    }
+    const bool real = std::all_of(
+        d_imag_taps.begin(), d_imag_taps.end(), [](float tap) { return tap == 0; });
+    d_real_taps.resize(round_up(d_real_taps.size(), LANES));
+    d_imag_taps.resize(real ? 0 : d_real_taps.size());
+    d_quadrature.resize(BATCH);
+}
+
+bool channel_filter::has_batch() const
+{
+    const int64_t padded_taps = std::max<int64_t>(d_real_taps.size() / 2, 1);
+    return first_input(d_next_output + BATCH - 1) + padded_taps <= d_input.end();
+}
+
+void channel_filter::push(const gr_complex* samples,
+                          size_t count,
+                          std::vector<gr_complex>& out)
+{
+    d_input.append(samples, count);
+    while (has_batch())
+        filter_batch(out);
+    d_input.forget_before(first_input(d_next_output));
+}
+
+void channel_filter::finish(std::vector<gr_complex>& out)
+{
+    const int64_t input_end = d_input.end();
+    const int64_t output_end = (input_end + d_decimation - 1) / d_decimation;
+    const int64_t first = d_next_output;
+    const size_t offset = out.size();
+    gr_complex last_whole = d_last_good;
+    while (d_next_output < output_end) {
+        while (!has_batch())
+            d_input.append_copies(0, BATCH);
+        filter_batch(out);
+    }
+    out.resize(offset + (output_end - first));
+    for (int64_t k = first; k < output_end; k++) {
+        gr_complex& sample = out[offset + (k - first)];
+        if (first_input(k) + d_tap_count <= input_end)
+            last_whole = sample;
+        sample = last_whole;
+    }
+}
+
+void channel_filter::filter_batch(std::vector<gr_complex>& out)
+{
+    out.resize(out.size() + BATCH);
+    gr_complex* batch = &out[out.size() - BATCH];
+    const gr_complex* samples = d_input.at(first_input(d_next_output));
+    if (d_real_taps.empty())
+        std::copy_n(samples, BATCH, batch);
+    else
+        convolve(samples, d_decimation, d_real_taps, batch);
+    if (!d_imag_taps.empty()) {
+        convolve(samples, d_decimation, d_imag_taps, d_quadrature.data());
+        for (size_t i = 0; i < BATCH; i++)
+            batch[i] += gr_complex(-d_quadrature[i].imag(), d_quadrature[i].real());
+    }
+
+    if (d_next_output == 0 && d_edge_length < BATCH)
+        std::fill_n(batch, d_edge_length, gr_complex(batch[d_edge_length]));
+    if (!all_usable(batch)) {
+        for (size_t i = 0; i < BATCH; i++)
+            batch[i] = d_last_good = is_usable(batch[i]) ? batch[i] : d_last_good;
+    }
+    d_last_good = batch[BATCH - 1];
+    d_next_output += BATCH;
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "chip_fit.h"
+#include "detrend.h"
+#include <cmath>
+#include <numeric>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr double FITTED_PARAMETERS = 3;  // amplitude, start and clock
+constexpr double MIN_NOISE_SHARE = 1e-6; // keeps a noiseless simulation finite
+
+double degrees_of_freedom(size_t chips)
+{
+    return std::max(1.0, DETRENDED_NOISE * chips - FITTED_PARAMETERS);
+}
+
+double dot(const std::vector<double>& a, const std::vector<double>& b)
+{
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+} // namespace
+
+std::vector<double> to_symbols(const bit_vector& chips)
+{
+    std::vector<double> symbols;
+    for (const uint8_t chip : chips)
+        symbols.push_back(chip ? 1 : -1);
+    return symbols;
+}
+
+chip_fit::chip_fit(const std::vector<double>& measured, const std::vector<double>& symbols)
+{
+    const std::vector<double> x = detrended(measured), s = detrended(symbols);
+    const double energy = dot(x, x), match = dot(x, s), norm = dot(s, s);
+    if (!(energy > 0 && norm > 0))
+        return;
+    amplitude = match / norm;
+    for (size_t k = 0; k < measured.size(); k++)
+        level += (measured[k] - amplitude * symbols[k]) / measured.size();
+
+    const double unexplained = std::max(1 - amplitude * match / energy, MIN_NOISE_SHARE);
+    const double freedom = degrees_of_freedom(measured.size());
+    noise = std::sqrt(unexplained * energy / freedom);
+    evidence = -0.5 * freedom * std::log(unexplained);
+}
+
+double chip_fit::chip_error_rate() const
+{
+    return 0.5 * std::erfc(std::abs(amplitude) / noise / std::sqrt(2.0));
+}
+
+double correlation_for_evidence(double evidence, size_t chips)
+{
+    return 1 - std::exp(-2 * evidence / degrees_of_freedom(chips));
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_finder.h"
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <string_view>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr const char* PACKET = "packet";
+constexpr const char* NOISE = "noise";
+constexpr const char* SYNC = "sync";
+constexpr const char* CODING = "coding";
+constexpr const char* HEADER = "header";
+constexpr const char* CRC = "crc";
+constexpr const char* UNCERTAIN = "uncertain";
+constexpr const char* CUT_OFF = "cut_off";
+constexpr const char* OVERLAP = "overlap";
+
+constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
+constexpr double SLACK_CHIPS = 0.75;          // between frames, and at the stream's end
+constexpr double SYNC_ERROR_ALLOWANCE = 4;    // times the number that noise explains
+constexpr double MAX_CHIP_ERROR_RATE = 0.03; // a worse fit than this is not due to noise
+
+void require(bool condition, const char* message)
+{
+    if (!condition)
+        throw std::invalid_argument(message);
+}
+
+deframer_config checked(deframer_config config)
+{
+    require(config.samples_per_chip > 0 && config.samples_per_chip % 4 == 0,
+            "samples_per_chip must be a multiple of 4");
+    require(config.sync_chips.size() >= 8, "the sync word must have at least 8 chips");
+    require(config.state_after_sync < config.line_code.size(), "no such line code state");
+    for (const auto& state : config.line_code) {
+        for (const code_branch& branch : state) {
+            require(branch.next_state < config.line_code.size(), "no such line code state");
+            require(!branch.chips.empty() &&
+                        branch.chips.size() == config.chips_per_bit(),
+                    "every bit must take the same number of chips");
+        }
+    }
+    require(config.frame_bits && (config.is_intact || config.check_bits == 0),
+            "frame_bits and is_intact must be set");
+    require(config.clock_tolerance >= 0 && config.clock_tolerance <= 0.25,
+            "clock_tolerance must be between 0 and 0.25");
+    require(config.false_alarms_per_chip > 0, "false_alarms_per_chip must be positive");
+    return config;
+}
+
+} // namespace
+
+frame_finder::frame_finder(deframer_config config)
+    : d_config(checked(std::move(config))),
+      d_search(d_config),
+      d_min_evidence(std::log(d_search.trials_per_chip() / d_config.false_alarms_per_chip)),
+      d_stream(-sync_search::lead_in(d_config))
+{
+}
+
+void frame_finder::push(const float* samples, size_t count, std::vector<detection>& out)
+{
+    if (count > 0 && d_stream.end() < 0) {
+        const std::vector<float> lead_in(-d_stream.end(), samples[0]);
+        append(lead_in.data(), lead_in.size());
+    }
+    append(samples, count);
+    examine_candidates(out);
+}
+
+void frame_finder::finish(std::vector<detection>& out)
+{
+    if (d_stream.end() <= 0)
+        return;
+    d_stream_end = d_stream.end();
+    const std::vector<float> padding(d_config.samples_per_chip, d_stream[*d_stream_end - 1]);
+    while (d_search.settled_until() < *d_stream_end)
+        append(padding.data(), padding.size());
+    examine_candidates(out);
+    release_before(std::numeric_limits<double>::infinity(), out);
+}
+
+void frame_finder::append(const float* samples, size_t count)
+{
+    d_stream.append(samples, count);
+    d_search.push(samples, count, d_candidates);
+}
+
+void frame_finder::examine_candidates(std::vector<detection>& out)
+{
+    for (; !d_candidates.empty(); d_candidates.pop_front(), d_first_candidate_bits = 0) {
+        release_before(d_candidates.front().start, out);
+        if (d_held && d_held->frame->intact)
+            continue; // a sync word in the payload of a frame that is proven
+        std::optional<attempt> next = examine(d_candidates.front());
+        if (!next)
+            break;
+        contend(std::move(*next));
+    }
+    const double unsettled =
+        d_candidates.empty() ? d_search.settled_until() : d_candidates.front().start;
+    release_before(unsettled, out);
+    d_stream.forget_before(frame_demodulator::span(d_config, { unsettled, 0 }, 0).first);
+}
+
+std::optional<frame_finder::attempt> frame_finder::examine(const candidate& start)
+{
+    const auto demodulate = [&](unsigned bits,
+                                bool closed) -> std::optional<frame_demodulator::result> {
+        const int64_t end = frame_demodulator::span(d_config, start, bits + closed).second;
+        if (end > d_stream.end() && !d_stream_end)
+            return std::nullopt;
+        return frame_demodulator(d_config, d_stream, start, bits + closed, closed)
+.run(evidence_needed(bits - std::min(bits, d_config.check_bits)));
+    };
+
+    if (d_first_candidate_bits == 0 && d_config.header_bits == 0) {
+        d_first_candidate_bits = d_config.frame_bits({});
+    } else if (d_first_candidate_bits == 0) {
+        auto header = demodulate(d_config.header_bits + HEADER_LOOKAHEAD_BITS, false);
+        if (!header)
+            return std::nullopt;
+        if (is_cut_off(*header))
+            return attempt{ stage_or_noise(CUT_OFF, header->sync_fit) };
+        header->bits.resize(d_config.header_bits);
+        d_first_candidate_bits = d_config.frame_bits(header->bits);
+        if (d_first_candidate_bits == 0)
+            return attempt{ stage_or_noise(HEADER, header->sync_fit) };
+    }
+    const auto frame = demodulate(d_first_candidate_bits, d_config.closing_bit);
+    return frame ? std::optional(judge(*frame)) : std::nullopt;
+}
+
+frame_finder::attempt frame_finder::judge(const frame_demodulator::result& frame) const
+{
+    if (is_cut_off(frame))
+        return { stage_or_noise(CUT_OFF, frame.sync_fit) };
+
+    const chip_fit& fit = frame.fit;
+    const double bits = frame.bits.size();
+    const bool has_crc = d_config.check_bits > 0;
+    const bool intact = has_crc && fit.evidence >= evidence_needed(bits - d_config.check_bits) &&
+                        d_config.is_intact(frame.bits);
+    if (!intact && fit.evidence < evidence_needed(bits))
+        return { stage_or_noise(CODING, frame.sync_fit) };
+
+    // A strong signal with another sync word, or with this one misaligned, fits well too.
+    const double explained = d_config.sync_chips.size() * std::min(fit.chip_error_rate(), MAX_CHIP_ERROR_RATE);
+    if (d_config.robust && !intact &&
+        frame.wrong_sync_chips > 1.5 + SYNC_ERROR_ALLOWANCE * explained)
+        return { SYNC };
+
+    const double chip = d_config.samples_per_chip;
+    const double length = frame.boundaries.back() - frame.boundaries.front();
+    detection found;
+    found.bits = frame.bits;
+    found.start = frame.boundaries.front() / chip;
+    found.end = data_end(frame) / chip;
+    found.clock_error = (frame.boundaries.size() - 1) * chip / length - 1;
+    found.level_off = fit.level - fit.amplitude;
+    found.level_on = fit.level + fit.amplitude;
+    found.noise = fit.noise;
+    found.confidence = frame.confidence;
+    found.intact = intact;
+    const bool good = has_crc ? intact : frame.confidence >= d_config.min_confidence;
+    return { good ? PACKET : has_crc ? CRC : UNCERTAIN, std::move(found), fit.evidence };
+}
+
+//! Noise gets 2^free_bits tries at every place, one for each frame that could be sent.
+double frame_finder::evidence_needed(double free_bits) const
+{
+    return d_min_evidence + free_bits * std::log(2.0);
+}
+
+const char*
+frame_finder::stage_or_noise(const char* stage, const chip_fit& sync_fit) const
+{
+    return sync_fit.evidence >= evidence_needed(0) ? stage : NOISE;
+}
+
+double frame_finder::data_end(const frame_demodulator::result& frame) const
+{
+    return frame.boundaries[d_config.sync_chips.size() + frame.bits.size() * d_config.chips_per_bit()];
+}
+
+bool frame_finder::is_cut_off(const frame_demodulator::result& frame) const
+{
+    return d_stream_end &&
+           data_end(frame) > *d_stream_end + SLACK_CHIPS * d_config.samples_per_chip;
+}
+
+void frame_finder::contend(attempt next)
+{
+    if (!d_held) {
+        if (next.frame)
+            d_held = std::move(next);
+        else
+            d_outcomes[next.outcome]++;
+        return;
+    }
+    // Whatever lies inside a frame is no failure of its own.
+    d_outcomes[OVERLAP]++;
+    if (next.frame && (next.frame->intact || next.evidence > d_held->evidence))
+        d_held = std::move(next);
+}
+
+void frame_finder::release_before(double sample, std::vector<detection>& out)
+{
+    if (!d_held || sample / d_config.samples_per_chip < d_held->frame->end - SLACK_CHIPS)
+        return;
+    d_outcomes[d_held->outcome]++;
+    if (d_config.keep_bad || std::string_view(d_held->outcome) == PACKET)
+        out.push_back(std::move(*d_held->frame));
+    d_held.reset();
+}
+
+} // namespace gr::backscatter::kernel

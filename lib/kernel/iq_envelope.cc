@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "iq_envelope.h"
+#include <volk/volk.h>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr size_t CACHED_SAMPLES = 4096; // each stage finds its input still in the cache
+
+std::optional<ripple_canceller> canceller_for(const envelope_config& config,
+                                              const channel_filter& filter)
+{
+    if (!config.cancel_ripple)
+        return std::nullopt;
+    if (!(config.sample_rate > 0 && config.chip_rate > 0))
+        throw std::invalid_argument("the sample rate and the chip rate must be positive");
+    return ripple_canceller(
+        config.sample_rate / config.decimation, config.chip_rate, filter.edge_length());
+}
+
+} // namespace
+
+iq_envelope::iq_envelope(const envelope_config& config)
+    : d_filter(config.taps, config.decimation),
+      d_canceller(canceller_for(config, d_filter)),
+      d_resampler(config.inputs_per_output() / config.decimation /
+                  (d_canceller ? d_canceller->block_length() : 1))
+{
+}
+
+void iq_envelope::push(const gr_complex* samples, size_t count, std::vector<float>& out)
+{
+    for (size_t done = 0; done < count; done += CACHED_SAMPLES) {
+        d_filter.push(samples + done, std::min(CACHED_SAMPLES, count - done), d_channel);
+        detect_channel();
+        resample_power(out);
+    }
+}
+
+void iq_envelope::finish(std::vector<float>& out)
+{
+    d_filter.finish(d_channel);
+    detect_channel();
+    if (d_canceller)
+        d_canceller->finish(d_power);
+    resample_power(out);
+    d_resampler.finish(out);
+}
+
+void iq_envelope::detect_channel()
+{
+    if (d_canceller) {
+        d_canceller->push(d_channel.data(), d_channel.size(), d_power);
+    } else {
+        d_power.resize(d_channel.size());
+        volk_32fc_magnitude_squared_32f_u(d_power.data(), d_channel.data(), d_channel.size());
+    }
+    d_channel.clear();
+}
+
+void iq_envelope::resample_power(std::vector<float>& out)
+{
+    d_resampler.push(d_power.data(), d_power.size(), out);
+    d_power.clear();
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/burst.h>
+
+namespace gr::backscatter::kernel {
+
+/*!
+ * Turns bursts into a switch waveform. A sample is the share of its time that the switch
+ * is on, so edges need not fall on samples.
+ */
+class keyer
+{
+public:
+    keyer(double sample_rate, burst_supply next_burst);
+
+    //! Returns how many samples it wrote: fewer than \p count only after the last burst.
+    size_t generate(float* out, size_t count);
+
+private:
+    bool next_run();
+
+    double d_sample_rate;
+    burst_supply d_next_burst;
+    burst d_burst;
+    size_t d_next_chip = 0;
+    bool d_ended = false;
+    // The current run of one state. Its end counts from the start of the next sample.
+    float d_state = 0;
+    double d_run_end = 0;
+};
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mirror_loop.h"
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::backscatter::kernel {
+
+mirror_loop::mirror_loop(const file_layout& layout) : d_file(layout)
+{
+    if (!layout.format.is_complex || layout.samples < 2)
+        throw std::invalid_argument("a carrier needs at least two IQ samples");
+}
+
+void mirror_loop::generate(gr_complex* out, size_t count)
+{
+    while (count > 0) {
+        const uint64_t left = d_file.samples() - d_played;
+        const size_t length = std::min<uint64_t>(count, left);
+        d_file.read(
+            d_backwards ? left - length : d_played, length, reinterpret_cast<float*>(out));
+        if (d_backwards)
+            std::reverse(out, out + length);
+        const gr_complex last = d_backwards ? std::conj(out[length - 1]) : out[length - 1];
+        for (size_t i = 0; i < length; i++)
+            out[i] = d_turn * (d_backwards ? std::conj(out[i]) : out[i]);
+        out += length;
+        count -= length;
+        d_played += length;
+
+        if (d_played == d_file.samples()) {
+            // The next pass would begin with this very sample, so it begins one later.
+            d_turn = std::polar(1.0f, std::arg(d_turn) + 2 * std::arg(last));
+            d_backwards = !d_backwards;
+            d_played = 1;
+        }
+    }
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sample_file.h"
+#include <gnuradio/gr_complex.h>
+
+namespace gr::backscatter::kernel {
+
+/*!
+ * Plays an IQ recording for ever: forwards, then backwards and conjugated, and so on.
+ * Each pass is turned to meet the one before, so phase and frequency never jump.
+ */
+class mirror_loop
+{
+public:
+    explicit mirror_loop(const file_layout& layout);
+
+    void generate(gr_complex* out, size_t count);
+
+private:
+    sample_file d_file;
+    bool d_backwards = false;
+    uint64_t d_played = 0; //!< of this pass
+    gr_complex d_turn = 1;
+};
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ripple_fit.h"
+#include "simd.h"
+#include <Eigen/Cholesky>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+using features = ripple_features;
+constexpr int COUNT = features::COUNT;
+constexpr int STILLNESS_GROUPS = 8; // about 1 ms, over which FM turns many times
+
+// A tag multiplies every feature before FREQUENCY, so their weighted sum is the gain that
+// it is heard with. Left free, that gain can swing below zero in a deep notch. Its
+// variance is charged for, the more so the stronger a tag must be to be heard at all.
+constexpr double GAIN_FLATNESS = 30;
+constexpr double MAX_GAIN_FLATNESS = 2;
+// Ridge regression, against fitting the noise or a strong tag.
+constexpr double RIDGE_PER_RESIDUE = 0.02;
+constexpr double MIN_RIDGE = 1e-7;
+// While a silent station stands still at 0 Hz, the DC and image features follow the tag
+// and would cancel it.
+constexpr double RIDGE_PER_STILLNESS = 10;
+
+//! What each feature scales by when the signal's power is \p power.
+Eigen::VectorXd units(double power)
+{
+    Eigen::VectorXd unit = Eigen::VectorXd::Ones(COUNT);
+    unit.head(features::DC).setConstant(power);
+    unit.segment(features::DC, 2).setConstant(std::sqrt(power));
+    return unit;
+}
+
+//! Lower triangle of xᵀx. The rows are a multiple of 8 and the columns of 4.
+BACKSCATTER_SIMD void second_moments(const Eigen::MatrixXf& x, Eigen::MatrixXf& moments)
+{
+    for (int i = 0; i < x.cols(); i += 4) {
+        for (int j = 0; j < i + 4; j += 2) {
+            float8 sums[4][2] = {};
+            for (int row = 0; row < x.rows(); row += LANES) {
+#pragma GCC unroll 4
+                for (int a = 0; a < 4; a++) {
+                    sums[a][0] += lanes(&x(row, i + a)) * lanes(&x(row, j));
+                    sums[a][1] += lanes(&x(row, i + a)) * lanes(&x(row, j + 1));
+                }
+            }
+#pragma GCC unroll 4
+            for (int a = 0; a < 4; a++) {
+                moments(i + a, j) = sum_of_lanes(sums[a][0]);
+                moments(i + a, j + 1) = sum_of_lanes(sums[a][1]);
+            }
+        }
+    }
+}
+
+Eigen::MatrixXf group_means(const Eigen::Ref<const Eigen::MatrixXf>& rows, int length)
+{
+    Eigen::MatrixXf means = Eigen::MatrixXf::Zero(rows.rows() / length, rows.cols());
+    for (int column = 0; column < means.cols(); column++) {
+        for (int i = 0; i < length; i++) {
+            for (int group = 0; group < means.rows(); group++)
+                means(group, column) += rows(group * length + i, column);
+        }
+    }
+    return means / length;
+}
+
+//! \p groups are in units of the signal's power.
+double mean_stillness(const Eigen::MatrixXf& groups)
+{
+    const Eigen::ArrayXXf slow =
+        group_means(groups.middleCols(features::IMAGE, 4), STILLNESS_GROUPS);
+    if (slow.rows() == 0)
+        return 1;
+    const auto image = slow.leftCols(2).square().rowwise().sum();
+    const auto dc = slow.rightCols(2).square().rowwise().sum();
+    return image.max(dc).min(1.0f).square().mean();
+}
+
+} // namespace
+
+ripple_statistics::ripple_statistics()
+    : change(Eigen::MatrixXd::Zero(COUNT, COUNT)), sum(Eigen::VectorXd::Zero(COUNT))
+{
+}
+
+ripple_statistics::ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& features,
+                                     int group_length)
+    : ripple_statistics()
+{
+    blocks = features.rows();
+    sum = features.colwise().sum().cast<double>();
+    const int count = features.rows() / group_length - 3;
+    const double power = sum[features::POWER] / blocks;
+    if (count <= 0 || !(power > 1e-30))
+        return;
+
+    // Products of features in their own units could overflow a float.
+    const Eigen::VectorXd unit = units(power);
+    const Eigen::MatrixXf groups = group_means(features, group_length) *
+                                   unit.cwiseInverse().cast<float>().asDiagonal();
+    Eigen::MatrixXf steps = Eigen::MatrixXf::Zero(round_up(count, LANES), round_up(COUNT, 4));
+    steps.topLeftCorner(count, COUNT) =
+        0.5f * (groups.middleRows(3, count) + groups.middleRows(2, count) -
+                groups.middleRows(1, count) - groups.middleRows(0, count));
+    Eigen::MatrixXf moments = Eigen::MatrixXf::Zero(steps.cols(), steps.cols());
+    second_moments(steps, moments);
+
+    change = unit.asDiagonal() * moments.topLeftCorner(COUNT, COUNT).cast<double>() *
+             unit.asDiagonal();
+    changes = count;
+    stillness = blocks * mean_stillness(groups);
+}
+
+void ripple_statistics::add(const ripple_statistics& other, double weight)
+{
+    change += weight * other.change;
+    changes += weight * other.changes;
+    sum += weight * other.sum;
+    blocks += weight * other.blocks;
+    stillness += weight * other.stillness;
+}
+
+ripple_model fit_ripple(const ripple_statistics& statistics, double expected_residue)
+{
+    ripple_model model;
+    if (statistics.changes < 2 * COUNT)
+        return model;
+    const double power = statistics.sum[features::POWER] / statistics.blocks;
+    const Eigen::VectorXd per_unit = units(power).cwiseInverse();
+    const Eigen::VectorXd mean = per_unit.cwiseProduct(statistics.sum) / statistics.blocks;
+    const Eigen::MatrixXd covariance =
+        (per_unit / statistics.changes).asDiagonal() * statistics.change *
+        per_unit.asDiagonal();
+
+    Eigen::MatrixXd cost = covariance;
+    cost.topLeftCorner(features::FREQUENCY, features::FREQUENCY) *=
+        1 + std::min(GAIN_FLATNESS * expected_residue, MAX_GAIN_FLATNESS);
+    cost.diagonal().array() += MIN_RIDGE + RIDGE_PER_RESIDUE * expected_residue;
+    cost.diagonal().segment(features::IMAGE, 4).array() +=
+        RIDGE_PER_STILLNESS * covariance(features::POWER, features::POWER) *
+        statistics.stillness / statistics.blocks;
+
+    Eigen::VectorXd tag_gain = Eigen::VectorXd::Zero(COUNT);
+    tag_gain.head(features::IMAGE) = mean.head(features::IMAGE);
+
+    const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> cholesky(cost);
+    Eigen::VectorXd weights = cholesky.solve(tag_gain);
+    weights /= weights.dot(tag_gain);
+    if (cholesky.info() != Eigen::Success || !weights.allFinite())
+        return model;
+
+    model.weights = (power * per_unit.cwiseProduct(weights)).cast<float>();
+    model.offset = static_cast<float>(power * (1 - weights.dot(mean)));
+    model.residue =
+        std::max(0.0, weights.dot(covariance.selfadjointView<Eigen::Lower>() * weights));
+    return model;
+}
+
+} // namespace gr::backscatter::kernel

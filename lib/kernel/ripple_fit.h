@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ripple_features.h"
+
+namespace gr::backscatter::kernel {
+
+//! Sums over a stretch of ripple_features. Stretches add.
+struct ripple_statistics {
+    Eigen::MatrixXd change; //!< second moments of the features' changes, lower triangle
+    double changes = 0;
+    Eigen::VectorXd sum; //!< of the features
+    double blocks = 0;
+    double stillness = 0; //!< per block: 1 if y or y² stands still, 0 if both rotate
+
+    ripple_statistics();
+
+    /*!
+     * Changes are taken between the sums of \p group_length × 2 blocks, which keeps the
+     * frequencies that a tag uses and drops slow fading.
+     */
+    ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& features, int group_length);
+
+    void add(const ripple_statistics& other, double weight);
+};
+
+//! The clean power of a block is features · weights + offset.
+struct ripple_model {
+    Eigen::VectorXf weights = Eigen::VectorXf::Unit(ripple_features::COUNT, 0);
+    float offset = 0;
+    double residue = 1e-3; //!< variance of the changes that remain, over the power²
+};
+
+/*!
+ * The weights that leave the least variance while a tag keeps its full effect (minimum
+ * variance, distortionless). \p expected_residue sets the regularisation.
+ */
+ripple_model fit_ripple(const ripple_statistics& statistics, double expected_residue);
+
+} // namespace gr::backscatter::kernel

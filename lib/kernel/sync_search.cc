@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sync_search.h"
+#include "chip_fit.h"
+#include "detrend.h"
+#include "simd.h"
+#include <cmath>
+#include <numeric>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr int STEPS_PER_CHIP = 4;
+constexpr int BATCH = 32;
+constexpr int EARLY_STEPS = 2 * STEPS_PER_CHIP; // a frame may begin with the stream
+constexpr int TREND_STEPS = TREND_REACH * STEPS_PER_CHIP;
+// Between neighbouring clocks, the sync word's length differs by this many chips.
+constexpr double CLOCK_SPACING_CHIPS = 0.5;
+
+// Loose enough to pass every frame that could be decoded. Noise passes a short sync word
+// a few times in a thousand chips, which bounds the work spent on false starts.
+constexpr double MIN_EVIDENCE = 4;
+constexpr double MIN_EB_N0 = 0.8; // -1 dB as the search sees it, with its coarse timing
+// Below this share of the level, changes are the rounding of a constant input.
+constexpr double ROUNDING = 1e-6;
+
+double threshold_for(const deframer_config& config)
+{
+    const double chip_snr = 2 * MIN_EB_N0 / config.chips_per_bit();
+    return std::max(chip_snr / (1 + chip_snr),
+                    correlation_for_evidence(MIN_EVIDENCE, config.sync_chips.size()));
+}
+
+BACKSCATTER_SIMD void correlate(const double* chips,
+                                const std::vector<int>& offsets,
+                                const std::vector<double>& pattern,
+                                double energy_floor,
+                                std::array<double, BATCH>& scores)
+{
+    std::array<double, BATCH> match = {}, energy = {};
+    for (size_t k = 0; k < pattern.size(); k++) {
+        const double* chip = chips + offsets[k];
+        for (int i = 0; i < BATCH; i++) {
+            match[i] += pattern[k] * chip[i];
+            energy[i] += chip[i] * chip[i];
+        }
+    }
+    for (int i = 0; i < BATCH; i++)
+        scores[i] = match[i] * match[i] / (energy[i] + energy_floor);
+}
+
+} // namespace
+
+int64_t sync_search::lead_in(const deframer_config& config)
+{
+    return int64_t{ EARLY_STEPS + TREND_STEPS } * config.samples_per_chip / STEPS_PER_CHIP;
+}
+
+sync_search::sync_search(const deframer_config& config)
+    : d_step_length(config.samples_per_chip / STEPS_PER_CHIP),
+      d_peak_radius(STEPS_PER_CHIP * config.chips_per_bit()),
+      d_threshold(threshold_for(config)),
+      d_pattern(detrended(to_symbols(config.sync_chips))),
+      d_steps(-EARLY_STEPS - TREND_STEPS),
+      d_chips(-EARLY_STEPS),
+      d_next_step(-EARLY_STEPS)
+{
+    const double norm = std::sqrt(
+        std::inner_product(d_pattern.begin(), d_pattern.end(), d_pattern.begin(), 0.0));
+    for (double& chip : d_pattern)
+        chip /= norm;
+
+    const double range = 2 * config.clock_tolerance;
+    const int count = std::max(1.0, std::ceil(range * d_pattern.size() / CLOCK_SPACING_CHIPS));
+    for (int i = 0; i < count; i++) {
+        const double speed = 1 + range * ((i + 0.5) / count - 0.5);
+        clock& next = d_clocks.emplace_back();
+        next.chip_length = config.samples_per_chip / speed;
+        for (size_t k = 0; k < d_pattern.size(); k++)
+            next.offsets.push_back(std::lround(k * STEPS_PER_CHIP / speed));
+    }
+}
+
+double sync_search::settled_until() const
+{
+    return static_cast<double>(d_peak.score > 0 ? d_peak.step : d_next_step) * d_step_length;
+}
+
+double sync_search::trials_per_chip() const { return STEPS_PER_CHIP * d_clocks.size(); }
+
+void sync_search::push(const float* samples, size_t count, std::deque<candidate>& found)
+{
+    for (size_t i = 0; i < count; i++) {
+        d_partial_sum += samples[i];
+        if (++d_partial_count == d_step_length) {
+            add_step(d_partial_sum);
+            d_partial_sum = d_partial_count = 0;
+        }
+    }
+    while (d_next_step + BATCH + d_clocks[0].offsets.back() <= d_chips.end())
+        search_batch(found);
+    d_steps.forget_before(d_next_step - TREND_STEPS);
+    d_chips.forget_before(d_next_step);
+}
+
+void sync_search::add_step(double sum)
+{
+    d_steps.append_copies(sum, 1);
+    const int64_t step = d_chips.end();
+    if (step + TREND_STEPS + STEPS_PER_CHIP > d_steps.end())
+        return;
+    double chip = 0;
+    for (int j = -TREND_REACH; j <= TREND_REACH; j++) {
+        const double* first = d_steps.at(step + j * STEPS_PER_CHIP);
+        chip += ((j == 0) - TREND_TAPS[j + TREND_REACH]) *
+                std::accumulate(first, first + STEPS_PER_CHIP, 0.0);
+    }
+    d_chips.append_copies(chip, 1);
+}
+
+void sync_search::search_batch(std::deque<candidate>& found)
+{
+    const double rounding = ROUNDING * STEPS_PER_CHIP * d_steps[d_next_step];
+    const double energy_floor = d_pattern.size() * rounding * rounding + 1e-300;
+    std::array<double, BATCH> scores, best = {}, chip_lengths = {};
+    for (const clock& trial : d_clocks) {
+        correlate(d_chips.at(d_next_step), trial.offsets, d_pattern, energy_floor, scores);
+        for (int i = 0; i < BATCH; i++) {
+            if (scores[i] > best[i]) {
+                best[i] = scores[i];
+                chip_lengths[i] = trial.chip_length;
+            }
+        }
+    }
+    for (int i = 0; i < BATCH; i++, d_next_step++) {
+        if (d_peak.score > 0 && d_next_step > d_peak.step + d_peak_radius) {
+            found.push_back({ static_cast<double>(d_peak.step) * d_step_length,
+                              d_peak.chip_length });
+            d_peak = {};
+        }
+        if (best[i] > std::max(d_threshold, d_peak.score))
+            d_peak = { d_next_step, best[i], chip_lengths[i] };
+    }
+}
+
+} // namespace gr::backscatter::kernel

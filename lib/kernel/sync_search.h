@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sliding_buffer.h"
+#include <gnuradio/backscatter/deframer_config.h>
+#include <deque>
+
+namespace gr::backscatter::kernel {
+
+//! A place that looks like the sync word. Both figures are in samples.
+struct candidate {
+    double start;
+    double chip_length;
+};
+
+/*!
+ * Correlates the stream with the sync word, every quarter chip and at enough clock rates
+ * to cover the tolerance. The correlation is normalised and squared, so neither the
+ * signal's level nor its polarity matters.
+ */
+class sync_search
+{
+public:
+    //! Samples that must be pushed before the stream's first, at negative positions.
+    static int64_t lead_in(const deframer_config& config);
+
+    explicit sync_search(const deframer_config& config);
+
+    void push(const float* samples, size_t count, std::deque<candidate>& found);
+
+    //! No candidate that is still to be found starts before this sample.
+    double settled_until() const;
+
+    //! The ways that a frame can start at one chip: places times clock rates.
+    double trials_per_chip() const;
+
+private:
+    struct clock {
+        double chip_length;
+        std::vector<int> offsets; //!< of each chip, in steps
+    };
+
+    void add_step(double sum);
+    void search_batch(std::deque<candidate>& found);
+
+    int d_step_length;
+    int d_peak_radius;
+    double d_threshold;
+    std::vector<double> d_pattern; //!< of unit length
+    std::vector<clock> d_clocks;   //!< the slowest first
+
+    double d_partial_sum = 0;
+    int d_partial_count = 0;
+    sliding_buffer<double> d_steps; //!< sums over a quarter chip
+    sliding_buffer<double> d_chips; //!< the detrended chip that starts at each step
+    int64_t d_next_step;
+
+    struct peak {
+        int64_t step = 0;
+        double score = 0; //!< 0 while there is none
+        double chip_length = 0;
+    } d_peak;
+};
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Receive, simulate and measure backscatter tags.
+
+The names in `__all__` are the public interface (docs/python.md). Submodules are private.
+"""
+
+from ._version import VERSION as __version__
+from .errors import InputError
+from .framing.packet import packet_from_pdu
+from .links.ook import ook_deframer, ook_demodulator, ook_receiver, ook_tag
+from .profiles import load_profile
+from .scene import scene
+from .sinks import packet_callback, packet_printer
+from .sources import recording_source
+
+__all__ = [
+    "InputError",
+    "__version__",
+    "load_profile",
+    "ook_deframer",
+    "ook_demodulator",
+    "ook_receiver",
+    "ook_tag",
+    "packet_callback",
+    "packet_from_pdu",
+    "packet_printer",
+    "recording_source",
+    "scene",
+]

@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, m)
+{
+    m.doc() = "The C++ blocks. Private: the blocks in gnuradio.backscatter wrap them.";
+    py::module::import("gnuradio.gr"); // registers the base classes
+    bind_receiving(m);
+    bind_sources(m);
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/backscatter/chip_deframer.h>
+#include <gnuradio/backscatter/envelope_detector.h>
+#include <gnuradio/backscatter/file_writer.h>
+#include <gnuradio/backscatter/message_callback.h>
+
+using namespace gr::backscatter;
+
+void bind_receiving(py::module& m)
+{
+    py::class_<envelope_config>(m, "envelope_config")
+        .def(py::init())
+        .def_readwrite("sample_rate", &envelope_config::sample_rate)
+        .def_readwrite("chip_rate", &envelope_config::chip_rate)
+        .def_readwrite("samples_per_chip", &envelope_config::samples_per_chip)
+        .def_readwrite("iq_input", &envelope_config::iq_input)
+        .def_readwrite("taps", &envelope_config::taps)
+        .def_readwrite("decimation", &envelope_config::decimation)
+        .def_readwrite("cancel_ripple", &envelope_config::cancel_ripple);
+
+    block_class<envelope_detector>(m, "envelope_detector")
+        .def(py::init(&envelope_detector::make), py::arg("config"));
+
+    py::class_<code_branch>(m, "code_branch")
+        .def(py::init<bit_vector, unsigned>(), py::arg("chips"), py::arg("next_state"));
+
+    py::class_<deframer_config>(m, "deframer_config")
+        .def(py::init())
+        .def_readwrite("samples_per_chip", &deframer_config::samples_per_chip)
+        .def_readwrite("line_code", &deframer_config::line_code)
+        .def_readwrite("sync_chips", &deframer_config::sync_chips)
+        .def_readwrite("state_after_sync", &deframer_config::state_after_sync)
+        .def_readwrite("closing_bit", &deframer_config::closing_bit)
+        .def_readwrite("header_bits", &deframer_config::header_bits)
+        .def_readwrite("frame_bits", &deframer_config::frame_bits)
+        .def_readwrite("check_bits", &deframer_config::check_bits)
+        .def_readwrite("is_intact", &deframer_config::is_intact)
+        .def_readwrite("clock_tolerance", &deframer_config::clock_tolerance)
+        .def_readwrite("false_alarms_per_chip", &deframer_config::false_alarms_per_chip)
+        .def_readwrite("min_confidence", &deframer_config::min_confidence)
+        .def_readwrite("robust", &deframer_config::robust)
+        .def_readwrite("keep_bad", &deframer_config::keep_bad);
+
+    py::class_<detection>(m, "detection")
+        .def_readonly("bits", &detection::bits)
+        .def_readonly("start", &detection::start)
+        .def_readonly("end", &detection::end)
+        .def_readonly("clock_error", &detection::clock_error)
+        .def_readonly("level_off", &detection::level_off)
+        .def_readonly("level_on", &detection::level_on)
+        .def_readonly("noise", &detection::noise)
+        .def_readonly("confidence", &detection::confidence)
+        .def_readonly("intact", &detection::intact);
+
+    block_class<chip_deframer>(m, "chip_deframer")
+        .def(py::init(&chip_deframer::make), py::arg("config"), py::arg("make_pdu"))
+        .def("outcomes", &chip_deframer::outcomes)
+        .def("failure", &chip_deframer::failure);
+
+    block_class<message_callback>(m, "message_callback")
+        .def(py::init(&message_callback::make), py::arg("callback"));
+
+    sync_block_class<file_writer>(m, "file_writer")
+        .def(py::init(&file_writer::make), py::arg("descriptor"), py::arg("item_size"))
+        .def("items_written", &file_writer::items_written)
+        .def("failure", &file_writer::failure);
+}

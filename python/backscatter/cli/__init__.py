@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `gr_backscatter` command (docs/command-line.md)."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+from gnuradio import gr
+
+from .._version import VERSION
+from ..errors import InputError, RunError, describe_os_error
+from .console import say
+from .decode import decode
+from .demo import demo
+from .listing import list_profiles
+from .simulate import simulate
+
+FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
+
+
+@click.group(commands=[decode, demo, list_profiles, simulate], invoke_without_command=True)
+@click.help_option("-h", "--help")
+@click.version_option(VERSION, message="gr-backscatter %(version)s")
+@click.pass_context
+def gr_backscatter(context: click.Context) -> None:
+    """Receive and simulate backscatter tags. Start with `gr_backscatter demo`."""
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # The blocks' failures are reported below, once; GNU Radio would log them to stdout.
+    gr.logging().set_default_level(gr.log_levels.off)
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        status = gr_backscatter.main(
+            arguments, "gr_backscatter", standalone_mode=False, help_option_names=["-h", "--help"]
+        )
+        sys.stdout.flush()
+        return int(status or 0)
+    except click.ClickException as error:
+        return _fail(error.format_message(), WRONG_CALL)
+    except InputError as error:
+        return _fail(str(error), WRONG_CALL)
+    except RunError as error:
+        return _fail(str(error), FAILED)
+    except OSError as error:
+        return _fail(describe_os_error(error), FAILED)
+    except (click.Abort, KeyboardInterrupt):
+        return INTERRUPTED
+    finally:
+        _drop_unwritable_output()
+
+
+def _fail(message: str, status: int) -> int:
+    say(f"gr_backscatter: error: {message}")
+    return status
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try again at exit, and print a traceback."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

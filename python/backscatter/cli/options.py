@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Options that several commands share."""
+
+from typing import Any
+
+import click
+
+from ..errors import InputError, quote
+from ..links.interface import DETECTOR
+from ..links.schedule import PACKET_COUNT
+from ..values import SEED, Kind
+
+
+class Value(click.ParamType):
+    """Lets click read an option as one of the kinds in `values`."""
+
+    def __init__(self, kind: Kind[Any], name: str) -> None:
+        self.kind, self.name = kind, name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self.kind(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _read_changes(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f"--set takes KEY=VALUE, not {quote(pair)}")
+    return {key.strip(): value for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+changes = click.option(
+    "--set",
+    "changes",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=_read_changes,
+    help="Change a setting; `list PROFILE` shows them. May be repeated.",
+)
+detector = click.option(
+    "--detector",
+    type=click.Choice(DETECTOR.choices),
+    default="best",
+    help="best (the default), or the one in the link's paper.",
+)
+json_lines = click.option("--json", "as_json", is_flag=True, help="One JSON object a line.")
+packets = click.option(
+    "--packets", type=Value(PACKET_COUNT, "N"), default=10, help="How many frames (10)."
+)
+seed = click.option("--seed", type=Value(SEED, "N"), default=0, help="Fixes all that is random (0).")
+tag_db = click.option(
+    "--tag-db", metavar="DB", help="The tag's path relative to the direct one (-20)."
+)
+force = click.option("--force", is_flag=True, help="Overwrite output files that exist.")
+
+
+def with_tag_db(changes: dict[str, str], tag_db: str | None) -> dict[str, str]:
+    return changes if tag_db is None else {**changes, "tag_db": tag_db}

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_backscatter simulate"""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+from gnuradio import gr
+
+from .. import _native
+from ..errors import RunError, about
+from ..measure.simulation import Simulation
+from ..profiles import load_profile
+from ..sinks.output_files import check_writable
+from ..sinks.sigmf import annotation, metadata, sigmf_paths
+from ..sources import open_recording
+from ..values import SAMPLE_RATE, format_number
+from . import options
+from .console import count, say
+from .running import raise_failures, run_to_end
+
+
+@click.command()
+@click.argument("profile_name", metavar="PROFILE")
+@click.argument("output", metavar="OUT.sigmf-data", type=click.Path(path_type=Path))
+@click.option(
+    "--payload", "payloads", metavar="HEX", multiple=True, help="Random if absent. May be repeated."
+)
+@options.packets
+@options.tag_db
+@click.option("--carrier", metavar="RECORDING", help="Reflect this instead of a synthetic carrier.")
+@click.option("--rate", type=options.Value(SAMPLE_RATE, "HZ"), help="The sample rate.")
+@options.seed
+@options.changes
+@options.force
+def simulate(
+    profile_name: str,
+    output: Path,
+    payloads: tuple[str, ...],
+    packets: int,
+    tag_db: str | None,
+    carrier: str | None,
+    rate: float | None,
+    seed: int,
+    changes: dict[str, str],
+    force: bool,
+) -> int:
+    """Write a SigMF recording of a simulated tag.
+
+    Each frame that was sent is an annotation, labelled with its payload.
+    """
+    recording = None if carrier is None else open_recording(carrier, sample_rate=rate)
+    changes = options.with_tag_db(changes, tag_db)
+    simulation = Simulation(
+        load_profile(profile_name),
+        changes,
+        packets=packets,
+        payloads=payloads,
+        seed=seed,
+        sample_rate=rate,
+        carrier=recording,
+    )
+    rate = simulation.sample_rate
+    data_path, meta_path = sigmf_paths(output)
+    inputs = [Path(profile_name), *([recording.path] if recording else [])]
+    for path in (data_path, meta_path):
+        check_writable(path, inputs, force)
+
+    with _in_place_when_whole(data_path) as data, _in_place_when_whole(meta_path) as meta:
+        with data.open("wb") as file:
+            graph, writer = gr.top_block(), _native.file_writer(file.fileno(), gr.sizeof_gr_complex)
+            graph.connect(simulation, writer)
+            if run_to_end(graph, graph.stop):
+                raise click.Abort
+        if writer.failure():
+            raise RunError(f"{data_path}: {writer.failure()}")
+        raise_failures([simulation])
+        settings = "".join(f", {key}={value}" for key, value in changes.items())
+        description = f"Simulated {simulation.profile.name} tag, seed {seed}{settings}"
+        frames = [annotation(f.time, f.duration, rate, f.payload) for f in simulation.sent]
+        meta.write_text(metadata(rate, recording and recording.frequency, description, frames))
+
+    seconds = writer.items_written() / rate
+    say(f"{data_path}: {count(packets, 'frame')} in {seconds:.2f} s at {format_number(rate, 'S/s')}")
+    sets = [word for k, v in simulation.link_changes.items() for word in ("--set", f"{k}={v}")]
+    say(f"To decode it: gr_backscatter {shlex.join(['decode', profile_name, str(data_path), *sets])}")
+    return 0
+
+
+@contextmanager
+def _in_place_when_whole(path: Path) -> Iterator[Path]:
+    """A file to write that takes the place of `path` only if all goes well."""
+    partial = path.with_name(f".{path.name}.partial")
+    with about(str(path)):
+        partial.touch()
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

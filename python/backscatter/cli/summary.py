@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The closing summary: what became of every candidate, and why there were no packets."""
+
+from collections.abc import Mapping
+
+from ..links.interface import Link
+from .console import count
+
+# stage: (what it is called, what it suggests), in the order that a frame passes them
+STAGES = {
+    "noise": ("no clearer than noise", ""),
+    "overlap": ("inside another frame", ""),
+    "cut_off": (
+        "cut off by the end",
+        "the input ends in the middle of a frame; record for longer",
+    ),
+    "coding": (
+        "lost after the sync word",
+        "the sync word is there, but no valid frame follows; check the frame's length and line_code",
+    ),
+    "sync": (
+        "with a wrong sync word",
+        "a tag is there, but its sync word differs; check sync and line_code",
+    ),
+    "header": (
+        "with a bad header",
+        "frames were found, but their headers are wrong; check the frame's layout and bit_order",
+    ),
+    "uncertain": (
+        "too weak to trust",
+        "frames were found, but too weak to trust without a CRC; --keep-bad shows them",
+    ),
+    "crc": (
+        "with a bad CRC",
+        "frames were found, but every CRC failed; check crc and bit_order; --keep-bad shows them",
+    ),
+}
+
+
+def summarise(outcomes: Mapping[str, int], seconds: float, link: Link) -> list[str]:
+    packets = outcomes.get("packet", 0)
+    failed = [stage for stage in STAGES if outcomes.get(stage)]
+    line = (
+        f"{count(packets, 'packet')} from {count(sum(outcomes.values()), 'candidate')} "
+        f"in {seconds:.2f} s of input"
+    )
+    if failed:
+        line += "; rejected: " + ", ".join(f"{outcomes[s]} {STAGES[s][0]}" for s in failed)
+    if packets:
+        return [line]
+    telling = [stage for stage in reversed(failed) if STAGES[stage][1]]
+    if not telling:
+        return [line, f"No packets: no sync word stood out from the noise; {link.no_signal_hint}."]
+    return [line, f"No packets: {STAGES[max(telling, key=outcomes.__getitem__)][1]}."]

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Errors that are shown to the user as one line, and help with wording them."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+MAX_QUOTED_LENGTH = 60
+
+
+class InputError(ValueError):
+    """A wrong call, profile, setting or file. The message names the cause."""
+
+
+class RunError(RuntimeError):
+    """A failure on the way, such as a full disk."""
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Put `subject` before the message of an InputError, and make an OSError into one."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{subject}: {describe_os_error(error)}") from None
+
+
+def describe_os_error(error: OSError) -> str:
+    text = error.strerror or str(error)
+    return text[:1].lower() + text[1:]
+
+
+def quote(value: object) -> str:
+    text = str(value)
+    if len(text) > MAX_QUOTED_LENGTH:
+        text = text[:MAX_QUOTED_LENGTH] + "..."
+    return repr(text)
+
+
+def printable(text: str) -> str:
+    """Escape whatever would start a new line or steer a terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    choices = list(known)
+    close = difflib.get_close_matches(str(name)[:MAX_QUOTED_LENGTH], choices, n=1)
+    hint = f"did you mean {close[0]}? The choices" if close else "the choices"
+    return InputError(f"unknown {kind} {quote(name)}; {hint} are {', '.join(choices)}")

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A frame in a line code: the chips that a tag sends, and what a deframer looks for."""
+
+from dataclasses import dataclass
+
+from .. import _native
+from .frames import Frame
+from .line_codes import LineCode
+
+
+@dataclass(frozen=True)
+class CodedFrame:
+    frame: Frame
+    code: LineCode
+    closing_bit: bool
+
+    @property
+    def preamble_chips(self) -> int:
+        return len(self.frame.preamble) * self.code.chips_per_bit
+
+    def chips(self, payload: bytes) -> list[int]:
+        frame, closing = self.frame, [1] * self.closing_bit
+        return self.code.encode([*frame.preamble, *frame.sync, *frame.encode(payload), *closing])[0]
+
+    def deframer_config(self) -> _native.deframer_config:
+        """With the fields filled in that describe the frame."""
+        frame = self.frame
+        config = _native.deframer_config()
+        config.line_code = [[_native.code_branch(*b) for b in state] for state in self.code.table]
+        _, state = self.code.encode(frame.preamble)
+        config.sync_chips, config.state_after_sync = self.code.encode(frame.sync, state)
+        config.closing_bit = self.closing_bit
+        config.header_bits = frame.header_bits
+        config.frame_bits = frame.length
+        config.check_bits = frame.check_bits
+        config.is_intact = frame.is_intact
+        return config

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""On-off keying of a carrier's envelope, as in Daskalakis 2017."""
+
+import math
+
+from ..interface import Link, Profile, Surroundings, settings_of
+from .deframer import ook_deframer
+from .demodulator import ook_demodulator
+from .receiver import ook_receiver
+from .settings import OokSettings
+from .tag import ook_tag
+
+__all__ = ["LINK", "ook_deframer", "ook_demodulator", "ook_receiver", "ook_tag"]
+
+SIMULATION_RATE_STEP = 256e3
+
+
+def _surroundings(profile: Profile) -> Surroundings:
+    settings = settings_of(profile, OokSettings)
+    band = 2 * abs(settings.offset) + settings.channel_width
+    rate = SIMULATION_RATE_STEP * math.ceil(band / SIMULATION_RATE_STEP)
+    return Surroundings(settings.carrier, settings.offset, rate)
+
+
+LINK = Link(
+    name="ook",
+    default_settings=OokSettings(),
+    receiver=ook_receiver,
+    tag=ook_tag,
+    surroundings=_surroundings,
+    no_signal_hint="check bit_rate, line_code, offset and the sample rate, or move the tag",
+)

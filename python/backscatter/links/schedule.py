@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""When a simulated tag sends what. The same for every link."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from .. import _native
+from ..errors import about
+from ..framing.frames import Frame
+from ..settings import Settings, checked, setting
+from ..values import SEED, Integer, Number, OrAuto, parse_hex
+
+PACKET_COUNT = Integer(0, 10**9)
+GAP_JITTER = 0.25
+AUTO_GAP_CHIPS = 50
+
+
+@dataclass(frozen=True)
+class TagSettings(Settings):
+    clock_error_ppm: float | None = setting(
+        None, OrAuto(Number(-250e3, 250e3)), "how fast the tag's clock is; auto draws from the seed"
+    )
+    gap: float | None = setting(
+        None, OrAuto(Number(0, 3600)), "seconds between frames, ±25%; auto is 50 chips"
+    )
+
+
+@dataclass(frozen=True)
+class SentFrame:
+    time: float
+    duration: float
+    payload: bytes  # as a receiver would report it
+
+
+class Schedule:
+    """A gap before each frame and one after the last. With `packets` None there is no last."""
+
+    def __init__(
+        self,
+        frame: Frame,
+        payloads: Sequence[bytes | str],
+        packets: int | None,
+        seed: int,
+        settings: TagSettings,
+    ) -> None:
+        self._frame = frame
+        self._settings = settings
+        self._packets = checked("packets", OrAuto(PACKET_COUNT), packets)
+        self._random = Random(f"tag {checked('seed', SEED, seed)}")
+        with about("payload"):
+            given = [payloads] if isinstance(payloads, str | bytes) else payloads
+            self._payloads = [parse_hex(payload) for payload in given]
+            for payload in self._payloads:
+                frame.encode(payload)
+
+    def bursts(
+        self,
+        to_chips: Callable[[bytes], list[int]],
+        chip_rate: float,
+        typical_clock_error: float,
+        on_frame: Callable[[SentFrame], None] | None,
+    ) -> Iterator[_native.burst]:
+        ppm, gap = self._settings.clock_error_ppm, self._settings.gap
+        drawn_error = self._random.uniform(-1, 1) * typical_clock_error
+        chip_seconds = 1 / (chip_rate * (1 + (drawn_error if ppm is None else ppm * 1e-6)))
+        gap = AUTO_GAP_CHIPS * chip_seconds if gap is None else gap
+
+        time = 0.0
+        for payload in itertools.islice(self._all_payloads(), self._packets):
+            idle = gap * self._random.uniform(1 - GAP_JITTER, 1 + GAP_JITTER)
+            chips = to_chips(payload)
+            duration = len(chips) * chip_seconds
+            if on_frame:
+                reported, _ = self._frame.decode(self._frame.encode(payload))
+                on_frame(SentFrame(time + idle, duration, reported))
+            yield _native.burst(idle, chips, chip_seconds)
+            time += idle + duration
+        yield _native.burst(gap, [], chip_seconds)
+
+    def _all_payloads(self) -> Iterator[bytes]:
+        yield from itertools.cycle(self._payloads)
+        while True:
+            yield self._frame.random_payload(self._random)

@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Simulated links, and scoring what a receiver makes of them."""

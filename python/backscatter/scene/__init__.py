@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The simulated world between a tag's switch and a receiver's samples."""
+
+from .scene import SceneSettings, scene
+
+__all__ = ["SceneSettings", "scene"]

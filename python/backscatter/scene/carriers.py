@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a tag can reflect."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from .. import _native
+from ..errors import InputError
+from ..sources import Recording, open_recording
+from ..values import format_number
+
+FM_DEVIATION_HZ = 75e3
+FM_HALF_WIDTH_HZ = 100e3
+SYNTHETIC_AMPLITUDE = 0.25  # leaves room for echoes below full scale
+POWER_SAMPLES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Carrier:
+    source: Any  # a block with one endless complex output
+    gain: float  # still to be applied to it
+    recording: Recording | None = None
+
+    def power(self) -> float:
+        if self.recording is None:
+            return self.gain**2
+        graph, sink = gr.top_block(), blocks.vector_sink_c()
+        loop = _native.carrier_loop(self.recording.layout())
+        graph.connect(loop, blocks.head(gr.sizeof_gr_complex, POWER_SAMPLES), sink)
+        graph.run()
+        # A median of means, as recordings often begin with a spike.
+        return float(np.median(np.mean(np.abs(sink.data()).reshape(64, -1) ** 2, axis=1)))
+
+
+def make_carrier(
+    kind: str | os.PathLike[str] | Recording, sample_rate: float, offset: float, seed: int
+) -> Carrier:
+    """`kind` is `fm`, `steady` or a recording."""
+    if kind in ("fm", "steady"):
+        reach = abs(offset) + (FM_HALF_WIDTH_HZ if kind == "fm" else 0)
+        if reach > sample_rate / 2:
+            raise InputError(
+                f"a sample rate of {format_number(sample_rate, 'S/s')} is too low for this "
+                f"carrier and offset; it needs at least {format_number(2 * reach, 'S/s')}"
+            )
+        deviation = FM_DEVIATION_HZ if kind == "fm" else 0
+        station = _native.fm_station(sample_rate, offset, deviation, seed)
+        return Carrier(station, SYNTHETIC_AMPLITUDE)
+
+    recording = kind if isinstance(kind, Recording) else open_recording(kind, default_rate=sample_rate)
+    if not recording.format.is_complex or recording.samples < 2:
+        raise InputError(f"{recording.path}: a carrier must be a recording of IQ samples")
+    if recording.sample_rate != sample_rate:
+        raise InputError(
+            f"{recording.path}: it was recorded at {format_number(recording.sample_rate, 'S/s')}, "
+            f"so the scene must run at that rate, not {format_number(sample_rate, 'S/s')}"
+        )
+    return Carrier(_native.carrier_loop(recording.layout()), 1, recording)
