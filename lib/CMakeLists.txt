@@ -8,6 +8,7 @@ add_library(backscatter-kernel OBJECT
     kernel/chip_fit.cc
     kernel/fm_modulator.cc
     kernel/frame_demodulator.cc
+    kernel/frame_estimate.cc
     kernel/frame_finder.cc
     kernel/iq_envelope.cc
     kernel/keyer.cc
@@ -19,6 +20,8 @@ add_library(backscatter-kernel OBJECT
     kernel/sample_converter.cc
     kernel/sample_file.cc
     kernel/sync_search.cc
+    kernel/stream_window.cc
+    kernel/trend.cc
 )
 set_target_properties(backscatter-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include)

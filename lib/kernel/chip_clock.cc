@@ -7,7 +7,7 @@ namespace {
 
 // How well the sync search knows the clock, relative to a chip.
 constexpr double START_DEVIATION = 0.25;
-constexpr double LENGTH_DEVIATION = 0.015;
+constexpr double LENGTH_DEVIATION = 0.01;
 
 const Eigen::Matrix2d ONE_CHIP_ON = (Eigen::Matrix2d() << 1, 1, 0, 1).finished();
 

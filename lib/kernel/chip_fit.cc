@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chip_fit.h"
-#include "detrend.h"
+#include "trend.h"
 #include <cmath>
 #include <numeric>
 
@@ -10,9 +10,9 @@ namespace {
 constexpr double FITTED_PARAMETERS = 3;  // amplitude, start and clock
 constexpr double MIN_NOISE_SHARE = 1e-6; // keeps a noiseless simulation finite
 
-double degrees_of_freedom(size_t chips)
+double degrees_of_freedom(size_t chips, trend drift)
 {
-    return std::max(1.0, DETRENDED_NOISE * chips - FITTED_PARAMETERS);
+    return std::max(1.0, drift.noise_left() * chips - FITTED_PARAMETERS);
 }
 
 double dot(const std::vector<double>& a, const std::vector<double>& b)
@@ -24,26 +24,30 @@ double dot(const std::vector<double>& a, const std::vector<double>& b)
 
 std::vector<double> to_symbols(const bit_vector& chips)
 {
-    std::vector<double> symbols;
-    for (const uint8_t chip : chips)
-        symbols.push_back(chip ? 1 : -1);
+    std::vector<double> symbols(chips.size());
+    for (size_t k = 0; k < chips.size(); k++)
+        symbols[k] = chips[k] ? 1 : -1;
     return symbols;
 }
 
 chip_fit::chip_fit(const std::vector<double>& measured, const std::vector<double>& symbols)
 {
-    const std::vector<double> x = detrended(measured), s = detrended(symbols);
-    const double energy = dot(x, x), match = dot(x, s), norm = dot(s, s);
-    if (!(energy > 0 && norm > 0))
-        return;
-    amplitude = match / norm;
+    for (const trend drift : { FAST_TREND, SLOW_TREND }) {
+        const std::vector<double> x = drift.removed_from(measured), s = drift.removed_from(symbols);
+        const double energy = dot(x, x), match = dot(x, s), norm = dot(s, s);
+        if (!(energy > 0 && norm > 0))
+            continue;
+        const double unexplained = std::max(1 - match * match / (norm * energy), MIN_NOISE_SHARE);
+        const double freedom = degrees_of_freedom(measured.size(), drift);
+        const double surprise = -0.5 * freedom * std::log(unexplained);
+        if (surprise > evidence) {
+            evidence = surprise;
+            amplitude = match / norm;
+            noise = std::sqrt(unexplained * energy / freedom);
+        }
+    }
     for (size_t k = 0; k < measured.size(); k++)
         level += (measured[k] - amplitude * symbols[k]) / measured.size();
-
-    const double unexplained = std::max(1 - amplitude * match / energy, MIN_NOISE_SHARE);
-    const double freedom = degrees_of_freedom(measured.size());
-    noise = std::sqrt(unexplained * energy / freedom);
-    evidence = -0.5 * freedom * std::log(unexplained);
 }
 
 double chip_fit::chip_error_rate() const
@@ -53,7 +57,7 @@ double chip_fit::chip_error_rate() const
 
 double correlation_for_evidence(double evidence, size_t chips)
 {
-    return 1 - std::exp(-2 * evidence / degrees_of_freedom(chips));
+    return 1 - std::exp(-2 * evidence / degrees_of_freedom(chips, FAST_TREND));
 }
 
 } // namespace gr::backscatter::kernel

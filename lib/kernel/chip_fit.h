@@ -26,7 +26,7 @@ struct chip_fit {
     double chip_error_rate() const;
 };
 
-//! The squared correlation at which \p chips chips give \p evidence.
+//! The squared correlation at which \p chips chips, less their FAST_TREND, give \p evidence.
 double correlation_for_evidence(double evidence, size_t chips);
 
 } // namespace gr::backscatter::kernel

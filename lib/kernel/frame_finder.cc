@@ -16,7 +16,6 @@ constexpr const char* HEADER = "header";
 constexpr const char* CRC = "crc";
 constexpr const char* UNCERTAIN = "uncertain";
 constexpr const char* CUT_OFF = "cut_off";
-constexpr const char* OVERLAP = "overlap";
 
 constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
 constexpr double SLACK_CHIPS = 0.75;          // between frames, and at the stream's end
@@ -57,7 +56,9 @@ frame_finder::frame_finder(deframer_config config)
     : d_config(checked(std::move(config))),
       d_search(d_config),
       d_min_evidence(std::log(d_search.trials_per_chip() / d_config.false_alarms_per_chip)),
-      d_stream(-sync_search::lead_in(d_config))
+      d_stream(-sync_search::lead_in(d_config)),
+ d_fixed_bits(d_config.header_bits == 0 ? d_config.frame_bits({}) : 0),
+ d_first_candidate_bits(d_fixed_bits)
 {
 }
 
@@ -91,35 +92,38 @@ void frame_finder::append(const float* samples, size_t count)
 
 void frame_finder::examine_candidates(std::vector<detection>& out)
 {
-    for (; !d_candidates.empty(); d_candidates.pop_front(), d_first_candidate_bits = 0) {
+    for (; !d_candidates.empty(); d_candidates.pop_front(), d_first_candidate_bits = d_fixed_bits) {
         release_before(d_candidates.front().start, out);
-        if (d_held && d_held->frame->intact)
-            continue; // a sync word in the payload of a frame that is proven
+        if (is_inside_proven_frame(d_candidates.front()))
+            continue;
         std::optional<attempt> next = examine(d_candidates.front());
         if (!next)
             break;
-        contend(std::move(*next));
+        contend(std::move(*next), d_candidates.front().start);
     }
     const double unsettled =
         d_candidates.empty() ? d_search.settled_until() : d_candidates.front().start;
     release_before(unsettled, out);
-    d_stream.forget_before(frame_demodulator::span(d_config, { unsettled, 0 }, 0).first);
+    d_stream.forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
+}
+
+//! Within a bit of its start, a candidate may still be a better view of the same frame.
+bool frame_finder::is_inside_proven_frame(const candidate& start) const
+{
+    return d_held && d_held->frame->intact &&
+           start.start / d_config.samples_per_chip > d_held->frame->start + d_config.chips_per_bit();
 }
 
 std::optional<frame_finder::attempt> frame_finder::examine(const candidate& start)
 {
-    const auto demodulate = [&](unsigned bits,
-                                bool closed) -> std::optional<frame_demodulator::result> {
-        const int64_t end = frame_demodulator::span(d_config, start, bits + closed).second;
-        if (end > d_stream.end() && !d_stream_end)
+    const auto demodulate = [&](unsigned bits, bool closed) -> std::optional<demodulated_frame> {
+        if (frame_span(d_config, start, { bits, closed }).second > d_stream.end() && !d_stream_end)
             return std::nullopt;
-        return frame_demodulator(d_config, d_stream, start, bits + closed, closed)
-.run(evidence_needed(bits - std::min(bits, d_config.check_bits)));
+        const double wanted = evidence_needed(bits - std::min(bits, d_config.check_bits));
+        return demodulate_frame(d_config, d_stream, start, { bits, closed }, wanted);
     };
 
-    if (d_first_candidate_bits == 0 && d_config.header_bits == 0) {
-        d_first_candidate_bits = d_config.frame_bits({});
-    } else if (d_first_candidate_bits == 0) {
+    if (d_first_candidate_bits == 0) {
         auto header = demodulate(d_config.header_bits + HEADER_LOOKAHEAD_BITS, false);
         if (!header)
             return std::nullopt;
@@ -134,7 +138,7 @@ std::optional<frame_finder::attempt> frame_finder::examine(const candidate& star
     return frame ? std::optional(judge(*frame)) : std::nullopt;
 }
 
-frame_finder::attempt frame_finder::judge(const frame_demodulator::result& frame) const
+frame_finder::attempt frame_finder::judge(const demodulated_frame& frame) const
 {
     if (is_cut_off(frame))
         return { stage_or_noise(CUT_OFF, frame.sync_fit) };
@@ -181,34 +185,36 @@ frame_finder::stage_or_noise(const char* stage, const chip_fit& sync_fit) const
     return sync_fit.evidence >= evidence_needed(0) ? stage : NOISE;
 }
 
-double frame_finder::data_end(const frame_demodulator::result& frame) const
+double frame_finder::data_end(const demodulated_frame& frame) const
 {
     return frame.boundaries[d_config.sync_chips.size() + frame.bits.size() * d_config.chips_per_bit()];
 }
 
-bool frame_finder::is_cut_off(const frame_demodulator::result& frame) const
+bool frame_finder::is_cut_off(const demodulated_frame& frame) const
 {
     return d_stream_end &&
            data_end(frame) > *d_stream_end + SLACK_CHIPS * d_config.samples_per_chip;
 }
 
-void frame_finder::contend(attempt next)
+// A frame's own sidelobes, before it and inside it, are not counted as failures.
+void frame_finder::contend(attempt next, double start)
 {
-    if (!d_held) {
-        if (next.frame)
-            d_held = std::move(next);
-        else
-            d_outcomes[next.outcome]++;
-        return;
-    }
-    // Whatever lies inside a frame is no failure of its own.
-    d_outcomes[OVERLAP]++;
-    if (next.frame && (next.frame->intact || next.evidence > d_held->evidence))
+    const auto merit = [](const attempt& a) { return std::pair(a.frame->intact, a.evidence); };
+    if (next.frame && (!d_held || merit(next) > merit(*d_held))) {
         d_held = std::move(next);
+        d_recent_failures.clear();
+    } else if (!d_held) {
+        d_recent_failures.push_back({ start, next.outcome });
+    }
 }
 
 void frame_finder::release_before(double sample, std::vector<detection>& out)
 {
+    const double sync_length = d_config.sync_chips.size() * d_config.samples_per_chip;
+    for (; !d_recent_failures.empty() && d_recent_failures.front().first + sync_length < sample;
+         d_recent_failures.pop_front())
+        d_outcomes[d_recent_failures.front().second]++;
+
     if (!d_held || sample / d_config.samples_per_chip < d_held->frame->end - SLACK_CHIPS)
         return;
     d_outcomes[d_held->outcome]++;

@@ -34,14 +34,15 @@ private:
 
     void append(const float* samples, size_t count);
     void examine_candidates(std::vector<detection>& out);
+    bool is_inside_proven_frame(const candidate& start) const;
     //! Nothing, if it needs more of the stream.
     std::optional<attempt> examine(const candidate& start);
-    attempt judge(const frame_demodulator::result& frame) const;
+    attempt judge(const demodulated_frame& frame) const;
     const char* stage_or_noise(const char* stage, const chip_fit& sync_fit) const;
     double evidence_needed(double free_bits) const;
-    double data_end(const frame_demodulator::result& frame) const;
-    bool is_cut_off(const frame_demodulator::result& frame) const;
-    void contend(attempt next);
+    double data_end(const demodulated_frame& frame) const;
+    bool is_cut_off(const demodulated_frame& frame) const;
+    void contend(attempt next, double start);
     void release_before(double sample, std::vector<detection>& out);
 
     deframer_config d_config;
@@ -50,8 +51,10 @@ private:
     sliding_buffer<float> d_stream;
     std::optional<int64_t> d_stream_end;
     std::deque<candidate> d_candidates;
-    unsigned d_first_candidate_bits = 0; //!< once its header has been read
+    unsigned d_fixed_bits; //!< 0 if a header gives the length
+    unsigned d_first_candidate_bits; //!< 0 until its header has been read
     std::optional<attempt> d_held;       //!< until no later frame can overlap it
+    std::deque<std::pair<double, const char*>> d_recent_failures; //!< start, outcome
     std::map<std::string, uint64_t> d_outcomes;
 };
 

@@ -10,10 +10,11 @@ namespace {
 
 constexpr int REACH = ripple_features::REACH;
 constexpr double HOP_SECONDS = 0.02;
-constexpr int HOPS_EACH_SIDE = 4;
+constexpr int HOPS_EACH_SIDE = 3;
 // Half the span that changes are measured over. A longer one gives too few examples to
 // learn from, and a shorter one tunes the fit for frequencies above the tag's.
-constexpr double GROUP_SECONDS = 100e-6;
+constexpr double GROUP_CHIPS = 0.3;
+constexpr double MAX_GROUP_SECONDS = 100e-6;
 constexpr double BLOCKS_PER_CHIP = 8; // fewer would blur the tag's edges
 constexpr int MIN_HOP_GROUPS = 64;
 
@@ -24,13 +25,13 @@ constexpr int SEGMENTS_A_SPIKE_MAY_HIT = 3;
 
 int block_length_for(double sample_rate, double chip_rate)
 {
-    const double seconds = std::min(1 / chip_rate / BLOCKS_PER_CHIP, GROUP_SECONDS);
+    const double seconds = std::min(1 / chip_rate / BLOCKS_PER_CHIP, MAX_GROUP_SECONDS);
     return std::max(1, static_cast<int>(seconds * sample_rate));
 }
 
 int group_length_for(double block_rate, double chip_rate)
 {
-    return std::max(1L, std::lround(std::min(GROUP_SECONDS, 0.5 / chip_rate) * block_rate));
+    return std::max(1L, std::lround(std::min(MAX_GROUP_SECONDS, GROUP_CHIPS / chip_rate) * block_rate));
 }
 
 int hop_blocks_for(double block_rate, int group_length)

@@ -12,8 +12,8 @@ namespace gr::backscatter::kernel {
  * it, one value for each block of samples.
  *
  * The stream is cut into hops of 20 ms. At every boundary between hops a ripple_model is
- * fitted to the 80 ms on either side, and the output fades from one model to the next.
- * Looking ahead costs 100 ms of delay; in return a drifting channel causes no lag, and
+ * fitted to the 60 ms on either side, and the output fades from one model to the next.
+ * Looking ahead costs 80 ms of delay; in return a drifting channel causes no lag, and
  * the first frame of a stream is cleaned as well as the rest.
  */
 class ripple_canceller

@@ -15,8 +15,8 @@ constexpr int STILLNESS_GROUPS = 8; // about 1 ms, over which FM turns many time
 // variance is charged for, the more so the stronger a tag must be to be heard at all.
 constexpr double GAIN_FLATNESS = 30;
 constexpr double MAX_GAIN_FLATNESS = 2;
-// Ridge regression, against fitting the noise or a strong tag.
-constexpr double RIDGE_PER_RESIDUE = 0.02;
+// Ridge regression toward the plain power, against fitting the noise or a strong tag.
+constexpr double RIDGE_PER_RESIDUE = 0.01;
 constexpr double MIN_RIDGE = 1e-7;
 // While a silent station stands still at 0 Hz, the DC and image features follow the tag
 // and would cancel it.
@@ -136,7 +136,8 @@ ripple_model fit_ripple(const ripple_statistics& statistics, double expected_res
     Eigen::MatrixXd cost = covariance;
     cost.topLeftCorner(features::FREQUENCY, features::FREQUENCY) *=
         1 + std::min(GAIN_FLATNESS * expected_residue, MAX_GAIN_FLATNESS);
-    cost.diagonal().array() += MIN_RIDGE + RIDGE_PER_RESIDUE * expected_residue;
+    cost.diagonal().array() += MIN_RIDGE;
+    cost.diagonal().tail(COUNT - features::SPECTRUM).array() += RIDGE_PER_RESIDUE * expected_residue;
     cost.diagonal().segment(features::IMAGE, 4).array() +=
         RIDGE_PER_STILLNESS * covariance(features::POWER, features::POWER) *
         statistics.stillness / statistics.blocks;

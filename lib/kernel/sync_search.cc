@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync_search.h"
 #include "chip_fit.h"
-#include "detrend.h"
+#include "trend.h"
 #include "simd.h"
 #include <cmath>
 #include <numeric>
@@ -11,14 +11,16 @@ namespace {
 
 constexpr int STEPS_PER_CHIP = 4;
 constexpr int BATCH = 32;
+// No wider: noise can lift a sidelobe, one chip away, above the true peak.
+constexpr int PEAK_RADIUS_STEPS = 2;
 constexpr int EARLY_STEPS = 2 * STEPS_PER_CHIP; // a frame may begin with the stream
-constexpr int TREND_STEPS = TREND_REACH * STEPS_PER_CHIP;
+constexpr int TREND_STEPS = FAST_TREND.reach() * STEPS_PER_CHIP;
 // Between neighbouring clocks, the sync word's length differs by this many chips.
 constexpr double CLOCK_SPACING_CHIPS = 0.5;
 
 // Loose enough to pass every frame that could be decoded. Noise passes a short sync word
 // a few times in a thousand chips, which bounds the work spent on false starts.
-constexpr double MIN_EVIDENCE = 4;
+constexpr double MIN_EVIDENCE = 4.5;
 constexpr double MIN_EB_N0 = 0.8; // -1 dB as the search sees it, with its coarse timing
 // Below this share of the level, changes are the rounding of a constant input.
 constexpr double ROUNDING = 1e-6;
@@ -50,6 +52,13 @@ BACKSCATTER_SIMD void correlate(const double* chips,
 
 } // namespace
 
+double clock_spacing(const deframer_config& config)
+{
+    const double range = 2 * config.clock_tolerance;
+    const double widest = CLOCK_SPACING_CHIPS / config.sync_chips.size();
+    return range > 0 ? range / std::ceil(range / widest) : widest;
+}
+
 int64_t sync_search::lead_in(const deframer_config& config)
 {
     return int64_t{ EARLY_STEPS + TREND_STEPS } * config.samples_per_chip / STEPS_PER_CHIP;
@@ -57,9 +66,8 @@ int64_t sync_search::lead_in(const deframer_config& config)
 
 sync_search::sync_search(const deframer_config& config)
     : d_step_length(config.samples_per_chip / STEPS_PER_CHIP),
-      d_peak_radius(STEPS_PER_CHIP * config.chips_per_bit()),
       d_threshold(threshold_for(config)),
-      d_pattern(detrended(to_symbols(config.sync_chips))),
+      d_pattern(FAST_TREND.removed_from(to_symbols(config.sync_chips))),
       d_steps(-EARLY_STEPS - TREND_STEPS),
       d_chips(-EARLY_STEPS),
       d_next_step(-EARLY_STEPS)
@@ -69,10 +77,10 @@ sync_search::sync_search(const deframer_config& config)
     for (double& chip : d_pattern)
         chip /= norm;
 
-    const double range = 2 * config.clock_tolerance;
-    const int count = std::max(1.0, std::ceil(range * d_pattern.size() / CLOCK_SPACING_CHIPS));
+    const double spacing = clock_spacing(config);
+    const int count = std::max(1L, std::lround(2 * config.clock_tolerance / spacing));
     for (int i = 0; i < count; i++) {
-        const double speed = 1 + range * ((i + 0.5) / count - 0.5);
+        const double speed = 1 + spacing * (i - (count - 1) / 2.0);
         clock& next = d_clocks.emplace_back();
         next.chip_length = config.samples_per_chip / speed;
         for (size_t k = 0; k < d_pattern.size(); k++)
@@ -109,9 +117,9 @@ void sync_search::add_step(double sum)
     if (step + TREND_STEPS + STEPS_PER_CHIP > d_steps.end())
         return;
     double chip = 0;
-    for (int j = -TREND_REACH; j <= TREND_REACH; j++) {
+    for (int j = -FAST_TREND.reach(); j <= FAST_TREND.reach(); j++) {
         const double* first = d_steps.at(step + j * STEPS_PER_CHIP);
-        chip += ((j == 0) - TREND_TAPS[j + TREND_REACH]) *
+        chip += ((j == 0) - FAST_TREND.tap(j)) *
                 std::accumulate(first, first + STEPS_PER_CHIP, 0.0);
     }
     d_chips.append_copies(chip, 1);
@@ -132,7 +140,7 @@ void sync_search::search_batch(std::deque<candidate>& found)
         }
     }
     for (int i = 0; i < BATCH; i++, d_next_step++) {
-        if (d_peak.score > 0 && d_next_step > d_peak.step + d_peak_radius) {
+        if (d_peak.score > 0 && d_next_step > d_peak.step + PEAK_RADIUS_STEPS) {
             found.push_back({ static_cast<double>(d_peak.step) * d_step_length,
                               d_peak.chip_length });
             d_peak = {};

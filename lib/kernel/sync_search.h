@@ -13,6 +13,9 @@ struct candidate {
     double chip_length;
 };
 
+//! Between the clock rates that are searched, as a fraction.
+double clock_spacing(const deframer_config& config);
+
 /*!
  * Correlates the stream with the sync word, every quarter chip and at enough clock rates
  * to cover the tolerance. The correlation is normalised and squared, so neither the
@@ -44,7 +47,6 @@ private:
     void search_batch(std::deque<candidate>& found);
 
     int d_step_length;
-    int d_peak_radius;
     double d_threshold;
     std::vector<double> d_pattern; //!< of unit length
     std::vector<clock> d_clocks;   //!< the slowest first

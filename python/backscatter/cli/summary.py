@@ -9,7 +9,6 @@ from .console import count
 # stage: (what it is called, what it suggests), in the order that a frame passes them
 STAGES = {
     "noise": ("no clearer than noise", ""),
-    "overlap": ("inside another frame", ""),
     "cut_off": (
         "cut off by the end",
         "the input ends in the middle of a frame; record for longer",

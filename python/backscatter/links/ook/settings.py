@@ -26,10 +26,10 @@ class OokSettings(Settings):
     closing_bit: bool = setting(True, Flag(), "a dummy 1 ends an FM0 or Miller frame")
     clock_tolerance: float = setting(0.03, Number(0, 0.1), "how far off the tag's clock may be")
     false_alarms: float = setting(
-        0.01, Number(1e-12, 1e15), "packets an hour that white noise may cause"
+        1.0, Number(1e-12, 1e15), "the most packets an hour that white noise may cause"
     )
     min_confidence: float = setting(
-        0.9, Number(0, 1), "how likely to be right a frame without a CRC must be"
+        0.8, Number(0, 1), "how likely to be right a frame without a CRC must be"
     )
 
     @property
