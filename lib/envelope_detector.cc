@@ -7,6 +7,8 @@
 namespace gr::backscatter {
 namespace {
 
+constexpr uint64_t PREFERRED_INPUT = 1 << 15;
+
 template <typename Kernel, typename Sample>
 class envelope_detector_impl final : public envelope_detector
 {
@@ -19,6 +21,9 @@ public:
           d_kernel(std::move(kernel))
     {
         set_tag_propagation_policy(TPP_DONT);
+        // Sizes the buffer upstream. With the default size, waking threads would cost more
+        // than the filter does.
+        set_relative_rate(1, PREFERRED_INPUT);
     }
 
     bool start() override

@@ -18,6 +18,7 @@ constexpr const char* UNCERTAIN = "uncertain";
 constexpr const char* CUT_OFF = "cut_off";
 
 constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
+constexpr double CLEARLY_WORSE_SCORE = 0.15;
 constexpr double SLACK_CHIPS = 0.75;          // between frames, and at the stream's end
 constexpr double SYNC_ERROR_ALLOWANCE = 4;    // times the number that noise explains
 constexpr double MAX_CHIP_ERROR_RATE = 0.03; // a worse fit than this is not due to noise
@@ -94,12 +95,12 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
 {
     for (; !d_candidates.empty(); d_candidates.pop_front(), d_first_candidate_bits = d_fixed_bits) {
         release_before(d_candidates.front().start, out);
-        if (is_inside_proven_frame(d_candidates.front()))
+        if (is_outdone(d_candidates.front()))
             continue;
         std::optional<attempt> next = examine(d_candidates.front());
         if (!next)
             break;
-        contend(std::move(*next), d_candidates.front().start);
+        contend(std::move(*next), d_candidates.front());
     }
     const double unsettled =
         d_candidates.empty() ? d_search.settled_until() : d_candidates.front().start;
@@ -107,11 +108,14 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
     d_stream.forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
 }
 
-//! Within a bit of its start, a candidate may still be a better view of the same frame.
-bool frame_finder::is_inside_proven_frame(const candidate& start) const
+bool frame_finder::is_outdone(const candidate& start) const
 {
-    return d_held && d_held->frame->intact &&
-           start.start / d_config.samples_per_chip > d_held->frame->start + d_config.chips_per_bit();
+    if (!d_held || std::string_view(d_held->outcome) != PACKET)
+        return false;
+    // Within a bit of a proven frame's start, this may still be a better view of it.
+    const double chips_later = start.start / d_config.samples_per_chip - d_held->frame->start;
+    return (d_held->frame->intact && chips_later > d_config.chips_per_bit()) ||
+           start.score < d_held_score - CLEARLY_WORSE_SCORE;
 }
 
 std::optional<frame_finder::attempt> frame_finder::examine(const candidate& start)
@@ -197,14 +201,15 @@ bool frame_finder::is_cut_off(const demodulated_frame& frame) const
 }
 
 // A frame's own sidelobes, before it and inside it, are not counted as failures.
-void frame_finder::contend(attempt next, double start)
+void frame_finder::contend(attempt next, const candidate& start)
 {
     const auto merit = [](const attempt& a) { return std::pair(a.frame->intact, a.evidence); };
     if (next.frame && (!d_held || merit(next) > merit(*d_held))) {
         d_held = std::move(next);
+ d_held_score = start.score;
         d_recent_failures.clear();
     } else if (!d_held) {
-        d_recent_failures.push_back({ start, next.outcome });
+        d_recent_failures.push_back({ start.start, next.outcome });
     }
 }
 

@@ -34,7 +34,7 @@ private:
 
     void append(const float* samples, size_t count);
     void examine_candidates(std::vector<detection>& out);
-    bool is_inside_proven_frame(const candidate& start) const;
+    bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.
     std::optional<attempt> examine(const candidate& start);
     attempt judge(const demodulated_frame& frame) const;
@@ -42,7 +42,7 @@ private:
     double evidence_needed(double free_bits) const;
     double data_end(const demodulated_frame& frame) const;
     bool is_cut_off(const demodulated_frame& frame) const;
-    void contend(attempt next, double start);
+    void contend(attempt next, const candidate& start);
     void release_before(double sample, std::vector<detection>& out);
 
     deframer_config d_config;
@@ -54,6 +54,7 @@ private:
     unsigned d_fixed_bits; //!< 0 if a header gives the length
     unsigned d_first_candidate_bits; //!< 0 until its header has been read
     std::optional<attempt> d_held;       //!< until no later frame can overlap it
+    double d_held_score = 0;
     std::deque<std::pair<double, const char*>> d_recent_failures; //!< start, outcome
     std::map<std::string, uint64_t> d_outcomes;
 };

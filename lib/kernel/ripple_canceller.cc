@@ -9,14 +9,14 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr int REACH = ripple_features::REACH;
-constexpr double HOP_SECONDS = 0.02;
-constexpr int HOPS_EACH_SIDE = 3;
+constexpr double HOP_SECONDS = 0.03;
+constexpr int HOPS_EACH_SIDE = 2;
 // Half the span that changes are measured over. A longer one gives too few examples to
 // learn from, and a shorter one tunes the fit for frequencies above the tag's.
 constexpr double GROUP_CHIPS = 0.3;
 constexpr double MAX_GROUP_SECONDS = 100e-6;
 constexpr double BLOCKS_PER_CHIP = 8; // fewer would blur the tag's edges
-constexpr int MIN_HOP_GROUPS = 64;
+constexpr int MIN_HOP_GROUPS = 128;
 
 // One start-up spike would otherwise outweigh all that the fit has seen.
 constexpr float SPIKE_OVER_LEVEL = 16;
@@ -29,27 +29,46 @@ int block_length_for(double sample_rate, double chip_rate)
     return std::max(1, static_cast<int>(seconds * sample_rate));
 }
 
-int group_length_for(double block_rate, double chip_rate)
+int group_blocks_for(double block_rate, double chip_rate)
 {
     return std::max(1L, std::lround(std::min(MAX_GROUP_SECONDS, GROUP_CHIPS / chip_rate) * block_rate));
 }
 
-int hop_blocks_for(double block_rate, int group_length)
+int hop_groups_for(double group_rate)
 {
-    const auto blocks = static_cast<int>(HOP_SECONDS * block_rate);
-    return round_up(std::max(blocks, MIN_HOP_GROUPS * group_length), LANES);
+    return round_up(std::max(static_cast<int>(HOP_SECONDS * group_rate), MIN_HOP_GROUPS), LANES);
+}
+
+//! Two models in one pass over the features, which are too many for the cache.
+BACKSCATTER_SIMD void apply(const Eigen::MatrixXf& features,
+                            const ripple_model& a,
+                            const ripple_model& b,
+                            float* by_a,
+                            float* by_b)
+{
+    for (int row = 0; row < features.rows(); row += LANES) {
+        float8 sum_a = {}, sum_b = {};
+        for (int i = 0; i < ripple_features::COUNT; i++) {
+            sum_a += a.weights[i] * lanes(&features(row, i));
+            sum_b += b.weights[i] * lanes(&features(row, i));
+        }
+        lanes(by_a + row) = sum_a + a.offset;
+        lanes(by_b + row) = sum_b + b.offset;
+    }
 }
 
 } // namespace
 
 ripple_canceller::ripple_canceller(double sample_rate, double chip_rate, size_t edge_length)
     : d_block_length(block_length_for(sample_rate, chip_rate)),
-      d_group_length(group_length_for(sample_rate / d_block_length, chip_rate)),
-      d_hop_blocks(hop_blocks_for(sample_rate / d_block_length, d_group_length)),
+      d_group_blocks(group_blocks_for(sample_rate / d_block_length, chip_rate)),
+      d_hop_groups(hop_groups_for(sample_rate / group_length())),
       d_edge_length(edge_length + REACH),
-      d_features(d_block_length, d_hop_blocks),
+      d_features(d_block_length, d_group_blocks, d_hop_groups),
       d_input(-REACH),
-      d_power(hop_length() + 2 * REACH)
+      d_power(hop_length() + 2 * REACH),
+      d_before(hop_blocks()),
+      d_after(hop_blocks())
 {
     d_input.append_copies(0, REACH);
 }
@@ -69,7 +88,7 @@ void ripple_canceller::finish(std::vector<float>& out)
 {
     const int64_t stream_end = d_input.end();
     const int64_t blocks = (stream_end + d_block_length - 1) / d_block_length;
-    const size_t size = out.size() + (blocks - d_emitted * d_hop_blocks);
+    const size_t size = out.size() + (blocks - d_emitted * hop_blocks());
     d_input.append_copies(0, hop_length() + REACH);
     while (d_analysed * hop_length() + d_block_length + d_edge_length <= stream_end)
         analyse_hop(stream_end);
@@ -82,18 +101,25 @@ void ripple_canceller::analyse_hop(int64_t stream_end)
 {
     const int64_t start = d_analysed * hop_length();
     hop& next = d_hops.emplace_back();
-    d_features.compute(without_spikes(d_input.at(start - REACH)), next.features);
+    Eigen::MatrixXf& features = next.features = std::move(d_spare_features);
+    d_features.compute(without_spikes(d_input.at(start - REACH)), features);
     d_analysed++;
 
     // Blocks at the stream's ends have lags that reach outside it: use their neighbours.
-    const int64_t end = std::min<int64_t>(
-        (stream_end - d_edge_length - start) / d_block_length, d_hop_blocks);
-    const int64_t first =
-        start > 0 ? 0
-                  : std::min((d_edge_length + d_block_length - 1) / d_block_length, end - 1);
-    next.features.topRows(first).rowwise() = next.features.row(first);
-    next.features.bottomRows(d_hop_blocks - end).rowwise() = next.features.row(end - 1);
-    next.statistics = { next.features.middleRows(first, end - first), d_group_length };
+    const int end = std::min<int64_t>((stream_end - d_edge_length - start) / d_block_length, hop_blocks());
+    const int first = start > 0 ? 0 : std::min<int64_t>(d_edge_length / d_block_length + 1, end - 1);
+    const auto copy_block = [&](int from, int to) {
+        features.row(d_features.row_of(to)) = features.row(d_features.row_of(from));
+    };
+    for (int block = 0; block < first; block++)
+        copy_block(first, block);
+    for (int block = end; block < hop_blocks(); block++)
+        copy_block(end - 1, block);
+
+    d_group_means = features.topRows(d_hop_groups) * (1.0f / d_group_blocks);
+    for (int block = 1; block < d_group_blocks; block++)
+        d_group_means += features.middleRows(block * d_hop_groups, d_hop_groups) * (1.0f / d_group_blocks);
+    next.statistics = ripple_statistics(d_group_means.topRows((end + d_group_blocks - 1) / d_group_blocks));
 }
 
 const gr_complex* ripple_canceller::without_spikes(const gr_complex* samples)
@@ -140,15 +166,19 @@ void ripple_canceller::emit_hop(std::vector<float>& out)
         d_model = fit_at(0);
     const ripple_model next = fit_at(d_emitted + 1);
     const Eigen::MatrixXf& features = d_hops[d_hops.size() - (d_analysed - d_emitted)].features;
-    const Eigen::ArrayXf before = (features * d_model.weights).array() + d_model.offset;
-    const Eigen::ArrayXf after = (features * next.weights).array() + next.offset;
-    for (int i = 0; i < d_hop_blocks; i++)
-        out.push_back(before[i] + (after[i] - before[i]) * (i + 0.5f) / d_hop_blocks);
+    apply(features, d_model, next, d_before.data(), d_after.data());
+    const float fade_step = 1.0f / hop_blocks();
+    for (int group = 0, block = 0; group < d_hop_groups; group++) {
+        for (int row = group; row < hop_blocks(); row += d_hop_groups, block++)
+            out.push_back(d_before[row] + (d_after[row] - d_before[row]) * (block + 0.5f) * fade_step);
+    }
 
     d_model = next;
     d_emitted++;
-    while (d_analysed - static_cast<int64_t>(d_hops.size()) <= d_emitted - HOPS_EACH_SIDE)
+    while (d_analysed - static_cast<int64_t>(d_hops.size()) <= d_emitted - HOPS_EACH_SIDE) {
+        d_spare_features = std::move(d_hops.front().features);
         d_hops.pop_front();
+    }
 }
 
 } // namespace gr::backscatter::kernel

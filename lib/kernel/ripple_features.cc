@@ -72,24 +72,18 @@ BACKSCATTER_SIMD void eight_blocks(
 
 } // namespace
 
-ripple_features::ripple_features(int block_length, int blocks)
-    : d_block_length(block_length),
-      d_blocks(blocks),
-      d_margin_blocks((REACH + block_length - 1) / block_length),
-      d_row_length(blocks + 2 * d_margin_blocks),
-      d_real(block_length * d_row_length),
-      d_imag(d_real.size()),
-      d_unit_real(d_real.size()),
-      d_unit_imag(d_real.size())
+ripple_features::ripple_features(int block_length, int group_blocks, int groups)
+    : d_block_length(block_length), d_group_blocks(group_blocks), d_groups(groups)
 {
-    for (int sample = -REACH; sample < blocks * block_length + REACH; sample++)
-        d_offsets.push_back(offset_of(sample));
-}
-
-int ripple_features::offset_of(int sample) const
-{
-    const int position = sample + d_margin_blocks * d_block_length;
-    return position % d_block_length * d_row_length + position / d_block_length;
+    const int group_length = block_length * group_blocks;
+    const int margin = round_up((REACH + group_length - 1) / group_length, LANES);
+    const int row_length = groups + 2 * margin;
+    for (auto* plane : { &d_real, &d_imag, &d_unit_real, &d_unit_imag })
+        plane->resize(group_length * row_length);
+    for (int sample = -REACH; sample < groups * group_length + REACH; sample++) {
+        const int position = sample + margin * group_length;
+        d_offsets.push_back(position % group_length * row_length + position / group_length);
+    }
 }
 
 void ripple_features::compute(const gr_complex* samples, Eigen::MatrixXf& features)
@@ -103,14 +97,16 @@ void ripple_features::compute(const gr_complex* samples, Eigen::MatrixXf& featur
               d_unit_real.data(),
               d_unit_imag.data());
 
-    features.resize(d_blocks, COUNT);
-    for (int block = 0; block < d_blocks; block += LANES) {
-        eight_blocks({ &d_real[block], &d_imag[block] },
-                     { &d_unit_real[block], &d_unit_imag[block] },
-                     &d_offsets[REACH],
-                     d_block_length,
-                     &features(block, 0),
-                     d_blocks);
+    features.resize(d_group_blocks * d_groups, COUNT);
+    for (int group = 0; group < d_groups; group += LANES) {
+        for (int block = 0; block < d_group_blocks; block++) {
+            eight_blocks({ &d_real[group], &d_imag[group] },
+                         { &d_unit_real[group], &d_unit_imag[group] },
+                         &d_offsets[REACH + block * d_block_length],
+                         d_block_length,
+                         &features(block * d_groups + group, 0),
+                         features.rows());
+        }
     }
 }
 

@@ -28,23 +28,20 @@ public:
     static constexpr int FREQUENCY = DC + 2; //!< the autocorrelation of y/|y| at LAGS
     static constexpr int COUNT = FREQUENCY + 2 * LAGS.size();
 
-    //! \p blocks must be a multiple of 8.
-    ripple_features(int block_length, int blocks);
+    //! A hop is \p groups groups of \p group_blocks blocks. \p groups is a multiple of 8.
+    ripple_features(int block_length, int group_blocks, int groups);
 
-    /*!
-     * One row a block. \p samples starts REACH before the first block and ends REACH
-     * after the last.
-     */
+    //! The row of a hop's block. Like blocks of all groups lie together, to fill vectors.
+    int row_of(int block) const { return block % d_group_blocks * d_groups + block / d_group_blocks; }
+
+    //! \p samples starts REACH before the hop and ends REACH after it.
     void compute(const gr_complex* samples, Eigen::MatrixXf& features);
 
 private:
-    int offset_of(int sample) const;
-
-    int d_block_length, d_blocks;
-    int d_margin_blocks, d_row_length;
-    // Sample i of every block is one row, so that a vector holds eight blocks.
+    int d_block_length, d_group_blocks, d_groups;
+    // Sample i of every group is one row, so that a vector holds eight groups.
     volk::vector<float> d_real, d_imag, d_unit_real, d_unit_imag;
-    std::vector<int> d_offsets;
+    std::vector<int> d_offsets; //!< where each sample goes
 };
 
 } // namespace gr::backscatter::kernel

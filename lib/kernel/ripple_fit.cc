@@ -53,28 +53,17 @@ BACKSCATTER_SIMD void second_moments(const Eigen::MatrixXf& x, Eigen::MatrixXf& 
     }
 }
 
-Eigen::MatrixXf group_means(const Eigen::Ref<const Eigen::MatrixXf>& rows, int length)
+double mean_stillness(const Eigen::Ref<const Eigen::MatrixXf>& means, double power)
 {
-    Eigen::MatrixXf means = Eigen::MatrixXf::Zero(rows.rows() / length, rows.cols());
-    for (int column = 0; column < means.cols(); column++) {
-        for (int i = 0; i < length; i++) {
-            for (int group = 0; group < means.rows(); group++)
-                means(group, column) += rows(group * length + i, column);
-        }
+    const int spans = means.rows() / STILLNESS_GROUPS;
+    double total = 0;
+    for (int span = 0; span < spans; span++) {
+        const Eigen::Array4d slow = means.block<STILLNESS_GROUPS, 4>(span * STILLNESS_GROUPS, features::IMAGE)
+                .colwise().mean().cast<double>().array().square();
+        const double still = std::max(slow.head<2>().sum() / power, slow.tail<2>().sum()) / power;
+        total += std::min(1.0, still * still);
     }
-    return means / length;
-}
-
-//! \p groups are in units of the signal's power.
-double mean_stillness(const Eigen::MatrixXf& groups)
-{
-    const Eigen::ArrayXXf slow =
-        group_means(groups.middleCols(features::IMAGE, 4), STILLNESS_GROUPS);
-    if (slow.rows() == 0)
-        return 1;
-    const auto image = slow.leftCols(2).square().rowwise().sum();
-    const auto dc = slow.rightCols(2).square().rowwise().sum();
-    return image.max(dc).min(1.0f).square().mean();
+    return spans > 0 ? total / spans : 1;
 }
 
 } // namespace
@@ -84,32 +73,31 @@ ripple_statistics::ripple_statistics()
 {
 }
 
-ripple_statistics::ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& features,
-                                     int group_length)
+ripple_statistics::ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& means)
     : ripple_statistics()
 {
-    blocks = features.rows();
-    sum = features.colwise().sum().cast<double>();
-    const int count = features.rows() / group_length - 3;
-    const double power = sum[features::POWER] / blocks;
+    groups = means.rows();
+    sum = means.colwise().sum().cast<double>();
+    const int count = means.rows() - 3;
+    const double power = sum[features::POWER] / groups;
     if (count <= 0 || !(power > 1e-30))
         return;
 
     // Products of features in their own units could overflow a float.
     const Eigen::VectorXd unit = units(power);
-    const Eigen::MatrixXf groups = group_means(features, group_length) *
-                                   unit.cwiseInverse().cast<float>().asDiagonal();
     Eigen::MatrixXf steps = Eigen::MatrixXf::Zero(round_up(count, LANES), round_up(COUNT, 4));
-    steps.topLeftCorner(count, COUNT) =
-        0.5f * (groups.middleRows(3, count) + groups.middleRows(2, count) -
-                groups.middleRows(1, count) - groups.middleRows(0, count));
+    for (int i = 0; i < COUNT; i++) {
+        const auto from = [&](int first) { return means.col(i).segment(first, count); };
+        steps.col(i).head(count) =
+            static_cast<float>(0.5 / unit[i]) * ((from(3) - from(1)) + (from(2) - from(0)));
+    }
     Eigen::MatrixXf moments = Eigen::MatrixXf::Zero(steps.cols(), steps.cols());
     second_moments(steps, moments);
 
     change = unit.asDiagonal() * moments.topLeftCorner(COUNT, COUNT).cast<double>() *
              unit.asDiagonal();
     changes = count;
-    stillness = blocks * mean_stillness(groups);
+    stillness = groups * mean_stillness(means, power);
 }
 
 void ripple_statistics::add(const ripple_statistics& other, double weight)
@@ -117,7 +105,7 @@ void ripple_statistics::add(const ripple_statistics& other, double weight)
     change += weight * other.change;
     changes += weight * other.changes;
     sum += weight * other.sum;
-    blocks += weight * other.blocks;
+    groups += weight * other.groups;
     stillness += weight * other.stillness;
 }
 
@@ -126,9 +114,9 @@ ripple_model fit_ripple(const ripple_statistics& statistics, double expected_res
     ripple_model model;
     if (statistics.changes < 2 * COUNT)
         return model;
-    const double power = statistics.sum[features::POWER] / statistics.blocks;
+    const double power = statistics.sum[features::POWER] / statistics.groups;
     const Eigen::VectorXd per_unit = units(power).cwiseInverse();
-    const Eigen::VectorXd mean = per_unit.cwiseProduct(statistics.sum) / statistics.blocks;
+    const Eigen::VectorXd mean = per_unit.cwiseProduct(statistics.sum) / statistics.groups;
     const Eigen::MatrixXd covariance =
         (per_unit / statistics.changes).asDiagonal() * statistics.change *
         per_unit.asDiagonal();
@@ -140,7 +128,7 @@ ripple_model fit_ripple(const ripple_statistics& statistics, double expected_res
     cost.diagonal().tail(COUNT - features::SPECTRUM).array() += RIDGE_PER_RESIDUE * expected_residue;
     cost.diagonal().segment(features::IMAGE, 4).array() +=
         RIDGE_PER_STILLNESS * covariance(features::POWER, features::POWER) *
-        statistics.stillness / statistics.blocks;
+        statistics.stillness / statistics.groups;
 
     Eigen::VectorXd tag_gain = Eigen::VectorXd::Zero(COUNT);
     tag_gain.head(features::IMAGE) = mean.head(features::IMAGE);

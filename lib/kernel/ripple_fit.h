@@ -10,16 +10,17 @@ struct ripple_statistics {
     Eigen::MatrixXd change; //!< second moments of the features' changes, lower triangle
     double changes = 0;
     Eigen::VectorXd sum; //!< of the features
-    double blocks = 0;
-    double stillness = 0; //!< per block: 1 if y or y² stands still, 0 if both rotate
+    double groups = 0;
+    double stillness = 0; //!< per group: 1 if y or y² stands still, 0 if both rotate
 
     ripple_statistics();
 
     /*!
-     * Changes are taken between the sums of \p group_length × 2 blocks, which keeps the
-     * frequencies that a tag uses and drops slow fading.
+     * From the features' means over consecutive groups, one row each. Changes are taken
+     * between pairs of groups, which keeps the frequencies that a tag uses and drops slow
+     * fading.
      */
-    ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& features, int group_length);
+    explicit ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& means);
 
     void add(const ripple_statistics& other, double weight);
 };

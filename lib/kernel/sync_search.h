@@ -7,10 +7,11 @@
 
 namespace gr::backscatter::kernel {
 
-//! A place that looks like the sync word. Both figures are in samples.
+//! A place that looks like the sync word. Times are in samples.
 struct candidate {
     double start;
     double chip_length;
+    double score = 0; //!< the squared correlation
 };
 
 //! Between the clock rates that are searched, as a fraction.

@@ -16,10 +16,12 @@ std::vector<double> trend::of(const std::vector<double>& chips) const
         sum += chips[k];
     }
     integral.back() = sum;
+    const double per_chip = 1.0 / span;
     for (int k = 0; k < count; k++) {
         const int from = std::max(k - reach(), -1), to = std::min(k + reach(), count);
-        const double length = to - from - 0.5 * ((from < 0) + (to == count));
-        means[k] = (integral[to + 1] - integral[from + 1]) / length;
+        const double total = integral[to + 1] - integral[from + 1];
+        const int open_ends = (from < 0) + (to == count);
+        means[k] = open_ends == 0 ? total * per_chip : total / (to - from - 0.5 * open_ends);
     }
     return means;
 }

@@ -4,6 +4,7 @@
 find_package(pybind11 REQUIRED)
 pybind11_add_module(_native NO_EXTRAS
     bindings/module.cc
+    bindings/pdus.cc
     bindings/receiving.cc
     bindings/sources.cc
 )

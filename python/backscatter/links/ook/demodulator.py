@@ -11,9 +11,10 @@ from ...values import format_number
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
 from .settings import SAMPLES_PER_CHIP, OokSettings
 
-TRANSITION_SHARE = 0.25  # of the channel's width, around each edge
-STOP_BAND_DB = 50
-KAISER_BETA = 0.1102 * (STOP_BAND_DB - 8.7)
+TRANSITION_SHARE = 0.33  # of the channel's width, around each edge
+STOP_BAND_DB = 46
+KAISER_BETA = 4.1
+MIN_BAND_OVER_WIDTH = 1.2  # a narrower capture is the channel already
 
 
 class ook_demodulator(gr.hier_block2):
@@ -58,7 +59,7 @@ class ook_demodulator(gr.hier_block2):
 
 def _channel_taps(width: float, centre: float) -> list[complex]:
     """A Kaiser-window band-pass; frequencies are fractions of the sample rate."""
-    if width * (1 + TRANSITION_SHARE) > 1:
+    if width * MIN_BAND_OVER_WIDTH > 1:
         return [1]
     reach = int((STOP_BAND_DB - 8) / (2.285 * 2 * np.pi * TRANSITION_SHARE * width) / 2)
     time = np.arange(-reach, reach + 1)

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// pmt.to_pmt() and pmt.to_python() do this job in Python, at a cost per packet above that
+// of demodulating it.
+#include "bindings.h"
+
+namespace {
+
+pmt::pmt_t to_pmt(py::handle value)
+{
+    if (value.is_none())
+        return pmt::PMT_NIL;
+    if (py::isinstance<py::bool_>(value))
+        return pmt::from_bool(value.cast<bool>());
+    if (py::isinstance<py::int_>(value))
+        return value > py::int_(LONG_MAX) ? pmt::from_uint64(value.cast<uint64_t>())
+                                          : pmt::from_long(value.cast<long>());
+    if (py::isinstance<py::float_>(value))
+        return pmt::from_double(value.cast<double>());
+    // Received data must come as bytes: a PMT string is interned, and never freed.
+    if (py::isinstance<py::bytes>(value)) {
+        const auto bytes = value.cast<std::string>();
+        return pmt::init_u8vector(bytes.size(), reinterpret_cast<const uint8_t*>(bytes.data()));
+    }
+    if (py::isinstance<py::str>(value))
+        return pmt::intern(value.cast<std::string>());
+
+    const py::list items(value.attr("items")());
+    pmt::pmt_t dict = pmt::make_dict();
+    for (size_t i = items.size(); i-- > 0;) { // each goes in at the front
+        const py::tuple item = items[i];
+        dict = pmt::dict_add(dict, to_pmt(item[0]), to_pmt(item[1]));
+    }
+    return dict;
+}
+
+py::object from_pmt(const pmt::pmt_t& value)
+{
+    if (pmt::is_null(value))
+        return py::none();
+    if (pmt::is_bool(value))
+        return py::bool_(pmt::to_bool(value));
+    if (pmt::is_integer(value))
+        return py::int_(pmt::to_long(value));
+    if (pmt::is_real(value))
+        return py::float_(pmt::to_double(value));
+    if (pmt::is_symbol(value))
+        return py::str(pmt::symbol_to_string(value));
+    if (pmt::is_u8vector(value)) {
+        const std::vector<uint8_t> bytes = pmt::u8vector_elements(value);
+        return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    }
+    if (!pmt::is_dict(value))
+        return py::module::import("pmt").attr("to_python")(value);
+
+    py::dict dict;
+    for (pmt::pmt_t rest = value; pmt::is_pair(rest); rest = pmt::cdr(rest))
+        dict[from_pmt(pmt::caar(rest))] = from_pmt(pmt::cdar(rest));
+    return dict;
+}
+
+} // namespace
+
+void bind_pdus(py::module& m)
+{
+    m.def("make_pdu", [](const py::dict& metadata, const py::bytes& data) {
+        return pmt::cons(to_pmt(metadata), to_pmt(data));
+    });
+    m.def("read_pdu", [](const pmt::pmt_t& pdu) {
+        return py::make_tuple(from_pmt(pmt::car(pdu)), from_pmt(pmt::cdr(pdu)));
+    });
+}
