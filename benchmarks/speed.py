@@ -54,7 +54,9 @@ def ours(settings: dict[str, float], detector: str, packets: list[object]) -> Ch
         profile = backscatter.load_profile("fm0-sensor", **settings)
         receiver = backscatter.ook_receiver(profile, RATE, detector=detector)
         graph.connect(source, receiver)
-        graph.msg_connect(receiver, "packets", backscatter.packet_callback(packets.append), "packets")
+        graph.msg_connect(
+            receiver, "packets", backscatter.packet_callback(packets.append), "packets"
+        )
 
     return connect
 

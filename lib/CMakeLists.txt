@@ -37,6 +37,7 @@ add_library(gnuradio-backscatter SHARED
     file_writer.cc
     fm_station.cc
     message_callback.cc
+    reflector.cc
     stream_end.cc
     switch_source.cc
 )

@@ -12,9 +12,8 @@ class file_writer_impl final : public file_writer
 {
 public:
     file_writer_impl(int descriptor, size_t item_size)
-        : gr::sync_block("file_writer",
-                         io_signature::make(1, 1, item_size),
-                         io_signature::make(0, 0, 0)),
+        : gr::sync_block(
+              "file_writer", io_signature::make(1, 1, item_size), io_signature::make(0, 0, 0)),
           d_descriptor(descriptor),
           d_item_size(item_size)
     {

@@ -23,8 +23,7 @@ BACKSCATTER_SIMD float long_sum(const float* samples, size_t count)
 
 } // namespace
 
-box_resampler::box_resampler(double inputs_per_output)
-    : d_inputs_per_output(inputs_per_output)
+box_resampler::box_resampler(double inputs_per_output) : d_inputs_per_output(inputs_per_output)
 {
     if (!(inputs_per_output >= 1e-3 && inputs_per_output <= 1e7))
         throw std::invalid_argument("the resampling ratio is out of range");

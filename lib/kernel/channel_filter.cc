@@ -63,8 +63,8 @@ channel_filter::channel_filter(const std::vector<gr_complex>& taps, unsigned dec
         d_real_taps.insert(d_real_taps.end(), 2, tap->real());
         d_imag_taps.insert(d_imag_taps.end(), 2, tap->imag());
     }
-    const bool real = std::all_of(
-        d_imag_taps.begin(), d_imag_taps.end(), [](float tap) { return tap == 0; });
+    const bool real =
+        std::all_of(d_imag_taps.begin(), d_imag_taps.end(), [](float tap) { return tap == 0; });
     d_real_taps.resize(round_up(d_real_taps.size(), LANES));
     d_imag_taps.resize(real ? 0 : d_real_taps.size());
     d_quadrature.resize(BATCH);
@@ -76,9 +76,7 @@ bool channel_filter::has_batch() const
     return first_input(d_next_output + BATCH - 1) + padded_taps <= d_input.end();
 }
 
-void channel_filter::push(const gr_complex* samples,
-                          size_t count,
-                          std::vector<gr_complex>& out)
+void channel_filter::push(const gr_complex* samples, size_t count, std::vector<gr_complex>& out)
 {
     d_input.append(samples, count);
     while (has_batch())

@@ -33,11 +33,13 @@ std::vector<double> to_symbols(const bit_vector& chips)
 chip_fit::chip_fit(const std::vector<double>& measured, const std::vector<double>& symbols)
 {
     for (const trend drift : { FAST_TREND, SLOW_TREND }) {
-        const std::vector<double> x = drift.removed_from(measured), s = drift.removed_from(symbols);
+        const std::vector<double> x = drift.removed_from(measured),
+                                  s = drift.removed_from(symbols);
         const double energy = dot(x, x), match = dot(x, s), norm = dot(s, s);
         if (!(energy > 0 && norm > 0))
             continue;
-        const double unexplained = std::max(1 - match * match / (norm * energy), MIN_NOISE_SHARE);
+        const double unexplained =
+            std::max(1 - match * match / (norm * energy), MIN_NOISE_SHARE);
         const double freedom = degrees_of_freedom(measured.size(), drift);
         const double surprise = -0.5 * freedom * std::log(unexplained);
         if (surprise > evidence) {

@@ -92,9 +92,10 @@ demodulated_frame demodulate_frame(const deframer_config& config,
     if (estimate.fit().evidence >= HOPELESS * wanted_evidence)
         refine(estimate);
 
-    demodulated_frame frame{ estimate.line().bits,       estimate.boundaries(),
-                             estimate.fit(),             estimate.sync_fit(),
-                             estimate.line().confidence, estimate.wrong_sync_chips() };
+    demodulated_frame frame{
+        estimate.line().bits, estimate.boundaries(),      estimate.fit(),
+        estimate.sync_fit(),  estimate.line().confidence, estimate.wrong_sync_chips()
+    };
     frame.bits.resize(shape.bits);
     for (double& boundary : frame.boundaries)
         boundary += first;

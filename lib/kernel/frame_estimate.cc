@@ -3,17 +3,22 @@
 #include "chip_clock.h"
 #include "trend.h"
 #include <cmath>
+#include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr double EDGE_JITTER_CHIPS = 0.05;
-constexpr double LEVEL_LOOP_GAIN = 0.1;
+// The clearer the chips, the faster the level may be followed: the gain grows with their SNR.
+constexpr double MIN_LEVEL_GAIN = 0.1, MAX_LEVEL_GAIN = 0.5, LEVEL_GAIN_PER_SNR = 0.02;
 constexpr trend LEVEL_TREND{ 10 };
 constexpr double CLIP_AMPLITUDES = 4;
 // What is left of a programme comes in bursts, so the noise is taken as Student's t. One
 // wild chip then cannot outvote its neighbour.
 constexpr double NOISE_TAIL_FREEDOM = 20;
+// Chosen on simulated deep multipath, where they halve the wrong packets. Unrest counts
+// squared, because a fade that stirs a chip a little shifts its mean a lot.
+constexpr double LOCAL_NOISE_SHARE = 0.3, MISFIT_AS_UNREST = 6;
 
 //! For a chip at \p swing between levels at ± \p amplitude, both in standard deviations.
 double log_likelihood_ratio(double swing, double amplitude, bool heavy_tails)
@@ -59,7 +64,7 @@ void frame_estimate::follow_unknown_chips(double wander)
         const double step = amplitude * d_symbols[k];
         if (k > 0 && d_symbols[k] != d_symbols[k - 1])
             clock.observe(edge_time(now, d_chip_length, level, step), deviation);
-        level += LEVEL_LOOP_GAIN * std::clamp(swing - step, -max_surprise, max_surprise);
+        level += level_gain() * std::clamp(swing - step, -max_surprise, max_surprise);
     }
     d_boundaries = clock.smoothed();
 }
@@ -83,9 +88,11 @@ void frame_estimate::decide()
     const deframer_config& config = d_problem->config;
     const size_t first = config.sync_chips.size();
     std::vector<double> llrs(d_chips.size() - first);
+    const std::vector<double> noise =
+        config.robust ? local_noise() : std::vector<double>(d_chips.size(), d_fit.noise);
     for (size_t k = first; k < d_chips.size(); k++) {
         llrs[k - first] = log_likelihood_ratio(
-            (d_chips[k] - d_levels[k]) / d_fit.noise, d_fit.amplitude / d_fit.noise, config.robust);
+            (d_chips[k] - d_levels[k]) / noise[k], d_fit.amplitude / noise[k], config.robust);
     }
     d_line = decode_line(config.line_code, config.state_after_sync, llrs, d_problem->closed);
     const std::vector<double> decoded = to_symbols(d_line.chips);
@@ -111,7 +118,8 @@ unsigned frame_estimate::wrong_sync_chips() const
 double frame_estimate::edge_time(double guess, double window, double level, double step) const
 {
     const double mean = d_problem->signal.mean(guess - window / 2, guess + window / 2);
-    return step == 0 ? guess : guess - window / 2 * std::clamp((mean - level) / step, -1.5, 1.5);
+    return step == 0 ? guess
+                     : guess - window / 2 * std::clamp((mean - level) / step, -1.5, 1.5);
 }
 
 double frame_estimate::edge_deviation(double window) const
@@ -119,6 +127,37 @@ double frame_estimate::edge_deviation(double window) const
     const double noise = std::min(d_fit.noise / std::abs(d_fit.amplitude), 1e3);
     return std::hypot(0.5 * noise * std::sqrt(window * d_chip_length),
                       EDGE_JITTER_CHIPS * d_chip_length);
+}
+
+double frame_estimate::level_gain() const
+{
+    const double snr = d_fit.amplitude * d_fit.amplitude / (d_fit.noise * d_fit.noise);
+    return std::clamp(LEVEL_GAIN_PER_SNR * snr, MIN_LEVEL_GAIN, MAX_LEVEL_GAIN);
+}
+
+/*!
+ * Each chip's noise. A burst shows as unrest within the chips around it, also where it
+ * happens to leave their means looking clean.
+ */
+std::vector<double> frame_estimate::local_noise() const
+{
+    std::vector<double> unrest(d_chips.size());
+    for (size_t k = 0; k < unrest.size(); k++) {
+        const double quarter = (d_boundaries[k + 1] - d_boundaries[k]) / 4;
+        const auto part = [&](double from) { // clear of the edges
+            return d_problem->signal.mean(d_boundaries[k] + from * quarter,
+                                          d_boundaries[k] + (from + 1) * quarter);
+        };
+        const double a = part(0.5), b = part(1.5), c = part(2.5);
+        const double miss = d_chips[k] - d_levels[k] - d_fit.amplitude * d_symbols[k];
+        unrest[k] = (a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a) +
+                    MISFIT_AS_UNREST * miss * miss;
+    }
+    std::vector<double> noise = FAST_TREND.of(unrest);
+    const double usual = std::accumulate(noise.begin(), noise.end(), 1e-300) / noise.size();
+    for (double& chip : noise)
+        chip = d_fit.noise * std::sqrt(1 + LOCAL_NOISE_SHARE * (std::pow(chip / usual, 2) - 1));
+    return noise;
 }
 
 std::vector<double> frame_estimate::measure_chips(size_t count) const
@@ -140,7 +179,7 @@ void frame_estimate::fit_chips()
         double level = d_levels[0];
         for (size_t k = 0; k < d_chips.size(); k++) {
             d_chips[k] = std::clamp(d_chips[k], level - reach, level + reach);
-            level += LEVEL_LOOP_GAIN * (d_chips[k] - d_fit.amplitude * d_symbols[k] - level);
+            level += level_gain() * (d_chips[k] - d_fit.amplitude * d_symbols[k] - level);
         }
     }
     d_fit = chip_fit(d_chips, d_symbols);

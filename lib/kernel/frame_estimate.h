@@ -22,7 +22,10 @@ class frame_estimate
 {
 public:
     //! A first pass from this clock, which may \p wander as a chip_clock does.
-    frame_estimate(const frame_problem& problem, double start, double chip_length, double wander);
+    frame_estimate(const frame_problem& problem,
+                   double start,
+                   double chip_length,
+                   double wander);
 
     //! Measures the edges of the decided chips, in windows of \p window_chips.
     void retime(double wander, double window_chips);
@@ -39,6 +42,8 @@ private:
     void follow_unknown_chips(double wander);
     double edge_time(double guess, double window, double level, double step) const;
     double edge_deviation(double window) const;
+    double level_gain() const;
+    std::vector<double> local_noise() const;
     std::vector<double> measure_chips(size_t count) const;
     void fit_chips();
 

@@ -19,8 +19,8 @@ constexpr const char* CUT_OFF = "cut_off";
 
 constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
 constexpr double CLEARLY_WORSE_SCORE = 0.15;
-constexpr double SLACK_CHIPS = 0.75;          // between frames, and at the stream's end
-constexpr double SYNC_ERROR_ALLOWANCE = 4;    // times the number that noise explains
+constexpr double SLACK_CHIPS = 0.75;         // between frames, and at the stream's end
+constexpr double SYNC_ERROR_ALLOWANCE = 4;   // times the number that noise explains
 constexpr double MAX_CHIP_ERROR_RATE = 0.03; // a worse fit than this is not due to noise
 
 void require(bool condition, const char* message)
@@ -38,8 +38,7 @@ deframer_config checked(deframer_config config)
     for (const auto& state : config.line_code) {
         for (const code_branch& branch : state) {
             require(branch.next_state < config.line_code.size(), "no such line code state");
-            require(!branch.chips.empty() &&
-                        branch.chips.size() == config.chips_per_bit(),
+            require(!branch.chips.empty() && branch.chips.size() == config.chips_per_bit(),
                     "every bit must take the same number of chips");
         }
     }
@@ -58,8 +57,8 @@ frame_finder::frame_finder(deframer_config config)
       d_search(d_config),
       d_min_evidence(std::log(d_search.trials_per_chip() / d_config.false_alarms_per_chip)),
       d_stream(-sync_search::lead_in(d_config)),
- d_fixed_bits(d_config.header_bits == 0 ? d_config.frame_bits({}) : 0),
- d_first_candidate_bits(d_fixed_bits)
+      d_fixed_bits(d_config.header_bits == 0 ? d_config.frame_bits({}) : 0),
+      d_first_candidate_bits(d_fixed_bits)
 {
 }
 
@@ -93,7 +92,8 @@ void frame_finder::append(const float* samples, size_t count)
 
 void frame_finder::examine_candidates(std::vector<detection>& out)
 {
-    for (; !d_candidates.empty(); d_candidates.pop_front(), d_first_candidate_bits = d_fixed_bits) {
+    for (; !d_candidates.empty();
+         d_candidates.pop_front(), d_first_candidate_bits = d_fixed_bits) {
         release_before(d_candidates.front().start, out);
         if (is_outdone(d_candidates.front()))
             continue;
@@ -115,13 +115,15 @@ bool frame_finder::is_outdone(const candidate& start) const
     // Within a bit of a proven frame's start, this may still be a better view of it.
     const double chips_later = start.start / d_config.samples_per_chip - d_held->frame->start;
     return (d_held->frame->intact && chips_later > d_config.chips_per_bit()) ||
-           start.score < d_held_score - CLEARLY_WORSE_SCORE;
+           start.score < d_held->start.score - CLEARLY_WORSE_SCORE;
 }
 
 std::optional<frame_finder::attempt> frame_finder::examine(const candidate& start)
 {
-    const auto demodulate = [&](unsigned bits, bool closed) -> std::optional<demodulated_frame> {
-        if (frame_span(d_config, start, { bits, closed }).second > d_stream.end() && !d_stream_end)
+    const auto demodulate = [&](unsigned bits,
+                                bool closed) -> std::optional<demodulated_frame> {
+        if (frame_span(d_config, start, { bits, closed }).second > d_stream.end() &&
+            !d_stream_end)
             return std::nullopt;
         const double wanted = evidence_needed(bits - std::min(bits, d_config.check_bits));
         return demodulate_frame(d_config, d_stream, start, { bits, closed }, wanted);
@@ -150,13 +152,15 @@ frame_finder::attempt frame_finder::judge(const demodulated_frame& frame) const
     const chip_fit& fit = frame.fit;
     const double bits = frame.bits.size();
     const bool has_crc = d_config.check_bits > 0;
-    const bool intact = has_crc && fit.evidence >= evidence_needed(bits - d_config.check_bits) &&
+    const bool intact = has_crc &&
+                        fit.evidence >= evidence_needed(bits - d_config.check_bits) &&
                         d_config.is_intact(frame.bits);
     if (!intact && fit.evidence < evidence_needed(bits))
         return { stage_or_noise(CODING, frame.sync_fit) };
 
     // A strong signal with another sync word, or with this one misaligned, fits well too.
-    const double explained = d_config.sync_chips.size() * std::min(fit.chip_error_rate(), MAX_CHIP_ERROR_RATE);
+    const double explained =
+        d_config.sync_chips.size() * std::min(fit.chip_error_rate(), MAX_CHIP_ERROR_RATE);
     if (d_config.robust && !intact &&
         frame.wrong_sync_chips > 1.5 + SYNC_ERROR_ALLOWANCE * explained)
         return { SYNC };
@@ -183,15 +187,15 @@ double frame_finder::evidence_needed(double free_bits) const
     return d_min_evidence + free_bits * std::log(2.0);
 }
 
-const char*
-frame_finder::stage_or_noise(const char* stage, const chip_fit& sync_fit) const
+const char* frame_finder::stage_or_noise(const char* stage, const chip_fit& sync_fit) const
 {
     return sync_fit.evidence >= evidence_needed(0) ? stage : NOISE;
 }
 
 double frame_finder::data_end(const demodulated_frame& frame) const
 {
-    return frame.boundaries[d_config.sync_chips.size() + frame.bits.size() * d_config.chips_per_bit()];
+    return frame
+        .boundaries[d_config.sync_chips.size() + frame.bits.size() * d_config.chips_per_bit()];
 }
 
 bool frame_finder::is_cut_off(const demodulated_frame& frame) const
@@ -200,26 +204,26 @@ bool frame_finder::is_cut_off(const demodulated_frame& frame) const
            data_end(frame) > *d_stream_end + SLACK_CHIPS * d_config.samples_per_chip;
 }
 
-// A frame's own sidelobes, before it and inside it, are not counted as failures.
+// Sidelobes, of a frame or of a failure, are not counted as failures of their own.
 void frame_finder::contend(attempt next, const candidate& start)
 {
     const auto merit = [](const attempt& a) { return std::pair(a.frame->intact, a.evidence); };
+    next.start = start;
     if (next.frame && (!d_held || merit(next) > merit(*d_held))) {
         d_held = std::move(next);
- d_held_score = start.score;
-        d_recent_failures.clear();
-    } else if (!d_held) {
-        d_recent_failures.push_back({ start.start, next.outcome });
+        d_failed.reset();
+    } else if (!d_held && (!d_failed || start.score > d_failed->start.score)) {
+        d_failed = std::move(next);
     }
 }
 
 void frame_finder::release_before(double sample, std::vector<detection>& out)
 {
     const double sync_length = d_config.sync_chips.size() * d_config.samples_per_chip;
-    for (; !d_recent_failures.empty() && d_recent_failures.front().first + sync_length < sample;
-         d_recent_failures.pop_front())
-        d_outcomes[d_recent_failures.front().second]++;
-
+    if (d_failed && d_failed->start.start + sync_length < sample) {
+        d_outcomes[d_failed->outcome]++;
+        d_failed.reset();
+    }
     if (!d_held || sample / d_config.samples_per_chip < d_held->frame->end - SLACK_CHIPS)
         return;
     d_outcomes[d_held->outcome]++;

@@ -30,6 +30,7 @@ private:
         const char* outcome;
         std::optional<detection> frame = std::nullopt; //!< if a tag is there beyond doubt
         double evidence = 0;
+        candidate start = {};
     };
 
     void append(const float* samples, size_t count);
@@ -51,11 +52,10 @@ private:
     sliding_buffer<float> d_stream;
     std::optional<int64_t> d_stream_end;
     std::deque<candidate> d_candidates;
-    unsigned d_fixed_bits; //!< 0 if a header gives the length
+    unsigned d_fixed_bits;           //!< 0 if a header gives the length
     unsigned d_first_candidate_bits; //!< 0 until its header has been read
-    std::optional<attempt> d_held;       //!< until no later frame can overlap it
-    double d_held_score = 0;
-    std::deque<std::pair<double, const char*>> d_recent_failures; //!< start, outcome
+    std::optional<attempt> d_held;   //!< until no later frame can overlap it
+    std::optional<attempt> d_failed; //!< until its sync word has passed
     std::map<std::string, uint64_t> d_outcomes;
 };
 

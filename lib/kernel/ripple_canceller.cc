@@ -31,12 +31,14 @@ int block_length_for(double sample_rate, double chip_rate)
 
 int group_blocks_for(double block_rate, double chip_rate)
 {
-    return std::max(1L, std::lround(std::min(MAX_GROUP_SECONDS, GROUP_CHIPS / chip_rate) * block_rate));
+    return std::max(
+        1L, std::lround(std::min(MAX_GROUP_SECONDS, GROUP_CHIPS / chip_rate) * block_rate));
 }
 
 int hop_groups_for(double group_rate)
 {
-    return round_up(std::max(static_cast<int>(HOP_SECONDS * group_rate), MIN_HOP_GROUPS), LANES);
+    return round_up(std::max(static_cast<int>(HOP_SECONDS * group_rate), MIN_HOP_GROUPS),
+                    LANES);
 }
 
 //! Two models in one pass over the features, which are too many for the cache.
@@ -106,8 +108,10 @@ void ripple_canceller::analyse_hop(int64_t stream_end)
     d_analysed++;
 
     // Blocks at the stream's ends have lags that reach outside it: use their neighbours.
-    const int end = std::min<int64_t>((stream_end - d_edge_length - start) / d_block_length, hop_blocks());
-    const int first = start > 0 ? 0 : std::min<int64_t>(d_edge_length / d_block_length + 1, end - 1);
+    const int end =
+        std::min<int64_t>((stream_end - d_edge_length - start) / d_block_length, hop_blocks());
+    const int first =
+        start > 0 ? 0 : std::min<int64_t>(d_edge_length / d_block_length + 1, end - 1);
     const auto copy_block = [&](int from, int to) {
         features.row(d_features.row_of(to)) = features.row(d_features.row_of(from));
     };
@@ -118,8 +122,10 @@ void ripple_canceller::analyse_hop(int64_t stream_end)
 
     d_group_means = features.topRows(d_hop_groups) * (1.0f / d_group_blocks);
     for (int block = 1; block < d_group_blocks; block++)
-        d_group_means += features.middleRows(block * d_hop_groups, d_hop_groups) * (1.0f / d_group_blocks);
-    next.statistics = ripple_statistics(d_group_means.topRows((end + d_group_blocks - 1) / d_group_blocks));
+        d_group_means +=
+            features.middleRows(block * d_hop_groups, d_hop_groups) * (1.0f / d_group_blocks);
+    next.statistics =
+        ripple_statistics(d_group_means.topRows((end + d_group_blocks - 1) / d_group_blocks));
 }
 
 const gr_complex* ripple_canceller::without_spikes(const gr_complex* samples)
@@ -170,7 +176,8 @@ void ripple_canceller::emit_hop(std::vector<float>& out)
     const float fade_step = 1.0f / hop_blocks();
     for (int group = 0, block = 0; group < d_hop_groups; group++) {
         for (int row = group; row < hop_blocks(); row += d_hop_groups, block++)
-            out.push_back(d_before[row] + (d_after[row] - d_before[row]) * (block + 0.5f) * fade_step);
+            out.push_back(d_before[row] +
+                          (d_after[row] - d_before[row]) * (block + 0.5f) * fade_step);
     }
 
     d_model = next;

@@ -21,8 +21,8 @@ public:
     static constexpr int REACH = LAGS.back() / 2;
 
     // The columns. Complex features take two, real part first.
-    static constexpr int POWER = 0;    //!< |y|²
-    static constexpr int SPECTRUM = 1; //!< y's autocorrelation at LAGS
+    static constexpr int POWER = 0;                          //!< |y|²
+    static constexpr int SPECTRUM = 1;                       //!< y's autocorrelation at LAGS
     static constexpr int IMAGE = SPECTRUM + 2 * LAGS.size(); //!< y², for IQ imbalance
     static constexpr int DC = IMAGE + 2;                     //!< y, for a DC offset
     static constexpr int FREQUENCY = DC + 2; //!< the autocorrelation of y/|y| at LAGS
@@ -32,7 +32,10 @@ public:
     ripple_features(int block_length, int group_blocks, int groups);
 
     //! The row of a hop's block. Like blocks of all groups lie together, to fill vectors.
-    int row_of(int block) const { return block % d_group_blocks * d_groups + block / d_group_blocks; }
+    int row_of(int block) const
+    {
+        return block % d_group_blocks * d_groups + block / d_group_blocks;
+    }
 
     //! \p samples starts REACH before the hop and ends REACH after it.
     void compute(const gr_complex* samples, Eigen::MatrixXf& features);

@@ -58,9 +58,15 @@ double mean_stillness(const Eigen::Ref<const Eigen::MatrixXf>& means, double pow
     const int spans = means.rows() / STILLNESS_GROUPS;
     double total = 0;
     for (int span = 0; span < spans; span++) {
-        const Eigen::Array4d slow = means.block<STILLNESS_GROUPS, 4>(span * STILLNESS_GROUPS, features::IMAGE)
-                .colwise().mean().cast<double>().array().square();
-        const double still = std::max(slow.head<2>().sum() / power, slow.tail<2>().sum()) / power;
+        const Eigen::Array4d slow =
+            means.block<STILLNESS_GROUPS, 4>(span * STILLNESS_GROUPS, features::IMAGE)
+                .colwise()
+                .mean()
+                .cast<double>()
+                .array()
+                .square();
+        const double still =
+            std::max(slow.head<2>().sum() / power, slow.tail<2>().sum()) / power;
         total += std::min(1.0, still * still);
     }
     return spans > 0 ? total / spans : 1;
@@ -117,15 +123,15 @@ ripple_model fit_ripple(const ripple_statistics& statistics, double expected_res
     const double power = statistics.sum[features::POWER] / statistics.groups;
     const Eigen::VectorXd per_unit = units(power).cwiseInverse();
     const Eigen::VectorXd mean = per_unit.cwiseProduct(statistics.sum) / statistics.groups;
-    const Eigen::MatrixXd covariance =
-        (per_unit / statistics.changes).asDiagonal() * statistics.change *
-        per_unit.asDiagonal();
+    const Eigen::MatrixXd covariance = (per_unit / statistics.changes).asDiagonal() *
+                                       statistics.change * per_unit.asDiagonal();
 
     Eigen::MatrixXd cost = covariance;
     cost.topLeftCorner(features::FREQUENCY, features::FREQUENCY) *=
         1 + std::min(GAIN_FLATNESS * expected_residue, MAX_GAIN_FLATNESS);
     cost.diagonal().array() += MIN_RIDGE;
-    cost.diagonal().tail(COUNT - features::SPECTRUM).array() += RIDGE_PER_RESIDUE * expected_residue;
+    cost.diagonal().tail(COUNT - features::SPECTRUM).array() +=
+        RIDGE_PER_RESIDUE * expected_residue;
     cost.diagonal().segment(features::IMAGE, 4).array() +=
         RIDGE_PER_STILLNESS * covariance(features::POWER, features::POWER) *
         statistics.stillness / statistics.groups;

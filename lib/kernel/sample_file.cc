@@ -28,7 +28,8 @@ void sample_file::read(uint64_t first, size_t count, float* out)
         if (got == 0)
             throw std::runtime_error("the recording became shorter while it was read");
         if (got < 0 && errno != EINTR)
-            throw std::system_error(errno, std::generic_category(), "cannot read the recording");
+            throw std::system_error(
+                errno, std::generic_category(), "cannot read the recording");
         done += std::max<ssize_t>(got, 0);
     }
     d_converter.convert(d_bytes.data(), count, out);

@@ -142,7 +142,8 @@ void sync_search::search_batch(std::deque<candidate>& found)
     for (int i = 0; i < BATCH; i++, d_next_step++) {
         if (d_peak.score > 0 && d_next_step > d_peak.step + PEAK_RADIUS_STEPS) {
             found.push_back({ static_cast<double>(d_peak.step) * d_step_length,
-                              d_peak.chip_length, d_peak.score });
+                              d_peak.chip_length,
+                              d_peak.score });
             d_peak = {};
         }
         if (best[i] > std::max(d_threshold, d_peak.score))

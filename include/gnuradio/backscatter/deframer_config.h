@@ -36,11 +36,11 @@ struct deframer_config {
     //! Whether the CRC holds. Not called without check_bits.
     std::function<bool(const bit_vector&)> is_intact;
 
-    double clock_tolerance = 0;        //!< as a fraction of the chip rate
-    double false_alarms_per_chip = 0;  //!< sets the threshold for reporting a frame
-    double min_confidence = 0;         //!< for frames without a CRC
-    bool robust = true;                //!< expect drift and impulses, not only white noise
-    bool keep_bad = false;             //!< report frames that fail the CRC or are uncertain
+    double clock_tolerance = 0;       //!< as a fraction of the chip rate
+    double false_alarms_per_chip = 0; //!< sets the threshold for reporting a frame
+    double min_confidence = 0;        //!< for frames without a CRC
+    bool robust = true;               //!< expect drift and impulses, not only white noise
+    bool keep_bad = false;            //!< report frames that fail the CRC or are uncertain
 
     size_t chips_per_bit() const { return line_code[0][0].chips.size(); }
 };

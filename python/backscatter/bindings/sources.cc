@@ -3,6 +3,7 @@
 #include <gnuradio/backscatter/carrier_loop.h>
 #include <gnuradio/backscatter/file_reader.h>
 #include <gnuradio/backscatter/fm_station.h>
+#include <gnuradio/backscatter/reflector.h>
 #include <gnuradio/backscatter/switch_source.h>
 
 using namespace gr::backscatter;
@@ -44,6 +45,12 @@ void bind_sources(py::module& m)
              py::arg("sample_rate"),
              py::arg("offset"),
              py::arg("deviation"),
+             py::arg("seed"));
+
+    sync_block_class<reflector>(m, "reflector")
+        .def(py::init(&reflector::make),
+             py::arg("tag_path"),
+             py::arg("noise_power"),
              py::arg("seed"));
 
     py::class_<burst>(m, "burst")

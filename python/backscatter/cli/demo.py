@@ -50,11 +50,15 @@ def demo(
     graph.connect(simulation, counter)
     graph.msg_connect(receiver, "packets", sink, "packets")
 
-    say(f"Simulating {profile.name} at {format_number(rate, 'S/s')}: {profile.summary}".rstrip(": "))
+    say(
+        f"Simulating {profile.name} at {format_number(rate, 'S/s')}: {profile.summary}".rstrip(": ")
+    )
     status = run_to_end(graph, graph.stop)
     for line in summarise(receiver.outcomes(), counter.nitems_read(0) / rate, profile.link):
         say(line)
     result = score(simulation.sent, received)
-    say(f"Of {count(result.sent, 'frame')} sent, {result.right} came out right, {result.wrong} wrong.")
+    say(
+        f"Of {count(result.sent, 'frame')} sent, {result.right} came out right, {result.wrong} wrong."
+    )
     raise_failures([simulation, receiver, outputs])
     return status

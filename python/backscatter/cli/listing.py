@@ -28,7 +28,9 @@ def list_profiles(profile_name: str | None, as_json: bool) -> None:
             click.echo(json.dumps({**about, "settings": asdict(profile.settings)}))
         return
 
-    _print_table(("profile", "link", "summary"), [(p.name, p.link.name, p.summary) for p in profiles])
+    _print_table(
+        ("profile", "link", "summary"), [(p.name, p.link.name, p.summary) for p in profiles]
+    )
     if profile_name is not None:
         click.echo()
         _print_settings("setting", profiles[0].settings)

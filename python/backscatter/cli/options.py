@@ -49,7 +49,9 @@ json_lines = click.option("--json", "as_json", is_flag=True, help="One JSON obje
 packets = click.option(
     "--packets", type=Value(PACKET_COUNT, "N"), default=10, help="How many frames (10)."
 )
-seed = click.option("--seed", type=Value(SEED, "N"), default=0, help="Fixes all that is random (0).")
+seed = click.option(
+    "--seed", type=Value(SEED, "N"), default=0, help="Fixes all that is random (0)."
+)
 tag_db = click.option(
     "--tag-db", metavar="DB", help="The tag's path relative to the direct one (-20)."
 )

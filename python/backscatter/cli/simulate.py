@@ -83,9 +83,13 @@ def simulate(
         meta.write_text(metadata(rate, recording and recording.frequency, description, frames))
 
     seconds = writer.items_written() / rate
-    say(f"{data_path}: {count(packets, 'frame')} in {seconds:.2f} s at {format_number(rate, 'S/s')}")
+    say(
+        f"{data_path}: {count(packets, 'frame')} in {seconds:.2f} s at {format_number(rate, 'S/s')}"
+    )
     sets = [word for k, v in simulation.link_changes.items() for word in ("--set", f"{k}={v}")]
-    say(f"To decode it: gr_backscatter {shlex.join(['decode', profile_name, str(data_path), *sets])}")
+    say(
+        f"To decode it: gr_backscatter {shlex.join(['decode', profile_name, str(data_path), *sets])}"
+    )
     return 0
 
 

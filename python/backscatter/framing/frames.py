@@ -159,7 +159,9 @@ class StandardFrame(Frame):
 
     def encode(self, payload: bytes) -> list[int]:
         if len(payload) > _MAX_PAYLOAD_BYTES:
-            raise InputError(f"this frame takes 0 to {_MAX_PAYLOAD_BYTES} bytes, not {len(payload)}")
+            raise InputError(
+                f"this frame takes 0 to {_MAX_PAYLOAD_BYTES} bytes, not {len(payload)}"
+            )
         order = self.bit_order
         header = _HEADER_CRC.append(order.from_bytes(bytes([self.source, len(payload)])), order)
         return self._with_crc(header + order.from_bytes(payload))

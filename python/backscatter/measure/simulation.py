@@ -42,9 +42,17 @@ class Simulation(gr.hier_block2):
         self.sent: list[SentFrame] = []  # the truth, for scoring only
 
         self._tag = profile.link.tag(
-            self.profile, rate, payloads, packets=packets, seed=seed, on_frame=self.sent.append, **timing
+            self.profile,
+            rate,
+            payloads,
+            packets=packets,
+            seed=seed,
+            on_frame=self.sent.append,
+            **timing,
         )
-        self._scene = scene(rate, carrier or usual.carrier, offset=usual.offset, seed=seed, **conditions)
+        self._scene = scene(
+            rate, carrier or usual.carrier, offset=usual.offset, seed=seed, **conditions
+        )
         self.connect(self._tag, self._scene, self)
 
     def failure(self) -> str:

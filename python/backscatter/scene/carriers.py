@@ -51,7 +51,9 @@ def make_carrier(
         station = _native.fm_station(sample_rate, offset, deviation, seed)
         return Carrier(station, SYNTHETIC_AMPLITUDE)
 
-    recording = kind if isinstance(kind, Recording) else open_recording(kind, default_rate=sample_rate)
+    recording = (
+        kind if isinstance(kind, Recording) else open_recording(kind, default_rate=sample_rate)
+    )
     if not recording.format.is_complex or recording.samples < 2:
         raise InputError(f"{recording.path}: a carrier must be a recording of IQ samples")
     if recording.sample_rate != sample_rate:

@@ -7,8 +7,9 @@ import os
 from dataclasses import dataclass
 from random import Random
 
-from gnuradio import analog, blocks, filter, gr
+from gnuradio import blocks, filter, gr
 
+from .. import _native
 from ..settings import Settings, checked, setting
 from ..sources import Recording
 from ..values import SAMPLE_RATE, SEED, Integer, Number, OrAuto, parse_number
@@ -66,37 +67,24 @@ class scene(gr.hier_block2):
         self._carrier = make_carrier(carrier, rate, offset, seed)
         is_synthetic = self._carrier.recording is None
 
-        drawn_phase, noise_seed = random.choice((0, 180)), random.randrange(1, 2**31)
+        drawn_phase = random.choice((0, 180))
         phase = drawn_phase if settings.tag_phase is None else settings.tag_phase
         count = AUTO_ECHOES * is_synthetic if settings.echoes is None else settings.echoes
         echoes = draw_echoes(count, settings.echo_db, settings.echo_delay_us * 1e-6, random)
         taps = [self._carrier.gain * tap for tap in multipath_taps(echoes, rate, offset)]
 
-        received = blocks.multiply_cc()
-        self.connect(
-            self._carrier.source,
-            filter.fir_filter_ccc(1, taps),
-            blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1),  # the filter's start-up
-            (received, 0),
-        )
-        self.connect(
-            self,
-            blocks.float_to_complex(),
-            blocks.multiply_const_cc(cmath.rect(10 ** (settings.tag_db / 20), math.radians(phase))),
-            blocks.add_const_cc(1),
-            (received, 1),
-        )
-
         cnr_db = AUTO_CNR_DB if settings.cnr_db is None and is_synthetic else settings.cnr_db
-        if cnr_db is None:
-            self.connect(received, self)
-            return
-        noise_power = self._carrier.power() * 10 ** (-cnr_db / 10) * rate / NOISE_BANDWIDTH_HZ
-        noise = analog.noise_source_c(analog.GR_GAUSSIAN, math.sqrt(noise_power), noise_seed)
-        noisy = blocks.add_cc()
-        self.connect(received, (noisy, 0))
-        self.connect(noise, (noisy, 1))
-        self.connect(noisy, self)
+        noise_power = 0.0
+        if cnr_db is not None:
+            noise_power = self._carrier.power() * 10 ** (-cnr_db / 10) * rate / NOISE_BANDWIDTH_HZ
+        tag_path = cmath.rect(10 ** (settings.tag_db / 20), math.radians(phase))
+        reflector = _native.reflector(tag_path, noise_power, seed)
+
+        start_up = blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1)
+        self.connect(
+            self._carrier.source, filter.fir_filter_ccc(1, taps), start_up, reflector, self
+        )
+        self.connect(self, (reflector, 1))
 
     def failure(self) -> str:
         return str(self._carrier.source.failure()) if self._carrier.recording else ""

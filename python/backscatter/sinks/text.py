@@ -42,7 +42,9 @@ class Table:
         columns = [column for column in _QUALITY_COLUMNS if column[0] in packet]
         if not self._payload_width:
             self._payload_width = max(len(payload), len("payload"))
-            self._row("time/s", [heading for _, heading, _ in columns], "check", "payload", "fields")
+            self._row(
+                "time/s", [heading for _, heading, _ in columns], "check", "payload", "fields"
+            )
 
         quality = [
             ("-" if packet[key] is None else format(packet[key], spec)).rjust(len(heading))
@@ -53,7 +55,13 @@ class Table:
         self._row(time, quality, _check(packet), payload, fields)
 
     def _row(self, time: str, quality: list[str], check: str, payload: str, fields: str) -> None:
-        cells = [time.rjust(10), *quality, check.rjust(5), payload.ljust(self._payload_width), fields]
+        cells = [
+            time.rjust(10),
+            *quality,
+            check.rjust(5),
+            payload.ljust(self._payload_width),
+            fields,
+        ]
         print(printable("  ".join(cells)).rstrip(), file=self._stream, flush=True)
 
 

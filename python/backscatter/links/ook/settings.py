@@ -22,7 +22,9 @@ class OokSettings(Settings):
     carrier: str = setting("fm", Choice("fm", "steady"), "what the tag reflects")
     line_code: str = setting("fm0", Choice(*LINE_CODES), "how bits become chips")
     bit_rate: float = setting(1000.0, Number(1, 1e6), "bits per second")
-    offset: float = setting(0.0, Number(-100e6, 100e6), "the carrier's distance from the centre, Hz")
+    offset: float = setting(
+        0.0, Number(-100e6, 100e6), "the carrier's distance from the centre, Hz"
+    )
     closing_bit: bool = setting(True, Flag(), "a dummy 1 ends an FM0 or Miller frame")
     clock_tolerance: float = setting(0.03, Number(0, 0.1), "how far off the tag's clock may be")
     false_alarms: float = setting(

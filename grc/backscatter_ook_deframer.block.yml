@@ -1,0 +1,63 @@
+id: backscatter_ook_deframer
+label: OOK Deframer
+category: '[Backscatter]/Stages'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: fm0-sensor
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: '{}'
+    hide: ${ 'none' if settings else 'part' }
+-   id: type
+    label: Demodulator's Input
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [IQ, Envelope]
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: best
+    options: [best, paper]
+    option_labels: [Best, As in the paper]
+-   id: keep_bad
+    label: Keep Bad Frames
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: float
+
+outputs:
+-   domain: message
+    id: packets
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.ook_deframer(
+            backscatter.load_profile(${profile}, **${settings}),
+            detector='${detector}',
+            input_type='${type}',
+            keep_bad=${keep_bad},
+        )
+
+documentation: |-
+    The second half of the OOK Receiver. Feed it from an OOK Demodulator with the same
+    profile and settings.
+
+    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
+    Settings is a dict that overrides the profile's, such as {'bit_rate': 500, 'offset':
+    300e3}.
+
+file_format: 1

@@ -1,0 +1,63 @@
+id: backscatter_ook_demodulator
+label: OOK Demodulator
+category: '[Backscatter]/Stages'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: fm0-sensor
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: '{}'
+    hide: ${ 'none' if settings else 'part' }
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: type
+    label: Input
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [IQ, Envelope]
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: best
+    options: [best, paper]
+    option_labels: [Best, As in the paper]
+
+inputs:
+-   domain: stream
+    dtype: ${ type }
+
+outputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ sample_rate > 0 }
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.ook_demodulator(
+            backscatter.load_profile(${profile}, **${settings}),
+            ${sample_rate},
+            detector='${detector}',
+            input_type='${type}',
+        )
+
+documentation: |-
+    The first half of the OOK Receiver. It gives the carrier's envelope at 16 samples a
+    chip, which is 32 times the bit rate for FM0. Connect a time sink to see the tag.
+
+    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
+    Settings is a dict that overrides the profile's, such as {'bit_rate': 500, 'offset':
+    300e3}.
+
+file_format: 1

@@ -1,0 +1,72 @@
+id: backscatter_ook_receiver
+label: OOK Receiver
+category: '[Backscatter]/Receivers'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: fm0-sensor
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: '{}'
+    hide: ${ 'none' if settings else 'part' }
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: type
+    label: Input
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [IQ, Envelope]
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: best
+    options: [best, paper]
+    option_labels: [Best, As in the paper]
+-   id: keep_bad
+    label: Keep Bad Frames
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${ type }
+
+outputs:
+-   domain: message
+    id: packets
+
+asserts:
+- ${ sample_rate > 0 }
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.ook_receiver(
+            backscatter.load_profile(${profile}, **${settings}),
+            ${sample_rate},
+            detector='${detector}',
+            input_type='${type}',
+            keep_bad=${keep_bad},
+        )
+
+documentation: |-
+    Decodes a tag that on-off keys an FM station or a steady carrier. Each frame comes out
+    as a PDU: its data is the payload, and its metadata has the time, the fields, the SNR
+    and the clock error.
+
+    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
+    Settings is a dict that overrides the profile's, such as {'bit_rate': 500, 'offset':
+    300e3}.
+
+file_format: 1

@@ -1,0 +1,72 @@
+id: backscatter_scene
+label: Scene
+category: '[Backscatter]/Simulation'
+flags: [python]
+
+parameters:
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: carrier
+    label: Carrier
+    dtype: enum
+    default: fm
+    options: [fm, steady, recording]
+    option_labels: [FM station, Steady tone, Recording]
+-   id: recording
+    label: Recording
+    dtype: file_open
+    hide: ${ 'none' if carrier == 'recording' else 'all' }
+-   id: offset
+    label: Carrier Offset (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: tag_db
+    label: Tag Level (dB)
+    dtype: real
+    default: '-20'
+-   id: conditions
+    label: Conditions
+    dtype: raw
+    default: '{}'
+    hide: ${ 'none' if conditions else 'part' }
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: float
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ sample_rate > 0 }
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.scene(
+            ${sample_rate},
+            ${recording if carrier == 'recording' else repr(str(carrier))},
+            offset=${offset},
+            tag_db=${tag_db},
+            seed=${seed},
+            **${conditions},
+        )
+
+documentation: |-
+    What a radio would receive: a carrier with its echoes, the tag's reflection of it, and
+    noise. The input is a tag's switch waveform. Tag Level is the tag's path relative to the
+    direct one.
+
+    Conditions is a dict with any of tag_phase, cnr_db, echoes, echo_db and echo_delay_us;
+    `gr_backscatter list fm0-sensor` explains them.
+
+file_format: 1

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import pytest
+from hypothesis import configuration, settings
+
+from support import ROOT
+
+configuration.set_hypothesis_home_dir(ROOT / "build" / "cache" / "hypothesis")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def write_profile(tmp_path):
+    def write(content, name="tag.yaml"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block definitions, compiled by GRC and run."""
+
+import json
+import os
+import subprocess
+
+import pytest
+import yaml
+
+from support import ROOT, cli
+
+DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
+STATES = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
+
+
+def run_flowgraph(folder, blocks, connections):
+    options = {"id": "graph", "generate_options": "no_gui", "run_options": "run"}
+    graph = {
+        "options": {"parameters": options, "states": STATES},
+        "blocks": [
+            {"name": name, "id": kind, "parameters": parameters, "states": STATES}
+            for name, (kind, parameters) in blocks.items()
+        ],
+        "connections": [connection.split() for connection in connections],
+        "metadata": {"file_format": 1},
+    }
+    (folder / "graph.grc").write_text(yaml.safe_dump(graph, sort_keys=False))
+    run = {"cwd": folder, "env": {**os.environ, "HOME": str(folder)}, "capture_output": True}
+    compiled = subprocess.run(["grcc", "graph.grc"], **run)
+    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    done = subprocess.run([ROOT / "run", "python", "graph.py"], timeout=60, **run)
+    assert done.returncode == 0, done.stderr
+    return [json.loads(line)["payload"] for line in done.stdout.splitlines()]
+
+
+@pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])
+def test_a_definition_is_documented_and_uses_its_parameters(definition):
+    assert definition["category"].startswith("[Backscatter]")
+    assert len(definition["documentation"]) > 40
+    for parameter in definition["parameters"]:
+        assert "${" + parameter["id"] in definition["templates"]["make"].replace(
+            "if carrier", "${carrier"
+        )
+
+
+COMMON = {
+    "samp_rate": ("variable", {"value": "256e3"}),
+    "printer": ("backscatter_packet_printer", {"format": "json"}),
+}
+
+
+def test_a_simulated_link(tmp_path):
+    settings = {"settings": "{'bit_rate': 500}"}
+    blocks = {
+        "tag": ("backscatter_ook_tag", {"payloads": "['53c5']", "packets": "3", **settings}),
+        "scene": ("backscatter_scene", {"conditions": "{'echo_db': -8}"}),
+        "receiver": ("backscatter_ook_receiver", settings),
+    }
+    links = ["tag 0 scene 0", "scene 0 receiver 0", "receiver packets printer packets"]
+    assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["53c5"] * 3
+
+
+def test_a_recording_through_the_stages(tmp_path):
+    path = tmp_path / "it's a tag.sigmf-data"
+    cli("simulate", "fm0-sensor", path, "--payload=beef", "--packets=2")
+    blocks = {
+        "source": ("backscatter_recording_source", {"path": str(path)}),
+        "first": ("backscatter_ook_demodulator", {}),
+        "second": ("backscatter_ook_deframer", {}),
+    }
+    links = ["source 0 first 0", "first 0 second 0", "second packets printer packets"]
+    assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["beef"] * 2

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pytest
+from gnuradio import backscatter, blocks
+
+import signals
+from support import collect
+
+RATE = 512e3
+
+
+def idle_scene(count, *carrier, **options):
+    switch = blocks.vector_source_f([0.0] * count)
+    return collect(switch, backscatter.scene(RATE, *carrier, **options))
+
+
+def test_the_tag_matches_an_independent_waveform():
+    frames = []
+    profile = backscatter.load_profile("fm0-sensor", bit_rate=700)
+    tag = backscatter.ook_tag(
+        profile, 44100, ["53c5"], packets=2, clock_error_ppm=1e4, gap=0.01, on_frame=frames.append
+    )
+    switch = collect(tag, is_iq=False)
+    chip, chips = 1 / 1400 / 1.01, signals.sensor_chips("53c5")
+    gap = frames[1].time - frames[0].time - 54 * chip
+    bursts = [(frames[0].time, chips, chip), (gap, chips, chip), (0.01, [], 0)]
+    expected, _ = signals.key(bursts, 44100)
+    assert len(switch) - len(expected) in (0, 1)
+    assert switch[: len(expected)] == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_reflection_has_its_level_and_phase():
+    scene = backscatter.scene(RATE, "steady", tag_db=-6, tag_phase=90, echoes=0, cnr_db=200)
+    off, on = collect(blocks.vector_source_f([0, 1]), scene)
+    assert on / off - 1 == pytest.approx(1j * 10 ** (-6 / 20), abs=1e-5)
+
+
+def test_the_noise_is_as_set_in_200_khz():
+    samples = idle_scene(100_000, "steady", echoes=0, cnr_db=20)
+    ratio = abs(samples.mean()) ** 2 / (samples.var() * 200e3 / RATE)
+    assert 10 * np.log10(ratio) == pytest.approx(20, abs=0.1)
+
+
+def test_the_station_is_stereo_fm_at_its_offset():
+    samples = idle_scene(256_000, offset=100e3, echoes=0, cnr_db=200)
+    assert np.ptp(abs(samples)) < 1e-5
+    deviation = np.angle(samples[1:] * samples[:-1].conj()) * RATE / 2 / np.pi - 100e3
+    assert 50e3 < abs(deviation).max() <= 75e3
+    pilot = np.mean(deviation * np.exp(-2j * np.pi * 19e3 / RATE * np.arange(len(deviation))))
+    assert 2 * abs(pilot) == pytest.approx(7500, rel=0.02)
+
+
+def test_an_echo_has_its_level_and_delay(tmp_path):
+    path, white = tmp_path / "white.cf32", signals.noise(40_000)
+    white.tofile(path)
+    samples = idle_scene(30_000, path, echoes=1, echo_db=-6, echo_delay_us=5e6 / RATE)
+    response = [abs(np.vdot(white[lag : lag + 30_000], samples)) / 30_000 for lag in range(60)]
+    direct = np.argmax(response)
+    assert response[direct] == pytest.approx(1, abs=0.03)
+    assert response[direct - 5] == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_recording_is_lengthened_without_a_jump(tmp_path):
+    path, original = tmp_path / "station.cf32", signals.station(5000, RATE, cnr_db=80)
+    original.astype(np.complex64).tofile(path)
+    assert idle_scene(19_000, path) == pytest.approx(signals.lengthen(original, 19_000), abs=1e-4)
+
+
+def test_the_seed_decides_everything():
+    first, again, other = (idle_scene(20_000, seed=seed) for seed in (0, 0, 1))
+    assert np.array_equal(first, again)
+    assert not np.allclose(first, other)
