@@ -61,9 +61,9 @@ void refine(frame_estimate& estimate)
                              RESTLESS_EVIDENCE_PER_CHIP * estimate.boundaries().size();
     if (!is_restless)
         estimate = std::move(steady);
-    estimate.decide();
+    estimate.decide(false);
     estimate.retime(is_restless ? RESTLESS_WANDER : STEADY_WANDER, LAST_EDGE_WINDOW_CHIPS);
-    estimate.decide();
+    estimate.decide(true);
 }
 
 } // namespace

@@ -46,7 +46,7 @@ frame_estimate::frame_estimate(const frame_problem& problem,
     fit_chips();
     follow_unknown_chips(wander);
     fit_chips();
-    decide();
+    decide(false);
 }
 
 //! Slices each chip after the sync word on its own, as the clock reaches it.
@@ -83,13 +83,14 @@ void frame_estimate::retime(double wander, double window_chips)
     fit_chips();
 }
 
-void frame_estimate::decide()
+void frame_estimate::decide(bool weigh_chips)
 {
     const deframer_config& config = d_problem->config;
     const size_t first = config.sync_chips.size();
     std::vector<double> llrs(d_chips.size() - first);
-    const std::vector<double> noise =
-        config.robust ? local_noise() : std::vector<double>(d_chips.size(), d_fit.noise);
+    const std::vector<double> noise = config.robust && weigh_chips
+                                          ? local_noise()
+                                          : std::vector<double>(d_chips.size(), d_fit.noise);
     for (size_t k = first; k < d_chips.size(); k++) {
         llrs[k - first] = log_likelihood_ratio(
             (d_chips[k] - d_levels[k]) / noise[k], d_fit.amplitude / noise[k], config.robust);

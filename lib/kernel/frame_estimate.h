@@ -29,8 +29,8 @@ public:
 
     //! Measures the edges of the decided chips, in windows of \p window_chips.
     void retime(double wander, double window_chips);
-    //! Decides the bits at the present timing.
-    void decide();
+    //! Decides the bits at the present timing. Weighing chips by their noise costs time.
+    void decide(bool weigh_chips);
 
     const std::vector<double>& boundaries() const { return d_boundaries; }
     const chip_fit& fit() const { return d_fit; }

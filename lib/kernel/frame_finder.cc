@@ -18,7 +18,8 @@ constexpr const char* UNCERTAIN = "uncertain";
 constexpr const char* CUT_OFF = "cut_off";
 
 constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
-constexpr double CLEARLY_WORSE_SCORE = 0.15;
+constexpr double CLEARLY_WORSE_SCORE = 0.2;
+constexpr double SIDELOBE_CHIPS = 10;
 constexpr double SLACK_CHIPS = 0.75;         // between frames, and at the stream's end
 constexpr double SYNC_ERROR_ALLOWANCE = 4;   // times the number that noise explains
 constexpr double MAX_CHIP_ERROR_RATE = 0.03; // a worse fit than this is not due to noise
@@ -95,6 +96,8 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
     for (; !d_candidates.empty();
          d_candidates.pop_front(), d_first_candidate_bits = d_fixed_bits) {
         release_before(d_candidates.front().start, out);
+        if (d_search.settled_until() < sidelobe_reach(d_candidates.front()) && !d_stream_end)
+            break;
         if (is_outdone(d_candidates.front()))
             continue;
         std::optional<attempt> next = examine(d_candidates.front());
@@ -108,8 +111,19 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
     d_stream.forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
 }
 
+double frame_finder::sidelobe_reach(const candidate& start) const
+{
+    return start.start + SIDELOBE_CHIPS * d_config.samples_per_chip;
+}
+
 bool frame_finder::is_outdone(const candidate& start) const
 {
+    for (const candidate& later : d_candidates) {
+        if (later.start >= sidelobe_reach(start))
+            break;
+        if (start.score < later.score - CLEARLY_WORSE_SCORE)
+            return true;
+    }
     if (!d_held || std::string_view(d_held->outcome) != PACKET)
         return false;
     // Within a bit of a proven frame's start, this may still be a better view of it.

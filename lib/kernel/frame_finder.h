@@ -11,8 +11,8 @@ namespace gr::backscatter::kernel {
 /*!
  * Finds line-coded frames in a stream of soft chips.
  *
- * Every candidate is tried, also one inside another, so a false start cannot hide a true
- * frame. Of frames that overlap, the best is reported.
+ * A candidate is tried even inside another, so a false start cannot hide a true frame
+ * behind it. Of frames that overlap, the best is reported.
  */
 class frame_finder
 {
@@ -35,6 +35,8 @@ private:
 
     void append(const float* samples, size_t count);
     void examine_candidates(std::vector<detection>& out);
+    double sidelobe_reach(const candidate& start) const;
+    //! Whether it is a sidelobe, not worth the work.
     bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.
     std::optional<attempt> examine(const candidate& start);

@@ -7,21 +7,19 @@ flowgraph, so all three accept and refuse the same things.
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 from .errors import InputError, quote, unknown
 
-T_co = TypeVar("T_co", covariant=True)
+T = TypeVar("T")
+Kind = Callable[[object], T]
 
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?) ?([kKMG%]?)", re.ASCII)
 _MULTIPLIERS = {"": 1, "%": 0.01, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _MAX_NUMBER_LENGTH = 80
 _MINUS_SIGN = "\u2212"  # as pasted from a paper
-
-
-class Kind(Protocol[T_co]):
-    def __call__(self, value: object) -> T_co: ...
 
 
 def parse_number(value: object) -> float:
@@ -113,12 +111,12 @@ class Flag:
 
 
 @dataclass(frozen=True)
-class OrAuto(Generic[T_co]):
+class OrAuto(Generic[T]):
     """`auto`, or None, leaves the choice to the program."""
 
-    kind: Kind[T_co]
+    kind: Kind[T]
 
-    def __call__(self, value: object) -> T_co | None:
+    def __call__(self, value: object) -> T | None:
         return None if value is None or str(value).strip().lower() == "auto" else self.kind(value)
 
     def __str__(self) -> str:

@@ -57,8 +57,7 @@ def demo(
     for line in summarise(receiver.outcomes(), counter.nitems_read(0) / rate, profile.link):
         say(line)
     result = score(simulation.sent, received)
-    say(
-        f"Of {count(result.sent, 'frame')} sent, {result.right} came out right, {result.wrong} wrong."
-    )
+    sent = count(result.sent, "frame")
+    say(f"Of {sent} sent, {result.right} came out right, {result.wrong} wrong.")
     raise_failures([simulation, receiver, outputs])
     return status

@@ -80,16 +80,16 @@ def simulate(
         settings = "".join(f", {key}={value}" for key, value in changes.items())
         description = f"Simulated {simulation.profile.name} tag, seed {seed}{settings}"
         frames = [annotation(f.time, f.duration, rate, f.payload) for f in simulation.sent]
-        meta.write_text(metadata(rate, recording and recording.frequency, description, frames))
+        frequency = recording.frequency if recording else None
+        meta.write_text(metadata(rate, frequency, description, frames))
 
     seconds = writer.items_written() / rate
     say(
         f"{data_path}: {count(packets, 'frame')} in {seconds:.2f} s at {format_number(rate, 'S/s')}"
     )
     sets = [word for k, v in simulation.link_changes.items() for word in ("--set", f"{k}={v}")]
-    say(
-        f"To decode it: gr_backscatter {shlex.join(['decode', profile_name, str(data_path), *sets])}"
-    )
+    command = ["gr_backscatter", "decode", profile_name, str(data_path), *sets]
+    say(f"To decode it: {shlex.join(command)}")
     return 0
 
 

@@ -15,7 +15,7 @@ STAGES = {
     ),
     "coding": (
         "lost after the sync word",
-        "the sync word is there, but no valid frame follows; check the frame's length and line_code",
+        "the sync word is there, but no valid frame follows; check its length and line_code",
     ),
     "sync": (
         "with a wrong sync word",

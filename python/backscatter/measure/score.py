@@ -25,7 +25,7 @@ def score(sent: Sequence[SentFrame], packets: Sequence[Packet]) -> Score:
     heard = set()
     for packet in packets:
         index = bisect_right(windows, packet["time"]) - 1
-        if index >= 0 and packet["time"] < windows[index] + sent[index].duration:
-            if packet["payload"] == sent[index].payload:
-                heard.add(index)
+        is_timely = index >= 0 and packet["time"] < windows[index] + sent[index].duration
+        if is_timely and packet["payload"] == sent[index].payload:
+            heard.add(index)
     return Score(len(sent), len(heard), len(packets) - len(heard))

@@ -22,7 +22,7 @@ def _surroundings(profile: Profile) -> Surroundings:
     return Surroundings(settings.carrier, settings.offset, rate)
 
 
-LINK = Link(
+LINK: Link = Link(
     name="ook",
     default_settings=OokSettings(),
     receiver=ook_receiver,
