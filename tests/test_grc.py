@@ -71,3 +71,9 @@ def test_a_recording_through_the_stages(tmp_path):
     }
     links = ["source 0 first 0", "first 0 second 0", "second packets printer packets"]
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["beef"] * 2
+
+
+def test_the_flowgraph_in_the_docs(tmp_path):
+    example = (ROOT / "docs/python.md").read_text().split("```python\n")[1].split("```")[0]
+    done = subprocess.run([ROOT / "run", "python", "-c", example], capture_output=True, timeout=60)
+    assert done.stdout.decode() == "{'tag_id': 1, 'sensor_id': 1, 'value': 965}\n" * 3
