@@ -8,8 +8,8 @@ parameters:
     label: Format
     dtype: enum
     default: table
-    options: [table, json]
-    option_labels: [Table, JSON lines]
+    options: [table, json, csv]
+    option_labels: [Table, JSON lines, CSV]
 
 inputs:
 -   domain: message

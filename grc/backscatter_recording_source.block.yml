@@ -24,10 +24,33 @@ parameters:
     dtype: string
     default: auto
     hide: part
+-   id: channels
+    label: Channels
+    dtype: int_vector
+    default: '[0]'
+    hide: part
+-   id: duration
+    label: Duration (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if duration else 'part' }
+-   id: second_path
+    label: Second File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if second_path else 'part' }
+-   id: swap_iq
+    label: Swap I and Q
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if type == 'complex' else 'all' }
 
 outputs:
 -   domain: stream
     dtype: ${ type }
+    multiplicity: ${ len(channels) * (2 if second_path else 1) }
 
 asserts:
 - ${ sample_rate >= 0 }
@@ -37,14 +60,21 @@ templates:
     make: |-
         backscatter.recording_source(
             ${path},
+            ${second_path} or None,
             sample_rate=(${sample_rate}) or None,
             format=${format},
             output_type='${type}',
+            channels=${channels},
+            duration=(${duration}) or None,
+            swap_iq=${swap_iq},
         )
 
 documentation: |-
-    Plays a recording once, with full scale at 1. With a Sample Rate of 0 and the Format
-    auto, both come from the file's metadata or its name. Formats are cf32, cs16, cs8, cu8,
-    f32 and SigMF's datatypes.
+    Plays a recording once, with full scale at 1: raw samples, SigMF, WAV, NumPy or compressed
+    audio. With a Sample Rate of 0 and the Format auto, both come from the file's metadata or
+    its name. Formats are cf32, cs16, cs8, cu8, f32, SigMF's datatypes, iq and audio.
+
+    There is an output for each of Channels, and as many again for a Second File. A Duration
+    of 0 is the whole file.
 
 file_format: 1

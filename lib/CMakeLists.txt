@@ -2,6 +2,7 @@
 
 # The signal processing, which knows nothing of the scheduler.
 add_library(backscatter-kernel OBJECT
+    kernel/arrival_clock.cc
     kernel/box_resampler.cc
     kernel/channel_filter.cc
     kernel/chip_clock.cc
@@ -12,6 +13,7 @@ add_library(backscatter-kernel OBJECT
     kernel/frame_finder.cc
     kernel/iq_envelope.cc
     kernel/keyer.cc
+    kernel/level_meter.cc
     kernel/line_decoder.cc
     kernel/mirror_loop.cc
     kernel/ripple_canceller.cc
@@ -33,11 +35,13 @@ add_library(gnuradio-backscatter SHARED
     carrier_loop.cc
     chip_deframer.cc
     envelope_detector.cc
-    file_reader.cc
     file_writer.cc
     fm_station.cc
     message_callback.cc
+    radio_guard.cc
     reflector.cc
+    sample_reader.cc
+    source_core.cc
     stream_end.cc
     switch_source.cc
 )

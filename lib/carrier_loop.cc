@@ -9,11 +9,11 @@ namespace {
 class carrier_loop_impl final : public carrier_loop
 {
 public:
-    explicit carrier_loop_impl(const file_layout& layout)
+    explicit carrier_loop_impl(const reader_config& config)
         : gr::sync_block("carrier_loop",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
-          d_loop(layout)
+          d_loop(config)
     {
     }
 
@@ -31,9 +31,9 @@ private:
 
 } // namespace
 
-carrier_loop::sptr carrier_loop::make(const file_layout& layout)
+carrier_loop::sptr carrier_loop::make(const reader_config& config)
 {
-    return gnuradio::make_block_sptr<carrier_loop_impl>(layout);
+    return gnuradio::make_block_sptr<carrier_loop_impl>(config);
 }
 
 } // namespace gr::backscatter

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/frame_finder.h"
 #include "stream_end.h"
+#include "stream_tags.h"
 #include <gnuradio/backscatter/chip_deframer.h>
 #include <gnuradio/io_signature.h>
 
@@ -16,7 +17,6 @@ public:
         : gr::block("chip_deframer",
                     io_signature::make(1, 1, sizeof(float)),
                     io_signature::make(0, 0, 0)),
-          d_config(config),
           d_finder(config),
           d_make_pdu(std::move(make_pdu))
     {
@@ -27,13 +27,6 @@ public:
     {
         const std::lock_guard lock(d_outcomes_mutex);
         return d_outcomes;
-    }
-
-    bool start() override
-    {
-        if (std::exchange(d_flushed, false))
-            d_finder = kernel::frame_finder(d_config);
-        return true;
     }
 
     // A sink with an empty, ended input is not called again, so one sample is held back.
@@ -48,36 +41,54 @@ public:
                      gr_vector_void_star&) override
     {
         return guarded(d_logger, [&] {
-            d_flushed = is_last_input(*this, available[0]);
-            const int count = d_flushed ? available[0] : available[0] - 1;
-            std::vector<detection> frames;
-            d_finder.push(static_cast<const float*>(inputs[0]), count, frames);
-            if (d_flushed)
-                d_finder.finish(frames);
-            consume_each(count);
-            publish(frames);
+            const bool is_last = is_last_input(*this, available[0]);
+            std::vector<tag_t> found;
+            get_tags_in_window(found, 0, 0, available[0] - !is_last);
+            const tags::unbroken_run run(
+                found, nitems_read(0), available[0] - !is_last, tags::is_restart);
+            for (const tag_t& tag : run.tags)
+                follow(tag);
+            d_finder.push(static_cast<const float*>(inputs[0]), run.length, d_frames);
+            const bool has_ended = is_last && run.length == available[0];
+            if (has_ended)
+                d_finder.finish(d_frames);
+            consume_each(run.length);
+            publish();
+            if (has_ended) {
+                deliver_messages(*this, d_port);
+                d_origin = {};
+            }
             return 0;
         });
     }
 
 private:
-    void publish(const std::vector<detection>& frames)
+    void follow(const tag_t& tag)
     {
-        for (const detection& frame : frames) {
-            wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
-            message_port_pub(d_port, d_make_pdu(frame));
+        if (tags::is_restart(tag)) {
+            d_finder.finish(d_frames);
+            publish();
+            d_origin = { pmt::to_double(tag.value), std::nullopt };
+        } else if (tags::holds_seconds(tag, tags::UTC_AT_START)) {
+            d_origin.utc_at_start = pmt::to_double(tag.value);
         }
-        if (d_flushed)
-            deliver_messages(*this, d_port);
+    }
+
+    void publish()
+    {
+        for (const detection& frame : std::exchange(d_frames, {})) {
+            wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
+            message_port_pub(d_port, d_make_pdu(frame, d_origin));
+        }
         const std::lock_guard lock(d_outcomes_mutex);
         d_outcomes = d_finder.outcomes();
     }
 
     const pmt::pmt_t d_port = pmt::mp("packets");
-    const deframer_config d_config;
     kernel::frame_finder d_finder;
     const pdu_maker d_make_pdu;
-    bool d_flushed = false;
+    std::vector<detection> d_frames;
+    time_origin d_origin;
     // A copy, so that asking never waits for a callback, which may want Python's lock.
     mutable std::mutex d_outcomes_mutex;
     std::map<std::string, uint64_t> d_outcomes;

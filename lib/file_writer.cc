@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/descriptor.h"
+#include "stream_tags.h"
 #include <gnuradio/backscatter/file_writer.h>
 #include <gnuradio/io_signature.h>
-#include <unistd.h>
 #include <atomic>
-#include <system_error>
 
 namespace gr::backscatter {
 namespace {
@@ -21,23 +21,44 @@ public:
 
     uint64_t items_written() const override { return d_bytes_written / d_item_size; }
 
+    std::vector<capture> captures(size_t limit) const override
+    {
+        const std::lock_guard lock(d_captures_mutex);
+        return { d_captures.begin(), d_captures.begin() + std::min(limit, d_captures.size()) };
+    }
+
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
         return guarded(d_logger, [&] {
+            note_captures(count);
             const char* next = static_cast<const char*>(inputs[0]);
             for (const char* end = next + count * d_item_size; next < end;) {
-                const ssize_t written = ::write(d_descriptor, next, end - next);
-                if (written < 0 && errno != EINTR)
-                    throw std::system_error(errno, std::generic_category(), "cannot write");
-                next += std::max<ssize_t>(written, 0);
-                d_bytes_written += std::max<ssize_t>(written, 0);
+                const size_t written = kernel::checked_transfer(
+                    ::write(d_descriptor, next, end - next), "cannot write");
+                next += written;
+                d_bytes_written += written;
             }
             return count;
         });
     }
 
 private:
-    const int d_descriptor;
+    void note_captures(int count)
+    {
+        std::vector<tag_t> found;
+        get_tags_in_window(found, 0, 0, count);
+        const std::lock_guard lock(d_captures_mutex);
+        for (const tag_t& tag : found) {
+            if (tags::is_gap(tag) && tag.offset > d_captures.back().first)
+                d_captures.emplace_back(tag.offset, std::nullopt);
+            if (tags::holds_seconds(tag, tags::UTC) && tag.offset == d_captures.back().first)
+                d_captures.back().second = pmt::to_double(tag.value);
+        }
+    }
+
+    mutable std::mutex d_captures_mutex;
+    std::vector<capture> d_captures = { { 0, std::nullopt } };
+    const kernel::descriptor d_descriptor;
     const size_t d_item_size;
     std::atomic<uint64_t> d_bytes_written = 0;
 };

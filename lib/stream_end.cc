@@ -39,6 +39,17 @@ bool input_has_ended(const gr::block& block)
     return input->done();
 }
 
+bool input_is_empty(const gr::block& block)
+{
+    for (int port = 0; port < block.detail()->ninputs(); port++) {
+        const buffer_reader_sptr input = block.detail()->input(port);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        if (input->items_available() == 0)
+            return true;
+    }
+    return false;
+}
+
 bool is_last_input(const gr::block& block, int items)
 {
     const buffer_reader_sptr input = block.detail()->input(0);

@@ -10,6 +10,9 @@ namespace gr::backscatter {
 //! Whether input 0 will get nothing beyond what it holds now.
 bool input_has_ended(const gr::block& block);
 
+//! Whether any input holds nothing.
+bool input_is_empty(const gr::block& block);
+
 //! Whether \p items is all that input 0 holds, and all that it will.
 bool is_last_input(const gr::block& block, int items);
 

@@ -3,11 +3,13 @@
 
 import json
 import os
+import re
 import subprocess
 
 import pytest
 import yaml
 
+import radios
 from support import ROOT, cli
 
 DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
@@ -39,9 +41,7 @@ def test_a_definition_is_documented_and_uses_its_parameters(definition):
     assert definition["category"].startswith("[Backscatter]")
     assert len(definition["documentation"]) > 40
     for parameter in definition["parameters"]:
-        assert "${" + parameter["id"] in definition["templates"]["make"].replace(
-            "if carrier", "${carrier"
-        )
+        assert re.search(rf"\$\{{[^}}]*\b{parameter['id']}\b", definition["templates"]["make"])
 
 
 COMMON = {
@@ -71,6 +71,19 @@ def test_a_recording_through_the_stages(tmp_path):
     }
     links = ["source 0 first 0", "first 0 second 0", "second packets printer packets"]
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["beef"] * 2
+
+
+def test_a_radio(tmp_path):
+    capture = radios.Capture(1.024e6)
+    with radios.RtlTcpServer(capture) as server:
+        parameters = {"device": server.url, "gain": "20", "duration": str(capture.seconds)}
+        blocks = {
+            "samp_rate": ("variable", {"value": "1.024e6"}),
+            "radio": ("backscatter_radio_source", parameters),
+            "receiver": ("backscatter_ook_receiver", {}),
+        }
+        links = ["radio 0 receiver 0", "receiver packets printer packets"]
+        assert run_flowgraph(tmp_path, COMMON | blocks, links) == capture.payloads
 
 
 def test_the_flowgraph_in_the_docs(tmp_path):

@@ -83,6 +83,10 @@ void frame_finder::finish(std::vector<detection>& out)
         append(padding.data(), padding.size());
     examine_candidates(out);
     release_before(std::numeric_limits<double>::infinity(), out);
+
+    d_search = sync_search(d_config);
+    d_stream = sliding_buffer<float>(-sync_search::lead_in(d_config));
+    d_stream_end.reset();
 }
 
 void frame_finder::append(const float* samples, size_t count)

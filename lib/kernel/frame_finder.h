@@ -20,6 +20,7 @@ public:
     explicit frame_finder(deframer_config config);
 
     void push(const float* samples, size_t count, std::vector<detection>& out);
+    //! What is pushed after this is a new stream.
     void finish(std::vector<detection>& out);
 
     //! How many candidates ended in each way; the keys are in docs/command-line.md.

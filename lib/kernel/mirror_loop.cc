@@ -5,19 +5,21 @@
 
 namespace gr::backscatter::kernel {
 
-mirror_loop::mirror_loop(const file_layout& layout) : d_file(layout)
+mirror_loop::mirror_loop(const reader_config& config) : d_file(config)
 {
-    if (!layout.format.is_complex || layout.samples < 2)
+    for (const segment& part : config.segments)
+        d_segment = part.samples > d_segment.samples ? part : d_segment;
+    if (!config.format.is_complex || config.channels.size() != 1 || d_segment.samples < 2)
         throw std::invalid_argument("a carrier needs at least two IQ samples");
 }
 
 void mirror_loop::generate(gr_complex* out, size_t count)
 {
     while (count > 0) {
-        const uint64_t left = d_file.samples() - d_played;
+        const uint64_t left = d_segment.samples - d_played;
         const size_t length = std::min<uint64_t>(count, left);
-        d_file.read(
-            d_backwards ? left - length : d_played, length, reinterpret_cast<float*>(out));
+        void* const outputs[] = { out };
+        d_file.read_at(d_segment, d_backwards ? left - length : d_played, length, outputs);
         if (d_backwards)
             std::reverse(out, out + length);
         const gr_complex last = d_backwards ? std::conj(out[length - 1]) : out[length - 1];
@@ -27,7 +29,7 @@ void mirror_loop::generate(gr_complex* out, size_t count)
         count -= length;
         d_played += length;
 
-        if (d_played == d_file.samples()) {
+        if (d_played == d_segment.samples) {
             // The next pass would begin with this very sample, so it begins one later.
             d_turn = std::polar(1.0f, std::arg(d_turn) + 2 * std::arg(last));
             d_backwards = !d_backwards;

@@ -13,12 +13,13 @@ namespace gr::backscatter::kernel {
 class mirror_loop
 {
 public:
-    explicit mirror_loop(const file_layout& layout);
+    explicit mirror_loop(const reader_config& config);
 
     void generate(gr_complex* out, size_t count);
 
 private:
     sample_file d_file;
+    segment d_segment;
     bool d_backwards = false;
     uint64_t d_played = 0; //!< of this pass
     gr_complex d_turn = 1;

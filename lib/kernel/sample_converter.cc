@@ -60,16 +60,24 @@ void convert_any(const sample_format& format, const uint8_t* bytes, size_t count
 
 } // namespace
 
-sample_converter::sample_converter(const sample_format& format) : d_format(format)
+sample_converter::sample_converter(const sample_format& format, unsigned channels)
+    : d_format(format), d_last_good(channels * format.components())
 {
     const unsigned bytes = format.bytes;
     if (format.type == number::FLOAT ? bytes != 4 && bytes != 8 : bytes < 1 || bytes > 4)
         throw std::invalid_argument("samples of this size are not supported");
 }
 
+bool sample_converter::is_identity() const
+{
+    return d_format.type == number::FLOAT && d_format.bytes == sizeof(float) &&
+           d_format.big_endian == HOST_IS_BIG_ENDIAN;
+}
+
 void sample_converter::convert(const uint8_t* bytes, size_t samples, float* out)
 {
-    convert_values(bytes, samples * d_format.components(), out);
+    if (bytes != reinterpret_cast<uint8_t*>(out))
+        convert_values(bytes, samples * width(), out);
     if (d_format.type == number::FLOAT && samples > 0)
         repair(out, samples);
 }
@@ -80,7 +88,7 @@ void sample_converter::convert_values(const uint8_t* bytes, size_t count, float*
     const auto is = [&](number type, unsigned size) {
         return native && d_format.type == type && d_format.bytes == size;
     };
-    if (is(number::FLOAT, 4))
+    if (is_identity())
         std::memcpy(out, bytes, count * sizeof(float));
     else if (is(number::SIGNED, 2))
         volk_16i_s32f_convert_32f(out, reinterpret_cast<const int16_t*>(bytes), 32768, count);
@@ -94,7 +102,7 @@ void sample_converter::convert_values(const uint8_t* bytes, size_t count, float*
 
 void sample_converter::repair(float* values, size_t samples)
 {
-    const size_t width = d_format.components();
+    const size_t width = this->width();
     float* const end = values + samples * width;
     for (float* sample = all_usable(values, samples * width) ? end - width : values;
          sample < end;

@@ -1,38 +1,83 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sample_file.h"
-#include <fcntl.h>
-#include <unistd.h>
-#include <system_error>
+#include <poll.h>
+#include <algorithm>
 
 namespace gr::backscatter::kernel {
 
-sample_file::sample_file(const file_layout& layout)
-    : d_layout(layout),
-      d_converter(layout.format),
-      d_descriptor(::open(layout.path.c_str(), O_RDONLY | O_CLOEXEC))
+sample_file::sample_file(const reader_config& config)
+    : d_descriptor(config.descriptor),
+      d_format(config.format),
+      d_stored_channels(config.stored_channels),
+      d_channels(config.channels),
+      d_converter(config.format, config.stored_channels)
 {
-    if (d_descriptor < 0)
-        throw std::system_error(errno, std::generic_category(), "cannot open the recording");
+    if (d_channels.empty() ||
+        *std::max_element(d_channels.begin(), d_channels.end()) >= d_stored_channels)
+        throw std::invalid_argument("no such channel");
 }
 
-sample_file::~sample_file() { ::close(d_descriptor); }
-
-void sample_file::read(uint64_t first, size_t count, float* out)
+void sample_file::read_at(const segment& part,
+                          uint64_t first,
+                          size_t count,
+                          void* const* outputs)
 {
-    const size_t sample_size = d_converter.bytes_per_sample();
-    const uint64_t start = d_layout.first_byte + first * sample_size;
-    d_bytes.resize(count * sample_size);
-    for (size_t done = 0; done < d_bytes.size();) {
-        const ssize_t got =
-            ::pread(d_descriptor, &d_bytes[done], d_bytes.size() - done, start + done);
+    const size_t size = count * d_converter.bytes_per_sample();
+    const uint64_t start = part.first_byte + first * d_converter.bytes_per_sample();
+    uint8_t* bytes = room_for(count, outputs);
+    for (size_t done = 0; done < size;) {
+        const ssize_t got = ::pread(d_descriptor, bytes + done, size - done, start + done);
         if (got == 0)
-            throw std::runtime_error("the recording became shorter while it was read");
-        if (got < 0 && errno != EINTR)
-            throw std::system_error(
-                errno, std::generic_category(), "cannot read the recording");
-        done += std::max<ssize_t>(got, 0);
+            throw std::runtime_error("the file became shorter while it was read");
+        done += checked_transfer(got, "cannot read");
     }
-    d_converter.convert(d_bytes.data(), count, out);
+    convert(bytes, count, outputs);
+}
+
+bool sample_file::wait(int milliseconds) const
+{
+    pollfd request{ d_descriptor, POLLIN, 0 };
+    return ::poll(&request, 1, milliseconds) > 0;
+}
+
+std::optional<size_t> sample_file::read_some(size_t room, void* const* outputs)
+{
+    const size_t sample_size = d_converter.bytes_per_sample(), held = d_partial.size();
+    uint8_t* bytes = room_for(room, outputs);
+    std::copy(d_partial.begin(), d_partial.end(), bytes);
+    const ssize_t got = ::read(d_descriptor, bytes + held, room * sample_size - held);
+    if (got == 0 || (got < 0 && errno == ECONNRESET))
+        return std::nullopt;
+    const size_t size = held + checked_transfer(got, "cannot read");
+    const size_t count = size / sample_size;
+    d_partial.assign(bytes + count * sample_size, bytes + size);
+    convert(bytes, count, outputs);
+    return count;
+}
+
+uint8_t* sample_file::room_for(size_t samples, void* const* outputs)
+{
+    if (d_stored_channels == 1 && d_channels.size() == 1 && d_converter.is_identity())
+        return static_cast<uint8_t*>(outputs[0]);
+    d_bytes.resize(std::max(d_bytes.size(), samples * d_converter.bytes_per_sample()));
+    return d_bytes.data();
+}
+
+void sample_file::convert(const uint8_t* bytes, size_t samples, void* const* outputs)
+{
+    if (d_stored_channels == 1 && d_channels.size() == 1)
+        return d_converter.convert(bytes, samples, static_cast<float*>(outputs[0]));
+
+    const size_t width = d_format.components(), stride = width * d_stored_channels;
+    d_interleaved.resize(samples * stride);
+    d_converter.convert(bytes, samples, d_interleaved.data());
+    for (size_t port = 0; port < d_channels.size(); port++) {
+        float* out = static_cast<float*>(outputs[port]);
+        for (size_t i = 0; i < samples; i++) {
+            for (size_t k = 0; k < width; k++)
+                *out++ = d_interleaved[i * stride + d_channels[port] * width + k];
+        }
+    }
 }
 
 } // namespace gr::backscatter::kernel

@@ -1,31 +1,40 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "descriptor.h"
 #include "sample_converter.h"
-#include <string>
-#include <vector>
+#include <gnuradio/backscatter/reader_config.h>
 
 namespace gr::backscatter::kernel {
 
-//! Reads any stretch of a recording as floats. Errors are thrown as std::system_error.
+//! Reads stored samples as floats, for each of the chosen channels.
 class sample_file
 {
 public:
-    explicit sample_file(const file_layout& layout);
-    ~sample_file();
-    sample_file(const sample_file&) = delete;
-    sample_file& operator=(const sample_file&) = delete;
+    explicit sample_file(const reader_config& config);
 
-    uint64_t samples() const { return d_layout.samples; }
     uint64_t repaired() const { return d_converter.repaired(); }
 
-    void read(uint64_t first, size_t count, float* out);
+    //! Reads exactly \p count samples of a file, from sample \p first of \p part.
+    void read_at(const segment& part, uint64_t first, size_t count, void* const* outputs);
+
+    //! Whether a pipe or socket has bytes, or has ended, within the time.
+    bool wait(int milliseconds) const;
+    //! Reads what a pipe or socket has, up to \p room samples. Nothing once it has ended.
+    std::optional<size_t> read_some(size_t room, void* const* outputs);
 
 private:
-    file_layout d_layout;
+    uint8_t* room_for(size_t samples, void* const* outputs);
+    void convert(const uint8_t* bytes, size_t samples, void* const* outputs);
+
+    descriptor d_descriptor;
+    sample_format d_format;
+    unsigned d_stored_channels;
+    std::vector<unsigned> d_channels;
     sample_converter d_converter;
-    int d_descriptor;
     std::vector<uint8_t> d_bytes;
+    std::vector<uint8_t> d_partial; //!< the start of a sample whose rest is still to come
+    std::vector<float> d_interleaved;
 };
 
 } // namespace gr::backscatter::kernel

@@ -6,6 +6,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/module.cc
     bindings/pdus.cc
     bindings/receiving.cc
+    bindings/simulation.cc
     bindings/sources.cc
 )
 target_link_libraries(_native PRIVATE gnuradio-backscatter)
@@ -18,6 +19,7 @@ get_filename_component(full_package_dir ${package_dir} ABSOLUTE BASE_DIR ${CMAKE
 file(RELATIVE_PATH library_dir ${full_package_dir} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${library_dir}")
 
+file(RELATIVE_PATH blocks_dir ${full_package_dir} ${CMAKE_INSTALL_FULL_DATADIR}/gnuradio/grc/blocks)
 configure_file(_version.py.in _version.py @ONLY)
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_version.py DESTINATION ${package_dir})

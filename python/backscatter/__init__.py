@@ -11,7 +11,7 @@ from .links.ook import ook_deframer, ook_demodulator, ook_receiver, ook_tag
 from .profiles import load_profile
 from .scene import scene
 from .sinks import packet_callback, packet_printer
-from .sources import recording_source
+from .sources import radio_source, recording_source
 
 __all__ = [
     "InputError",
@@ -24,6 +24,7 @@ __all__ = [
     "packet_callback",
     "packet_from_pdu",
     "packet_printer",
+    "radio_source",
     "recording_source",
     "scene",
 ]

@@ -19,12 +19,13 @@ class RunError(RuntimeError):
 @contextmanager
 def about(subject: str) -> Iterator[None]:
     """Put `subject` before the message of an InputError, and make an OSError into one."""
+    prefix = f"{subject}: " if subject else ""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{subject}: {error}") from None
+        raise InputError(f"{prefix}{error}") from None
     except OSError as error:
-        raise InputError(f"{subject}: {describe_os_error(error)}") from None
+        raise InputError(f"{prefix}{describe_os_error(error)}") from None
 
 
 def describe_os_error(error: OSError) -> str:

@@ -8,18 +8,9 @@ import pytest
 from gnuradio.backscatter import InputError, recording_source
 
 from support import collect
+from writers import stored
 
 VALUES = np.array([0.5, -0.25, -0.9, 0.0, 0.125, 0.75])
-
-
-def stored(values, datatype):
-    kind, bits = datatype[1], int(datatype[2:].split("_")[0])
-    full = 2 ** (bits - 1)
-    numbers = {"f": values, "i": values * full, "u": (values + 1) * full - 0.5}[kind]
-    order = ">" if datatype.endswith("_be") else "<"
-    return (
-        (numbers if kind == "f" else numbers.round()).astype(f"{order}{kind}{bits // 8}").tobytes()
-    )
 
 
 def write_sigmf(folder, data, about_all, capture=None):
@@ -70,16 +61,16 @@ def test_damage_is_bridged_and_reported(tmp_path):
     path.write_bytes(stored(np.array([1, 2, np.nan, 3, 4, np.inf, 5, 6]), "cf32") + b"\0\0\0")
     source = recording_source(path)
     assert list(collect(source)) == [1 + 2j, 1 + 2j, 1 + 2j, 5 + 6j]
-    cut, repaired = source.warnings()
+    cut, repaired, _counts = source.warnings()
     assert "middle of a sample" in cut
-    assert repaired.startswith("2 samples")
+    assert "NaN" in repaired
 
 
 @pytest.mark.parametrize(
     ("name", "content", "reason"),
     [
         ("x_1k.cf32", b"", "empty"),
-        ("x.cf32", bytes(80), "rate is unknown; give --rate"),
+        ("x.cf32", bytes(80), "rate is unknown; give it with --rate"),
         ("x.sigmf-data", bytes(80), "x.sigmf-meta: no such file"),
         ("x.sigmf-meta", b'{"global":\n}', "line 2: not valid JSON"),
         ("x.sigmf-meta", b"[]", "not SigMF"),
@@ -88,6 +79,8 @@ def test_damage_is_bridged_and_reported(tmp_path):
     ],
 )
 def test_refusals(name, content, reason, tmp_path):
+    if "unknown" in reason:
+        (tmp_path / "x.sigmf-data").write_bytes(bytes(80))
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=reason):
         recording_source(tmp_path / name)

@@ -2,18 +2,18 @@
 #pragma once
 
 #include <gnuradio/backscatter/fallible.h>
-#include <gnuradio/backscatter/sample_format.h>
+#include <gnuradio/backscatter/reader_config.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::backscatter {
 
-//! \brief Plays an IQ recording back and forth for ever, with no jump in phase.
+//! \brief Plays a file's longest segment back and forth for ever, with no jump in phase.
 class BACKSCATTER_API carrier_loop : virtual public gr::sync_block, public fallible
 {
 public:
     using sptr = std::shared_ptr<carrier_loop>;
 
-    static sptr make(const file_layout& layout);
+    static sptr make(const reader_config& config);
 };
 
 } // namespace gr::backscatter

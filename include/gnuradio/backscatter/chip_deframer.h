@@ -4,8 +4,15 @@
 #include <gnuradio/backscatter/deframer_config.h>
 #include <gnuradio/backscatter/fallible.h>
 #include <map>
+#include <optional>
 
 namespace gr::backscatter {
+
+//! Where a detection's times count from: the input's start, or the last gap in it.
+struct time_origin {
+    double seconds = 0;                 //!< since the input's start
+    std::optional<double> utc_at_start; //!< as the samples since that gap imply it
+};
 
 /*!
  * \brief Finds line-coded frames in a stream of floats, and publishes them on "packets".
@@ -16,7 +23,7 @@ class BACKSCATTER_API chip_deframer : virtual public gr::block, public fallible
 {
 public:
     using sptr = std::shared_ptr<chip_deframer>;
-    using pdu_maker = std::function<pmt::pmt_t(const detection&)>;
+    using pdu_maker = std::function<pmt::pmt_t(const detection&, const time_origin&)>;
 
     static sptr make(const deframer_config& config, pdu_maker make_pdu);
 

@@ -3,11 +3,12 @@
 
 #include <gnuradio/backscatter/fallible.h>
 #include <gnuradio/sync_block.h>
+#include <optional>
 
 namespace gr::backscatter {
 
 /*!
- * \brief Writes a stream to an open file, which stays the caller's to close.
+ * \brief Writes a stream to an open file.
  *
  * On a full disk it ends, where GNU Radio's file_sink would leave the flowgraph hanging.
  */
@@ -19,6 +20,10 @@ public:
     static sptr make(int descriptor, size_t item_size);
 
     virtual uint64_t items_written() const = 0;
+
+    //! The item at which the stream began or resumed after a gap, and its UTC if known.
+    using capture = std::pair<uint64_t, std::optional<double>>;
+    virtual std::vector<capture> captures(size_t limit) const = 0;
 };
 
 } // namespace gr::backscatter

@@ -18,4 +18,5 @@ using sync_block_class =
 
 void bind_pdus(py::module& m);
 void bind_receiving(py::module& m);
+void bind_simulation(py::module& m);
 void bind_sources(py::module& m);

@@ -8,4 +8,5 @@ PYBIND11_MODULE(_native, m)
     bind_pdus(m);
     bind_receiving(m);
     bind_sources(m);
+    bind_simulation(m);
 }

@@ -2,7 +2,6 @@
 #include "bindings.h"
 #include <gnuradio/backscatter/chip_deframer.h>
 #include <gnuradio/backscatter/envelope_detector.h>
-#include <gnuradio/backscatter/file_writer.h>
 #include <gnuradio/backscatter/message_callback.h>
 
 using namespace gr::backscatter;
@@ -53,6 +52,10 @@ void bind_receiving(py::module& m)
         .def_readonly("confidence", &detection::confidence)
         .def_readonly("intact", &detection::intact);
 
+    py::class_<time_origin>(m, "time_origin")
+        .def_readonly("seconds", &time_origin::seconds)
+        .def_readonly("utc_at_start", &time_origin::utc_at_start);
+
     block_class<chip_deframer>(m, "chip_deframer")
         .def(py::init(&chip_deframer::make), py::arg("config"), py::arg("make_pdu"))
         .def("outcomes", &chip_deframer::outcomes)
@@ -60,9 +63,4 @@ void bind_receiving(py::module& m)
 
     block_class<message_callback>(m, "message_callback")
         .def(py::init(&message_callback::make), py::arg("callback"));
-
-    sync_block_class<file_writer>(m, "file_writer")
-        .def(py::init(&file_writer::make), py::arg("descriptor"), py::arg("item_size"))
-        .def("items_written", &file_writer::items_written)
-        .def("failure", &file_writer::failure);
 }

@@ -1,14 +1,24 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include <gnuradio/backscatter/carrier_loop.h>
-#include <gnuradio/backscatter/file_reader.h>
-#include <gnuradio/backscatter/fm_station.h>
-#include <gnuradio/backscatter/reflector.h>
-#include <gnuradio/backscatter/switch_source.h>
+#include <gnuradio/backscatter/file_writer.h>
+#include <gnuradio/backscatter/radio_guard.h>
+#include <gnuradio/backscatter/sample_reader.h>
+#include <gnuradio/block_detail.h>
 
 using namespace gr::backscatter;
 
-void bind_sources(py::module& m)
+namespace {
+
+template <typename Class>
+void bind_watched(Class source)
+{
+    using Block = typename Class::type;
+    source.def("end_stream", &Block::end_stream)
+        .def("status", &Block::status)
+        .def("failure", &Block::failure);
+}
+
+void bind_configuration(py::module& m)
 {
     py::enum_<sample_format::number>(m, "number")
         .value("FLOAT", sample_format::number::FLOAT)
@@ -22,44 +32,77 @@ void bind_sources(py::module& m)
              py::arg("is_complex"),
              py::arg("big_endian"));
 
-    py::class_<file_layout>(m, "file_layout")
-        .def(py::init<std::string, sample_format, uint64_t, uint64_t>(),
-             py::arg("path"),
-             py::arg("format"),
+    py::class_<segment>(m, "segment")
+        .def(py::init<uint64_t, uint64_t, bool, std::optional<double>>(),
              py::arg("first_byte"),
-             py::arg("samples"));
+             py::arg("samples"),
+             py::arg("after_gap"),
+             py::arg("utc"));
 
-    sync_block_class<file_reader>(m, "file_reader")
-        .def(py::init(&file_reader::make), py::arg("layout"))
-        .def("end_stream", &file_reader::end_stream)
-        .def("samples_read", &file_reader::samples_read)
-        .def("samples_repaired", &file_reader::samples_repaired)
-        .def("failure", &file_reader::failure);
+    py::class_<reader_config>(m, "reader_config")
+        .def(py::init<int,
+                      sample_format,
+                      unsigned,
+                      std::vector<unsigned>,
+                      std::vector<segment>>(),
+             py::arg("descriptor"),
+             py::arg("format"),
+             py::arg("stored_channels"),
+             py::arg("channels"),
+             py::arg("segments"));
 
-    sync_block_class<carrier_loop>(m, "carrier_loop")
-        .def(py::init(&carrier_loop::make), py::arg("layout"))
-        .def("failure", &carrier_loop::failure);
+    py::class_<source_options>(m, "source_options")
+        .def(py::init())
+        .def_readwrite("sample_rate", &source_options::sample_rate)
+        .def_readwrite("max_samples", &source_options::max_samples)
+        .def_readwrite("swap_iq", &source_options::swap_iq)
+        .def_readwrite("live", &source_options::live)
+        .def_readwrite("stall_seconds", &source_options::stall_seconds)
+        .def_readwrite("pauses_are_gaps", &source_options::pauses_are_gaps)
+        .def_readwrite("offset_tuned", &source_options::offset_tuned);
+}
 
-    sync_block_class<fm_station>(m, "fm_station")
-        .def(py::init(&fm_station::make),
-             py::arg("sample_rate"),
-             py::arg("offset"),
-             py::arg("deviation"),
-             py::arg("seed"));
+void bind_status(py::module& m)
+{
+    py::enum_<source_status::state>(m, "source_state")
+        .value("RUNNING", source_status::state::RUNNING)
+        .value("ENDED", source_status::state::ENDED)
+        .value("STALLED", source_status::state::STALLED)
+        .value("CLOSED", source_status::state::CLOSED);
 
-    sync_block_class<reflector>(m, "reflector")
-        .def(py::init(&reflector::make),
-             py::arg("tag_path"),
-             py::arg("noise_power"),
-             py::arg("seed"));
+    py::class_<signal_levels>(m, "signal_levels")
+        .def_readonly("peak", &signal_levels::peak)
+        .def_readonly("loudest_power", &signal_levels::loudest_power)
+        .def_readonly("worst_clipping", &signal_levels::worst_clipping);
 
-    py::class_<burst>(m, "burst")
-        .def(py::init<double, std::vector<uint8_t>, double>(),
-             py::arg("idle_seconds"),
-             py::arg("chips"),
-             py::arg("chip_seconds"));
+    py::class_<source_status>(m, "source_status")
+        .def_readonly("now", &source_status::now)
+        .def_readonly("samples", &source_status::samples)
+        .def_readonly("repaired", &source_status::repaired)
+        .def_readonly("gaps", &source_status::gaps)
+        .def_readonly("levels", &source_status::levels);
+}
 
-    sync_block_class<switch_source>(m, "switch_source")
-        .def(py::init(&switch_source::make), py::arg("sample_rate"), py::arg("next_burst"))
-        .def("failure", &switch_source::failure);
+} // namespace
+
+void bind_sources(py::module& m)
+{
+    bind_configuration(m);
+    bind_status(m);
+    m.def("has_finished", [](const gr::block_sptr& block) {
+        return block->detail() && block->detail()->done();
+    });
+
+    bind_watched(
+        sync_block_class<sample_reader>(m, "sample_reader")
+            .def(py::init(&sample_reader::make), py::arg("config"), py::arg("options")));
+    bind_watched(
+        block_class<radio_guard>(m, "radio_guard")
+            .def(py::init(&radio_guard::make), py::arg("channels"), py::arg("options")));
+
+    sync_block_class<file_writer>(m, "file_writer")
+        .def(py::init(&file_writer::make), py::arg("descriptor"), py::arg("item_size"))
+        .def("items_written", &file_writer::items_written)
+        .def("captures", &file_writer::captures)
+        .def("failure", &file_writer::failure);
 }

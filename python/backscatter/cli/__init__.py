@@ -13,13 +13,15 @@ from ..errors import InputError, RunError, describe_os_error
 from .console import say
 from .decode import decode
 from .demo import demo
+from .doctor import doctor
 from .listing import list_profiles
+from .running import is_left_running
 from .simulate import simulate
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
 
-@click.group(commands=[decode, demo, list_profiles, simulate], invoke_without_command=True)
+@click.group(commands=[decode, demo, doctor, list_profiles, simulate], invoke_without_command=True)
 @click.help_option("-h", "--help")
 @click.version_option(VERSION, message="gr-backscatter %(version)s")
 @click.pass_context
@@ -33,6 +35,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The blocks' failures are reported below, once; GNU Radio would log them to stdout.
     gr.logging().set_default_level(gr.log_levels.off)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = _run(arguments)
+    if is_left_running():
+        os._exit(status)
+    return status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     try:
         status = gr_backscatter.main(
             arguments, "gr_backscatter", standalone_mode=False, help_option_names=["-h", "--help"]

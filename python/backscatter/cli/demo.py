@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_backscatter demo"""
 
-import sys
-
 import click
 from gnuradio import blocks, gr
 
@@ -11,11 +9,11 @@ from ..measure.score import score
 from ..measure.simulation import Simulation
 from ..profiles import load_profile
 from ..sinks import packet_callback
-from ..sinks.text import JsonLines, Table
 from ..values import format_number
 from . import options
 from .console import count, say
-from .running import Outputs, raise_failures, run_to_end
+from .outputs import Outputs
+from .running import raise_failures, run_to_end
 from .summary import summarise
 
 
@@ -44,7 +42,9 @@ def demo(
     receiver = profile.link.receiver(profile, rate, detector=detector)
     graph = gr.top_block()
     received: list[Packet] = []
-    outputs = Outputs([received.append, (JsonLines if as_json else Table)(sys.stdout)], graph.stop)
+    outputs = Outputs(graph.stop)
+    outputs.add("score", received.append)
+    outputs.add_standard_output("json" if as_json else "table")
     sink, counter = packet_callback(outputs), blocks.null_sink(gr.sizeof_gr_complex)
     graph.connect(simulation, receiver)
     graph.connect(simulation, counter)

@@ -2,37 +2,77 @@
 """Running a flowgraph to its end, through signals and failures."""
 
 import signal
+import threading
 from collections.abc import Callable, Iterable
 from types import FrameType
 from typing import Protocol
 
 from gnuradio import gr
 
-from ..errors import RunError, describe_os_error
-from ..framing.packet import Packet
-from ..sinks.text import PacketWriter
+from ..errors import RunError
+
+TICK_SECONDS = 0.1
+STOP_SECONDS = 1
+THREAD_NAME = "flowgraph"
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Fallible(Protocol):
     def failure(self) -> str: ...
 
 
-def run_to_end(graph: gr.top_block, end_early: Callable[[], None]) -> int:
-    """Return 0, or 128 + the signal that called `end_early`. A second signal kills."""
+def is_left_running() -> bool:
+    """Whether a flowgraph would not stop, so that the process must end without waiting."""
+    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
+
+
+def run_to_end(
+    graph: gr.top_block,
+    end_early: Callable[[], None],
+    has_done_enough: Callable[[], bool] = lambda: False,
+) -> int:
+    """Return 0, or 128 + the signal that called `end_early`. The same signal again kills.
+
+    `has_done_enough` is asked at every tick. If it says so, the graph is not waited for.
+    """
     status = 0
 
     def on_signal(number: int, _frame: FrameType | None) -> None:
         nonlocal status
         status = 128 + number
         signal.signal(number, signal.SIG_DFL)
-        end_early()
 
-    before = {n: signal.signal(n, on_signal) for n in (signal.SIGINT, signal.SIGTERM)}
+    errors: list[Exception] = []
+    started = threading.Event()
+
+    def run() -> None:
+        try:
+            graph.start()
+            started.set()
+            graph.wait()
+        except Exception as error:
+            errors.append(error)
+
+    # A signal that is ignored, as SIGHUP is under nohup, stays so.
+    heeded = [number for number in STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, on_signal) for number in heeded}
+    # In a thread, because a radio's driver can hang even in start().
+    runner = threading.Thread(target=run, name=THREAD_NAME, daemon=True)
     try:
-        graph.run()
+        runner.start()
+        while runner.is_alive():
+            runner.join(TICK_SECONDS)
+            if status and started.is_set():
+                end_early()
+            if has_done_enough():
+                graph.stop()
+                runner.join(STOP_SECONDS)
+                break
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+    if errors:
+        raise RunError(f"the flowgraph cannot run: {errors[0]}")
     return status
 
 
@@ -40,26 +80,3 @@ def raise_failures(parts: Iterable[Fallible]) -> None:
     for part in parts:
         if reason := part.failure():
             raise RunError(reason.splitlines()[0])
-
-
-class Outputs:
-    """Hands each packet to the writers, and ends the run when one cannot take it."""
-
-    def __init__(self, writers: Iterable[PacketWriter], end_early: Callable[[], None]) -> None:
-        self._writers = list(writers)
-        self._end_early = end_early
-        self._failure = ""
-
-    def __call__(self, packet: Packet) -> None:
-        for writer in self._writers.copy():
-            try:
-                writer(packet)
-            except OSError as error:
-                self._writers.remove(writer)
-                self._end_early()
-                # A reader that leaves, as `head` does, has had what it wanted.
-                if not isinstance(error, BrokenPipeError):
-                    self._failure = f"cannot write packets: {describe_os_error(error)}"
-
-    def failure(self) -> str:
-        return self._failure

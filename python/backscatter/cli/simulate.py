@@ -3,22 +3,23 @@
 
 import shlex
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 import click
 from gnuradio import gr
 
-from .. import _native
 from ..errors import RunError, about
 from ..measure.simulation import Simulation
-from ..profiles import load_profile
+from ..profiles import load_profile, locate_profile
 from ..sinks.output_files import check_writable
-from ..sinks.sigmf import annotation, metadata, sigmf_paths
+from ..sinks.sigmf import SigmfRecorder, sigmf_paths
 from ..sources import open_recording
 from ..values import SAMPLE_RATE, format_number
 from . import options
 from .console import count, say
+from .inputs import InputOptions, files_behind
 from .running import raise_failures, run_to_end
 
 
@@ -64,24 +65,29 @@ def simulate(
     )
     rate = simulation.sample_rate
     data_path, meta_path = sigmf_paths(output)
-    inputs = [Path(profile_name), *([recording.path] if recording else [])]
+    inputs = [locate_profile(profile_name)]
+    if carrier is not None:
+        inputs += files_behind(carrier, InputOptions(rate=str(rate)))
     for path in (data_path, meta_path):
         check_writable(path, inputs, force)
 
-    with _in_place_when_whole(data_path) as data, _in_place_when_whole(meta_path) as meta:
-        with data.open("wb") as file:
-            graph, writer = gr.top_block(), _native.file_writer(file.fileno(), gr.sizeof_gr_complex)
-            graph.connect(simulation, writer)
-            if run_to_end(graph, graph.stop):
-                raise click.Abort
+    settings = "".join(f", {key}={value}" for key, value in changes.items())
+    description = f"Simulated {simulation.profile.name} tag, seed {seed}{settings}"
+    frequency = recording.frequency if recording else None
+    with (
+        _in_place_when_whole(data_path) as data,
+        _in_place_when_whole(meta_path) as meta,
+        closing(SigmfRecorder((data, meta), rate, frequency, description)) as recorder,
+    ):
+        graph, writer = gr.top_block(), recorder.block
+        graph.connect(simulation, writer)
+        if run_to_end(graph, graph.stop):
+            raise click.Abort
         if writer.failure():
             raise RunError(f"{data_path}: {writer.failure()}")
         raise_failures([simulation])
-        settings = "".join(f", {key}={value}" for key, value in changes.items())
-        description = f"Simulated {simulation.profile.name} tag, seed {seed}{settings}"
-        frames = [annotation(f.time, f.duration, rate, f.payload) for f in simulation.sent]
-        frequency = recording.frequency if recording else None
-        meta.write_text(metadata(rate, frequency, description, frames))
+        for frame in simulation.sent:
+            recorder(asdict(frame))
 
     seconds = writer.items_written() / rate
     say(

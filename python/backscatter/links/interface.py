@@ -22,17 +22,22 @@ class Receiver(Protocol):
     def outcomes(self) -> dict[str, int]:
         """How many candidates ended in each way so far; the key `packet` is success."""
 
+    def has_finished(self) -> bool:
+        """Whether its input has ended and every packet is delivered."""
+
     def failure(self) -> str:
         """Why it ended early; empty if it did not."""
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What a simulation gives a link's tag, unless the user says otherwise."""
+    """The signal that a profile expects, for setting up a simulation or a radio."""
 
     carrier: str
-    offset: float
-    sample_rate: float
+    offset: float  # the middle of the band that the receiver uses
+    width: float
+    sample_rate: float  # for a simulation
+    radio_rate: float
 
 
 @dataclass(frozen=True)

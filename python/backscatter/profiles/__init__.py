@@ -20,14 +20,14 @@ def built_in_names() -> list[str]:
 
 def load_profile(name_or_path: str | os.PathLike[str], /, **settings: object) -> Profile:
     """Load a built-in profile or a YAML file. Keywords override its settings."""
-    path = _locate(os.fspath(name_or_path))
+    path = locate_profile(os.fspath(name_or_path))
     with about(str(path)):
         document = parse_document(read_text(path, MAX_PROFILE_BYTES))
         profile = read_profile(document, default_name=path.stem)
     return profile.changed(settings)
 
 
-def _locate(name: str) -> Path:
+def locate_profile(name: str) -> Path:
     if name in built_in_names():
         return BUILT_IN_FOLDER / f"{name}.yaml"
     path = os.path.expanduser(name)

@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .. import _native
-from ..errors import InputError
+from ..errors import InputError, about
 from ..sources import Recording, open_recording
 from ..values import format_number
 
@@ -29,7 +29,7 @@ class Carrier:
         if self.recording is None:
             return self.gain**2
         graph, sink = gr.top_block(), blocks.vector_sink_c()
-        loop = _native.carrier_loop(self.recording.layout())
+        loop = _loop(self.recording)
         graph.connect(loop, blocks.head(gr.sizeof_gr_complex, POWER_SAMPLES), sink)
         graph.run()
         # A median of means, as recordings often begin with a spike.
@@ -54,11 +54,16 @@ def make_carrier(
     recording = (
         kind if isinstance(kind, Recording) else open_recording(kind, default_rate=sample_rate)
     )
-    if not recording.format.is_complex or recording.samples < 2:
-        raise InputError(f"{recording.path}: a carrier must be a recording of IQ samples")
+    if not recording.format.is_complex or recording.samples < 2 or not recording.segments:
+        raise InputError(f"{recording.name}: a carrier must be an uncompressed file of IQ samples")
     if recording.sample_rate != sample_rate:
         raise InputError(
-            f"{recording.path}: it was recorded at {format_number(recording.sample_rate, 'S/s')}, "
+            f"{recording.name}: it was recorded at {format_number(recording.sample_rate, 'S/s')}, "
             f"so the scene must run at that rate, not {format_number(sample_rate, 'S/s')}"
         )
-    return Carrier(_native.carrier_loop(recording.layout()), 1, recording)
+    return Carrier(_loop(recording), 1, recording)
+
+
+def _loop(recording: Recording) -> Any:
+    with about(recording.name), recording.opened([0]) as (config, _):
+        return _native.carrier_loop(config)

@@ -23,7 +23,7 @@ class packet_callback(gr.hier_block2):
 
 
 class packet_printer(packet_callback):
-    """Prints packets to standard output, as a `table` or as `json` lines."""
+    """Prints packets to standard output, as a `table`, as `json` lines or as `csv`."""
 
     def __init__(self, format: str = "table") -> None:
         super().__init__(TEXT_FORMATS[checked("format", Choice(*TEXT_FORMATS), format)](sys.stdout))

@@ -17,5 +17,5 @@ def check_writable(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
         raise InputError(f"{path}: this is an input, and is never overwritten")
     if path.is_dir():
         raise InputError(f"{path}: this is a folder, not a file")
-    if not overwrite:
+    if path.is_file() and not overwrite:  # a pipe or a device has nothing to lose
         raise InputError(f"{path}: it already exists; give --force to overwrite it")

@@ -2,11 +2,19 @@
 """Writing SigMF recordings."""
 
 import json
+import os
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from gnuradio import gr
+
+from .. import _native
 from .._version import VERSION
-from ..sources.sigmf import DATA_SUFFIX, META_SUFFIX
+from ..framing.packet import Packet
+from ..sources.files.sigmf import DATA_SUFFIX, META_SUFFIX
+from .text import fields_text, iso_time
 
 SIGMF_VERSION = "1.0.0"
 
@@ -17,26 +25,91 @@ def sigmf_paths(path: Path) -> tuple[Path, Path]:
     return Path(stem + DATA_SUFFIX), Path(stem + META_SUFFIX)
 
 
-def annotation(time: float, duration: float, sample_rate: float, payload: bytes) -> dict[str, Any]:
-    return {
-        "core:sample_start": round(time * sample_rate),
-        "core:sample_count": round(duration * sample_rate),
-        "core:label": payload.hex(),
-    }
+class SigmfRecorder:
+    """Connect samples to `block`, and call it with each packet.
 
+    The metadata is valid JSON after every annotation, so a crash or a full disk costs none
+    that were written, and a week of them takes no memory.
+    """
 
-def metadata(
-    sample_rate: float, frequency: float | None, description: str, annotations: list[dict[str, Any]]
-) -> str:
-    capture: dict[str, Any] = {"core:sample_start": 0}
-    if frequency is not None:
-        capture["core:frequency"] = frequency
-    about_all = {
-        "core:datatype": "cf32_le",
-        "core:sample_rate": sample_rate,
-        "core:version": SIGMF_VERSION,
-        "core:recorder": f"gr-backscatter {VERSION}",
-        "core:description": description,
-    }
-    meta = {"global": about_all, "captures": [capture], "annotations": annotations}
-    return json.dumps(meta, indent=2) + "\n"
+    def __init__(
+        self,
+        paths: tuple[Path, Path],
+        sample_rate: float,
+        frequency: float | None,
+        description: str,
+        is_iq: bool = True,
+    ) -> None:
+        self._data_path, meta_path = paths
+        self._sample_rate, self._frequency = sample_rate, frequency
+        self._item_size = gr.sizeof_gr_complex if is_iq else gr.sizeof_float
+        with self._data_path.open("wb") as data:
+            self.block = _native.file_writer(data.fileno(), self._item_size)
+        about_all = {
+            "core:datatype": "cf32_le" if is_iq else "rf32_le",
+            "core:sample_rate": sample_rate,
+            "core:version": SIGMF_VERSION,
+            "core:recorder": f"gr-backscatter {VERSION}",
+            "core:description": description,
+        }
+        self._meta = meta_path.open("wb", buffering=0)
+        self._length, self._separator, self._ending = 0, "", ""
+        self._extend(
+            f'{{\n"global": {json.dumps(about_all, indent=2)},\n"annotations": [', self._end()
+        )
+
+    def __call__(self, packet: Packet) -> None:
+        if self.block.failure():
+            return  # its samples were not written
+        annotation = {
+            "core:sample_start": round(packet["time"] * self._sample_rate),
+            "core:sample_count": round(packet["duration"] * self._sample_rate),
+            "core:label": packet["payload"].hex(),
+        }
+        if comment := fields_text(packet) + " (bad CRC)" * (packet.get("crc_ok") is False):
+            annotation["core:comment"] = comment
+        # Gaps can be many, so all but the first capture wait for the close.
+        self._extend(f"{self._separator}\n  {json.dumps(annotation)}", self._end(captures=1))
+        self._separator = ","
+
+    def close(self) -> None:
+        with self._meta:
+            if self.block.failure():
+                with suppress(OSError):
+                    os.truncate(self._data_path, self.block.items_written() * self._item_size)
+            self._extend("", self._end())
+
+    def has_finished(self) -> bool:
+        return bool(_native.has_finished(self.block))
+
+    def failure(self) -> str:
+        reason = self.block.failure()
+        return str(reason and f"{self._data_path}: {reason}")
+
+    def _end(self, captures: int = sys.maxsize) -> str:
+        entries = [self._capture(*capture) for capture in self.block.captures(captures)]
+        return '\n],\n"captures": [\n  ' + ",\n  ".join(map(json.dumps, entries)) + "\n]\n}\n"
+
+    def _capture(self, first_sample: int, utc: float | None) -> dict[str, Any]:
+        capture: dict[str, Any] = {"core:sample_start": first_sample}
+        if self._frequency is not None:
+            capture["core:frequency"] = self._frequency
+        if utc is not None:
+            capture["core:datetime"] = iso_time(utc)
+        return capture
+
+    def _extend(self, text: str, ending: str) -> None:
+        try:
+            self._write_end(text + ending)
+        except OSError:
+            self._write_end(self._ending)  # it fitted before
+            raise
+        self._length += len(text)
+        self._ending = ending
+
+    def _write_end(self, text: str) -> None:
+        self._meta.seek(self._length)
+        data = text.encode("ascii")
+        while data:
+            data = data[self._meta.write(data) :]
+        self._meta.truncate()

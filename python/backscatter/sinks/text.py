@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets as lines of text."""
 
+import csv
 import json
 from collections.abc import Callable
+from datetime import UTC, datetime
 from typing import Any, TextIO
 
 from ..errors import printable
@@ -16,10 +18,19 @@ _QUALITY_COLUMNS = (
     ("tag_db", "tag/dB", ".1f"),
     ("clock_error_ppm", "clock/ppm", "+d"),
 )
+SPREADSHEET_DIGITS = 15
+
+
+def iso_time(utc: float, timespec: str = "microseconds") -> str:
+    return datetime.fromtimestamp(utc, UTC).isoformat(timespec=timespec).replace("+00:00", "Z")
 
 
 def as_text(value: Any) -> Any:
     return value.hex() if isinstance(value, bytes) else value
+
+
+def _with_iso_time(packet: Packet) -> Packet:
+    return {**packet, "utc": iso_time(packet["utc"])} if "utc" in packet else packet
 
 
 class JsonLines:
@@ -27,7 +38,45 @@ class JsonLines:
         self._stream = stream
 
     def __call__(self, packet: Packet) -> None:
-        print(json.dumps(packet, default=as_text), file=self._stream, flush=True)
+        print(json.dumps(_with_iso_time(packet), default=as_text), file=self._stream, flush=True)
+
+
+class Csv:
+    """The first packet sets the columns. Each field has one, named `fields.NAME`."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self._writer: csv.DictWriter[str] | None = None
+
+    def __call__(self, packet: Packet) -> None:
+        row: dict[str, Any] = {}
+        for key, value in _with_iso_time(packet).items():
+            if isinstance(value, dict):
+                row |= {f"{key}.{name}": _cell(item) for name, item in value.items()}
+            else:
+                row[key] = value if key == "utc" else _cell(value)
+        if self._writer is None:
+            if not all(f"{key}{cell}".isascii() for key, cell in row.items()):
+                self._stream.write("\ufeff")  # or Excel reads it in the local code page
+            self._writer = csv.DictWriter(
+                self._stream, row, extrasaction="ignore", lineterminator="\n"
+            )
+            self._writer.writeheader()
+        self._writer.writerow(row)
+        self._stream.flush()
+
+
+def _cell(value: Any) -> Any:
+    """What a spreadsheet will neither run, nor round, nor take for a number or a date."""
+    if isinstance(value, bytes):
+        return f"0x{value.hex()}" if value else ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and abs(value) >= 10**SPREADSHEET_DIGITS:
+        return f"'{value}"
+    if isinstance(value, str):
+        return printable(value if value[:1].isalpha() else f"'{value}")
+    return value
 
 
 class Table:
@@ -39,30 +88,29 @@ class Table:
 
     def __call__(self, packet: Packet) -> None:
         payload = packet["payload"].hex() or "-"
+        if "utc" in packet:
+            time_heading, time = "UTC", iso_time(packet["utc"], "milliseconds")
+        else:
+            time_heading, time = "time/s", f"{packet.get('time', 0):10.4f}"
         columns = [column for column in _QUALITY_COLUMNS if column[0] in packet]
         if not self._payload_width:
             self._payload_width = max(len(payload), len("payload"))
-            self._row(
-                "time/s", [heading for _, heading, _ in columns], "check", "payload", "fields"
-            )
+            headings = [heading for _, heading, _ in columns]
+            self._row(time_heading.rjust(len(time)), headings, "check", "payload", "fields")
 
         quality = [
             ("-" if packet[key] is None else format(packet[key], spec)).rjust(len(heading))
             for key, heading, spec in columns
         ]
-        fields = " ".join(f"{k}={as_text(v)}" for k, v in (packet.get("fields") or {}).items())
-        time = f"{packet['time']:.4f}" if "time" in packet else "-"
-        self._row(time, quality, _check(packet), payload, fields)
+        self._row(time, quality, _check(packet), payload, fields_text(packet))
 
     def _row(self, time: str, quality: list[str], check: str, payload: str, fields: str) -> None:
-        cells = [
-            time.rjust(10),
-            *quality,
-            check.rjust(5),
-            payload.ljust(self._payload_width),
-            fields,
-        ]
+        cells = [time, *quality, check.rjust(5), payload.ljust(self._payload_width), fields]
         print(printable("  ".join(cells)).rstrip(), file=self._stream, flush=True)
+
+
+def fields_text(packet: Packet) -> str:
+    return " ".join(f"{k}={as_text(v)}" for k, v in (packet.get("fields") or {}).items())
 
 
 def _check(packet: Packet) -> str:
@@ -71,4 +119,8 @@ def _check(packet: Packet) -> str:
     return f"{packet['confidence']:.0%}" if "confidence" in packet else "-"
 
 
-TEXT_FORMATS: dict[str, Callable[[TextIO], PacketWriter]] = {"table": Table, "json": JsonLines}
+TEXT_FORMATS: dict[str, Callable[[TextIO], PacketWriter]] = {
+    "table": Table,
+    "json": JsonLines,
+    "csv": Csv,
+}

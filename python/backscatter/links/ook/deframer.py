@@ -55,6 +55,9 @@ class ook_deframer(gr.hier_block2):
     def outcomes(self) -> dict[str, int]:
         return dict(self._deframer.outcomes())
 
+    def has_finished(self) -> bool:
+        return bool(_native.has_finished(self._deframer))
+
     def failure(self) -> str:
         return str(self._deframer.failure())
 
@@ -68,15 +71,20 @@ class _Reporter:
     chip_rate: float
     is_power: bool
 
-    def pdu(self, found: _native.detection) -> Pmt:
+    def pdu(self, found: _native.detection, origin: _native.time_origin) -> Pmt:
         frame = self.coded.frame
         payload, fields = frame.decode(found.bits)
         start = found.start - self.coded.preamble_chips / (1 + found.clock_error)
+        start = max(0.0, start)
+        time = origin.seconds + start / self.chip_rate
+        utc = {} if origin.utc_at_start is None else {"utc": origin.utc_at_start + time}
         chip_snr = ((found.level_on - found.level_off) / 2 / found.noise) ** 2
         off, on = self._amplitude(found.level_off), self._amplitude(found.level_on)
         return packet_to_pdu(
             {
-                "time": round(max(0.0, start) / self.chip_rate, 7),
+                "time": round(time, 7),
+                **utc,
+                "duration": round((found.end - start) / self.chip_rate, 7),
                 "profile": self.profile_name,
                 "payload": payload,
                 "fields": fields,

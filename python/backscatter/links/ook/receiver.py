@@ -40,6 +40,10 @@ class ook_receiver(gr.hier_block2):
         """How many candidates ended in each way so far; the key `packet` is success."""
         return self._deframer.outcomes()
 
+    def has_finished(self) -> bool:
+        """Whether its input has ended and every packet is delivered."""
+        return self._deframer.has_finished()
+
     def failure(self) -> str:
         """Why it ended early; empty if it did not."""
         return self._deframer.failure()

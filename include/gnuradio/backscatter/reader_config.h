@@ -2,7 +2,8 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
+#include <optional>
+#include <vector>
 
 namespace gr::backscatter {
 
@@ -18,12 +19,20 @@ struct sample_format {
     unsigned components() const { return is_complex ? 2 : 1; }
 };
 
-//! Where a file holds its samples.
-struct file_layout {
-    std::string path;
-    sample_format format;
+//! A run of samples in a file.
+struct segment {
     uint64_t first_byte = 0;
     uint64_t samples = 0;
+    bool after_gap = false;
+    std::optional<double> utc;
+};
+
+struct reader_config {
+    int descriptor = -1; //!< the reader keeps a duplicate
+    sample_format format;
+    unsigned stored_channels = 1;           //!< interleaved
+    std::vector<unsigned> channels = { 0 }; //!< one for each output
+    std::vector<segment> segments;          //!< none for a pipe or a socket
 };
 
 } // namespace gr::backscatter

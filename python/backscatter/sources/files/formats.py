@@ -4,8 +4,8 @@
 import re
 from dataclasses import dataclass
 
-from .. import _native
-from ..errors import unknown
+from ... import _native
+from ...errors import unknown
 
 _NUMBERS = {"f": _native.number.FLOAT, "s": _native.number.SIGNED, "u": _native.number.UNSIGNED}
 _NAME = re.compile(r"([cr]?)(f32|f64|[siu](?:8|16|24|32))(_le|_be)?")

@@ -1,0 +1,85 @@
+id: backscatter_radio_source
+label: Radio Source
+category: '[Backscatter]/Sources'
+flags: [python, throttle]
+
+parameters:
+-   id: device
+    label: Device
+    dtype: string
+    default: rtlsdr
+-   id: frequency
+    label: Frequency (Hz)
+    dtype: real
+    default: 93.1e6
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: gain
+    label: Gain (dB)
+    dtype: raw
+    default: None
+-   id: ppm
+    label: Crystal Error (ppm)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if ppm else 'part' }
+-   id: antenna
+    label: Antenna
+    dtype: string
+    default: ''
+    hide: ${ 'none' if antenna else 'part' }
+-   id: clear_band
+    label: Keep DC Away (Hz)
+    dtype: real
+    default: 120e3
+    hide: part
+-   id: channels
+    label: Channels
+    dtype: int_vector
+    default: '[0]'
+    hide: part
+-   id: duration
+    label: Duration (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if duration else 'part' }
+
+outputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ len(channels) }
+
+asserts:
+- ${ sample_rate > 0 }
+- ${ duration >= 0 }
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.radio_source(
+            ${device},
+            ${frequency},
+            ${sample_rate},
+            gain=${gain},
+            ppm=${ppm},
+            antenna=${antenna},
+            channels=${channels},
+            clear_band=${clear_band},
+            duration=(${duration}) or None,
+        )
+
+documentation: |-
+    Live samples, centred on Frequency. Device is rtlsdr[:serial], uhd[:args], soapy:args,
+    rtl_tcp://host:port or zmq:address. Choose a Sample Rate that the radio has exactly, such
+    as 1.024e6 for an RTL-SDR or 1e6 for a USRP.
+
+    A Gain of None is fixed at 60% of the radio's range, and 'auto' is its own gain control.
+    Where the rate leaves room, the radio is tuned aside to keep its DC spike out of the band
+    that Keep DC Away gives; 0 turns that off. A Duration of 0 is for ever.
+
+    Receivers downstream stamp packets with UTC, and drop any frame across an overflow. The
+    stream ends if the radio stalls for 5 s.
+
+file_format: 1

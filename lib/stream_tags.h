@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+namespace gr::backscatter::tags {
+
+// From sources; see watched_source.
+inline const pmt::pmt_t RX_RATE = pmt::mp("rx_rate");
+inline const pmt::pmt_t RX_TIME = pmt::mp("rx_time");
+inline const pmt::pmt_t UTC = pmt::mp("utc");
+
+// From a demodulator to its deframer, in seconds.
+inline const pmt::pmt_t RESTART = pmt::mp("restart");           //!< since the input's start
+inline const pmt::pmt_t UTC_AT_START = pmt::mp("utc_at_start"); //!< of the input
+
+//! gr-soapy and gr-uhd repeat the tags of their first sample after an overflow.
+inline bool is_gap(const gr::tag_t& tag)
+{
+    return tag.offset > 0 && (pmt::eq(tag.key, RX_RATE) || pmt::eq(tag.key, RX_TIME));
+}
+
+inline bool holds_seconds(const gr::tag_t& tag, const pmt::pmt_t& key)
+{
+    return pmt::eq(tag.key, key) && pmt::is_real(tag.value);
+}
+
+inline bool is_restart(const gr::tag_t& tag) { return holds_seconds(tag, RESTART); }
+
+//! The input up to the next break. A block takes one of these in each call.
+struct unbroken_run {
+    int length;
+    bool starts_with_break = false;
+    std::vector<gr::tag_t> tags; //!< in order
+
+    template <typename IsBreak>
+    unbroken_run(std::vector<gr::tag_t> all, uint64_t first, int available, IsBreak is_break)
+        : length(available)
+    {
+        std::stable_sort(all.begin(), all.end(), [](const auto& a, const auto& b) {
+            return a.offset < b.offset;
+        });
+        for (const gr::tag_t& tag : all) {
+            starts_with_break |= is_break(tag) && tag.offset == first;
+            if (is_break(tag) && tag.offset > first)
+                length = std::min<int>(length, tag.offset - first);
+        }
+        for (const gr::tag_t& tag : all) {
+            if (tag.offset < first + length)
+                tags.push_back(tag);
+        }
+    }
+};
+
+} // namespace gr::backscatter::tags

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/backscatter/carrier_loop.h>
+#include <gnuradio/backscatter/fm_station.h>
+#include <gnuradio/backscatter/reflector.h>
+#include <gnuradio/backscatter/switch_source.h>
+
+using namespace gr::backscatter;
+
+void bind_simulation(py::module& m)
+{
+    sync_block_class<carrier_loop>(m, "carrier_loop")
+        .def(py::init(&carrier_loop::make), py::arg("config"))
+        .def("failure", &carrier_loop::failure);
+
+    sync_block_class<fm_station>(m, "fm_station")
+        .def(py::init(&fm_station::make),
+             py::arg("sample_rate"),
+             py::arg("offset"),
+             py::arg("deviation"),
+             py::arg("seed"));
+
+    sync_block_class<reflector>(m, "reflector")
+        .def(py::init(&reflector::make),
+             py::arg("tag_path"),
+             py::arg("noise_power"),
+             py::arg("seed"));
+
+    py::class_<burst>(m, "burst")
+        .def(py::init<double, std::vector<uint8_t>, double>(),
+             py::arg("idle_seconds"),
+             py::arg("chips"),
+             py::arg("chip_seconds"));
+
+    sync_block_class<switch_source>(m, "switch_source")
+        .def(py::init(&switch_source::make), py::arg("sample_rate"), py::arg("next_burst"))
+        .def("failure", &switch_source::failure);
+}

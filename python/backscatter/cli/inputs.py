@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From INPUT and its options to a source block."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from ..links.interface import Profile
+from ..measure.inspection import Spectrum, read_all
+from ..sinks.sigmf import sigmf_paths
+from ..sources import Source, is_radio, open_recording, radio_source, recording_source
+from .console import say
+
+MIRROR_PROBE_SAMPLES = 1 << 16
+_RADIO_ONLY = ("gain", "ppm", "antenna", "timeout", "no_offset_tuning")
+_FILE_ONLY = ("format", "swap_iq")
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    rate: str | None = None
+    freq: str | None = None
+    format: str | None = None
+    channel: str | None = None
+    swap_iq: bool = False
+    duration: str | None = None
+    gain: str | None = None
+    ppm: str | None = None
+    antenna: str | None = None
+    timeout: str | None = None
+    no_offset_tuning: bool = False
+
+    def refuse(self, names: tuple[str, ...], reason: str) -> None:
+        for name in names:
+            if getattr(self, name) not in (None, False):
+                raise InputError(f"--{name.replace('_', '-')} {reason}")
+
+    def about_file(self) -> dict[str, Any]:
+        return {"sample_rate": self.rate, "frequency": self.freq, "format": self.format}
+
+
+FILE_OPTIONS = [
+    click.option("--rate", metavar="HZ", help="The sample rate."),
+    click.option("--freq", metavar="HZ", help="The centre frequency; for a radio, the carrier's."),
+    click.option(
+        "--format",
+        metavar="FORMAT",
+        help="cf32, cs16, cs8, cu8, f32, iq, audio, or a SigMF datatype.",
+    ),
+    click.option("--channel", metavar="N", help="Which channel of the input, from 0."),
+]
+STREAM_OPTIONS = [
+    click.option("--swap-iq", is_flag=True, help="Exchange I and Q in a recording."),
+    click.option("--duration", metavar="SECONDS", help="Stop after this much input."),
+    click.option(
+        "--gain", metavar="DB", help="A radio's gain, or auto. By default 60% of its range."
+    ),
+    click.option("--ppm", metavar="PPM", help="How fast a radio's crystal is."),
+    click.option("--antenna", metavar="NAME", help="A radio's antenna port."),
+    click.option(
+        "--timeout", metavar="SECONDS", help="Give up on a radio that is silent for so long (5)."
+    ),
+    click.option("--no-offset-tuning", is_flag=True, help="Tune a radio to --freq itself."),
+]
+
+
+def input_options(*options: Callable[..., Any]) -> Callable[[Callable[..., int]], Any]:
+    """Add these options to a command, which gets them as one argument, `given`."""
+
+    def decorate(command: Callable[..., int]) -> Any:
+        @wraps(command)
+        def gathered(**arguments: Any) -> int:
+            names = [field.name for field in fields(InputOptions) if field.name in arguments]
+            return command(given=InputOptions(**{n: arguments.pop(n) for n in names}), **arguments)
+
+        decorated: Any = gathered
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+def files_behind(name: str, given: InputOptions) -> list[Path]:
+    """Every file that reading this input touches."""
+    if is_radio(name):
+        return []
+    path = open_recording(name, **given.about_file()).path
+    if path is None:
+        return [Path("/dev/stdin")]
+    named = Path(os.path.expanduser(name))
+    return [path, named, *(sigmf_paths(named) if named.suffix.startswith(".sigmf-") else ())]
+
+
+def open_source(name: str, given: InputOptions, profile: Profile) -> Source:
+    channels: Any = [given.channel or 0]
+    if is_radio(name):
+        given.refuse(_FILE_ONLY, "is for recordings, not for a radio")
+        return _open_radio(name, given, profile, channels)
+    given.refuse(_RADIO_ONLY, "is for a radio, not for a recording")
+    about_file = {**given.about_file(), "channels": channels}
+    swap_iq = given.swap_iq
+    if not swap_iq and _looks_swapped(name, given, profile, channels):
+        say("warning: the carrier is at minus the offset, so I and Q are taken to be swapped")
+        swap_iq = True
+    return recording_source(name, duration=given.duration, swap_iq=swap_iq, **about_file)
+
+
+def _open_radio(name: str, given: InputOptions, profile: Profile, channels: list[int]) -> Source:
+    if name.startswith("zmq") and given.rate is None:
+        raise InputError(f"{name}: the sample rate is unknown; give the sender's with --rate")
+    needs = profile.link.surroundings(profile)
+    covers_centre = abs(needs.offset) < needs.width / 2 and not given.no_offset_tuning
+    optional = {"ppm": given.ppm, "timeout": given.timeout}
+    return radio_source(
+        name,
+        given.freq,
+        given.rate or needs.radio_rate,
+        gain=given.gain,
+        antenna=given.antenna,
+        channels=channels,
+        clear_band=abs(needs.offset) + needs.width / 2 if covers_centre else 0,
+        duration=given.duration,
+        **{key: value for key, value in optional.items() if value is not None},
+    )
+
+
+def _looks_swapped(name: str, given: InputOptions, profile: Profile, channels: list[int]) -> bool:
+    needs = profile.link.surroundings(profile)
+    if abs(needs.offset) < needs.width / 4:
+        return False  # the channel holds its own mirror image
+    recording = open_recording(name, **given.about_file())
+    if not (recording.samples and recording.format.is_complex):
+        return False
+    duration = MIRROR_PROBE_SAMPLES / recording.sample_rate
+    samples = read_all(
+        recording_source(name, duration=duration, channels=channels, **given.about_file())
+    )
+    return len(samples) > 0 and Spectrum.of(samples, recording.sample_rate).is_mirrored(
+        needs.offset, needs.width
+    )

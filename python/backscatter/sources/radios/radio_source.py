@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that runs a radio."""
+
+import socket
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ... import _native
+from ...errors import InputError, about, unknown
+from ...settings import checked
+from ...values import FREQUENCY, SAMPLE_RATE, Number, OrAuto, format_number
+from ..files.formats import parse_format
+from ..source import DURATION, Source, checked_channels, source_options
+from .rtl_tcp import open_rtl_tcp
+from .soapy import open_rtlsdr, open_soapy
+from .tuning import Radio, Request
+from .usrp import open_usrp
+from .zeromq import open_zeromq
+
+DRIVERS: dict[str, Callable[[str, Request], Radio]] = {
+    "rtlsdr": open_rtlsdr,
+    "soapy": open_soapy,
+    "uhd": open_usrp,
+    "rtl_tcp": open_rtl_tcp,
+    "zmq": open_zeromq,
+}
+DEFAULT_TIMEOUT_SECONDS = 5.0
+MIN_RMS_CODES = 3  # below this, the converter's steps drown a weak tag
+SETTLING_SECONDS = 0.25
+
+
+def is_radio(name: str) -> bool:
+    return name.partition(":")[0] in DRIVERS
+
+
+class radio_source(Source):
+    """Complex samples from a radio, centred on `frequency`, with an output for each channel.
+
+    `device` is `rtlsdr[:serial]`, `uhd[:args]`, `soapy:args`, `rtl_tcp://host:port` or
+    `zmq:address`. The radio's DC spike is kept `clear_band` Hz away from `frequency`, if the
+    rate leaves room. The attribute `sample_rate` is the one that the radio really runs at.
+    The stream ends after `duration` seconds, or with a `failure()` after `timeout` seconds
+    without samples.
+    """
+
+    def __init__(
+        self,
+        device: str,
+        frequency: float | str | None,
+        sample_rate: float | str,
+        *,
+        gain: float | str | None = None,
+        ppm: float | str = 0,
+        antenna: str | None = None,
+        channels: Sequence[int] = (0,),
+        clear_band: float = 120e3,
+        duration: float | str | None = None,
+        timeout: float | str = DEFAULT_TIMEOUT_SECONDS,
+    ) -> None:
+        scheme, _, arguments = device.partition(":")
+        if scheme not in DRIVERS:
+            raise unknown("kind of radio", scheme, DRIVERS)
+        request = Request(
+            checked("frequency", OrAuto(FREQUENCY), frequency),
+            checked("sample rate", SAMPLE_RATE, sample_rate),
+            checked("gain", _gain, gain),
+            checked("ppm", Number(-1000, 1000), ppm),
+            antenna or None,
+            checked_channels(channels),
+            checked("clear_band", FREQUENCY, clear_band),
+        )
+        timeout = checked("timeout", Number(0.5, 1e6), timeout)
+        checked("duration", DURATION, duration)
+        with about(device):
+            radio = _open(DRIVERS[scheme], arguments, request)
+
+        options = source_options(radio.sample_rate, duration)
+        options.live, options.stall_seconds = True, timeout
+        options.offset_tuned, options.pauses_are_gaps = radio.offset_tuned, radio.hides_gaps
+        count = len(request.channels)
+        is_socket = isinstance(radio.stream, socket.socket)
+        watched = (
+            _read_socket(radio.stream, options)
+            if is_socket
+            else _native.radio_guard(count, options)
+        )
+        super().__init__("radio_source", [watched], radio.sample_rate, request.frequency)
+        for port in range(0 if is_socket else count):
+            self.connect((radio.stream, port), (watched, port))
+        self._device, self._request, self._radio, self.timeout = device, request, radio, timeout
+
+    def describe(self) -> str:
+        radio, request = self._radio, self._request
+        facts = [format_number(radio.sample_rate, "S/s")]
+        if radio.sample_rate != request.sample_rate:
+            facts[0] += f" (the nearest to {format_number(request.sample_rate)})"
+        if request.frequency is not None:
+            facts.append(format_number(request.frequency, "Hz"))
+        if radio.offset_tuned:
+            facts.append(f"tuned {format_number(radio.sample_rate / 4, 'Hz')} below to avoid DC")
+        if radio.gain is not None:
+            facts.append(f"gain {radio.gain:g} dB")
+        return f"{self._device}: {', '.join(facts)}"
+
+    def warnings(self) -> list[str]:
+        found = [*self._radio.warnings, *super().warnings()]
+        if self._request.gain == "auto":
+            found.append("automatic gain control fights a tag's keying; a fixed --gain is better")
+        least_power = (MIN_RMS_CODES / 2 ** (self._radio.bits - 1)) ** 2
+        power = self._watched[0].status().levels.loudest_power
+        if self.seconds_read() > SETTLING_SECONDS and power < least_power:
+            found.append("the signal is very low; raise the gain, or check the antenna")
+        return found
+
+    def stall_message(self) -> str:
+        hint = self._radio.stall_hint
+        return f"{self._device} has stalled: no samples came for {self.timeout:g} s; {hint}"
+
+    def failure(self) -> str:
+        state = self._watched[0].status().now
+        if state == _native.source_state.STALLED:
+            return self.stall_message()
+        if state == _native.source_state.CLOSED:
+            return f"{self._device} closed the connection after {self.seconds_read():.1f} s"
+        reason = super().failure()
+        return reason and f"{self._device}: {reason}"
+
+
+def _read_socket(connection: socket.socket, options: _native.source_options) -> Any:
+    with connection:
+        config = _native.reader_config(
+            connection.fileno(), parse_format("cu8").native(), 1, [0], []
+        )
+        return _native.sample_reader(config, options)
+
+
+def _gain(value: object) -> float | str | None:
+    if value is None:
+        return None
+    return "auto" if str(value).strip().lower() == "auto" else Number(-100, 200)(value)
+
+
+def _open(driver: Callable[[str, Request], Radio], arguments: str, request: Request) -> Radio:
+    try:
+        return driver(arguments, request)
+    except InputError:
+        raise
+    except ImportError as error:
+        raise InputError(f"this GNU Radio was built without its driver ({error})") from None
+    except (RuntimeError, ValueError, LookupError) as error:  # as pybind11 passes C++ errors on
+        raise InputError(" ".join(str(error).split())) from None

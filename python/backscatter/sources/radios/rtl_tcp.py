@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A client for rtl_tcp. gr-osmosdr's hangs for good when the server closes."""
+
+import socket
+import struct
+from enum import IntEnum
+from urllib.parse import urlsplit
+
+from ...errors import InputError, describe_os_error
+from .tuning import RTL_GAIN_DB, Radio, Request, check_rtl_sdr
+
+DEFAULT_PORT = 1234
+CONNECT_SECONDS = 5
+MAGIC, GREETING_BYTES = b"RTL0", 12
+
+
+class Command(IntEnum):
+    FREQUENCY = 1
+    SAMPLE_RATE = 2
+    MANUAL_GAIN = 3
+    GAIN_TENTHS = 4
+    PPM = 5
+    DIGITAL_AGC = 8
+
+
+def open_rtl_tcp(address: str, request: Request) -> Radio:
+    warnings = check_rtl_sdr(request)
+    request.checked_antenna(["RX"])
+    rate = round(request.sample_rate)
+    frequency, offset_tuned = request.tuning(rate)
+    gain = None if request.gain == "auto" else request.fixed_gain(*RTL_GAIN_DB)
+    commands = {
+        Command.SAMPLE_RATE: rate,
+        Command.PPM: round(request.ppm),
+        Command.FREQUENCY: round(frequency),
+        Command.DIGITAL_AGC: 0,
+        Command.MANUAL_GAIN: gain is not None,
+    }
+    if gain is not None:
+        commands[Command.GAIN_TENTHS] = round(10 * gain)
+
+    connection = _connect(address)
+    try:
+        greeting = b""
+        while len(greeting) < GREETING_BYTES and (
+            part := connection.recv(GREETING_BYTES - len(greeting))
+        ):
+            greeting += part
+        if len(greeting) < GREETING_BYTES or not greeting.startswith(MAGIC):
+            raise InputError("what answers there is not an rtl_tcp server")
+        connection.sendall(b"".join(struct.pack(">BI", k, v % 2**32) for k, v in commands.items()))
+    except TimeoutError:
+        connection.close()
+        raise InputError("the server does not answer; is another client connected?") from None
+    except (InputError, OSError):
+        connection.close()
+        raise
+    hint = "check the network, and the dongle on the server"
+    return Radio(connection, rate, offset_tuned, gain, 8, True, hint, warnings)
+
+
+def _connect(address: str) -> socket.socket:
+    try:
+        url = urlsplit("//" + address.removeprefix("//"))
+        if not url.hostname:
+            raise ValueError
+        return socket.create_connection((url.hostname, url.port or DEFAULT_PORT), CONNECT_SECONDS)
+    except ValueError:
+        raise InputError("the address must be like rtl_tcp://host:1234") from None
+    except OSError as error:
+        raise InputError(f"{describe_os_error(error)}; is rtl_tcp running there?") from None

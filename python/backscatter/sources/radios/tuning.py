@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What is asked of a radio, and what its driver reports back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...errors import InputError
+from ...values import format_number
+
+USABLE_BAND = 0.9  # of the sample rate; a radio's filter rolls off beyond it
+DEFAULT_GAIN_SHARE = 0.6  # of the radio's range
+
+RTL_RATES = ((225_001, 300_000), (900_001, 3_200_000))
+RTL_RELIABLE_RATE = 2.4e6
+RTL_MAX_FREQUENCY_HZ = 2.2e9  # of the best tuner, the E4000
+RTL_GAIN_DB = (0.0, 49.6)
+
+
+@dataclass(frozen=True)
+class Request:
+    frequency: float | None
+    sample_rate: float
+    gain: float | str | None  # dB; `auto`; or None for a fixed default
+    ppm: float
+    antenna: str | None
+    channels: list[int]
+    clear_band: float  # this far to each side of `frequency`, keep the DC spike out
+
+    def tuning(self, actual_rate: float) -> tuple[float, bool]:
+        """Where to tune, and whether that is a quarter of the rate below the frequency."""
+        if self.frequency is None:
+            raise InputError("the frequency is missing; give it with --freq, such as --freq 93.1M")
+        shift = actual_rate / 4
+        has_room = 0 < self.clear_band <= USABLE_BAND * actual_rate / 2 - shift
+        if has_room and self.frequency > actual_rate:
+            return self.frequency - shift, True
+        return self.frequency, False
+
+    def corrected(self, frequency: float) -> float:
+        """What to ask of a radio that cannot correct its crystal itself."""
+        return frequency / (1 + self.ppm * 1e-6)
+
+    def fixed_gain(self, low: float, high: float) -> float:
+        if not isinstance(self.gain, float):
+            return round(low + DEFAULT_GAIN_SHARE * (high - low))
+        if not low <= self.gain <= high:
+            raise InputError(
+                f"a gain of {self.gain:g} dB is outside its range, {low:g} to {high:g}"
+            )
+        return self.gain
+
+    def checked_antenna(self, antennas: list[str]) -> str | None:
+        if self.antenna is not None and self.antenna not in antennas:
+            raise InputError(f"it has no antenna {self.antenna}, only {', '.join(antennas)}")
+        return self.antenna
+
+
+@dataclass
+class Radio:
+    stream: Any  # a GNU Radio source block, or a socket that gives cu8
+    sample_rate: float
+    offset_tuned: bool = False
+    gain: float | None = None
+    bits: int = 12
+    hides_gaps: bool = False
+    stall_hint: str = "check its cable and its power"
+    warnings: list[str] = field(default_factory=list)
+
+
+def check_rtl_sdr(request: Request) -> list[str]:
+    """Refuse what no RTL-SDR can do, and return warnings of what it does badly."""
+    if request.channels != [0]:
+        raise InputError("an RTL-SDR has only channel 0")
+    if request.frequency is not None and request.frequency > RTL_MAX_FREQUENCY_HZ:
+        raise InputError(
+            f"an RTL-SDR cannot tune to {format_number(request.frequency, 'Hz')}; "
+            "that takes a USRP, a HackRF or a PlutoSDR"
+        )
+    if not any(low <= request.sample_rate <= high for low, high in RTL_RATES):
+        raise InputError(
+            f"an RTL-SDR cannot sample at a rate of {format_number(request.sample_rate, 'S/s')}; "
+            "it takes over 225k up to 300k, or over 900k up to 3.2M"
+        )
+    return ["an RTL-SDR drops samples above 2.4 MS/s"] * (request.sample_rate > RTL_RELIABLE_RATE)

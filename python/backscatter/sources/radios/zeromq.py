@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples that another flowgraph sends from a ZMQ PUB or PUSH sink, through gr-zeromq."""
+
+from gnuradio import gr
+
+from ...errors import InputError, unknown
+from .tuning import Radio, Request
+
+FLAGS = ("pull", "tags")
+POLL_MS = 100
+
+
+def open_zeromq(address: str, request: Request) -> Radio:
+    from gnuradio import zeromq
+
+    if request.gain is not None or request.ppm or request.antenna or request.channels != [0]:
+        raise InputError("gain, ppm, antenna and channel are set where the samples are sent from")
+    endpoint, _, query = address.partition("?")
+    flags = query.replace(",", "&").split("&") if query else []
+    for flag in flags:
+        if flag not in FLAGS:
+            raise unknown("flag", flag, FLAGS)
+    if "://" not in endpoint:
+        endpoint = f"tcp://{endpoint.removeprefix('//')}"
+    make = zeromq.pull_source if "pull" in flags else zeromq.sub_source
+    try:
+        block = make(gr.sizeof_gr_complex, 1, endpoint, POLL_MS, "tags" in flags)
+    except RuntimeError:
+        raise InputError("the address must be like zmq:tcp://host:5555") from None
+    hint = "is the sender running? Add ?pull if it is a PUSH sink, and ?tags if it passes tags"
+    return Radio(block, request.sample_rate, hides_gaps=True, stall_hint=hint)

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the recording source and the radio source have in common."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from ..errors import InputError
+from ..settings import checked
+from ..values import Integer, Number, OrAuto
+
+MAX_CHANNELS = 16
+DURATION = OrAuto(Number(1e-6, 1e9))
+CLIPPING_SHARE = 0.01
+# Peaks above this are no clipping at full scale, but samples on another scale.
+OVER_FULL_SCALE = 1.05
+
+
+def source_options(sample_rate: float, duration: object) -> _native.source_options:
+    options = _native.source_options()
+    options.sample_rate = sample_rate
+    if seconds := checked("duration", DURATION, duration):
+        options.max_samples = max(1, round(seconds * sample_rate))
+    return options
+
+
+def checked_channels(channels: Sequence[int], available: int = MAX_CHANNELS) -> list[int]:
+    chosen = [checked("channel", Integer(0, MAX_CHANNELS - 1), channel) for channel in channels]
+    if not chosen or len(set(chosen)) < len(chosen):
+        raise InputError("give each channel once, and at least one")
+    if max(chosen) >= available:
+        raise InputError(f"there is no channel {max(chosen)}; the last is {available - 1}")
+    return chosen
+
+
+class Source(gr.hier_block2):
+    """A hier block around C++ sources, with one output for each channel."""
+
+    def __init__(
+        self, name: str, watched: Sequence[Any], sample_rate: float, frequency: float | None
+    ) -> None:
+        ports = [
+            (block, port)
+            for block in watched
+            for port in range(block.output_signature().min_streams())
+        ]
+        item_size = watched[0].output_signature().sizeof_stream_item(0)
+        outputs = gr.io_signature(len(ports), len(ports), item_size)
+        super().__init__(name, gr.io_signature(0, 0, 0), outputs)
+        self._watched = list(watched)
+        self.sample_rate = sample_rate
+        self.frequency = frequency
+        self.output_type = "complex" if item_size == gr.sizeof_gr_complex else "float"
+        for output, port in enumerate(ports):
+            self.connect(port, (self, output))
+
+    def describe(self) -> str:
+        """What was assumed or set, and where each assumption came from."""
+        raise NotImplementedError
+
+    def warnings(self) -> list[str]:
+        """The trouble found so far. A warning stays the same once it is there."""
+        levels = [block.status().levels for block in self._watched]
+        if any(
+            each.worst_clipping > CLIPPING_SHARE and each.peak < OVER_FULL_SCALE for each in levels
+        ):
+            return ["the signal clips, which flattens a tag's keying; lower the radio's gain"]
+        return []
+
+    def seconds_read(self) -> float:
+        return float(self._watched[0].status().samples / self.sample_rate)
+
+    def gaps(self) -> int:
+        """How often samples were lost. No packet is ever joined across a gap."""
+        return sum(block.status().gaps for block in self._watched)
+
+    def end_stream(self) -> None:
+        """End early. Unlike stopping the flowgraph, this lets the receiver flush."""
+        for block in self._watched:
+            block.end_stream()
+
+    def failure(self) -> str:
+        """Why the stream ended early; empty if it did not."""
+        return next(filter(None, (block.failure() for block in self._watched)), "")

@@ -1,0 +1,317 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Live input: the real gr-soapy and gr-zeromq, a loopback rtl_tcp server, and a stub for UHD."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import threading
+import time
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sigmf
+import zmq
+from gnuradio import backscatter, blocks, gr, uhd
+
+import radios
+from support import cli, payloads, receive
+
+DECODE = ("decode", "fm0-sensor", "--json", "--freq", "93.1M")
+
+
+@pytest.fixture(scope="module")
+def capture():
+    return radios.Capture(1.024e6)
+
+
+@pytest.fixture(scope="module")
+def driver_folder(tmp_path_factory, capture):
+    folder = tmp_path_factory.mktemp("soapy")
+    source = Path(__file__).with_name("fake_rtlsdr.cc")
+    flags = ["-shared", "-fPIC", "-O1", "-Wall", "-Werror", "-lSoapySDR"]
+    subprocess.run(["g++", source, "-o", folder / "librtlsdrSupport.so", *flags], check=True)
+    capture.samples.astype(np.complex64).tofile(folder / "capture")
+    return folder
+
+
+@pytest.fixture
+def dongle(driver_folder, capture, tmp_path):
+    """The environment in which the fake is the only SoapySDR driver."""
+
+    def environment(**fake):
+        usual = {"FILE": driver_folder / "capture", "LOG": tmp_path / "log", "RATE": capture.rate}
+        fake = usual | {"FREQUENCY": radios.FREQUENCY} | fake
+        paths = {"SOAPY_SDR_ROOT": str(tmp_path), "SOAPY_SDR_PLUGIN_PATH": str(driver_folder)}
+        return os.environ | paths | {f"FAKE_{key}": str(value) for key, value in fake.items()}
+
+    return environment
+
+
+def told(folder):
+    return {k: float(v) for k, v in map(str.split, (folder / "log").read_text().splitlines())}
+
+
+def heard(run):
+    return [json.loads(line)["payload"] for line in run.out.splitlines()]
+
+
+def utc_of(packet):
+    assert packet["utc"].endswith("Z")
+    return datetime.fromisoformat(packet["utc"]).timestamp()
+
+
+def test_the_splice_makes_a_false_packet_if_nobody_tells_the_receiver(capture):
+    spliced = np.delete(capture.samples, slice(*capture.lost))
+    assert capture.spliced in payloads(receive(spliced, capture.rate)[0])
+
+
+def test_an_rtl_sdr_with_the_defaults(dongle, capture, tmp_path):
+    before = time.time()
+    run = cli(*DECODE, "rtlsdr", "--duration", capture.seconds, env=dongle())
+    assert run.payloads == capture.payloads
+    assert [p["time"] for p in run.packets] == pytest.approx(capture.times, abs=1e-4)
+    assert all(before < utc_of(packet) < time.time() + capture.seconds for packet in run.packets)
+    assert told(tmp_path) == {"rate": 1.024e6, "frequency": 93.1e6 - 256e3, "agc": 0, "gain": 30}
+    assert "warning" not in run.err
+
+
+def test_its_options_and_the_rate_that_it_really_has(dongle, capture, tmp_path):
+    options = ("--rate=1M", "--gain=12.5", "--ppm=-40", "--antenna=RX", "--no-offset-tuning")
+    run = cli(*DECODE, "rtlsdr:007", *options, "--duration=0.5", env=dongle())
+    assert run.payloads == capture.payloads[:2]
+    assert told(tmp_path) == {"rate": 1e6, "frequency": 93.1e6, "agc": 0, "gain": 12.5, "ppm": -40}
+    assert "1.024 MS/s (the nearest to 1M)" in run.err
+
+
+def test_a_soapy_overflow_is_counted_recorded_and_never_joined(dongle, capture, tmp_path):
+    first, last = capture.lost
+    seconds, out = (len(capture.samples) - (last - first)) / capture.rate - 1e-3, tmp_path / "run"
+    env = dongle(LOST_FROM=first, LOST_TO=last)
+    run = cli(*DECODE, "soapy:driver=rtlsdr", "--duration", seconds, "--record", out, env=env)
+    assert run.payloads == capture.survivors
+    assert "1 overflow in" in run.err
+
+    recording = sigmf.fromfile(out.with_suffix(".sigmf-meta"))
+    recording.validate()
+    assert [c["core:sample_start"] for c in recording.get_captures()] == [0, first]
+    assert [a["core:label"] for a in recording.get_annotations()] == capture.survivors
+    again = cli("decode", "fm0-sensor", "--json", out.with_suffix(".sigmf-data"))
+    assert [{**p, "utc": 0} for p in again.packets] == [{**p, "utc": 0} for p in run.packets]
+    assert utc_of(again.packets[0]) == pytest.approx(utc_of(run.packets[0]), abs=1e-3)
+
+
+@pytest.mark.parametrize("fault", ["silence", "hang", "start"])
+def test_a_stalled_dongle_ends_the_run(fault, dongle, capture, tmp_path):
+    run = cli(
+        *DECODE, "rtlsdr", "--timeout=1", "--csv", tmp_path / "p.csv", env=dongle(FAULT=fault)
+    )
+    expected = capture.payloads * (fault != "start")
+    assert (run.status, heard(run)) == (1, expected)
+    assert "error: rtlsdr has stalled" in run.err.splitlines()[-1]
+    assert (tmp_path / "p.csv").read_text().count("0x") == len(expected)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_flushes_and_closes_everything(number, dongle, capture, tmp_path):
+    data, table = tmp_path / "run.sigmf-data", tmp_path / "run.csv"
+    command = [
+        "gr_backscatter",
+        *DECODE,
+        "rtlsdr",
+        "--record",
+        data,
+        "--csv",
+        table,
+        "--timeout=20",
+    ]
+    with subprocess.Popen(command, env=dongle(), stdout=subprocess.PIPE, text=True) as process:
+        while not (data.exists() and data.stat().st_size == 8 * len(capture.samples)):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(number)  # the last frame is still inside the receiver
+        lines = process.stdout.readlines()
+    assert process.returncode == 0
+    assert [json.loads(line)["payload"] for line in lines] == capture.payloads
+    assert len(table.read_text().splitlines()) == 5
+    assert len(sigmf.fromfile(data.with_suffix(".sigmf-meta")).get_annotations()) == 4
+
+
+@pytest.mark.parametrize(
+    ("gain", "options", "warning"),
+    [(0.01, (), "very low"), (9, (), "clips"), (1, ("--gain=auto",), "automatic gain")],
+)
+def test_warnings_about_the_level(gain, options, warning, dongle, capture, tmp_path):
+    np.clip((gain * capture.samples).view(float), -1, 1).astype("f4").tofile(tmp_path / "level")
+    env = dongle(FILE=tmp_path / "level", DC=0)
+    run = cli(*DECODE, "rtlsdr", "--duration=0.5", "--no-offset-tuning", *options, env=env)
+    assert [warning in line for line in run.err.splitlines() if "warning" in line] == [True]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "fake", "phrase"),
+    [
+        ("rtlsdr", {}, "--freq"),
+        ("rtlsdr --freq 93.1M --rate 500k", {}, "over 900k"),
+        ("rtlsdr --freq 2426M", {}, "RTL-SDR cannot tune to 2.426 GHz"),
+        ("rtlsdr --freq 10M", {}, "only 24M to 1.766 GHz"),
+        ("rtlsdr --freq 93.1M --gain 80", {}, "0 to 49.6"),
+        ("rtlsdr --freq 93.1M --antenna TX", {}, "only RX"),
+        ("rtlsdr --freq 93.1M --channel 1", {}, "only channel 0"),
+        ("rtlsdr --freq 93.1M --format cu8", {}, "for recordings"),
+        ("rtlsdr:008 --freq 93.1M", {}, "plugged in"),
+        ("rtlsdr --freq 93.1M", {"FAULT": "busy"}, "dvb_usb_rtl28xxu"),
+        ("soapy:driver=hackrf --freq 93.1M", {}, "soapysdr-module-hackrf"),
+        ("rtl_tcp://:x --freq 93.1M", {}, "rtl_tcp://host:1234"),
+        ("zmq:tcp://127.0.0.1:5555", {}, "--rate"),
+        ("zmq:nonsense://x --rate 1M", {}, "zmq:tcp://host:5555"),
+    ],
+)
+def test_refusals(arguments, fake, phrase, dongle):
+    cli("decode", "fm0-sensor", *arguments.split(), env=dongle(**fake)).assert_refused(phrase)
+
+
+def test_rtl_tcp(capture):
+    with radios.RtlTcpServer(capture) as server:
+        run = cli(*DECODE, server.url, "--ppm=-3", "--gain=20", "--duration", capture.seconds)
+    assert run.payloads == capture.payloads
+    assert server.commands == {2: 1_024_000, 5: -3, 1: 92_844_000, 8: 0, 3: 1, 4: 200}
+    on_air = [server.started + start for start in capture.times]
+    assert [utc_of(packet) for packet in run.packets] == pytest.approx(on_air, abs=0.5)
+
+
+def test_samples_that_rtl_tcp_loses_are_noticed(capture):
+    with radios.RtlTcpServer(capture, overflow=True) as server:
+        run = cli(*DECODE, server.url, "--timeout=1.5")
+    assert heard(run) == capture.survivors
+    assert "overflow" in run.err
+
+
+@pytest.mark.parametrize(("ending", "reason"), [("silence", "stalled"), ("close", "closed the")])
+def test_a_server_that_stops_ends_the_run(ending, reason, capture):
+    with radios.RtlTcpServer(capture, ending=ending) as server:
+        run = cli(*DECODE, server.url, "--timeout=1")
+    assert (run.status, heard(run)) == (1, capture.payloads)
+    assert reason in run.err.splitlines()[-1]
+
+
+def test_something_else_than_rtl_tcp(capture):
+    with radios.RtlTcpServer(capture, greeting=b"HTTP") as server:
+        cli(*DECODE, server.url).assert_refused("not an rtl_tcp server")
+    with socket.socket() as bound:
+        bound.bind(("127.0.0.1", 0))
+        url = f"rtl_tcp://127.0.0.1:{bound.getsockname()[1]}"
+        cli(*DECODE, url).assert_refused("refused", "is rtl_tcp running")
+
+
+@pytest.mark.parametrize(("kind", "flag"), [(zmq.XPUB, ""), (zmq.PUSH, "?pull")])
+def test_zeromq_until_the_sender_stops(kind, flag, capture):
+    with zmq.Context() as context, context.socket(kind) as sender:
+        sender.rcvtimeo = sender.sndtimeo = 60_000
+        port = sender.bind_to_random_port("tcp://127.0.0.1")
+
+        def send():
+            if kind == zmq.XPUB:
+                sender.recv()  # the subscription
+            for piece in np.array_split(capture.samples.astype(np.complex64), 50):
+                sender.send(piece.tobytes())
+
+        thread = threading.Thread(target=send)
+        thread.start()
+        run = cli(*DECODE, f"zmq:tcp://127.0.0.1:{port}{flag}", "--rate=1.024M", "--timeout=1")
+        thread.join()
+    assert (run.status, heard(run)) == (1, capture.payloads)
+    assert "is the sender running" in run.err
+
+
+class StubUsrp(gr.hier_block2):
+    """Stands in for uhd.usrp_source, as UHD has no simulated device."""
+
+    def __init__(self, channels, tags=()):
+        count = len(channels)
+        super().__init__("stub", gr.io_signature(0, 0, 0), gr.io_signature(count, count, 8))
+        self.calls = []
+        for port, samples in enumerate(channels):
+            self.connect(blocks.vector_source_c(samples.tolist(), tags=tags), (self, port))
+        getters = {
+            "get_samp_rate": 1.024e6,
+            "get_antennas": ["TX/RX", "RX2"],
+            "get_gain_range": uhd.meta_range_t(0, 76),
+            "get_time_now": uhd.time_spec(5),
+            "get_center_freq": 92.844e6,
+        }
+        for name, value in getters.items():
+            setattr(self, name, lambda *_, value=value: value)
+        setters = ("samp_rate", "antenna", "gain", "center_freq", "command_time")
+        for name in (*(f"set_{setter}" for setter in setters), "clear_command_time"):
+            setattr(self, name, lambda *values, name=name: self.calls.append((name, *values)))
+        assert all(hasattr(uhd.usrp_source, name) for name in vars(self) if "et_" in name)
+
+
+def test_a_usrp_with_two_channels_is_tuned_at_one_instant(monkeypatch, capture):
+    tuned = capture.as_tuned(92.844e6)[:5000]
+    stub = StubUsrp([tuned, 1j * tuned])
+    monkeypatch.setattr(uhd, "usrp_source", lambda _address, _stream: stub)
+    radio = backscatter.radio_source("uhd:serial=1", 93.1e6, 1e6, channels=[0, 1], antenna="RX2")
+    graph, sinks = gr.top_block(), [blocks.vector_sink_c(), blocks.vector_sink_c()]
+    for port, sink in enumerate(sinks):
+        graph.connect((radio, port), sink)
+    graph.run()
+
+    first, second = (np.array(sink.data()) for sink in sinks)
+    spike = 0.1 * np.exp(-0.5j * np.pi * np.arange(5000))
+    assert first == pytest.approx(capture.samples[:5000] + spike, abs=1e-6)
+    assert second == pytest.approx(1j * first, abs=1e-6)
+    assert [call[0] for call in stub.calls[-4:]] == [
+        "set_command_time",
+        "set_center_freq",
+        "set_center_freq",
+        "clear_command_time",
+    ]
+    assert {("set_center_freq", 92.844e6, 1), ("set_antenna", "RX2", 1), ("set_gain", 46, 0)} < {
+        call for call in stub.calls if call[0] != "set_command_time"
+    }
+
+
+def rx_time(offset):
+    return gr.python_to_tag([offset, gr.pmt.intern("rx_time"), gr.pmt.from_double(0), gr.pmt.PMT_F])
+
+
+def test_a_usrp_overflow_is_counted_and_never_joined(monkeypatch, capture):
+    spliced = np.delete(capture.as_tuned(92.844e6), slice(*capture.lost))
+    stub = StubUsrp([spliced], [rx_time(0), rx_time(capture.lost[0])])
+    monkeypatch.setattr(uhd, "usrp_source", lambda _address, _stream: stub)
+    radio, packets = backscatter.radio_source("uhd", 93.1e6, 1e6), []
+    receiver = backscatter.ook_receiver(backscatter.load_profile("fm0-sensor"), radio.sample_rate)
+    graph = gr.top_block()
+    graph.connect(radio, receiver)
+    graph.msg_connect(receiver, "packets", backscatter.packet_callback(packets.append), "packets")
+    graph.run()
+    assert (payloads(packets), radio.gaps()) == (capture.survivors, 1)
+
+
+def test_a_missing_usrp(monkeypatch):
+    def fail(*_):
+        raise RuntimeError("LookupError: KeyError: No devices found for ----->\nEmpty Address")
+
+    monkeypatch.setattr(uhd, "usrp_source", fail)
+    with pytest.raises(backscatter.InputError, match=r"^uhd: no USRP .*No devices.*plugged in\?$"):
+        backscatter.radio_source("uhd", 93.1e6, 1e6)
+
+
+@pytest.mark.parametrize("chunk", [5, 4096])
+def test_gaps_anywhere_keep_the_times_and_the_other_frames(chunk, capture):
+    """With GNU Radio's own radio blocks in place of radio_source."""
+    quiet = round((capture.times[1] + 0.05) * capture.rate)
+    offsets = [0, 1, 2, 700, quiet, quiet + 1, quiet + 9000, len(capture.samples) - 1]
+    source = blocks.vector_source_c(capture.samples.tolist(), tags=[rx_time(n) for n in offsets])
+    receiver = backscatter.ook_receiver(backscatter.load_profile("fm0-sensor"), capture.rate)
+    graph, packets = gr.top_block(), []
+    graph.connect(source, receiver)
+    graph.msg_connect(receiver, "packets", backscatter.packet_callback(packets.append), "packets")
+    graph.run(chunk)
+    assert payloads(packets) == capture.payloads
+    assert [p["time"] for p in packets] == pytest.approx(capture.times, abs=3e-5)
