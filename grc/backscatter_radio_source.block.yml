@@ -56,7 +56,9 @@ asserts:
 - ${ duration >= 0 }
 
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import sys
+        from gnuradio import backscatter
     make: |-
         backscatter.radio_source(
             ${device},
@@ -69,6 +71,7 @@ templates:
             clear_band=${clear_band},
             duration=(${duration}) or None,
         )
+        print(self.${id}.describe(), file=sys.stderr)
 
 documentation: |-
     Live samples, centred on Frequency. Device is rtlsdr[:serial], uhd[:args], soapy:args,

@@ -56,7 +56,9 @@ asserts:
 - ${ sample_rate >= 0 }
 
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import sys
+        from gnuradio import backscatter
     make: |-
         backscatter.recording_source(
             ${path},
@@ -68,6 +70,7 @@ templates:
             duration=(${duration}) or None,
             swap_iq=${swap_iq},
         )
+        print(self.${id}.describe(), file=sys.stderr)
 
 documentation: |-
     Plays a recording once, with full scale at 1: raw samples, SigMF, WAV, NumPy or compressed

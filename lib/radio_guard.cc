@@ -18,7 +18,7 @@ public:
         : gr::block("radio_guard",
                     io_signature::make(channels, channels, sizeof(gr_complex)),
                     io_signature::make(channels, channels, sizeof(gr_complex))),
-          d_core(options, 2)
+          d_core(options, 2, d_logger)
     {
         set_tag_propagation_policy(TPP_DONT);
         for (unsigned port = 0; port < channels; port++)

@@ -22,7 +22,7 @@ public:
                                             sizeof(float) * config.format.components())),
           d_file(config),
           d_segments(config.segments),
-          d_core(options, config.format.components())
+          d_core(options, config.format.components(), d_logger)
     {
         for (size_t port = 0; port < config.channels.size(); port++)
             set_min_output_buffer(port, BUFFER_SAMPLES);

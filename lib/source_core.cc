@@ -20,8 +20,13 @@ double seconds_now()
 
 } // namespace
 
-source_core::source_core(const source_options& options, unsigned components)
-    : d_options(options), d_meter(components), d_clock(options.sample_rate)
+source_core::source_core(const source_options& options,
+                         unsigned components,
+                         gr::logger_ptr logger)
+    : d_options(options),
+      d_logger(std::move(logger)),
+      d_meter(components),
+      d_clock(options.sample_rate)
 {
     if (!(options.sample_rate > 0))
         throw std::invalid_argument("the sample rate must be positive");
@@ -38,8 +43,12 @@ source_status source_core::status() const
 void source_core::settle(state end)
 {
     const std::lock_guard lock(d_mutex);
-    if (d_status.now == state::RUNNING)
-        d_status.now = end;
+    if (d_status.now != state::RUNNING)
+        return;
+    d_status.now = end;
+    if (end != state::ENDED)
+        d_logger->error(end == state::STALLED ? "the radio has stalled"
+                                              : "the radio's stream has closed");
 }
 
 bool source_core::is_over() const

@@ -21,7 +21,7 @@ public:
     //! What the block is to tag the run's first sample with.
     using tag_list = std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>>;
 
-    source_core(const source_options& options, unsigned components);
+    source_core(const source_options& options, unsigned components, gr::logger_ptr logger);
 
     void end_stream() { d_ended = true; }
     source_status status() const;
@@ -43,6 +43,7 @@ private:
     void settle(source_status::state end);
 
     const source_options d_options;
+    const gr::logger_ptr d_logger;
     kernel::level_meter d_meter;
     kernel::arrival_clock d_clock;
     std::atomic<bool> d_ended = false;

@@ -38,6 +38,11 @@ def test_csv_beside_json_or_on_stdout(capture, tmp_path):
     assert cli("decode", "fm0-sensor", capture, "--csv", "-").out == text
 
 
+def test_a_csv_file_without_packets_has_a_header(capture, tmp_path):
+    cli("decode", "tudelft-t2t", capture, "--csv", tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text() == "time,duration,profile,payload\n"
+
+
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", "007", "1-2", "\t=1"])
 def test_text_stays_text_in_a_spreadsheet(name):
     stream = io.StringIO()

@@ -59,7 +59,9 @@ class Outputs(ExitStack):
         with about(str(path)):
             file: TextIO = path.open("w", encoding="utf-8", newline="")
         self.callback(self._attempt, str(path), file.close)
-        self.add(str(path), Csv(file))
+        table = Csv(file)
+        self.callback(self._attempt, str(path), table.finish)
+        self.add(str(path), table)
 
     def add_recording(self, path: Path, source: Source, description: str) -> SigmfRecorder:
         paths = sigmf_paths(path)

@@ -10,8 +10,8 @@ from .console import count
 STAGES = {
     "noise": ("no clearer than noise", ""),
     "cut_off": (
-        "cut off by the end",
-        "the input ends in the middle of a frame; record for longer",
+        "cut off",
+        "the input ends, or loses samples, in the middle of a frame",
     ),
     "coding": (
         "lost after the sync word",

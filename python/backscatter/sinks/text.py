@@ -65,6 +65,11 @@ class Csv:
         self._writer.writerow(row)
         self._stream.flush()
 
+    def finish(self) -> None:
+        """A table without rows still needs a header, for the programs that read it."""
+        if self._writer is None:
+            print("time,duration,profile,payload", file=self._stream, flush=True)
+
 
 def _cell(value: Any) -> Any:
     """What a spreadsheet will neither run, nor round, nor take for a number or a date."""
