@@ -66,7 +66,7 @@ def sensor_tag(rate, bit_rate, frames, seed=0, clock=None, gap=(20, 60), payload
 def noise(count, seed=0):
     """Complex, of power 1."""
     rng = np.random.default_rng([seed, 1])
-    return rng.standard_normal(2 * count, np.float32).view(np.complex64) / np.sqrt(2)
+    return rng.standard_normal(2 * count, np.float32).view(np.complex64) / np.float32(2**0.5)
 
 
 def station(count, rate, seed=0, echoes=(), offset=0, cnr_db=30, loudness=25e3):

@@ -33,7 +33,8 @@ def run_flowgraph(folder, blocks, connections):
     assert compiled.returncode == 0, compiled.stdout + compiled.stderr
     done = subprocess.run([ROOT / "run", "python", "graph.py"], timeout=60, **run)
     assert done.returncode == 0, done.stderr
-    return [json.loads(line)["payload"] for line in done.stdout.splitlines()]
+    lines = done.stdout.splitlines()  # GNU Radio logs there too
+    return [json.loads(line)["payload"] for line in lines if line.startswith(b"{")]
 
 
 @pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])

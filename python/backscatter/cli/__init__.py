@@ -4,6 +4,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 from gnuradio import gr
@@ -46,7 +47,8 @@ def _run(arguments: Sequence[str] | None) -> int:
         status = gr_backscatter.main(
             arguments, "gr_backscatter", standalone_mode=False, help_option_names=["-h", "--help"]
         )
-        sys.stdout.flush()
+        with suppress(BrokenPipeError):
+            sys.stdout.flush()
         return int(status or 0)
     except click.ClickException as error:
         return _fail(error.format_message(), WRONG_CALL)
