@@ -57,7 +57,7 @@ def open_soapy(arguments: str, request: Request) -> Radio:
 
 def _configure(block: Any, channel: int, request: Request, radio: Radio) -> None:
     block.set_sample_rate(channel, request.sample_rate)
-    radio.sample_rate = block.get_sample_rate(channel)
+    radio.sample_rate = block.get_sample_rate(channel) or request.sample_rate
     frequency, radio.offset_tuned = request.tuning(radio.sample_rate)
     ranges = [(span.minimum(), span.maximum()) for span in block.get_frequency_range(channel)]
     if ranges and not any(low <= frequency <= high for low, high in ranges):

@@ -43,14 +43,14 @@ class Request:
     def fixed_gain(self, low: float, high: float) -> float:
         if not isinstance(self.gain, float):
             return round(low + DEFAULT_GAIN_SHARE * (high - low))
-        if not low <= self.gain <= high:
+        if low < high and not low <= self.gain <= high:  # some drivers give no range
             raise InputError(
                 f"a gain of {self.gain:g} dB is outside its range, {low:g} to {high:g}"
             )
         return self.gain
 
     def checked_antenna(self, antennas: list[str]) -> str | None:
-        if self.antenna is not None and self.antenna not in antennas:
+        if self.antenna is not None and antennas and self.antenna not in antennas:
             raise InputError(f"it has no antenna {self.antenna}, only {', '.join(antennas)}")
         return self.antenna
 
