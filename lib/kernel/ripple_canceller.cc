@@ -104,7 +104,8 @@ void ripple_canceller::analyse_hop(int64_t stream_end)
     const int64_t start = d_analysed * hop_length();
     hop& next = d_hops.emplace_back();
     Eigen::MatrixXf& features = next.features = std::move(d_spare_features);
-    d_features.compute(without_spikes(d_input.at(start - REACH)), features);
+    const gr_complex* samples = without_spikes(d_input.at(start - REACH));
+    d_features.compute(samples, features);
     d_analysed++;
 
     // Blocks at the stream's ends have lags that reach outside it: use their neighbours.
@@ -126,6 +127,7 @@ void ripple_canceller::analyse_hop(int64_t stream_end)
             features.middleRows(block * d_hop_groups, d_hop_groups) * (1.0f / d_group_blocks);
     next.statistics =
         ripple_statistics(d_group_means.topRows((end + d_group_blocks - 1) / d_group_blocks));
+    next.statistics.measure_noise(samples + REACH, end * d_block_length);
 }
 
 const gr_complex* ripple_canceller::without_spikes(const gr_complex* samples)

@@ -18,9 +18,19 @@ constexpr double MAX_GAIN_FLATNESS = 2;
 // Ridge regression toward the plain power, against fitting the noise or a strong tag.
 constexpr double RIDGE_PER_RESIDUE = 0.01;
 constexpr double MIN_RIDGE = 1e-7;
-// While a silent station stands still at 0 Hz, the DC and image features follow the tag
-// and would cancel it.
+
+// The fit would cancel a strong tag if it could, and there are three ways. Each is charged
+// for in proportion to the variance of the power, which is what it would gain.
+// While a silent station stands still at 0 Hz, the DC and image features follow the tag.
 constexpr double RIDGE_PER_STILLNESS = 10;
+// On a weak station, large weights can pass for a gain of 1 with the noise alone.
+constexpr double RIDGE_PER_NOISE = 30;
+// The frequency features all shrink together when the tag takes the signal toward the noise.
+constexpr double COHERENCE_COST = 30;
+
+constexpr size_t NOISE_STRIDE = 5;
+constexpr double UNEVEN_TURNING = 0.02; // a loud stereo programme passes for this much noise
+constexpr double MAX_NOISE_SHARE = 0.9;
 
 //! What each feature scales by when the signal's power is \p power.
 Eigen::VectorXd units(double power)
@@ -51,6 +61,26 @@ BACKSCATTER_SIMD void second_moments(const Eigen::MatrixXf& x, Eigen::MatrixXf& 
             }
         }
     }
+}
+
+Eigen::MatrixXd regularised(Eigen::MatrixXd cost,
+                            const Eigen::VectorXd& mean,
+                            const ripple_statistics& statistics,
+                            double expected_residue)
+{
+    const double swing = cost(features::POWER, features::POWER);
+    cost.topLeftCorner(features::FREQUENCY, features::FREQUENCY) *=
+        1 + std::min(GAIN_FLATNESS * expected_residue, MAX_GAIN_FLATNESS);
+    cost.diagonal().array() += MIN_RIDGE;
+    cost.diagonal().tail(COUNT - features::SPECTRUM).array() +=
+        RIDGE_PER_RESIDUE * expected_residue +
+        RIDGE_PER_NOISE * swing * std::pow(statistics.noise_share(), 2);
+    cost.diagonal().segment(features::IMAGE, 4).array() +=
+        RIDGE_PER_STILLNESS * swing * statistics.stillness / statistics.groups;
+    const auto coherence = mean.tail(COUNT - features::FREQUENCY);
+    cost.bottomRightCorner(coherence.size(), coherence.size()) +=
+        COHERENCE_COST * swing * coherence * coherence.transpose();
+    return cost;
 }
 
 double mean_stillness(const Eigen::Ref<const Eigen::MatrixXf>& means, double power)
@@ -106,12 +136,35 @@ ripple_statistics::ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& me
     stillness = groups * mean_stillness(means, power);
 }
 
+// Without noise, a phase that turns evenly makes y[n+1]·conj(y[n])²·y[n-1] as large as
+// |y[n]|²·|y[n+1]|², whatever the frequency and the ripple. Noise adds only to the second.
+void ripple_statistics::measure_noise(const gr_complex* samples, size_t count)
+{
+    for (size_t n = 1; n + 1 < count; n += NOISE_STRIDE) {
+        const std::complex<double> before = samples[n - 1], now = samples[n],
+                                   after = samples[n + 1];
+        const auto turn = after * std::conj(now), last_turn = now * std::conj(before);
+        signal_squared += turn.real() * last_turn.real() + turn.imag() * last_turn.imag();
+        power_squared += (std::norm(turn) + std::norm(last_turn)) / 2;
+    }
+}
+
+double ripple_statistics::noise_share() const
+{
+    if (!(power_squared > 0))
+        return 0;
+    const double signal_share = std::sqrt(std::max(0.0, signal_squared / power_squared));
+    return std::clamp(1 - signal_share - UNEVEN_TURNING, 0.0, MAX_NOISE_SHARE);
+}
+
 void ripple_statistics::add(const ripple_statistics& other, double weight)
 {
     change += weight * other.change;
     changes += weight * other.changes;
     sum += weight * other.sum;
     groups += weight * other.groups;
+    signal_squared += weight * other.signal_squared;
+    power_squared += weight * other.power_squared;
     stillness += weight * other.stillness;
 }
 
@@ -126,16 +179,7 @@ ripple_model fit_ripple(const ripple_statistics& statistics, double expected_res
     const Eigen::MatrixXd covariance = (per_unit / statistics.changes).asDiagonal() *
                                        statistics.change * per_unit.asDiagonal();
 
-    Eigen::MatrixXd cost = covariance;
-    cost.topLeftCorner(features::FREQUENCY, features::FREQUENCY) *=
-        1 + std::min(GAIN_FLATNESS * expected_residue, MAX_GAIN_FLATNESS);
-    cost.diagonal().array() += MIN_RIDGE;
-    cost.diagonal().tail(COUNT - features::SPECTRUM).array() +=
-        RIDGE_PER_RESIDUE * expected_residue;
-    cost.diagonal().segment(features::IMAGE, 4).array() +=
-        RIDGE_PER_STILLNESS * covariance(features::POWER, features::POWER) *
-        statistics.stillness / statistics.groups;
-
+    Eigen::MatrixXd cost = regularised(covariance, mean, statistics, expected_residue);
     Eigen::VectorXd tag_gain = Eigen::VectorXd::Zero(COUNT);
     tag_gain.head(features::IMAGE) = mean.head(features::IMAGE);
 

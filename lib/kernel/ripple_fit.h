@@ -12,6 +12,7 @@ struct ripple_statistics {
     Eigen::VectorXd sum; //!< of the features
     double groups = 0;
     double stillness = 0; //!< per group: 1 if y or y² stands still, 0 if both rotate
+    double signal_squared = 0, power_squared = 0; //!< see measure_noise()
 
     ripple_statistics();
 
@@ -21,6 +22,10 @@ struct ripple_statistics {
      * fading.
      */
     explicit ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& means);
+
+    void measure_noise(const gr_complex* samples, size_t count);
+    //! Of the power.
+    double noise_share() const;
 
     void add(const ripple_statistics& other, double weight);
 };

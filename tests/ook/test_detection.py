@@ -113,6 +113,17 @@ def test_a_silent_station_does_not_cancel_the_tag(offset, tag_db):
     assert payloads(receive(samples, RATE)[0]) == tag.payloads
 
 
+@pytest.mark.parametrize("phase", [0, 180])
+@pytest.mark.parametrize(
+    ("cnr_db", "tag_db"), [(4, -5), (4, 0), (8, -9), (8, -3), (12, 0), (80, 0)]
+)
+def test_a_strong_tag_is_not_taken_for_ripple(cnr_db, tag_db, phase):
+    tag = signals.sensor_tag(RATE, 2500, 20)
+    samples = signals.on_station(tag, RATE, tag_db, phase, cnr_db=200)
+    samples += signals.noise(len(samples)) * np.sqrt(RATE / 200e3 * 10 ** (-cnr_db / 10))
+    assert tag.tally(receive(samples, RATE, settings={"bit_rate": 2500})[0]) == (20, 0)
+
+
 @pytest.mark.parametrize("detector", ["best", "paper"])
 def test_a_minute_of_station_gives_no_packet(detector):
     samples = signals.station(int(15 * RATE), RATE, echoes=[(0.5j, 6e-6)])
