@@ -9,11 +9,11 @@ namespace {
 class carrier_loop_impl final : public carrier_loop
 {
 public:
-    explicit carrier_loop_impl(const reader_config& config)
+    carrier_loop_impl(const reader_config& config, gr_complex dc)
         : gr::sync_block("carrier_loop",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
-          d_loop(config)
+          d_loop(config, dc)
     {
     }
 
@@ -31,9 +31,9 @@ private:
 
 } // namespace
 
-carrier_loop::sptr carrier_loop::make(const reader_config& config)
+carrier_loop::sptr carrier_loop::make(const reader_config& config, gr_complex dc)
 {
-    return gnuradio::make_block_sptr<carrier_loop_impl>(config);
+    return gnuradio::make_block_sptr<carrier_loop_impl>(config, dc);
 }
 
 } // namespace gr::backscatter

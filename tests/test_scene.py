@@ -61,9 +61,15 @@ def test_an_echo_has_its_level_and_delay(tmp_path):
 
 
 def test_a_recording_is_lengthened_without_a_jump(tmp_path):
-    path, original = tmp_path / "station.cf32", signals.station(5000, RATE, cnr_db=80)
+    path, original = tmp_path / "station.cf32", signals.station(5000, RATE, offset=15e4, cnr_db=80)
     original.astype(np.complex64).tofile(path)
     assert idle_scene(19_000, path) == pytest.approx(signals.lengthen(original, 19_000), abs=1e-4)
+
+
+def test_a_recordings_dc_offset_stays_put(tmp_path):
+    path, original = tmp_path / "station.cf32", signals.station(5000, RATE, offset=15e4, cnr_db=80)
+    (original + 0.1j).astype(np.complex64).tofile(path)
+    assert abs(idle_scene(19_000, path) - 0.1j) == pytest.approx(1, abs=2e-3)
 
 
 def test_the_seed_decides_everything():

@@ -5,7 +5,7 @@
 
 namespace gr::backscatter::kernel {
 
-mirror_loop::mirror_loop(const reader_config& config) : d_file(config)
+mirror_loop::mirror_loop(const reader_config& config, gr_complex dc) : d_file(config), d_dc(dc)
 {
     for (const segment& part : config.segments)
         d_segment = part.samples > d_segment.samples ? part : d_segment;
@@ -22,9 +22,12 @@ void mirror_loop::generate(gr_complex* out, size_t count)
         d_file.read_at(d_segment, d_backwards ? left - length : d_played, length, outputs);
         if (d_backwards)
             std::reverse(out, out + length);
-        const gr_complex last = d_backwards ? std::conj(out[length - 1]) : out[length - 1];
+        const auto mirrored = [&](gr_complex x) {
+            return d_backwards ? std::conj(x - d_dc) : x - d_dc;
+        };
+        const gr_complex last = mirrored(out[length - 1]);
         for (size_t i = 0; i < length; i++)
-            out[i] = d_turn * (d_backwards ? std::conj(out[i]) : out[i]);
+            out[i] = d_turn * mirrored(out[i]) + d_dc;
         out += length;
         count -= length;
         d_played += length;

@@ -13,7 +13,8 @@ class BACKSCATTER_API carrier_loop : virtual public gr::sync_block, public falli
 public:
     using sptr = std::shared_ptr<carrier_loop>;
 
-    static sptr make(const reader_config& config);
+    //! \p dc is the recording radio's offset, which is kept still.
+    static sptr make(const reader_config& config, gr_complex dc);
 };
 
 } // namespace gr::backscatter

@@ -10,7 +10,7 @@ using namespace gr::backscatter;
 void bind_simulation(py::module& m)
 {
     sync_block_class<carrier_loop>(m, "carrier_loop")
-        .def(py::init(&carrier_loop::make), py::arg("config"))
+        .def(py::init(&carrier_loop::make), py::arg("config"), py::arg("dc"))
         .def("failure", &carrier_loop::failure);
 
     sync_block_class<fm_station>(m, "fm_station")

@@ -16,24 +16,17 @@ from ..values import format_number
 FM_DEVIATION_HZ = 75e3
 FM_HALF_WIDTH_HZ = 100e3
 SYNTHETIC_AMPLITUDE = 0.25  # leaves room for echoes below full scale
-POWER_SAMPLES = 1 << 16
+PROBE_SAMPLES = 1 << 16
+# Of the amplitude. Less cannot be told from the programme, and more is the carrier itself.
+DC_OFFSET_RANGE = (0.03, 0.3)
 
 
 @dataclass(frozen=True)
 class Carrier:
     source: Any  # a block with one endless complex output
     gain: float  # still to be applied to it
-    recording: Recording | None = None
-
-    def power(self) -> float:
-        if self.recording is None:
-            return self.gain**2
-        graph, sink = gr.top_block(), blocks.vector_sink_c()
-        loop = _loop(self.recording)
-        graph.connect(loop, blocks.head(gr.sizeof_gr_complex, POWER_SAMPLES), sink)
-        graph.run()
-        # A median of means, as recordings often begin with a spike.
-        return float(np.median(np.mean(np.abs(sink.data()).reshape(64, -1) ** 2, axis=1)))
+    power: float  # with that gain
+    is_recorded: bool = False
 
 
 def make_carrier(
@@ -49,7 +42,7 @@ def make_carrier(
             )
         deviation = FM_DEVIATION_HZ if kind == "fm" else 0
         station = _native.fm_station(sample_rate, offset, deviation, seed)
-        return Carrier(station, SYNTHETIC_AMPLITUDE)
+        return Carrier(station, SYNTHETIC_AMPLITUDE, SYNTHETIC_AMPLITUDE**2)
 
     recording = (
         kind if isinstance(kind, Recording) else open_recording(kind, default_rate=sample_rate)
@@ -61,9 +54,23 @@ def make_carrier(
             f"{recording.name}: it was recorded at {format_number(recording.sample_rate, 'S/s')}, "
             f"so the scene must run at that rate, not {format_number(sample_rate, 'S/s')}"
         )
-    return Carrier(_loop(recording), 1, recording)
+    power, dc = _power_and_dc(recording)
+    return Carrier(_loop(recording, dc), 1, power, is_recorded=True)
 
 
-def _loop(recording: Recording) -> Any:
+def _loop(recording: Recording, dc: complex) -> Any:
     with about(recording.name), recording.opened([0]) as (config, _):
-        return _native.carrier_loop(config)
+        return _native.carrier_loop(config, dc)
+
+
+def _power_and_dc(recording: Recording) -> tuple[float, complex]:
+    """By a median and a window, as recordings often begin with a spike."""
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(_loop(recording, 0), blocks.head(gr.sizeof_gr_complex, PROBE_SAMPLES), sink)
+    graph.run()
+    samples = np.resize(sink.data(), PROBE_SAMPLES)
+    power = float(np.median(np.mean(np.abs(samples).reshape(64, -1) ** 2, axis=1)))
+    once = samples[: recording.samples]
+    dc = complex(np.average(once, weights=np.blackman(len(once) + 2)[1:-1]))
+    low, high = (share * power**0.5 for share in DC_OFFSET_RANGE)
+    return power, dc if low < abs(dc) < high else 0

@@ -65,7 +65,7 @@ class scene(gr.hier_block2):
         settings = SceneSettings().changed(conditions)
         random = Random(f"scene {seed}")
         self._carrier = make_carrier(carrier, rate, offset, seed)
-        is_synthetic = self._carrier.recording is None
+        is_synthetic = not self._carrier.is_recorded
 
         drawn_phase = random.choice((0, 180))
         phase = drawn_phase if settings.tag_phase is None else settings.tag_phase
@@ -76,7 +76,7 @@ class scene(gr.hier_block2):
         cnr_db = AUTO_CNR_DB if settings.cnr_db is None and is_synthetic else settings.cnr_db
         noise_power = 0.0
         if cnr_db is not None:
-            noise_power = self._carrier.power() * 10 ** (-cnr_db / 10) * rate / NOISE_BANDWIDTH_HZ
+            noise_power = self._carrier.power * 10 ** (-cnr_db / 10) * rate / NOISE_BANDWIDTH_HZ
         tag_path = cmath.rect(10 ** (settings.tag_db / 20), math.radians(phase))
         reflector = _native.reflector(tag_path, noise_power, seed)
 
@@ -87,4 +87,4 @@ class scene(gr.hier_block2):
         self.connect(self, (reflector, 1))
 
     def failure(self) -> str:
-        return str(self._carrier.source.failure()) if self._carrier.recording else ""
+        return str(self._carrier.source.failure()) if self._carrier.is_recorded else ""
