@@ -61,10 +61,7 @@ public:
         }
         source_core::news news;
         news.after_gap = run.starts_with_break;
-        for (const auto& [key, value] : d_core.deliver(outputs, run.length, news)) {
-            for (size_t port = 0; port < outputs.size(); port++)
-                add_item_tag(port, nitems_written(port), key, value);
-        }
+        d_core.deliver(*this, outputs, run.length, news);
         consume_each(run.length);
         return run.length;
     }

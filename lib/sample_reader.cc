@@ -44,10 +44,7 @@ public:
             if (count.value_or(0) == 0)
                 return count ? 0 : d_core.note_end();
             news.repaired = d_file.repaired();
-            for (const auto& [key, value] : d_core.deliver(outputs, *count, news)) {
-                for (size_t port = 0; port < outputs.size(); port++)
-                    add_item_tag(port, nitems_written(port), key, value);
-            }
+            d_core.deliver(*this, outputs, *count, news);
             return *count;
         });
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "source_core.h"
 #include "stream_tags.h"
+#include <gnuradio/block_detail.h>
 #include <chrono>
 
 namespace gr::backscatter {
@@ -16,6 +17,17 @@ template <typename Clock>
 double seconds_now()
 {
     return std::chrono::duration<double>(Clock::now().time_since_epoch()).count();
+}
+
+void tag_outputs(gr::block& source, const pmt::pmt_t& key, double value)
+{
+    gr::tag_t tag;
+    tag.key = key;
+    tag.value = pmt::from_double(value);
+    for (int port = 0; port < source.detail()->noutputs(); port++) {
+        tag.offset = source.nitems_written(port);
+        source.detail()->add_item_tag(port, tag);
+    }
 }
 
 } // namespace
@@ -82,8 +94,10 @@ int source_core::note_end()
     return gr::block::WORK_DONE;
 }
 
-source_core::tag_list
-source_core::deliver(const gr_vector_void_star& outputs, int count, news known)
+void source_core::deliver(gr::block& source,
+                          const gr_vector_void_star& outputs,
+                          int count,
+                          news known)
 {
     if (d_options.live) {
         const double now = seconds_now<std::chrono::steady_clock>();
@@ -104,18 +118,16 @@ source_core::deliver(const gr_vector_void_star& outputs, int count, news known)
     for (void* output : outputs)
         correct(static_cast<gr_complex*>(output), count);
 
-    tag_list news_tags;
     if (known.after_gap)
-        news_tags.emplace_back(tags::RX_RATE, pmt::from_double(d_options.sample_rate));
+        tag_outputs(source, tags::RX_RATE, d_options.sample_rate);
     if (known.utc)
-        news_tags.emplace_back(tags::UTC, pmt::from_double(*known.utc));
+        tag_outputs(source, tags::UTC, *known.utc);
 
     const std::lock_guard lock(d_mutex);
     d_status.samples += count;
     d_status.gaps += known.after_gap;
     d_status.repaired = known.repaired;
     d_status.levels = d_meter.levels();
-    return news_tags;
 }
 
 void source_core::correct(gr_complex* samples, int count) const

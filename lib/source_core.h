@@ -18,8 +18,6 @@ public:
         std::optional<double> utc;
         uint64_t repaired = 0; //!< so far
     };
-    //! What the block is to tag the run's first sample with.
-    using tag_list = std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>>;
 
     source_core(const source_options& options, unsigned components, gr::logger_ptr logger);
 
@@ -35,8 +33,8 @@ public:
     void note_waiting();
     //! Tells that none will come. For a radio that is a failure. Returns WORK_DONE.
     int note_end();
-    //! Measures new samples, and corrects them in place.
-    tag_list deliver(const gr_vector_void_star& outputs, int count, news known);
+    //! Measures new samples, corrects them in place, and tags the first of them.
+    void deliver(gr::block& source, const gr_vector_void_star& outputs, int count, news known);
 
 private:
     void correct(gr_complex* samples, int count) const;

@@ -9,13 +9,13 @@ from gnuradio import gr
 from ..errors import InputError
 from ..profiles import load_profile, locate_profile
 from ..sinks import packet_callback
-from ..sources import recording_source
 from . import options
 from .console import say
 from .inputs import (
     FILE_OPTIONS,
     STREAM_OPTIONS,
     InputOptions,
+    examine_input,
     files_behind,
     input_options,
     open_source,
@@ -70,11 +70,12 @@ def decode(
         raise InputError(f"{profile.name} takes one input, not {len(inputs)}")
     if as_json and csv == STANDARD_OUTPUT:
         raise InputError("--json and --csv - cannot both go to stdout")
-    if csv or record:
-        read = [locate_profile(profile_name), *files_behind(inputs[0], given)]
-        check_outputs(csv, record, read, force)
+    (name,) = inputs
+    recording = examine_input(name, given)
+    read = [locate_profile(profile_name), *files_behind(name, recording)]
+    check_outputs(csv, record, read, force)
 
-    source = open_source(inputs[0], given, profile)
+    source = open_source(name, recording, given, profile)
     receiver = profile.link.receiver(
         profile,
         source.sample_rate,
@@ -106,7 +107,7 @@ def decode(
             for line in summarise(receiver.outcomes(), source.seconds_read(), profile.link):
                 say(line)
     raise_failures([source, *consumers, outputs])
-    if source.seconds_read() == 0 and inputs[0] == "-" and not status:
+    if source.seconds_read() == 0 and name == "-" and not status:
         raise InputError("standard input is empty; did the program before the pipe fail?")
     # A signal is the usual end of a stream, but leaves a file half read.
-    return status if isinstance(source, recording_source) and source.duration else 0
+    return status if recording and recording.samples else 0

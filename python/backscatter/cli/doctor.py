@@ -2,7 +2,6 @@
 """gr_backscatter doctor"""
 
 from collections.abc import Iterator
-from typing import Any
 
 import click
 
@@ -15,12 +14,11 @@ from ..measure.inspection import (
     decibels,
     read_all,
 )
-from ..sources import is_radio, open_recording, recording_source
-from ..sources.radios.radio_source import MIN_RMS_CODES
-from ..sources.source import CLIPPING_SHARE, OVER_FULL_SCALE
+from ..sources import is_radio
+from ..sources.source import CLIPPING_SHARE, CLIPPING_WARNING, OVER_FULL_SCALE, is_too_quiet
 from ..values import format_number
 from .checkup import FAULT, NOTE, OK, Finding, check_installation
-from .inputs import FILE_OPTIONS, InputOptions, input_options
+from .inputs import FILE_OPTIONS, InputOptions, input_options, start_of
 
 INSPECTED_SAMPLES = 1 << 20
 NOTABLE_DC_DB = -25
@@ -46,10 +44,8 @@ def doctor(recording: str | None, given: InputOptions) -> int:
 def _check_recording(name: str, given: InputOptions) -> Iterator[Finding]:
     if is_radio(name):
         raise InputError("doctor reads recordings; make one with decode --record OUT --duration 2")
-    recording = open_recording(name, **given.about_file())
-    channels: Any = [given.channel or 0]
-    duration = INSPECTED_SAMPLES / recording.sample_rate
-    source = recording_source(name, duration=duration, channels=channels, **given.about_file())
+    recording = given.open_recording(name)
+    source = start_of(recording, INSPECTED_SAMPLES, given)
     samples = read_all(source)
     if len(samples) == 0:
         raise InputError(source.failure() or f"{recording.name}: it is empty")
@@ -61,7 +57,7 @@ def _check_recording(name: str, given: InputOptions) -> Iterator[Finding]:
         OK, "input", f"{source.describe()}; looked at {source.seconds_read():.2f}{whole} s"
     )
     for warning in source.warnings():
-        if "clips" not in warning:
+        if warning != CLIPPING_WARNING:  # that has a finding of its own
             yield Finding(NOTE, "damage", warning)
     levels = Levels.of(samples)
     if levels.power == 0:
@@ -78,7 +74,7 @@ def _check_recording(name: str, given: InputOptions) -> Iterator[Finding]:
 
 def _level_findings(levels: Levels, bits: int | None) -> Iterator[Finding]:
     text = f"{decibels(levels.power):.1f} dBFS, peak {decibels(levels.peak**2):.1f} dBFS"
-    if bits and levels.power < (MIN_RMS_CODES / 2 ** (bits - 1)) ** 2:
+    if bits and is_too_quiet(levels.power, bits):
         yield Finding(
             FAULT, "level", f"{text}: only a few codes are used", "raise the radio's gain"
         )

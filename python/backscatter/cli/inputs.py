@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..links.interface import Profile
 from ..measure.inspection import Spectrum, read_all
 from ..sinks.sigmf import sigmf_paths
-from ..sources import Source, is_radio, open_recording, radio_source, recording_source
+from ..sources import Recording, Source, is_radio, open_recording, radio_source, recording_source
 from .console import say
 
 MIRROR_PROBE_SAMPLES = 1 << 16
@@ -41,8 +41,13 @@ class InputOptions:
             if getattr(self, name) not in (None, False):
                 raise InputError(f"--{name.replace('_', '-')} {reason}")
 
-    def about_file(self) -> dict[str, Any]:
-        return {"sample_rate": self.rate, "frequency": self.freq, "format": self.format}
+    @property
+    def channels(self) -> list[Any]:
+        """As typed; the source checks them."""
+        return [self.channel or 0]
+
+    def open_recording(self, name: str) -> Recording:
+        return open_recording(name, sample_rate=self.rate, frequency=self.freq, format=self.format)
 
 
 FILE_OPTIONS = [
@@ -87,32 +92,46 @@ def input_options(*options: Callable[..., Any]) -> Callable[[Callable[..., int]]
     return decorate
 
 
-def files_behind(name: str, given: InputOptions) -> list[Path]:
-    """Every file that reading this input touches."""
-    if is_radio(name):
+def files_behind(name: str, recording: Recording | None) -> list[Path]:
+    """Every file that reading this recording touches."""
+    if recording is None:
         return []
-    path = open_recording(name, **given.about_file()).path
-    if path is None:
+    if recording.path is None:
         return [Path("/dev/stdin")]
     named = Path(os.path.expanduser(name))
-    return [path, named, *(sigmf_paths(named) if named.suffix.startswith(".sigmf-") else ())]
+    pair = sigmf_paths(named) if named.suffix.startswith(".sigmf-") else ()
+    return [recording.path, named, *pair]
 
 
-def open_source(name: str, given: InputOptions, profile: Profile) -> Source:
-    channels: Any = [given.channel or 0]
+def examine_input(name: str, given: InputOptions) -> Recording | None:
+    """None for a radio, which is not opened yet."""
     if is_radio(name):
         given.refuse(_FILE_ONLY, "is for recordings, not for a radio")
-        return _open_radio(name, given, profile, channels)
+        return None
     given.refuse(_RADIO_ONLY, "is for a radio, not for a recording")
-    about_file = {**given.about_file(), "channels": channels}
+    return given.open_recording(name)
+
+
+def start_of(recording: Recording, samples: int, given: InputOptions) -> Source:
+    duration = samples / recording.sample_rate
+    return recording_source(recording, duration=duration, channels=given.channels)
+
+
+def open_source(
+    name: str, recording: Recording | None, given: InputOptions, profile: Profile
+) -> Source:
+    if recording is None:
+        return _open_radio(name, given, profile)
     swap_iq = given.swap_iq
-    if not swap_iq and _looks_swapped(name, given, profile, channels):
+    if not swap_iq and _looks_swapped(recording, given, profile):
         say("warning: the carrier is at minus the offset, so I and Q are taken to be swapped")
         swap_iq = True
-    return recording_source(name, duration=given.duration, swap_iq=swap_iq, **about_file)
+    return recording_source(
+        recording, channels=given.channels, duration=given.duration, swap_iq=swap_iq
+    )
 
 
-def _open_radio(name: str, given: InputOptions, profile: Profile, channels: list[int]) -> Source:
+def _open_radio(name: str, given: InputOptions, profile: Profile) -> Source:
     if name.startswith("zmq") and given.rate is None:
         raise InputError(f"{name}: the sample rate is unknown; give the sender's with --rate")
     needs = profile.link.surroundings(profile)
@@ -124,24 +143,20 @@ def _open_radio(name: str, given: InputOptions, profile: Profile, channels: list
         given.rate or needs.radio_rate,
         gain=given.gain,
         antenna=given.antenna,
-        channels=channels,
+        channels=given.channels,
         clear_band=abs(needs.offset) + needs.width / 2 if covers_centre else 0,
         duration=given.duration,
         **{key: value for key, value in optional.items() if value is not None},
     )
 
 
-def _looks_swapped(name: str, given: InputOptions, profile: Profile, channels: list[int]) -> bool:
+def _looks_swapped(recording: Recording, given: InputOptions, profile: Profile) -> bool:
     needs = profile.link.surroundings(profile)
     if abs(needs.offset) < needs.width / 4:
         return False  # the channel holds its own mirror image
-    recording = open_recording(name, **given.about_file())
     if not (recording.samples and recording.format.is_complex):
         return False
-    duration = MIRROR_PROBE_SAMPLES / recording.sample_rate
-    samples = read_all(
-        recording_source(name, duration=duration, channels=channels, **given.about_file())
-    )
+    samples = read_all(start_of(recording, MIRROR_PROBE_SAMPLES, given))
     return len(samples) > 0 and Spectrum.of(samples, recording.sample_rate).is_mirrored(
         needs.offset, needs.width
     )

@@ -2,7 +2,7 @@
 """Where a command's packets and samples go."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TextIO
@@ -19,17 +19,15 @@ STANDARD_OUTPUT = Path("-")
 
 
 def check_outputs(
-    csv: Path | None, record: Path | None, inputs: Iterable[Path], overwrite: bool
+    csv: Path | None, record: Path | None, inputs: Sequence[Path], overwrite: bool
 ) -> None:
     """Before anything is opened, so that a refusal changes nothing."""
-    paths = [
-        *(sigmf_paths(record) if record else ()),
-        *([csv] * (csv not in (None, STANDARD_OUTPUT))),
-    ]
-    inputs = list(inputs)
-    for path in filter(None, paths):
+    paths = list(sigmf_paths(record)) if record else []
+    if csv and csv != STANDARD_OUTPUT:
+        paths.append(csv)
+    for path in paths:
         check_writable(path, inputs, overwrite)
-    if len({path.resolve() for path in filter(None, paths)}) < len(paths):
+    if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("--csv and --record name the same file")
 
 

@@ -19,7 +19,7 @@ from ..sources import open_recording
 from ..values import SAMPLE_RATE, format_number
 from . import options
 from .console import count, say
-from .inputs import InputOptions, files_behind
+from .inputs import files_behind
 from .running import raise_failures, run_to_end
 
 
@@ -67,7 +67,7 @@ def simulate(
     data_path, meta_path = sigmf_paths(output)
     inputs = [locate_profile(profile_name)]
     if carrier is not None:
-        inputs += files_behind(carrier, InputOptions(rate=str(rate)))
+        inputs += files_behind(carrier, recording)
     for path in (data_path, meta_path):
         check_writable(path, inputs, force)
 

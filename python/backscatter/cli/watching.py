@@ -10,17 +10,15 @@ from ..errors import RunError
 from ..sources import Source, radio_source, recording_source
 from .console import count, say, show_bar, without_bar
 from .outputs import Outputs
-from .running import TICK_SECONDS
+from .running import TICK_SECONDS, Fallible
 
 BAR_AFTER_SECONDS = 0.5
 FIRST_GAP_REPORT_SECONDS, LONGEST_GAP_REPORT_SECONDS = 10, 3600
 DRIVER_GRACE_SECONDS = 3
 
 
-class Consumer(Protocol):
+class Consumer(Fallible, Protocol):
     def has_finished(self) -> bool: ...
-
-    def failure(self) -> str: ...
 
 
 class Watcher:

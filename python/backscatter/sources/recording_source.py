@@ -25,7 +25,7 @@ class recording_source(Source):
 
     def __init__(
         self,
-        path: PathName,
+        path: PathName | Recording,
         second_path: PathName | None = None,
         *,
         sample_rate: float | str | None = None,
@@ -37,7 +37,9 @@ class recording_source(Source):
         swap_iq: bool = False,
     ) -> None:
         recordings = [
-            open_recording(each, sample_rate=sample_rate, frequency=frequency, format=format)
+            each
+            if isinstance(each, Recording)
+            else open_recording(each, sample_rate=sample_rate, frequency=frequency, format=format)
             for each in (path, second_path)
             if each is not None
         ]

@@ -16,6 +16,12 @@ DURATION = OrAuto(Number(1e-6, 1e9))
 CLIPPING_SHARE = 0.01
 # Peaks above this are no clipping at full scale, but samples on another scale.
 OVER_FULL_SCALE = 1.05
+CLIPPING_WARNING = "the signal clips, which flattens a tag's keying; lower the radio's gain"
+MIN_RMS_CODES = 3  # below this, the converter's steps drown a weak tag
+
+
+def is_too_quiet(power: float, bits: int) -> bool:
+    return bool(power < (MIN_RMS_CODES / 2 ** (bits - 1)) ** 2)
 
 
 def source_options(sample_rate: float, duration: object) -> _native.source_options:
@@ -66,7 +72,7 @@ class Source(gr.hier_block2):
         if any(
             each.worst_clipping > CLIPPING_SHARE and each.peak < OVER_FULL_SCALE for each in levels
         ):
-            return ["the signal clips, which flattens a tag's keying; lower the radio's gain"]
+            return [CLIPPING_WARNING]
         return []
 
     def seconds_read(self) -> float:

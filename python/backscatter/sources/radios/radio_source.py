@@ -10,7 +10,7 @@ from ...errors import InputError, about, unknown
 from ...settings import checked
 from ...values import FREQUENCY, SAMPLE_RATE, Number, OrAuto, format_number
 from ..files.formats import parse_format
-from ..source import DURATION, Source, checked_channels, source_options
+from ..source import DURATION, Source, checked_channels, is_too_quiet, source_options
 from .rtl_tcp import open_rtl_tcp
 from .soapy import open_rtlsdr, open_soapy
 from .tuning import Radio, Request
@@ -25,7 +25,6 @@ DRIVERS: dict[str, Callable[[str, Request], Radio]] = {
     "zmq": open_zeromq,
 }
 DEFAULT_TIMEOUT_SECONDS = 5.0
-MIN_RMS_CODES = 3  # below this, the converter's steps drown a weak tag
 SETTLING_SECONDS = 0.25
 
 
@@ -106,9 +105,8 @@ class radio_source(Source):
         found = [*self._radio.warnings, *super().warnings()]
         if self._request.gain == "auto":
             found.append("automatic gain control fights a tag's keying; a fixed --gain is better")
-        least_power = (MIN_RMS_CODES / 2 ** (self._radio.bits - 1)) ** 2
         power = self._watched[0].status().levels.loudest_power
-        if self.seconds_read() > SETTLING_SECONDS and power < least_power:
+        if self.seconds_read() > SETTLING_SECONDS and is_too_quiet(power, self._radio.bits):
             found.append("the signal is very low; raise the gain, or check the antenna")
         return found
 
