@@ -9,8 +9,10 @@ option(BACKSCATTER_WERROR "Treat compiler warnings as errors" ON)
 
 # GNU Radio comes first: it names the Python interpreter that it was built for.
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, unused here")
-find_package(Gnuradio 3.10 REQUIRED)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(KERNEL REQUIRED IMPORTED_TARGET fftw3f soxr)
 include(GNUInstallDirs)
 
 set(CMAKE_CXX_STANDARD 17)

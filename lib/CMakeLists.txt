@@ -5,8 +5,10 @@ add_library(backscatter-kernel OBJECT
     kernel/arrival_clock.cc
     kernel/box_resampler.cc
     kernel/channel_filter.cc
+    kernel/channelizer.cc
     kernel/chip_clock.cc
     kernel/chip_fit.cc
+    kernel/fft.cc
     kernel/fm_modulator.cc
     kernel/frame_demodulator.cc
     kernel/frame_estimate.cc
@@ -16,34 +18,61 @@ add_library(backscatter-kernel OBJECT
     kernel/level_meter.cc
     kernel/line_decoder.cc
     kernel/mirror_loop.cc
+    kernel/numbers.cc
+    kernel/rate_converter.cc
     kernel/ripple_canceller.cc
     kernel/ripple_features.cc
     kernel/ripple_fit.cc
     kernel/sample_converter.cc
     kernel/sample_file.cc
-    kernel/sync_search.cc
     kernel/stream_window.cc
+    kernel/sync_search.cc
     kernel/trend.cc
+    kernel/fm/audio_frames.cc
+    kernel/fm/delay_search.cc
+    kernel/fm/discriminator.cc
+    kernel/fm/drift_smoother.cc
+    kernel/fm/pilot_meter.cc
+    kernel/fm/programme_subtractor.cc
+    kernel/fm/programme_tracker.cc
+    kernel/fm/station_canceller.cc
+    kernel/fm/stereo_decoder.cc
+    kernel/fm/tag_audio.cc
+    kernel/fm/tag_oscillator.cc
+    kernel/fm/tone_bank.cc
+    kernel/fm/tone_decider.cc
+    kernel/fm/tone_finder.cc
+    kernel/fm/tone_keyer.cc
+    kernel/fm/tone_phases.cc
+    kernel/fm/tone_reader.cc
+    kernel/fm/tone_search.cc
 )
 set_target_properties(backscatter-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(backscatter-kernel PUBLIC gnuradio::gnuradio-runtime Volk::volk Eigen3::Eigen)
+target_link_libraries(backscatter-kernel PUBLIC
+    gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk Eigen3::Eigen PkgConfig::KERNEL
+)
 # Setting errno would keep loops with a square root from being vectorised.
-target_compile_options(backscatter-kernel PRIVATE -fno-math-errno)
+target_compile_options(backscatter-kernel PRIVATE -fno-math-errno -fopenmp-simd)
 
 add_library(gnuradio-backscatter SHARED
     carrier_loop.cc
     chip_deframer.cc
     envelope_detector.cc
     file_writer.cc
+    fm_detector.cc
+    fm_oscillator.cc
     fm_station.cc
     message_callback.cc
+    programme_canceller.cc
     radio_guard.cc
     reflector.cc
+    resampler.cc
     sample_reader.cc
     source_core.cc
     stream_end.cc
     switch_source.cc
+    tone_deframer.cc
 )
 target_include_directories(gnuradio-backscatter PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gnuradio-backscatter PUBLIC gnuradio::gnuradio-runtime PRIVATE backscatter-kernel)

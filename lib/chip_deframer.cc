@@ -1,104 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "deframer_block.h"
 #include "kernel/frame_finder.h"
-#include "stream_end.h"
-#include "stream_tags.h"
 #include <gnuradio/backscatter/chip_deframer.h>
-#include <gnuradio/io_signature.h>
 
 namespace gr::backscatter {
-namespace {
 
-constexpr size_t MAX_QUEUED_PACKETS = 1024;
-
-class chip_deframer_impl final : public chip_deframer
+deframer::sptr make_chip_deframer(const deframer_config& config, pdu_maker<detection> make_pdu)
 {
-public:
-    chip_deframer_impl(const deframer_config& config, pdu_maker make_pdu)
-        : gr::block("chip_deframer",
-                    io_signature::make(1, 1, sizeof(float)),
-                    io_signature::make(0, 0, 0)),
-          d_finder(config),
-          d_make_pdu(std::move(make_pdu))
-    {
-        message_port_register_out(d_port);
-    }
-
-    std::map<std::string, uint64_t> outcomes() const override
-    {
-        const std::lock_guard lock(d_outcomes_mutex);
-        return d_outcomes;
-    }
-
-    // A sink with an empty, ended input is not called again, so one sample is held back.
-    void forecast(int, gr_vector_int& required) override
-    {
-        required[0] = input_has_ended(*this) ? 1 : 2;
-    }
-
-    int general_work(int,
-                     gr_vector_int& available,
-                     gr_vector_const_void_star& inputs,
-                     gr_vector_void_star&) override
-    {
-        return guarded(d_logger, [&] {
-            const bool is_last = is_last_input(*this, available[0]);
-            std::vector<tag_t> found;
-            get_tags_in_window(found, 0, 0, available[0] - !is_last);
-            const tags::unbroken_run run(
-                found, nitems_read(0), available[0] - !is_last, tags::is_restart);
-            for (const tag_t& tag : run.tags)
-                follow(tag);
-            d_finder.push(static_cast<const float*>(inputs[0]), run.length, d_frames);
-            const bool has_ended = is_last && run.length == available[0];
-            if (has_ended)
-                d_finder.finish(d_frames);
-            consume_each(run.length);
-            publish();
-            if (has_ended) {
-                deliver_messages(*this, d_port);
-                d_origin = {};
-            }
-            return 0;
-        });
-    }
-
-private:
-    void follow(const tag_t& tag)
-    {
-        if (tags::is_restart(tag)) {
-            d_finder.finish(d_frames);
-            publish();
-            d_origin = { pmt::to_double(tag.value), std::nullopt };
-        } else if (tags::holds_seconds(tag, tags::UTC_AT_START)) {
-            d_origin.utc_at_start = pmt::to_double(tag.value);
-        }
-    }
-
-    void publish()
-    {
-        for (const detection& frame : std::exchange(d_frames, {})) {
-            wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
-            message_port_pub(d_port, d_make_pdu(frame, d_origin));
-        }
-        const std::lock_guard lock(d_outcomes_mutex);
-        d_outcomes = d_finder.outcomes();
-    }
-
-    const pmt::pmt_t d_port = pmt::mp("packets");
-    kernel::frame_finder d_finder;
-    const pdu_maker d_make_pdu;
-    std::vector<detection> d_frames;
-    time_origin d_origin;
-    // A copy, so that asking never waits for a callback, which may want Python's lock.
-    mutable std::mutex d_outcomes_mutex;
-    std::map<std::string, uint64_t> d_outcomes;
-};
-
-} // namespace
-
-chip_deframer::sptr chip_deframer::make(const deframer_config& config, pdu_maker make_pdu)
-{
-    return gnuradio::make_block_sptr<chip_deframer_impl>(config, std::move(make_pdu));
+    return gnuradio::make_block_sptr<deframer_block<kernel::frame_finder, detection>>(
+        "chip_deframer", config, std::move(make_pdu));
 }
 
 } // namespace gr::backscatter

@@ -9,11 +9,11 @@ namespace {
 class fm_station_impl final : public fm_station
 {
 public:
-    fm_station_impl(double sample_rate, double offset, double deviation, uint64_t seed)
+    explicit fm_station_impl(const station_config& config)
         : gr::sync_block("fm_station",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(gr_complex))),
-          d_modulator(sample_rate, offset, deviation, seed)
+          d_modulator(config)
     {
     }
 
@@ -29,10 +29,9 @@ private:
 
 } // namespace
 
-fm_station::sptr
-fm_station::make(double sample_rate, double offset, double deviation, uint64_t seed)
+fm_station::sptr fm_station::make(const station_config& config)
 {
-    return gnuradio::make_block_sptr<fm_station_impl>(sample_rate, offset, deviation, seed);
+    return gnuradio::make_block_sptr<fm_station_impl>(config);
 }
 
 } // namespace gr::backscatter

@@ -32,9 +32,9 @@ void pause() { boost::this_thread::sleep(boost::posix_time::milliseconds(1)); }
 
 } // namespace
 
-bool input_has_ended(const gr::block& block)
+bool input_has_ended(const gr::block& block, int port)
 {
-    const buffer_reader_sptr input = block.detail()->input(0);
+    const buffer_reader_sptr input = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*input->mutex());
     return input->done();
 }
@@ -50,9 +50,9 @@ bool input_is_empty(const gr::block& block)
     return false;
 }
 
-bool is_last_input(const gr::block& block, int items)
+bool is_last_input(const gr::block& block, int items, int port)
 {
-    const buffer_reader_sptr input = block.detail()->input(0);
+    const buffer_reader_sptr input = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*input->mutex());
     return input->done() && input->items_available() == items;
 }

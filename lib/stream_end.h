@@ -7,14 +7,14 @@
 // be lost. These let a block flush from inside general_work().
 namespace gr::backscatter {
 
-//! Whether input 0 will get nothing beyond what it holds now.
-bool input_has_ended(const gr::block& block);
+//! Whether the input will get nothing beyond what it holds now.
+bool input_has_ended(const gr::block& block, int port = 0);
 
 //! Whether any input holds nothing.
 bool input_is_empty(const gr::block& block);
 
-//! Whether \p items is all that input 0 holds, and all that it will.
-bool is_last_input(const gr::block& block, int items);
+//! Whether \p items is all that the input holds, and all that it will.
+bool is_last_input(const gr::block& block, int items, int port = 0);
 
 /*!
  * Waits while a subscriber of \p port has more than \p limit messages queued, so that a

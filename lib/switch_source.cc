@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/fm/tone_keyer.h"
 #include "kernel/keyer.h"
 #include <gnuradio/backscatter/switch_source.h>
 #include <gnuradio/io_signature.h>
@@ -6,14 +7,15 @@
 namespace gr::backscatter {
 namespace {
 
+template <typename Keyer>
 class switch_source_impl final : public switch_source
 {
 public:
-    switch_source_impl(double sample_rate, burst_supply next_burst)
+    explicit switch_source_impl(Keyer keyer)
         : gr::sync_block("switch_source",
                          io_signature::make(0, 0, 0),
                          io_signature::make(1, 1, sizeof(float))),
-          d_keyer(sample_rate, std::move(next_burst))
+          d_keyer(std::move(keyer))
     {
     }
 
@@ -26,14 +28,22 @@ public:
     }
 
 private:
-    kernel::keyer d_keyer;
+    Keyer d_keyer;
 };
 
 } // namespace
 
 switch_source::sptr switch_source::make(double sample_rate, burst_supply next_burst)
 {
-    return gnuradio::make_block_sptr<switch_source_impl>(sample_rate, std::move(next_burst));
+    return gnuradio::make_block_sptr<switch_source_impl<kernel::keyer>>(
+        kernel::keyer(sample_rate, std::move(next_burst)));
+}
+
+switch_source::sptr
+switch_source::make_tones(double sample_rate, const tone_plan& plan, burst_supply next_burst)
+{
+    return gnuradio::make_block_sptr<switch_source_impl<kernel::tone_keyer>>(
+        kernel::tone_keyer(sample_rate, plan, std::move(next_burst)));
 }
 
 } // namespace gr::backscatter

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Test signals in NumPy. They share no code with the product's tag and scene."""
 
+import binascii
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,21 @@ def fm0(bits):
         level ^= bit == "0"
         chips.append(level)
     return chips
+
+
+def standard_frame(payload):
+    header = bytes([1, len(payload) // 2])
+    crc8 = 0xFF
+    for byte in header:
+        crc8 ^= byte
+        for _ in range(8):
+            crc8 = (crc8 << 1 ^ 0x31 * (crc8 >> 7)) & 0xFF
+    body = header + bytes([crc8]) + bytes.fromhex(payload)
+    return bytes.fromhex("aa1acffc1d") + body + binascii.crc_hqx(body, 0xFFFF).to_bytes(2)
+
+
+def bits_of(data):
+    return "".join(f"{byte:08b}" for byte in data)
 
 
 def sensor_chips(payload):

@@ -52,26 +52,40 @@ def cli(*arguments, **options):
     return run
 
 
-def receive(samples, rate, profile="fm0-sensor", *, chunk=None, settings=None, **options):
-    """The packets and the outcomes. `chunk` limits how many samples a block gets at once."""
-    is_iq = np.iscomplexobj(samples)
-    receiver = backscatter.ook_receiver(
-        backscatter.load_profile(profile, **(settings or {})),
-        rate,
-        input_type="complex" if is_iq else "float",
-        **options,
+@dataclass
+class Reception:
+    packets: list
+    audio: np.ndarray
+    receiver: object
+
+
+def run_receiver(inputs, rate, profile, *, chunk=None, settings=None, **options):
+    """`chunk` limits how many samples a block gets at once."""
+    is_iq = np.iscomplexobj(inputs[0])
+    profile = backscatter.load_profile(profile, **(settings or {}))
+    receiver = getattr(backscatter, f"{profile.link.name}_receiver")(
+        profile, rate, input_type="complex" if is_iq else "float", **options
     )
-    packets = []
-    with tempfile.NamedTemporaryFile() as file:
-        np.asarray(samples, np.complex64 if is_iq else np.float32).tofile(file.name)
-        graph = gr.top_block()
-        graph.connect(blocks.file_source(8 if is_iq else 4, file.name), receiver)
+    packets, graph, audio = [], gr.top_block(), blocks.vector_sink_f()
+    with tempfile.TemporaryDirectory() as folder:
+        for port, samples in enumerate(inputs):
+            path = f"{folder}/{port}"
+            np.asarray(samples, np.complex64 if is_iq else np.float32).tofile(path)
+            graph.connect(blocks.file_source(8 if is_iq else 4, path), (receiver, port))
         graph.msg_connect(
             receiver, "packets", backscatter.packet_callback(packets.append), "packets"
         )
+        if options.get("audio"):
+            graph.connect(receiver, audio)
         graph.run(chunk or 10_000_000)
     assert receiver.failure() == ""
-    return packets, receiver.outcomes()
+    return Reception(packets, np.array(audio.data()), receiver)
+
+
+def receive(samples, rate, profile="fm0-sensor", **options):
+    """The packets and the outcomes, for one input."""
+    reception = run_receiver([samples], rate, profile, **options)
+    return reception.packets, reception.receiver.outcomes()
 
 
 def payloads(packets):

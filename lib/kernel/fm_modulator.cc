@@ -1,18 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fm_modulator.h"
-#include <cmath>
+#include "fm/multiplex.h"
+#include "numbers.h"
 #include <stdexcept>
 
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr double TURN = 2 * M_PI;
-constexpr double PILOT_HZ = 19e3;
-constexpr double PILOT_SHARE = 0.1;
-
 constexpr double BASS_HZ = 200, MIDDLE_HZ = 2500, TOP_HZ = 8000;
 constexpr double BASS_RMS = 0.35, MIDDLE_RMS = 0.25;
-constexpr double DIFFERENCE_SHARE = 0.3; // of L-R, relative to L+R
 constexpr double LOUDNESS_HZ = 20;
 constexpr double SHORTEST_NOTE_SECONDS = 0.05, LONGEST_NOTE_SECONDS = 0.4;
 constexpr double QUIETEST = 0.3, LOUDEST = 1.3;
@@ -29,7 +25,10 @@ double low_pass_noise(double& state, double white, double hz)
 } // namespace
 
 // To gr::random, a seed of 0 means the time of day.
-programme::programme(uint64_t seed) : d_random(2 * seed + 1) {}
+programme::programme(double difference_share, uint64_t seed)
+    : d_difference_share(difference_share), d_random(2 * seed + 1)
+{
+}
 
 double programme::next_sample(channel& state)
 {
@@ -50,19 +49,21 @@ std::array<double, 2> programme::next()
     }
     d_loudness += pole(LOUDNESS_HZ) * (d_target_loudness - d_loudness);
     const double sum = next_sample(d_channels[0]);
-    const double difference = DIFFERENCE_SHARE * next_sample(d_channels[1]);
+    const double difference = d_difference_share * next_sample(d_channels[1]);
     const double left = std::tanh(sum + difference), right = std::tanh(sum - difference);
     return { (left + right) / 2, (left - right) / 2 };
 }
 
-fm_modulator::fm_modulator(double sample_rate, double offset, double deviation, uint64_t seed)
-    : d_offset_step(TURN * offset / sample_rate),
-      d_deviation_step(TURN * deviation / sample_rate),
-      d_audio_step(programme::SAMPLE_RATE / sample_rate),
-      d_pilot_step(std::polar(1.0, TURN * PILOT_HZ / sample_rate)),
-      d_programme(seed)
+fm_modulator::fm_modulator(const station_config& config)
+    : d_offset_step(TURN * config.offset / config.sample_rate),
+      d_deviation_step(TURN * config.deviation / config.sample_rate),
+      d_audio_step(programme::SAMPLE_RATE / config.sample_rate),
+      d_is_stereo(config.stereo),
+      d_pilot_step(std::polar(1.0, TURN * PILOT_HZ / config.sample_rate)),
+      d_programme(config.difference, config.seed)
 {
-    if (!(sample_rate > 0 && std::abs(offset) + std::abs(deviation) <= sample_rate / 2))
+    const double reach = std::abs(config.offset) + std::abs(config.deviation);
+    if (!(config.sample_rate > 0 && reach <= config.sample_rate / 2))
         throw std::invalid_argument("the carrier does not fit the sample rate");
 }
 
@@ -76,6 +77,8 @@ double fm_modulator::next_multiplex()
     const auto audio = [&](int i) {
         return d_audio[i] + d_audio_time * (d_next_audio[i] - d_audio[i]);
     };
+    if (!d_is_stereo)
+        return audio(0);
     d_pilot *= d_pilot_step;
     const double subcarrier = 2 * d_pilot.real() * d_pilot.imag();
     return (1 - PILOT_SHARE) * (audio(0) + audio(1) * subcarrier) +

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/backscatter/station_config.h>
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/random.h>
 #include <array>
@@ -16,7 +17,7 @@ class programme
 public:
     static constexpr double SAMPLE_RATE = 48e3;
 
-    explicit programme(uint64_t seed);
+    programme(double difference_share, uint64_t seed);
 
     //! L+R and L-R. Their magnitudes add up to at most 1.
     std::array<double, 2> next();
@@ -28,17 +29,18 @@ private:
     };
     double next_sample(channel& state);
 
+    double d_difference_share;
     gr::random d_random;
     std::array<channel, 2> d_channels;
     double d_loudness = 1, d_target_loudness = 1;
     int d_samples_to_next_note = 0;
 };
 
-//! A stereo FM station of unit amplitude. With no deviation it is a steady tone.
+//! An FM station of unit amplitude. With no deviation it is a steady tone.
 class fm_modulator
 {
 public:
-    fm_modulator(double sample_rate, double offset, double deviation, uint64_t seed);
+    explicit fm_modulator(const station_config& config);
 
     void generate(gr_complex* out, size_t count);
 
@@ -46,6 +48,7 @@ private:
     double next_multiplex();
 
     double d_offset_step, d_deviation_step, d_audio_step; //!< per sample
+    bool d_is_stereo;
     std::complex<double> d_pilot_step, d_pilot = 1;
     programme d_programme;
     std::array<double, 2> d_audio = {}, d_next_audio = {};

@@ -7,6 +7,7 @@ The names in `__all__` are the public interface (docs/python.md). Submodules are
 from ._version import VERSION as __version__
 from .errors import InputError
 from .framing.packet import packet_from_pdu
+from .links.fm import fm_deframer, fm_demodulator, fm_receiver, fm_sound_tag, fm_tag
 from .links.ook import ook_deframer, ook_demodulator, ook_receiver, ook_tag
 from .profiles import load_profile
 from .scene import scene
@@ -16,6 +17,11 @@ from .sources import radio_source, recording_source
 __all__ = [
     "InputError",
     "__version__",
+    "fm_deframer",
+    "fm_demodulator",
+    "fm_receiver",
+    "fm_sound_tag",
+    "fm_tag",
     "load_profile",
     "ook_deframer",
     "ook_demodulator",

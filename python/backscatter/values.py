@@ -99,6 +99,21 @@ class Choice:
         return ", ".join(self.choices)
 
 
+class OneOf:
+    """A choice of whole numbers, written in any way."""
+
+    def __init__(self, *choices: int) -> None:
+        self.choices = choices
+
+    def __call__(self, value: object) -> int:
+        if (number := parse_number(value)) not in self.choices:
+            raise InputError(f"{quote(value)} must be one of {self}")
+        return int(number)
+
+    def __str__(self) -> str:
+        return ", ".join(map(str, self.choices))
+
+
 class Flag:
     def __call__(self, value: object) -> bool:
         text = str(value).strip().lower()

@@ -1,34 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/backscatter/deframer.h>
 #include <gnuradio/backscatter/deframer_config.h>
-#include <gnuradio/backscatter/fallible.h>
-#include <map>
-#include <optional>
 
 namespace gr::backscatter {
 
-//! Where a detection's times count from: the input's start, or the last gap in it.
-struct time_origin {
-    double seconds = 0;                 //!< since the input's start
-    std::optional<double> utc_at_start; //!< as the samples since that gap imply it
-};
-
-/*!
- * \brief Finds line-coded frames in a stream of floats, and publishes them on "packets".
- *
- * What the bits mean is left to the callbacks, which run in the block's thread.
- */
-class BACKSCATTER_API chip_deframer : virtual public gr::block, public fallible
-{
-public:
-    using sptr = std::shared_ptr<chip_deframer>;
-    using pdu_maker = std::function<pmt::pmt_t(const detection&, const time_origin&)>;
-
-    static sptr make(const deframer_config& config, pdu_maker make_pdu);
-
-    //! How many candidates ended in each way.
-    virtual std::map<std::string, uint64_t> outcomes() const = 0;
-};
+//! For line-coded frames in a stream of floats.
+BACKSCATTER_API deframer::sptr make_chip_deframer(const deframer_config& config,
+                                                  pdu_maker<detection> make_pdu);
 
 } // namespace gr::backscatter

@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/backscatter/frame_check.h>
 #include <array>
-#include <cstdint>
-#include <functional>
-#include <vector>
 
 namespace gr::backscatter {
-
-using bit_vector = std::vector<uint8_t>;
 
 //! What a line code sends for one bit, and the state that it is in afterwards.
 struct code_branch {
@@ -19,22 +15,13 @@ struct code_branch {
 //! A line code as a state machine, indexed [state][bit].
 using code_table = std::vector<std::array<code_branch, 2>>;
 
-struct deframer_config {
+struct deframer_config : frame_check {
     unsigned samples_per_chip = 0; //!< a multiple of 4
 
     code_table line_code;
     bit_vector sync_chips;
     unsigned state_after_sync = 0;
     bool closing_bit = false; //!< a dummy 1 follows the frame
-
-    //! Bits after the sync word that give a frame's length; 0 if all frames are alike.
-    unsigned header_bits = 0;
-    //! The number of bits after the sync word, given the header; 0 for a bad header.
-    std::function<unsigned(const bit_vector&)> frame_bits;
-    //! How many of those bits are CRC, and so are no choice of the sender's.
-    unsigned check_bits = 0;
-    //! Whether the CRC holds. Not called without check_bits.
-    std::function<bool(const bit_vector&)> is_intact;
 
     double clock_tolerance = 0;       //!< as a fraction of the chip rate
     double false_alarms_per_chip = 0; //!< sets the threshold for reporting a frame

@@ -11,7 +11,7 @@ namespace gr::backscatter {
  * \brief The power in one channel, at a fixed number of samples a chip.
  *
  * The output is not shifted in time, and covers the input to its last sample. After a gap
- * (see watched_source) it starts afresh, and tells a chip_deframer to do the same.
+ * (see watched_source) it starts afresh, and tells a deframer to do the same.
  */
 class BACKSCATTER_API envelope_detector : virtual public gr::block
 {

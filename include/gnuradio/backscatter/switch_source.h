@@ -3,17 +3,21 @@
 
 #include <gnuradio/backscatter/burst.h>
 #include <gnuradio/backscatter/fallible.h>
+#include <gnuradio/backscatter/tone_config.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::backscatter {
 
-//! \brief A tag's switch waveform, from 0 to 1. It ends with the last burst.
+//! \brief What drives a tag's switch. It ends with the last burst.
 class BACKSCATTER_API switch_source : virtual public gr::sync_block, public fallible
 {
 public:
     using sptr = std::shared_ptr<switch_source>;
 
+    //! The switch waveform itself, from 0 to 1.
     static sptr make(double sample_rate, burst_supply next_burst);
+    //! Audio within ±1 for an fm_oscillator, with a symbol's bits in each chip.
+    static sptr make_tones(double sample_rate, const tone_plan& plan, burst_supply next_burst);
 };
 
 } // namespace gr::backscatter

@@ -9,4 +9,5 @@ PYBIND11_MODULE(_native, m)
     bind_receiving(m);
     bind_sources(m);
     bind_simulation(m);
+    bind_fm(m);
 }

@@ -3,6 +3,7 @@
 #include <gnuradio/backscatter/chip_deframer.h>
 #include <gnuradio/backscatter/envelope_detector.h>
 #include <gnuradio/backscatter/message_callback.h>
+#include <gnuradio/backscatter/resampler.h>
 
 using namespace gr::backscatter;
 
@@ -24,17 +25,19 @@ void bind_receiving(py::module& m)
     py::class_<code_branch>(m, "code_branch")
         .def(py::init<bit_vector, unsigned>(), py::arg("chips"), py::arg("next_state"));
 
-    py::class_<deframer_config>(m, "deframer_config")
+    py::class_<frame_check>(m, "frame_check")
+        .def_readwrite("header_bits", &frame_check::header_bits)
+        .def_readwrite("frame_bits", &frame_check::frame_bits)
+        .def_readwrite("check_bits", &frame_check::check_bits)
+        .def_readwrite("is_intact", &frame_check::is_intact);
+
+    py::class_<deframer_config, frame_check>(m, "deframer_config")
         .def(py::init())
         .def_readwrite("samples_per_chip", &deframer_config::samples_per_chip)
         .def_readwrite("line_code", &deframer_config::line_code)
         .def_readwrite("sync_chips", &deframer_config::sync_chips)
         .def_readwrite("state_after_sync", &deframer_config::state_after_sync)
         .def_readwrite("closing_bit", &deframer_config::closing_bit)
-        .def_readwrite("header_bits", &deframer_config::header_bits)
-        .def_readwrite("frame_bits", &deframer_config::frame_bits)
-        .def_readwrite("check_bits", &deframer_config::check_bits)
-        .def_readwrite("is_intact", &deframer_config::is_intact)
         .def_readwrite("clock_tolerance", &deframer_config::clock_tolerance)
         .def_readwrite("false_alarms_per_chip", &deframer_config::false_alarms_per_chip)
         .def_readwrite("min_confidence", &deframer_config::min_confidence)
@@ -56,10 +59,16 @@ void bind_receiving(py::module& m)
         .def_readonly("seconds", &time_origin::seconds)
         .def_readonly("utc_at_start", &time_origin::utc_at_start);
 
-    block_class<chip_deframer>(m, "chip_deframer")
-        .def(py::init(&chip_deframer::make), py::arg("config"), py::arg("make_pdu"))
-        .def("outcomes", &chip_deframer::outcomes)
-        .def("failure", &chip_deframer::failure);
+    block_class<deframer>(m, "deframer")
+        .def("outcomes", &deframer::outcomes)
+        .def("failure", &deframer::failure);
+    m.def("chip_deframer", &make_chip_deframer, py::arg("config"), py::arg("make_pdu"));
+
+    block_class<resampler>(m, "resampler")
+        .def(py::init(&resampler::make),
+             py::arg("from_rate"),
+             py::arg("to_rate"),
+             py::arg("is_complex"));
 
     block_class<message_callback>(m, "message_callback")
         .def(py::init(&message_callback::make), py::arg("callback"));

@@ -13,12 +13,17 @@ void bind_simulation(py::module& m)
         .def(py::init(&carrier_loop::make), py::arg("config"), py::arg("dc"))
         .def("failure", &carrier_loop::failure);
 
+    py::class_<station_config>(m, "station_config")
+        .def(py::init())
+        .def_readwrite("sample_rate", &station_config::sample_rate)
+        .def_readwrite("offset", &station_config::offset)
+        .def_readwrite("deviation", &station_config::deviation)
+        .def_readwrite("stereo", &station_config::stereo)
+        .def_readwrite("difference", &station_config::difference)
+        .def_readwrite("seed", &station_config::seed);
+
     sync_block_class<fm_station>(m, "fm_station")
-        .def(py::init(&fm_station::make),
-             py::arg("sample_rate"),
-             py::arg("offset"),
-             py::arg("deviation"),
-             py::arg("seed"));
+        .def(py::init(&fm_station::make), py::arg("config"));
 
     sync_block_class<reflector>(m, "reflector")
         .def(py::init(&reflector::make),

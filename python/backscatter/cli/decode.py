@@ -9,20 +9,13 @@ from gnuradio import gr
 from ..errors import InputError
 from ..profiles import load_profile, locate_profile
 from ..sinks import packet_callback
-from . import options
+from . import options, sound
 from .console import say
-from .inputs import (
-    FILE_OPTIONS,
-    STREAM_OPTIONS,
-    InputOptions,
-    examine_input,
-    files_behind,
-    input_options,
-    open_source,
-)
+from .feeds import Feed, examine_inputs
+from .inputs import FILE_OPTIONS, STREAM_OPTIONS, InputOptions, files_behind, input_options
 from .outputs import STANDARD_OUTPUT, Outputs, check_outputs
 from .running import raise_failures, run_to_end
-from .summary import summarise
+from .summary import conclude, summarise
 from .watching import Consumer, Watcher
 
 OUTPUT_PATH = click.Path(path_type=Path)
@@ -30,7 +23,7 @@ OUTPUT_PATH = click.Path(path_type=Path)
 
 @click.command()
 @click.argument("profile_name", metavar="PROFILE")
-@click.argument("inputs", metavar="INPUT", nargs=-1, required=True)
+@click.argument("inputs", metavar="INPUT [INPUT2]", nargs=-1, required=True)
 @options.changes
 @options.detector
 @options.json_lines
@@ -44,6 +37,8 @@ OUTPUT_PATH = click.Path(path_type=Path)
     type=OUTPUT_PATH,
     help="Save the samples as SigMF, with the packets marked.",
 )
+@sound.audio
+@sound.play
 @options.force
 @input_options(*FILE_OPTIONS, *STREAM_OPTIONS)
 def decode(
@@ -56,6 +51,8 @@ def decode(
     keep_bad: bool,
     csv: Path | None,
     record: Path | None,
+    audio: Path | None,
+    play: bool,
     force: bool,
 ) -> int:
     """Decode the packets in a recording, or live.
@@ -63,32 +60,38 @@ def decode(
     PROFILE is a name from `list`, or the path of a YAML file.
 
     INPUT is a file, - for standard input, rtlsdr[:SERIAL], uhd[:ARGS], soapy:ARGS,
-    rtl_tcp://HOST:PORT or zmq:ADDRESS.
+    rtl_tcp://HOST:PORT or zmq:ADDRESS. For fm-cooperative, INPUT is a recording of the tag's
+    channel and INPUT2 one of the station.
     """
     profile = load_profile(profile_name).changed(changes)
-    if len(inputs) > 1:
-        raise InputError(f"{profile.name} takes one input, not {len(inputs)}")
     if as_json and csv == STANDARD_OUTPUT:
         raise InputError("--json and --csv - cannot both go to stdout")
-    (name,) = inputs
-    recording = examine_input(name, given)
-    read = [locate_profile(profile_name), *files_behind(name, recording)]
-    check_outputs(csv, record, read, force)
+    wants_sound = sound.receiver_options(profile, audio, play)
+    recordings = examine_inputs(inputs, given, profile)
+    read = [locate_profile(profile_name)]
+    for name, recording in zip(inputs, recordings, strict=True):
+        read += files_behind(name, recording)
+    check_outputs({"--csv": csv, "--record": record, "--audio": audio}, read, force)
 
-    source = open_source(name, recording, given, profile)
+    feed = Feed.open(inputs, recordings, given, profile)
+    source = feed.first
+    if record and len(feed.ports) > 1:
+        raise InputError(f"--record saves one channel, and here {profile.name} takes two")
     receiver = profile.link.receiver(
         profile,
         source.sample_rate,
         detector=detector,
-        input_type=source.output_type,
         keep_bad=keep_bad,
+        **feed.receiver_options(),
+        **wants_sound,
     )
-    graph, outputs = gr.top_block(), Outputs(source.end_stream)
-    graph.connect(source, receiver)
+    graph, outputs = gr.top_block(), Outputs(feed.end_stream)
+    feed.connect(graph, receiver)
     graph.msg_connect(receiver, "packets", packet_callback(outputs), "packets")
-    consumers: list[Consumer] = [receiver]
 
     with outputs:
+        consumers: list[Consumer] = [receiver]
+        consumers += sound.connect_sound(graph, receiver, outputs, audio, play)
         if record:
             recorder = outputs.add_recording(record, source, f"Decoded as {profile.name}")
             graph.connect(source, recorder.block)
@@ -98,16 +101,19 @@ def decode(
         outputs.add_standard_output(
             "csv" if csv == STANDARD_OUTPUT else "json" if as_json else "table"
         )
-        say(source.describe())
-        watcher = Watcher(source, consumers, outputs)
+        for each in feed.sources:
+            say(each.describe())
+        watcher = Watcher(feed.sources, consumers, outputs)
         try:
-            status = run_to_end(graph, source.end_stream, watcher.tick)
+            status = run_to_end(graph, feed.end_stream, watcher.tick)
         finally:
             watcher.finish()
-            for line in summarise(receiver.outcomes(), source.seconds_read(), profile.link):
-                say(line)
-    raise_failures([source, *consumers, outputs])
-    if source.seconds_read() == 0 and name == "-" and not status:
+            summarise(receiver, source.seconds_read(), profile.link, bool(wants_sound))
+    raise_failures([*feed.sources, *consumers, outputs])
+    if status:
+        # A signal is the usual end of a stream, but leaves a file half read.
+        return status if recordings[0] and recordings[0].samples else 0
+    if source.seconds_read() == 0 and inputs[0] == "-":
         raise InputError("standard input is empty; did the program before the pipe fail?")
-    # A signal is the usual end of a stream, but leaves a file half read.
-    return status if recording and recording.samples else 0
+    conclude(receiver)
+    return 0

@@ -1,18 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_backscatter demo"""
 
+from pathlib import Path
+
 import click
 from gnuradio import blocks, gr
 
 from ..framing.packet import Packet
 from ..measure.score import score
 from ..measure.simulation import Simulation
-from ..profiles import load_profile
+from ..profiles import load_profile, locate_profile
 from ..sinks import packet_callback
 from ..values import format_number
-from . import options
+from . import options, sound
 from .console import count, say
-from .outputs import Outputs
+from .inputs import files_behind
+from .outputs import Outputs, check_outputs
 from .running import raise_failures, run_to_end
 from .summary import summarise
 
@@ -25,6 +28,10 @@ from .summary import summarise
 @options.changes
 @options.detector
 @options.json_lines
+@sound.sound
+@sound.audio
+@sound.play
+@options.force
 def demo(
     profile_name: str,
     packets: int,
@@ -33,13 +40,21 @@ def demo(
     changes: dict[str, str],
     detector: str,
     as_json: bool,
+    sound_name: str | None,
+    audio: Path | None,
+    play: bool,
+    force: bool,
 ) -> int:
     """Simulate a tag and decode it, with no hardware."""
+    profile, recording = load_profile(profile_name), sound.open_sound(sound_name)
+    wants_sound = sound.receiver_options(profile, audio, play)
+    read = [locate_profile(profile_name), *files_behind(sound_name, recording)]
+    check_outputs({"--audio": audio}, read, force)
     simulation = Simulation(
-        load_profile(profile_name), options.with_tag_db(changes, tag_db), packets=packets, seed=seed
+        profile, options.with_tag_db(changes, tag_db), packets=packets, seed=seed, sound=recording
     )
     profile, rate = simulation.profile, simulation.sample_rate
-    receiver = profile.link.receiver(profile, rate, detector=detector)
+    receiver = profile.link.receiver(profile, rate, detector=detector, **wants_sound)
     graph = gr.top_block()
     received: list[Packet] = []
     outputs = Outputs(graph.stop)
@@ -50,14 +65,15 @@ def demo(
     graph.connect(simulation, counter)
     graph.msg_connect(receiver, "packets", sink, "packets")
 
-    say(
-        f"Simulating {profile.name} at {format_number(rate, 'S/s')}: {profile.summary}".rstrip(": ")
-    )
-    status = run_to_end(graph, graph.stop)
-    for line in summarise(receiver.outcomes(), counter.nitems_read(0) / rate, profile.link):
-        say(line)
-    result = score(simulation.sent, received)
-    sent = count(result.sent, "frame")
-    say(f"Of {sent} sent, {result.right} came out right, {result.wrong} wrong.")
-    raise_failures([simulation, receiver, outputs])
+    with outputs:
+        sinks = sound.connect_sound(graph, receiver, outputs, audio, play)
+        at_rate = f"{profile.name} at {format_number(rate, 'S/s')}"
+        say(f"Simulating {at_rate}: {profile.summary}".rstrip(": "))
+        status = run_to_end(graph, graph.stop)
+    summarise(receiver, counter.nitems_read(0) / rate, profile.link, recording is not None)
+    if recording is None:
+        result = score(simulation.sent, received)
+        sent = count(result.sent, "frame")
+        say(f"Of {sent} sent, {result.right} came out right, {result.wrong} wrong.")
+    raise_failures([simulation, receiver, *sinks, outputs])
     return status

@@ -46,8 +46,14 @@ class InputOptions:
         """As typed; the source checks them."""
         return [self.channel or 0]
 
-    def open_recording(self, name: str) -> Recording:
-        return open_recording(name, sample_rate=self.rate, frequency=self.freq, format=self.format)
+    def open_recording(self, name: str, expects_audio: bool = False) -> Recording:
+        return open_recording(
+            name,
+            sample_rate=self.rate,
+            frequency=self.freq,
+            format=self.format,
+            expects_audio=expects_audio,
+        )
 
 
 FILE_OPTIONS = [
@@ -92,9 +98,9 @@ def input_options(*options: Callable[..., Any]) -> Callable[[Callable[..., int]]
     return decorate
 
 
-def files_behind(name: str, recording: Recording | None) -> list[Path]:
+def files_behind(name: str | None, recording: Recording | None) -> list[Path]:
     """Every file that reading this recording touches."""
-    if recording is None:
+    if name is None or recording is None:
         return []
     if recording.path is None:
         return [Path("/dev/stdin")]
@@ -103,13 +109,13 @@ def files_behind(name: str, recording: Recording | None) -> list[Path]:
     return [recording.path, named, *pair]
 
 
-def examine_input(name: str, given: InputOptions) -> Recording | None:
+def examine_input(name: str, given: InputOptions, expects_audio: bool = False) -> Recording | None:
     """None for a radio, which is not opened yet."""
     if is_radio(name):
         given.refuse(_FILE_ONLY, "is for recordings, not for a radio")
         return None
     given.refuse(_RADIO_ONLY, "is for a radio, not for a recording")
-    return given.open_recording(name)
+    return given.open_recording(name, expects_audio)
 
 
 def start_of(recording: Recording, samples: int, given: InputOptions) -> Source:

@@ -2,7 +2,7 @@
 """Where a command's packets and samples go."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TextIO
@@ -19,16 +19,17 @@ STANDARD_OUTPUT = Path("-")
 
 
 def check_outputs(
-    csv: Path | None, record: Path | None, inputs: Sequence[Path], overwrite: bool
+    named: Mapping[str, Path | None], inputs: Sequence[Path], overwrite: bool
 ) -> None:
-    """Before anything is opened, so that a refusal changes nothing."""
-    paths = list(sigmf_paths(record)) if record else []
-    if csv and csv != STANDARD_OUTPUT:
-        paths.append(csv)
-    for path in paths:
-        check_writable(path, inputs, overwrite)
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("--csv and --record name the same file")
+    """`named` is by option. Before anything is opened, so that a refusal changes nothing."""
+    owners: dict[Path, str] = {}
+    for option, name in named.items():
+        if name is None or (name == STANDARD_OUTPUT and option != "--record"):
+            continue
+        for path in sigmf_paths(name) if option == "--record" else [name]:
+            check_writable(path, inputs, overwrite)
+            if (owner := owners.setdefault(path.resolve(), option)) != option:
+                raise InputError(f"{owner} and {option} name the same file")
 
 
 class Outputs(ExitStack):
@@ -44,6 +45,9 @@ class Outputs(ExitStack):
     def add(self, name: str, writer: PacketWriter) -> None:
         self._writers[name] = writer
 
+    def close_later(self, name: str, close: Callable[[], None]) -> None:
+        self.callback(self._attempt, name, close)
+
     def add_standard_output(self, format: str) -> None:
         write = TEXT_FORMATS[format](sys.stdout)
 
@@ -56,9 +60,9 @@ class Outputs(ExitStack):
     def add_csv(self, path: Path) -> None:
         with about(str(path)):
             file: TextIO = path.open("w", encoding="utf-8", newline="")
-        self.callback(self._attempt, str(path), file.close)
+        self.close_later(str(path), file.close)
         table = Csv(file)
-        self.callback(self._attempt, str(path), table.finish)
+        self.close_later(str(path), table.finish)
         self.add(str(path), table)
 
     def add_recording(self, path: Path, source: Source, description: str) -> SigmfRecorder:
@@ -71,7 +75,7 @@ class Outputs(ExitStack):
                 description,
                 source.output_type == "complex",
             )
-        self.callback(self._attempt, str(paths[1]), recorder.close)
+        self.close_later(str(paths[1]), recorder.close)
         self.add(str(paths[1]), recorder)
         return recorder
 

@@ -10,14 +10,15 @@ from pathlib import Path
 import click
 from gnuradio import gr
 
-from ..errors import RunError, about
+from ..errors import InputError, RunError, about
+from ..links.interface import Profile
 from ..measure.simulation import Simulation
 from ..profiles import load_profile, locate_profile
 from ..sinks.output_files import check_writable
 from ..sinks.sigmf import SigmfRecorder, sigmf_paths
-from ..sources import open_recording
+from ..sources import Recording, open_recording
 from ..values import SAMPLE_RATE, format_number
-from . import options
+from . import options, sound
 from .console import count, say
 from .inputs import files_behind
 from .running import raise_failures, run_to_end
@@ -33,6 +34,7 @@ from .running import raise_failures, run_to_end
 @options.tag_db
 @click.option("--carrier", metavar="RECORDING", help="Reflect this instead of a synthetic carrier.")
 @click.option("--rate", type=options.Value(SAMPLE_RATE, "HZ"), help="The sample rate.")
+@sound.sound
 @options.seed
 @options.changes
 @options.force
@@ -44,6 +46,7 @@ def simulate(
     tag_db: str | None,
     carrier: str | None,
     rate: float | None,
+    sound_name: str | None,
     seed: int,
     changes: dict[str, str],
     force: bool,
@@ -52,22 +55,25 @@ def simulate(
 
     Each frame that was sent is an annotation, labelled with its payload.
     """
-    recording = None if carrier is None else open_recording(carrier, sample_rate=rate)
+    profile, sent_sound = load_profile(profile_name), sound.open_sound(sound_name)
+    if sent_sound and payloads:
+        raise InputError("a tag sends either --sound or --payload")
+    recording = None if carrier is None else _open_carrier(carrier, rate, profile)
     changes = options.with_tag_db(changes, tag_db)
     simulation = Simulation(
-        load_profile(profile_name),
+        profile,
         changes,
         packets=packets,
         payloads=payloads,
         seed=seed,
         sample_rate=rate,
         carrier=recording,
+        sound=sent_sound,
     )
     rate = simulation.sample_rate
     data_path, meta_path = sigmf_paths(output)
-    inputs = [locate_profile(profile_name)]
-    if carrier is not None:
-        inputs += files_behind(carrier, recording)
+    inputs = [locate_profile(profile_name), *files_behind(carrier, recording)]
+    inputs += files_behind(sound_name, sent_sound)
     for path in (data_path, meta_path):
         check_writable(path, inputs, force)
 
@@ -90,13 +96,20 @@ def simulate(
             recorder(asdict(frame))
 
     seconds = writer.items_written() / rate
-    say(
-        f"{data_path}: {count(packets, 'frame')} in {seconds:.2f} s at {format_number(rate, 'S/s')}"
-    )
+    sent = "sound" if sent_sound else count(packets, "frame")
+    say(f"{data_path}: {sent} in {seconds:.2f} s at {format_number(rate, 'S/s')}")
     sets = [word for k, v in simulation.link_changes.items() for word in ("--set", f"{k}={v}")]
     command = ["gr_backscatter", "decode", profile_name, str(data_path), *sets]
+    command += ["--play"] if sent_sound else []
     say(f"To decode it: {shlex.join(command)}")
     return 0
+
+
+def _open_carrier(name: str, rate: float | None, profile: Profile) -> Recording:
+    """Where the tag needs more band than its carrier, --rate is that of the scene alone."""
+    if profile.link.surroundings(profile).least_rate:
+        return open_recording(name, default_rate=rate)
+    return open_recording(name, sample_rate=rate)
 
 
 @contextmanager

@@ -3,8 +3,9 @@
 
 from collections.abc import Mapping
 
-from ..links.interface import Link
-from .console import count
+from ..errors import InputError
+from ..links.interface import Link, Receiver
+from .console import count, say
 
 # stage: (what it is called, what it suggests), in the order that a frame passes them
 STAGES = {
@@ -36,7 +37,10 @@ STAGES = {
 }
 
 
-def summarise(outcomes: Mapping[str, int], seconds: float, link: Link) -> list[str]:
+def summarise(receiver: Receiver, seconds: float, link: Link, wants_sound: bool = False) -> None:
+    if found := receiver.describe():
+        say(found)
+    outcomes = receiver.outcomes()
     packets = outcomes.get("packet", 0)
     failed = [stage for stage in STAGES if outcomes.get(stage)]
     line = (
@@ -45,9 +49,21 @@ def summarise(outcomes: Mapping[str, int], seconds: float, link: Link) -> list[s
     )
     if failed:
         line += "; rejected: " + ", ".join(f"{outcomes[s]} {STAGES[s][0]}" for s in failed)
-    if packets:
-        return [line]
-    telling = [stage for stage in reversed(failed) if STAGES[stage][1]]
+    say(line)
+    if not (packets or wants_sound or receiver.warnings()):
+        say(f"No packets: {_likeliest_cause(outcomes, link)}.")
+
+
+def conclude(receiver: Receiver) -> None:
+    """Inputs that do not suit the profile are unusable, unless packets came all the same."""
+    for warning in receiver.warnings():
+        if not receiver.outcomes().get("packet"):
+            raise InputError(warning)
+        say(f"warning: {warning}")
+
+
+def _likeliest_cause(outcomes: Mapping[str, int], link: Link) -> str:
+    telling = [stage for stage in reversed(STAGES) if outcomes.get(stage) and STAGES[stage][1]]
     if not telling:
-        return [line, f"No packets: no sync word stood out from the noise; {link.no_signal_hint}."]
-    return [line, f"No packets: {STAGES[max(telling, key=outcomes.__getitem__)][1]}."]
+        return f"no sync word stood out from the noise; {link.no_signal_hint}"
+    return STAGES[max(telling, key=outcomes.__getitem__)][1]

@@ -22,8 +22,13 @@ class Consumer(Fallible, Protocol):
 
 
 class Watcher:
-    def __init__(self, source: Source, consumers: Sequence[Consumer], outputs: Outputs) -> None:
-        self._source, self._consumers, self._outputs = source, consumers, outputs
+    """The first source gives the progress."""
+
+    def __init__(
+        self, sources: Sequence[Source], consumers: Sequence[Consumer], outputs: Outputs
+    ) -> None:
+        self._sources, self._consumers, self._outputs = sources, consumers, outputs
+        self._source = source = sources[0]
         self._finished_ticks = 0
         self._length = source.duration if isinstance(source, recording_source) else None
         self._start = self._next_gap_report = time.monotonic()
@@ -51,7 +56,7 @@ class Watcher:
                 self._say_gaps()
 
     def _say_warnings(self) -> None:
-        for warning in self._source.warnings():
+        for warning in (each for source in self._sources for each in source.warnings()):
             if warning not in self._said:
                 self._said.add(warning)
                 say(f"warning: {warning}")

@@ -30,8 +30,5 @@ class CodedFrame:
         _, state = self.code.encode(frame.preamble)
         config.sync_chips, config.state_after_sync = self.code.encode(frame.sync, state)
         config.closing_bit = self.closing_bit
-        config.header_bits = frame.header_bits
-        config.frame_bits = frame.length
-        config.check_bits = frame.check_bits
-        config.is_intact = frame.is_intact
+        frame.describe_in(config)
         return config

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from random import Random
 
+from .. import _native
 from ..errors import InputError
 from .bits import BitOrder, Bits, parse_bits
 from .crc import NAMED_CRCS, Crc
@@ -33,6 +34,14 @@ class Frame(ABC):
     @property
     def check_bits(self) -> int:
         return self.crc.width if self.crc else 0
+
+    @property
+    def max_length(self) -> int:
+        return self.length(())
+
+    def describe_in(self, config: _native.frame_check) -> None:
+        config.header_bits, config.frame_bits = self.header_bits, self.length
+        config.check_bits, config.is_intact = self.check_bits, self.is_intact
 
     def is_intact(self, bits: Bits) -> bool:
         return self.crc is None or self.crc.holds(bits, self.bit_order)
@@ -148,6 +157,10 @@ class StandardFrame(Frame):
     @property
     def header_bits(self) -> int:
         return _HEADER_BITS
+
+    @property
+    def max_length(self) -> int:
+        return _HEADER_BITS + 8 * _MAX_PAYLOAD_BYTES + self.check_bits
 
     def length(self, header: Bits) -> int:
         if not _HEADER_CRC.holds(header, self.bit_order):

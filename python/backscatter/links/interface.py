@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What every link provides, and the profile that configures one."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
@@ -14,6 +15,9 @@ S = TypeVar("S", bound=Settings)
 
 DETECTOR = Choice("best", "paper")
 INPUT_TYPE = Choice("complex", "float")
+# Rates that an RTL-SDR sustains. The first leaves room to tune beside a station.
+RADIO_RATES = (1.024e6, 2.048e6, 2.4e6)
+FLAT_SHARE = 0.8  # of a radio's rate
 
 
 class Receiver(Protocol):
@@ -28,6 +32,12 @@ class Receiver(Protocol):
     def failure(self) -> str:
         """Why it ended early; empty if it did not."""
 
+    def describe(self) -> str:
+        """What it has found out about its inputs, if anything."""
+
+    def warnings(self) -> list[str]:
+        """Why its inputs, as far as they have been read, are not what the profile needs."""
+
 
 @dataclass(frozen=True)
 class Surroundings:
@@ -38,6 +48,21 @@ class Surroundings:
     width: float
     sample_rate: float  # for a simulation
     radio_rate: float
+    least_rate: float = 0  # a recorded carrier that is slower is resampled
+    cnr_db: float | None = None  # for a synthetic carrier, in place of the scene's default
+
+
+def radio_rate_for(band: float) -> float:
+    fitting = (rate for rate in RADIO_RATES if band <= FLAT_SHARE * rate)
+    return next(fitting, 1e6 * math.ceil(band / FLAT_SHARE / 1e6))
+
+
+@dataclass(frozen=True)
+class Intake:
+    """What a profile's receiver takes, besides one stream of IQ."""
+
+    audio_channels: int = 0  # if not 0, a sound file is audio, and it needs this many
+    takes_pair: bool = False  # a second recording, whose rate is the keyword `second_rate`
 
 
 @dataclass(frozen=True)
@@ -50,6 +75,9 @@ class Link:
     tag: Callable[..., Any]
     surroundings: Callable[["Profile"], Surroundings]
     no_signal_hint: str
+    intake: Callable[["Profile"], Intake] = lambda _: Intake()
+    # (profile, sample_rate, audio_rate, *, seed, **TagSettings). Its receiver takes `audio`.
+    sound_tag: Callable[..., Any] | None = None
 
 
 @dataclass(frozen=True)

@@ -44,11 +44,15 @@ class Schedule:
         packets: int | None,
         seed: int,
         settings: TagSettings,
+        typical_clock_error: float,
     ) -> None:
         self._frame = frame
         self._settings = settings
         self._packets = checked("packets", OrAuto(PACKET_COUNT), packets)
         self._random = Random(f"tag {checked('seed', SEED, seed)}")
+        drawn_error = self._random.uniform(-1, 1) * typical_clock_error
+        ppm = settings.clock_error_ppm
+        self.clock_error = drawn_error if ppm is None else ppm * 1e-6
         with about("payload"):
             given = [payloads] if isinstance(payloads, str | bytes) else payloads
             self._payloads = [parse_hex(payload) for payload in given]
@@ -59,13 +63,10 @@ class Schedule:
         self,
         to_chips: Callable[[bytes], list[int]],
         chip_rate: float,
-        typical_clock_error: float,
         on_frame: Callable[[SentFrame], None] | None,
     ) -> Iterator[_native.burst]:
-        ppm, gap = self._settings.clock_error_ppm, self._settings.gap
-        drawn_error = self._random.uniform(-1, 1) * typical_clock_error
-        chip_seconds = 1 / (chip_rate * (1 + (drawn_error if ppm is None else ppm * 1e-6)))
-        gap = AUTO_GAP_CHIPS * chip_seconds if gap is None else gap
+        chip_seconds = 1 / (chip_rate * (1 + self.clock_error))
+        gap = AUTO_GAP_CHIPS * chip_seconds if self._settings.gap is None else self._settings.gap
 
         time = 0.0
         for payload in itertools.islice(self._all_payloads(), self._packets):

@@ -30,7 +30,7 @@ class SceneSettings(Settings):
     cnr_db: float | None = setting(
         None,
         OrAuto(Number(-50, 300)),
-        "carrier over added noise in 200 kHz; auto is 30, and adds none to a recording",
+        "carrier over added noise in 200 kHz; auto is 30 (57 for fm), and adds none to a recording",
     )
     echoes: int | None = setting(
         None, OrAuto(Integer(0, 8)), "paths besides the direct one; auto is 2, or 0 on a recording"
@@ -42,8 +42,9 @@ class SceneSettings(Settings):
 class scene(gr.hier_block2):
     """A tag's switch waveform in; what a radio would receive out. It ends when the tag does.
 
-    `carrier` is `fm` (a stereo station with a programme), `steady`, or the path of an IQ
-    recording, which is played back and forth. Further keywords are in docs/simulation.md.
+    `carrier` is `fm` (a stereo station with a programme), `fm-talk`, `fm-mono`, `steady`, or
+    the path of an IQ recording, which is played back and forth. Further keywords are in
+    docs/simulation.md.
     """
 
     def __init__(
@@ -81,9 +82,8 @@ class scene(gr.hier_block2):
         reflector = _native.reflector(tag_path, noise_power, seed)
 
         start_up = blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1)
-        self.connect(
-            self._carrier.source, filter.fir_filter_ccc(1, taps), start_up, reflector, self
-        )
+        paths = filter.fir_filter_ccc(1, taps)
+        self.connect(self._carrier.source, *self._carrier.after, paths, start_up, reflector, self)
         self.connect(self, (reflector, 1))
 
     def failure(self) -> str:

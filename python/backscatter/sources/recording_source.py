@@ -20,7 +20,8 @@ class recording_source(Source):
     `path` may be `-` for standard input. There is an output for each of `channels`, and as
     many again if a `second_path` is given. What is not given is taken from the file's
     metadata or its name; the result is in the attributes `sample_rate`, `frequency` and
-    `output_type`. Giving `output_type` (`complex` or `float`) insists on it.
+    `output_type`. Giving `output_type` (`complex` or `float`) insists on it. With `mono`,
+    each file of audio gives one output, which is the mean of left and right.
     """
 
     def __init__(
@@ -35,11 +36,18 @@ class recording_source(Source):
         channels: Sequence[int] = (0,),
         duration: float | str | None = None,
         swap_iq: bool = False,
+        mono: bool = False,
     ) -> None:
         recordings = [
             each
             if isinstance(each, Recording)
-            else open_recording(each, sample_rate=sample_rate, frequency=frequency, format=format)
+            else open_recording(
+                each,
+                sample_rate=sample_rate,
+                frequency=frequency,
+                format=format,
+                expects_audio=mono or output_type == "float",
+            )
             for each in (path, second_path)
             if each is not None
         ]
@@ -50,17 +58,22 @@ class recording_source(Source):
                 raise InputError(f"it holds {first.sample_type} samples, not {output_type}")
             if swap_iq and first.sample_type == "float":
                 raise InputError("it holds real samples, so there are no I and Q to swap")
+            if mono and first.sample_type != "float":
+                raise InputError("it holds IQ samples, not audio")
         options = source_options(first.sample_rate, duration)
         options.swap_iq = bool(swap_iq)
 
         readers, feeds = [], []
         for recording in recordings:
             with about(recording.name):
-                chosen = checked_channels(channels, recording.channels)
+                wanted = range(min(2, recording.channels)) if mono else channels
+                chosen = checked_channels(wanted, recording.channels)
                 with recording.opened(chosen) as (config, feed):
                     readers.append(_native.sample_reader(config, options))
                     feeds.append(feed)
-        super().__init__("recording_source", readers, first.sample_rate, first.frequency)
+        super().__init__(
+            "recording_source", readers, first.sample_rate, first.frequency, bool(mono)
+        )
         self._recordings, self._feeds, self._channels = recordings, feeds, chosen
         lengths = [first.samples, options.max_samples or first.samples]
         #: The length in seconds; None for a pipe.

@@ -4,7 +4,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .. import _native
 from ..errors import InputError
@@ -45,22 +45,38 @@ class Source(gr.hier_block2):
     """A hier block around C++ sources, with one output for each channel."""
 
     def __init__(
-        self, name: str, watched: Sequence[Any], sample_rate: float, frequency: float | None
+        self,
+        name: str,
+        watched: Sequence[Any],
+        sample_rate: float,
+        frequency: float | None,
+        mono: bool = False,
     ) -> None:
-        ports = [
-            (block, port)
+        """With `mono`, each of the `watched` gives one output: the mean of its channels."""
+        groups = [
+            [(block, port) for port in range(block.output_signature().min_streams())]
             for block in watched
-            for port in range(block.output_signature().min_streams())
         ]
+        if not mono:
+            groups = [[port] for group in groups for port in group]
         item_size = watched[0].output_signature().sizeof_stream_item(0)
-        outputs = gr.io_signature(len(ports), len(ports), item_size)
+        outputs = gr.io_signature(len(groups), len(groups), item_size)
         super().__init__(name, gr.io_signature(0, 0, 0), outputs)
         self._watched = list(watched)
         self.sample_rate = sample_rate
         self.frequency = frequency
         self.output_type = "complex" if item_size == gr.sizeof_gr_complex else "float"
-        for output, port in enumerate(ports):
-            self.connect(port, (self, output))
+        for output, group in enumerate(groups):
+            self.connect(self._mean(group), (self, output))
+
+    def _mean(self, ports: Sequence[Any]) -> Any:
+        if len(ports) == 1:
+            return ports[0]
+        total, mean = blocks.add_ff(), blocks.multiply_const_ff(1 / len(ports))
+        for index, port in enumerate(ports):
+            self.connect(port, (total, index))
+        self.connect(total, mean)
+        return mean
 
     def describe(self) -> str:
         """What was assumed or set, and where each assumption came from."""

@@ -3,7 +3,7 @@
 
 import math
 
-from ..interface import Link, Profile, Surroundings, settings_of
+from ..interface import Link, Profile, Surroundings, radio_rate_for, settings_of
 from .deframer import ook_deframer
 from .demodulator import ook_demodulator
 from .receiver import ook_receiver
@@ -13,16 +13,15 @@ from .tag import ook_tag
 __all__ = ["LINK", "ook_deframer", "ook_demodulator", "ook_receiver", "ook_tag"]
 
 SIMULATION_RATE_STEP = 256e3
-# Rates that an RTL-SDR sustains. The first leaves room to tune beside a station.
-RADIO_RATES = (1.024e6, 2.048e6, 2.4e6)
 
 
 def _surroundings(profile: Profile) -> Surroundings:
     settings = settings_of(profile, OokSettings)
     band = 2 * abs(settings.offset) + settings.channel_width
     rate = SIMULATION_RATE_STEP * math.ceil(band / SIMULATION_RATE_STEP)
-    radio_rate = next((r for r in RADIO_RATES if band <= 0.8 * r), 1e6 * math.ceil(band / 0.8e6))
-    return Surroundings(settings.carrier, settings.offset, settings.channel_width, rate, radio_rate)
+    return Surroundings(
+        settings.carrier, settings.offset, settings.channel_width, rate, radio_rate_for(band)
+    )
 
 
 LINK: Link = Link(

@@ -33,13 +33,15 @@ class ook_tag(gr.hier_block2):
             "ook_tag", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_float)
         )
         settings = settings_of(profile, OokSettings)
-        schedule = Schedule(profile.frame, payloads, packets, seed, TagSettings().changed(timing))
-        bursts = schedule.bursts(
-            settings.coded(profile.frame).chips,
-            settings.chip_rate,
+        schedule = Schedule(
+            profile.frame,
+            payloads,
+            packets,
+            seed,
+            TagSettings().changed(timing),
             settings.clock_tolerance / 3,
-            on_frame,
         )
+        bursts = schedule.bursts(settings.coded(profile.frame).chips, settings.chip_rate, on_frame)
         rate = settings.usable_rate(sample_rate)
         self._switch = _native.switch_source(rate, lambda: next(bursts, None))
         self.connect(self._switch, self)

@@ -37,8 +37,12 @@ def open_recording(
     frequency: object = None,
     format: object = None,
     default_rate: float | None = None,
+    expects_audio: bool = False,
 ) -> Recording:
-    """`format` is a sample format, or for a sound file `iq` or `audio`."""
+    """`format` is a sample format, or for a sound file `iq` or `audio`.
+
+    With `expects_audio`, a sound file at an audio rate is never taken for IQ unasked.
+    """
     is_iq = {"iq": True, "audio": False}.get(str(format).strip().lower())
     given = Description(
         OPTIONS,
@@ -58,6 +62,9 @@ def open_recording(
         if stat.S_ISFIFO(path.stat().st_mode):
             return _settle(path, [given, named])
         container = _open_container(path, is_iq)
+        rate = given.sample_rate or container.description.sample_rate or 0
+        if expects_audio and is_iq is None and rate <= audio.MAX_AUDIO_RATE:
+            container = _open_container(path, is_iq=False)
         witnesses = [given, container.description, named, GNU_RADIO_DEFAULT]
         witnesses.append(Description("the flowgraph", sample_rate=default_rate))
         if container.decode and given.format:

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/fallible.h>
+#include <map>
+#include <optional>
+
+namespace gr::backscatter {
+
+//! Where a detection's times count from: the input's start, or the last gap in it.
+struct time_origin {
+    double seconds = 0;                 //!< since the input's start
+    std::optional<double> utc_at_start; //!< as the samples since that gap imply it
+};
+
+template <typename Detection>
+using pdu_maker = std::function<pmt::pmt_t(const Detection&, const time_origin&)>;
+
+/*!
+ * \brief Finds frames in a stream, and publishes them on "packets".
+ *
+ * What the bits mean is left to callbacks, which run in the block's thread.
+ */
+class BACKSCATTER_API deframer : virtual public gr::block, public fallible
+{
+public:
+    using sptr = std::shared_ptr<deframer>;
+
+    //! How many candidates ended in each way.
+    virtual std::map<std::string, uint64_t> outcomes() const = 0;
+};
+
+} // namespace gr::backscatter

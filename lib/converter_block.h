@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "pending_output.h"
+#include "stream_end.h"
+#include "stream_tags.h"
+#include <gnuradio/io_signature.h>
+
+namespace gr::backscatter {
+
+/*!
+ * The block around any kernel that turns one stream into another with push() and finish().
+ * The output covers the input to its last sample. After a gap (see watched_source) the
+ * kernel is made afresh, and a deframer downstream is told to do the same.
+ *
+ * The most derived class must construct gr::block, which is a virtual base.
+ */
+template <typename Interface, typename Kernel, typename In, typename Out>
+class converter_block : public Interface
+{
+public:
+    bool start() override
+    {
+        if (d_flushed && d_output.is_empty()) {
+            restart(this->nitems_written(0));
+            d_flushed = false;
+        }
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = !d_output.is_empty() || input_has_ended(*this) ? 0 : 1;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        if (d_output.is_empty()) {
+            if (d_flushed)
+                return gr::block::WORK_DONE;
+            take(static_cast<const In*>(inputs[0]), std::min(available[0], d_most_input));
+        }
+        return d_output.send(outputs[0], room);
+    }
+
+protected:
+    static gr::io_signature::sptr one(size_t size) { return io_signature::make(1, 1, size); }
+
+    converter_block(std::function<Kernel()> make_kernel, double input_rate, double output_rate)
+        : d_make_kernel(std::move(make_kernel)),
+          d_input_rate(input_rate),
+          d_most_input(std::clamp(MOST_OUTPUT * input_rate / output_rate, 1.0, 1e9))
+    {
+        restart(0);
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+        // Sizes the buffer upstream. With the default size, waking threads would cost more
+        // than the kernel does.
+        this->set_relative_rate(1, PREFERRED_INPUT);
+    }
+
+    //! After each use of the kernel, whose first output was the stream's item \p first.
+    virtual void add_tags(Kernel&, uint64_t /* first */) {}
+
+private:
+    static constexpr uint64_t PREFERRED_INPUT = 1 << 15, MOST_OUTPUT = 1 << 20;
+
+    void restart(uint64_t next_output)
+    {
+        d_kernel = std::make_unique<Kernel>(d_make_kernel());
+        d_first_output = next_output;
+    }
+
+    void take(const In* samples, int available)
+    {
+        std::vector<Out>& out = d_output.refill();
+        const auto next_output = [&] { return this->nitems_written(0) + out.size(); };
+        const auto tag_next_output = [&](const pmt::pmt_t& key, double seconds) {
+            this->add_item_tag(0, next_output(), key, pmt::from_double(seconds));
+        };
+
+        std::vector<tag_t> found;
+        this->get_tags_in_window(found, 0, 0, available);
+        const tags::unbroken_run run(found, this->nitems_read(0), available, tags::is_gap);
+        if (run.starts_with_break) {
+            d_kernel->finish(out);
+            add_tags(*d_kernel, d_first_output);
+            restart(next_output());
+            tag_next_output(tags::RESTART, this->nitems_read(0) / d_input_rate);
+        }
+        for (const tag_t& tag : run.tags) {
+            if (tags::holds_seconds(tag, tags::UTC))
+                tag_next_output(tags::UTC_AT_START,
+                                pmt::to_double(tag.value) - tag.offset / d_input_rate);
+        }
+        d_kernel->push(samples, run.length, out);
+        d_flushed = is_last_input(*this, run.length);
+        if (d_flushed)
+            d_kernel->finish(out);
+        add_tags(*d_kernel, d_first_output);
+        this->consume_each(run.length);
+    }
+
+    const std::function<Kernel()> d_make_kernel;
+    const double d_input_rate;
+    const int d_most_input;
+    std::unique_ptr<Kernel> d_kernel;
+    uint64_t d_first_output = 0;
+    pending_output<Out> d_output;
+    bool d_flushed = false;
+};
+
+} // namespace gr::backscatter

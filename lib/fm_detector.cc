@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "converter_block.h"
+#include "kernel/fm/tag_audio.h"
+#include <gnuradio/backscatter/fm_detector.h>
+
+namespace gr::backscatter {
+namespace {
+
+class fm_detector_impl final
+    : public converter_block<fm_detector, kernel::tag_audio, gr_complex, float>
+{
+public:
+    explicit fm_detector_impl(const fm_config& config)
+        : gr::block("fm_detector", one(sizeof(gr_complex)), one(sizeof(float))),
+          converter_block(
+              [config] { return kernel::tag_audio(config); }, config.sample_rate, FM_AUDIO_RATE)
+    {
+    }
+
+private:
+    void add_tags(kernel::tag_audio& kernel, uint64_t first) override
+    {
+        for (const auto& [position, levels] : kernel.take_reports())
+            add_item_tag(0,
+                         first + position,
+                         tags::FM_LEVELS,
+                         pmt::init_f32vector(2, { levels.channel, levels.station }));
+    }
+};
+
+} // namespace
+
+fm_detector::sptr fm_detector::make(const fm_config& config)
+{
+    if (!(config.sample_rate > 0 && config.deviation > 0))
+        throw std::invalid_argument("the sample rate and the deviation must be positive");
+    return gnuradio::make_block_sptr<fm_detector_impl>(config);
+}
+
+} // namespace gr::backscatter

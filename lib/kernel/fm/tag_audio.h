@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "discriminator.h"
+#include "stereo_decoder.h"
+#include <optional>
+
+namespace gr::backscatter::kernel {
+
+//! From IQ to the tag's audio, not shifted in time.
+class tag_audio
+{
+public:
+    struct level_report {
+        int64_t position; //!< in the audio
+        fm_levels levels;
+    };
+
+    explicit tag_audio(const fm_config& config);
+
+    void push(const gr_complex* samples, size_t count, std::vector<float>& out);
+    void finish(std::vector<float>& out);
+
+    //! The reports that fall in the audio given since the last call.
+    std::vector<level_report> take_reports();
+
+private:
+    void demodulate(bool has_ended, std::vector<float>& out);
+    void convert(std::vector<float>& out);
+    void remove_dc(float* audio, size_t count);
+
+    station_canceller d_canceller;
+    discriminator d_discriminator;
+    std::optional<rate_converter<float>> d_mono;
+    std::optional<stereo_decoder> d_stereo;
+    std::vector<tag_block> d_blocks;
+    std::vector<float> d_multiplex;
+    std::deque<level_report> d_reports;
+    int64_t d_blocks_seen = 0, d_audio_made = 0;
+    double d_dc = 0;
+};
+
+} // namespace gr::backscatter::kernel

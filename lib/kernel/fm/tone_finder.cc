@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "tone_finder.h"
+#include "tone_decider.h"
+#include "tone_phases.h"
+#include <cmath>
+#include <stdexcept>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr int REFINEMENTS = 3;
+// Random data reaches the search's threshold now and then, and a real sync word this.
+constexpr float CLEAR_SYNC_SCORE = 7.5;
+// Without a CRC, nothing else tells a frame from noise. Noise alone gives about 3.
+constexpr double MIN_UNCHECKED_TONE_SNR = 15;
+
+} // namespace
+
+tone_finder::stream::stream(const tone_config& config)
+    : bank(config.plan), search(config.plan, config.known_bits)
+{
+}
+
+tone_finder::tone_finder(tone_config config) : d_config(std::move(config)), d_stream(d_config)
+{
+    if (!d_config.frame_bits || (d_config.check_bits && !d_config.is_intact) ||
+        !d_config.repeats)
+        throw std::invalid_argument("the frame is not fully described");
+}
+
+void tone_finder::push(const float* audio, size_t count, std::vector<tone_detection>& out)
+{
+    d_stream.bank.push(audio, count);
+    examine_candidates(out);
+    const auto& waiting = d_stream.candidates;
+    const int64_t needed = (waiting.empty() ? d_stream.search.horizon() : waiting[0].start) -
+                           2 * d_stream.bank.symbol_samples();
+    d_stream.bank.forget_before(needed);
+    auto& levels = d_stream.levels;
+    while (levels.size() > 1 && std::next(levels.begin())->first < needed)
+        levels.erase(levels.begin());
+}
+
+void tone_finder::finish(std::vector<tone_detection>& out)
+{
+    d_stream.has_ended = true;
+    examine_candidates(out);
+    d_stream = stream(d_config);
+}
+
+void tone_finder::note_levels(int64_t ahead, fm_levels levels)
+{
+    d_stream.levels[d_stream.bank.end() + ahead] = levels;
+}
+
+void tone_finder::examine_candidates(std::vector<tone_detection>& out)
+{
+    stream& now = d_stream;
+    now.search.advance(now.bank, now.has_ended, now.candidates);
+    while (!now.candidates.empty() && !must_wait_for(now.awaited)) {
+        if (now.candidates[0].start >= now.taken_until) {
+            const char* outcome = examine(now.candidates[0], out);
+            if (!outcome)
+                return;
+            d_outcomes[outcome]++;
+        }
+        now.candidates.pop_front();
+        now.awaited = now.partners_tried = 0;
+        now.frame_bits.reset();
+    }
+}
+
+bool tone_finder::must_wait_for(int64_t position)
+{
+    d_stream.awaited = position;
+    return !d_stream.has_ended && d_stream.bank.end() < position;
+}
+
+//! The outcome, or null if it needs more audio.
+const char* tone_finder::examine(const tone_candidate& candidate,
+                                 std::vector<tone_detection>& out)
+{
+    stream& now = d_stream;
+    const tone_reader reader(now.bank, now.search, candidate.weights);
+    const int64_t start = candidate.start, symbol = now.bank.symbol_samples();
+    const auto is_cut_off = [&](unsigned bits) {
+        const double least = symbols_for(bits) * (1 - TONE_CLOCK_TOLERANCE) - 0.5;
+        return start + least * symbol > now.bank.end();
+    };
+    const bool is_clear = candidate.score > CLEAR_SYNC_SCORE;
+
+    if (!now.frame_bits && !(now.frame_bits = find_length(reader, start)))
+        return nullptr;
+    const unsigned bits = *now.frame_bits;
+    if (bits == 0)
+        return !is_clear ? "noise" : is_cut_off(d_config.header_bits) ? "cut_off" : "header";
+    if (must_wait_for(reader.reach(start, d_config.repeats * (symbols_for(bits) + 1))))
+        return nullptr;
+    if (is_cut_off(bits))
+        return is_clear ? "cut_off" : "noise";
+
+    tone_detection frame = decode(read_copies(reader, start, bits), bits);
+    const bool has_crc = d_config.check_bits > 0;
+    const bool has_structure = d_config.header_bits > 0 && is_clear;
+    if (!frame.intact && !has_structure && frame.tone_snr < MIN_UNCHECKED_TONE_SNR)
+        return "noise";
+    const bool is_good = has_crc ? frame.intact : frame.confidence >= d_config.min_confidence;
+    if (is_good)
+        now.taken_until = frame.end * FM_AUDIO_RATE - symbol / 2;
+    if (is_good || d_config.keep_bad) {
+        const auto after = now.levels.upper_bound(start + symbols_for(bits) * symbol / 2);
+        if (after != now.levels.begin())
+            frame.levels = std::prev(after)->second;
+        out.push_back(std::move(frame));
+    }
+    return is_good ? "packet" : has_crc ? "crc" : "uncertain";
+}
+
+/*
+ * 0 for a bad header, and nothing if it needs more audio. Where one header is too weak to
+ * read, a later sync word tells how far apart the repeats are, and theirs are added to it.
+ */
+std::optional<unsigned> tone_finder::find_length(const tone_reader& reader, int64_t start)
+{
+    stream& now = d_stream;
+    if (d_config.header_bits == 0)
+        return d_config.frame_bits({});
+    const size_t head = symbols_for(d_config.header_bits);
+    if (must_wait_for(reader.reach(start, head)))
+        return std::nullopt;
+    const tone_copy own = reader.read(start, head);
+    if (const unsigned bits = read_header({ own }); bits > 0 || d_config.repeats == 1)
+        return bits;
+
+    const int64_t latest = reader.reach(start, symbols_for(d_config.max_frame_bits));
+    const double symbol = now.bank.symbol_samples();
+    for (; now.partners_tried + 1 < now.candidates.size(); now.partners_tried++) {
+        const int64_t spacing = now.candidates[now.partners_tried + 1].start - start;
+        if (start + spacing > latest)
+            return 0;
+        if (must_wait_for(reader.reach(start + (d_config.repeats - 1) * spacing, head)))
+            return std::nullopt;
+        copy_list heads = { own };
+        for (unsigned repeat = 1; repeat < d_config.repeats; repeat++) {
+            if (tone_copy copy = reader.read(start + repeat * spacing, head);
+                reader.has_sync(copy))
+                heads.push_back(std::move(copy));
+        }
+        const unsigned bits = read_header(heads);
+        const double symbols = symbols_for(bits);
+        if (bits && std::abs(spacing / symbol - symbols) < 0.5 + TONE_CLOCK_TOLERANCE * symbols)
+            return bits;
+    }
+    if (now.has_ended || now.search.horizon() > latest)
+        return 0;
+    must_wait_for(now.bank.end() + head * symbol);
+    return std::nullopt;
+}
+
+unsigned tone_finder::read_header(const copy_list& heads) const
+{
+    return d_config.frame_bits(decide(heads, d_config.header_bits, true).bits);
+}
+
+tone_finder::copy_list
+tone_finder::read_copies(const tone_reader& reader, int64_t start, unsigned bits) const
+{
+    copy_list copies = { reader.read(start, symbols_for(bits)) };
+    const double length = copies[0].end - copies[0].start;
+    double next = copies[0].end;
+    for (unsigned repeat = 1; repeat < d_config.repeats; repeat++) {
+        if (next + length - d_stream.bank.symbol_samples() / 2 > d_stream.bank.end())
+            break;
+        tone_copy copy = reader.read(next, symbols_for(bits));
+        next += length;
+        if (reader.has_sync(copy)) {
+            next = copy.end;
+            copies.push_back(std::move(copy));
+        }
+    }
+    return copies;
+}
+
+// If the first repeats were missed, the last places hold the tag's next frame.
+tone_detection tone_finder::decode(copy_list copies, unsigned bits) const
+{
+    std::optional<tone_detection> alone;
+    for (size_t i = 0; copies.size() > 1 && d_config.check_bits && i < copies.size(); i++) {
+        tone_detection frame = decide({ copies[i] }, bits, false);
+        if (frame.intact && alone && frame.bits != alone->bits)
+            copies.resize(i);
+        else if (frame.intact && !alone)
+            alone = std::move(frame);
+    }
+    tone_detection frame = decide(copies, bits, false);
+    if (frame.intact || !alone)
+        return frame;
+    alone->start = frame.start;
+    alone->end = frame.end;
+    return *alone;
+}
+
+tone_detection tone_finder::decide(const copy_list& copies, unsigned bits, bool is_header) const
+{
+    const tone_plan& plan = d_config.plan;
+    const choice_list& known = d_stream.search.known();
+    std::vector<symbol_list> repeats;
+    for (const tone_copy& copy : copies)
+        repeats.push_back(copy.symbols);
+    const symbol_list symbols = combine_repeats(plan, repeats, known, d_config.equalise);
+
+    tone_decider decider(plan, symbols, known);
+    tone_detection frame;
+    const auto holds = [&] {
+        const bit_vector all = to_bits(decider.choices(), plan);
+        frame.bits.assign(&all[d_config.known_bits.size()],
+                          &all[d_config.known_bits.size()] + bits);
+        return is_header ? d_config.frame_bits(frame.bits) > 0
+                         : d_config.check_bits > 0 && d_config.is_intact(frame.bits);
+    };
+    frame.intact = holds();
+    for (int i = 0; i < REFINEMENTS && d_config.equalise && !frame.intact && decider.refine();
+         i++)
+        frame.intact = holds();
+    if (is_header)
+        return frame;
+
+    frame.start = std::max(0.0, copies[0].start) / FM_AUDIO_RATE;
+    frame.end = copies.back().end / FM_AUDIO_RATE;
+    frame.copies = copies.size();
+    frame.tone_snr = decider.tone_snr();
+    const size_t all_bits = d_config.known_bits.size() + bits;
+    frame.confidence =
+        decider.confidence((all_bits + plan.bits_per_group - 1) / plan.bits_per_group);
+    frame.clock_error = clock_error_of(plan, symbols, decider.choices(), TONE_CLOCK_TOLERANCE);
+    return frame;
+}
+
+size_t tone_finder::symbols_for(size_t bits) const
+{
+    const size_t per_symbol = d_config.plan.bits_per_symbol();
+    return (d_config.known_bits.size() + bits + per_symbol - 1) / per_symbol;
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "numbers.h"
+#include "simd.h"
+
+namespace gr::backscatter::kernel {
+
+BACKSCATTER_SIMD void zero_unusable(float* values, size_t count)
+{
+    constexpr float LARGEST = 1e12f;
+    for (size_t i = 0; i < count; i++)
+        values[i] = std::abs(values[i]) < LARGEST ? values[i] : 0.0f;
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A subcarrier that is frequency-modulated with tones or sound, as in Wang 2017."""
+
+import math
+
+from ..interface import Intake, Link, Profile, Surroundings, radio_rate_for, settings_of
+from .deframer import fm_deframer
+from .demodulator import fm_demodulator
+from .receiver import fm_receiver
+from .settings import FmSettings
+from .tag import fm_sound_tag, fm_tag
+
+__all__ = ["LINK", "fm_deframer", "fm_demodulator", "fm_receiver", "fm_sound_tag", "fm_tag"]
+
+SIMULATION_RATE_STEP = 480e3
+CHANNEL_HALF_WIDTH_HZ = 170e3  # the station's deviation and the tag's together
+# With the tag at its default -20 dB, each sideband then has 80 dB-Hz: enough for sound.
+SIMULATION_CNR_DB = 57
+
+
+def _surroundings(profile: Profile) -> Surroundings:
+    settings = settings_of(profile, FmSettings)
+    width = 2 * (abs(settings.shift) + CHANNEL_HALF_WIDTH_HZ)
+    band = 2 * abs(settings.offset) + width
+    stereo_station = "fm-mono" if settings.pilot else "fm-talk"
+    return Surroundings(
+        stereo_station if settings.mode == "stereo" else "fm",
+        settings.offset,
+        width,
+        SIMULATION_RATE_STEP * math.ceil(band / SIMULATION_RATE_STEP),
+        radio_rate_for(band),
+        least_rate=band,
+        cnr_db=SIMULATION_CNR_DB,
+    )
+
+
+def _intake(profile: Profile) -> Intake:
+    mode = settings_of(profile, FmSettings).mode
+    return Intake(audio_channels=2 if mode == "stereo" else 1, takes_pair=mode == "cooperative")
+
+
+LINK: Link = Link(
+    name="fm",
+    default_settings=FmSettings(),
+    receiver=fm_receiver,
+    tag=fm_tag,
+    surroundings=_surroundings,
+    no_signal_hint="check bit_rate, shift, offset and the sample rate, or move the tag",
+    intake=_intake,
+    sound_tag=fm_sound_tag,
+)

@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the station and the tag's two channels lie in a capture, and their detectors."""
+
+from typing import Any
+
+from ... import _native
+from ...errors import InputError
+from ...values import format_number
+from .settings import FmSettings
+
+LEAST_HALF_WIDTH_HZ = 90e3  # of a channel that counts as in view
+STEREO_HALF_WIDTH_HZ = 62e3
+# Four tones seldom peak together, so their power lies well inside the deviation.
+MULTITONE_SWING = 0.6
+
+
+def is_in_view(offset: float, sample_rate: float) -> bool:
+    return abs(offset) + LEAST_HALF_WIDTH_HZ <= sample_rate / 2
+
+
+def has_station(settings: FmSettings, sample_rate: float) -> bool:
+    return settings.shift != 0 and is_in_view(settings.offset, sample_rate)
+
+
+def tag_detector(settings: FmSettings, sample_rate: float, is_best: bool) -> Any:
+    _check_in_view(settings, sample_rate)
+    config = _config(settings, sample_rate, settings.shift)
+    config.cancel_station = is_best and has_station(settings, sample_rate)
+    config.use_mirror = is_in_view(settings.offset - settings.shift, sample_rate)
+    config.stereo, config.follow_subcarrier = settings.mode == "stereo", is_best
+    return _native.fm_detector(config)
+
+
+def plain_detector(settings: FmSettings, sample_rate: float) -> Any:
+    """Of whatever is at `offset`."""
+    _check_width(sample_rate)
+    if not is_in_view(settings.offset, sample_rate):
+        raise InputError(f"offset {format_number(settings.offset, 'Hz')} {_outside(sample_rate)}")
+    return _native.fm_detector(_config(settings, sample_rate, 0))
+
+
+def _config(settings: FmSettings, sample_rate: float, shift: float) -> _native.fm_config:
+    config = _native.fm_config()
+    config.sample_rate, config.offset, config.shift = sample_rate, settings.offset, shift
+    config.deviation = settings.deviation
+    tones = settings.tones
+    swing = settings.deviation * (1 if tones.groups == 1 else MULTITONE_SWING)
+    least = STEREO_HALF_WIDTH_HZ if settings.mode == "stereo" else 0
+    config.tag_half_width = max(swing + tones.highest_hz, least)
+    return config
+
+
+def _check_width(sample_rate: float) -> None:
+    if not is_in_view(0, sample_rate):
+        raise InputError(
+            f"a sample rate of {format_number(sample_rate, 'S/s')} is too low for an FM channel "
+            f"as IQ; it needs at least {format_number(2 * LEAST_HALF_WIDTH_HZ, 'S/s')}"
+        )
+
+
+def _check_in_view(settings: FmSettings, sample_rate: float) -> None:
+    _check_width(sample_rate)
+    channel = settings.offset + settings.shift
+    if is_in_view(channel, sample_rate):
+        return
+    cure = (
+        f"raise the sample rate to {format_number(2 * (abs(channel) + LEAST_HALF_WIDTH_HZ), 'S/s')}"
+        f", or set offset={format_number(-settings.shift)} if the capture is tuned to that channel"
+    )
+    if is_in_view(settings.offset - settings.shift, sample_rate):
+        cure = f"the other sideband is in view, with shift={format_number(-settings.shift)}"
+    raise InputError(
+        f"shift {format_number(settings.shift, 'Hz')} puts the tag's channel "
+        f"{format_number(channel, 'Hz')} from the centre, which {_outside(sample_rate)}; {cure}"
+    )
+
+
+def _outside(sample_rate: float) -> str:
+    reach = format_number(sample_rate / 2 - LEAST_HALF_WIDTH_HZ, "Hz")
+    return f"is outside the captured band: a channel can be at most {reach} to each side"

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver's second stage: the tag's audio to packets."""
+
+from functools import partial
+
+from ... import _native
+from ...framing.packet import Pmt, packet_to_pdu
+from ...settings import checked
+from ..interface import DETECTOR, Profile, settings_of
+from ..stages import NO_STREAMS, PacketSource, decibels, packet_of, streams
+from .settings import FmSettings
+
+
+class fm_deframer(PacketSource):
+    """Finds frames of tones in audio at 48 kS/s, and publishes them on `packets`."""
+
+    def __init__(self, profile: Profile, *, detector: str = "best", keep_bad: bool = False) -> None:
+        super().__init__("fm_deframer", streams(1, "float"), NO_STREAMS)
+        settings, frame = settings_of(profile, FmSettings), profile.frame
+        config = _native.tone_config()
+        frame.describe_in(config)
+        config.plan = settings.tones.native()
+        config.known_bits = [*frame.preamble, *frame.sync]
+        config.max_frame_bits = frame.max_length
+        config.repeats = settings.repeats
+        config.min_confidence = settings.min_confidence
+        config.equalise = checked("detector", DETECTOR, detector) == "best"
+        config.keep_bad = bool(keep_bad)
+        self._publish_from(_native.tone_deframer(config, partial(_pdu, profile)))
+        self.connect(self, self._deframer)
+
+
+def _pdu(profile: Profile, found: _native.tone_detection, origin: _native.time_origin) -> Pmt:
+    levels = found.levels
+    return packet_to_pdu(
+        {
+            **packet_of(profile, found.bits, found.intact, origin, (found.start, found.end)),
+            "confidence": round(found.confidence, 4),
+            "snr_db": decibels(found.tone_snr),
+            "clock_error_ppm": round(found.clock_error * 1e6),
+            "repeats": found.copies,
+            "level_dbfs": levels and decibels(levels.channel),
+            "station_dbfs": levels and decibels(levels.station),
+        }
+    )

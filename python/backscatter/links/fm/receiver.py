@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole receiver as one block."""
+
+from ...errors import InputError
+from ...values import format_number, parse_number
+from ..interface import Profile, settings_of
+from ..stages import NO_STREAMS, PacketSource, streams
+from .deframer import fm_deframer
+from .demodulator import fm_demodulator
+from .settings import FmSettings
+
+RATE_OVER_TONE = 2.2  # a recorder's anti-alias filter needs the rest
+
+
+class fm_receiver(PacketSource):
+    """The inputs of an fm_demodulator in; a PDU for each frame out of the port `packets`.
+
+    With `audio`, it also has an output: the tag's sound at 48 kS/s. `keep_bad` also lets
+    out frames that fail their CRC or are uncertain.
+    """
+
+    def __init__(
+        self,
+        profile: Profile,
+        sample_rate: float,
+        *,
+        detector: str = "best",
+        input_type: str = "complex",
+        keep_bad: bool = False,
+        second_rate: float | None = None,
+        audio: bool = False,
+    ) -> None:
+        demodulator = fm_demodulator(
+            profile, sample_rate, detector=detector, input_type=input_type, second_rate=second_rate
+        )
+        if not audio:
+            _check_holds_tones(settings_of(profile, FmSettings), parse_number(sample_rate))
+        inputs = demodulator.input_signature()
+        super().__init__("fm_receiver", inputs, streams(1, "float") if audio else NO_STREAMS)
+        self._demodulator = demodulator
+        self._publish_from(fm_deframer(profile, detector=detector, keep_bad=keep_bad))
+        for port in range(inputs.min_streams()):
+            self.connect((self, port), (demodulator, port))
+        self.connect(demodulator, self._deframer)
+        if audio:
+            self.connect(demodulator, self)
+
+    def describe(self) -> str:
+        return self._demodulator.describe()
+
+    def warnings(self) -> list[str]:
+        return self._demodulator.warnings()
+
+
+def _check_holds_tones(settings: FmSettings, sample_rate: float) -> None:
+    highest = settings.tones.highest_hz
+    if sample_rate < RATE_OVER_TONE * highest:
+        raise InputError(
+            f"a sample rate of {format_number(sample_rate, 'S/s')} is too low for the tone at "
+            f"{format_number(highest, 'Hz')}; record at 32 kS/s or more"
+        )

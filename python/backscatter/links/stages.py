@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the deframers and receivers of all links have in common."""
+
+import math
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from ..framing.bits import Bits
+from ..framing.packet import Packet
+from .interface import Profile
+
+NO_STREAMS = gr.io_signature(0, 0, 0)
+
+
+def streams(count: int, kind: str) -> Any:
+    return gr.io_signature(
+        count, count, gr.sizeof_gr_complex if kind == "complex" else gr.sizeof_float
+    )
+
+
+class PacketSource(gr.hier_block2):
+    """A hier block that ends in a C++ deframer, and has its message port `packets`."""
+
+    def _publish_from(self, deframer: Any) -> None:
+        """`deframer` is a C++ block, or another PacketSource."""
+        self._deframer = deframer
+        self.message_port_register_hier_out("packets")
+        self.msg_connect(deframer, "packets", self, "packets")
+
+    def outcomes(self) -> dict[str, int]:
+        """How many candidates ended in each way so far; the key `packet` is success."""
+        return dict(self._deframer.outcomes())
+
+    def has_finished(self) -> bool:
+        """Whether its input has ended and every packet is delivered."""
+        if isinstance(self._deframer, PacketSource):
+            return self._deframer.has_finished()
+        return bool(_native.has_finished(self._deframer))
+
+    def failure(self) -> str:
+        """Why it ended early; empty if it did not."""
+        return str(self._deframer.failure())
+
+    def describe(self) -> str:
+        """What it has found out about its inputs, if anything."""
+        return ""
+
+    def warnings(self) -> list[str]:
+        """Why its inputs, as far as they have been read, are not what the profile needs."""
+        return []
+
+
+def packet_of(
+    profile: Profile,
+    bits: Bits,
+    intact: bool,
+    origin: _native.time_origin,
+    span: tuple[float, float],
+) -> Packet:
+    """The keys that every link reports. `span` is in seconds from `origin`."""
+    payload, fields = profile.frame.decode(bits)
+    start = max(0.0, span[0])
+    return {
+        **timing_of(origin, start, span[1] - start),
+        "profile": profile.name,
+        "payload": payload,
+        "fields": fields,
+        "crc_ok": intact if profile.frame.crc else None,
+    }
+
+
+def timing_of(origin: _native.time_origin, start: float, duration: float) -> Packet:
+    time = origin.seconds + start
+    utc = {} if origin.utc_at_start is None else {"utc": origin.utc_at_start + time}
+    return {"time": round(time, 7), **utc, "duration": round(duration, 7)}
+
+
+def decibels(power: float) -> float | None:
+    return round(10 * math.log10(power), 1) if 0 < power < math.inf else None
