@@ -10,23 +10,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from measuring import decode
 
 RATE = 2.4e6
 FRAMES_PER_PIECE = 50
-
-
-def decode(path: Path) -> tuple[float, float, int]:
-    """Seconds, peak megabytes and packets."""
-    start = time.perf_counter()
-    command = ["gr_backscatter", "decode", "fm0-sensor", path, "--json", f"--rate={RATE}"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        packets = sum(1 for _ in process.stdout)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"decode failed with wait status {status}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024, packets
 
 
 def main() -> None:
@@ -44,7 +33,7 @@ def main() -> None:
                 subprocess.run(["cat", *[piece] * pieces], stdout=file, check=True)
                 os.fsync(file.fileno())
             size = capture.stat().st_size
-            seconds, peak, packets = decode(capture)
+            seconds, peak, packets = decode("fm0-sensor", capture, f"--rate={RATE}")
             peaks.append(peak)
             print(
                 f"{size / 1e9:6.2f}{size / 8 / RATE / seconds:17.1f}{peak:9.0f}"

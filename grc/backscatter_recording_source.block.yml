@@ -12,7 +12,7 @@ parameters:
     dtype: enum
     default: complex
     options: [complex, float]
-    option_labels: [IQ, Envelope]
+    option_labels: [IQ, Envelope or audio]
     hide: part
 -   id: sample_rate
     label: Sample Rate
@@ -46,11 +46,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if type == 'complex' else 'all' }
+-   id: mono
+    label: Mix to Mono
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if type == 'float' else 'all' }
 
 outputs:
 -   domain: stream
     dtype: ${ type }
-    multiplicity: ${ len(channels) * (2 if second_path else 1) }
+    multiplicity: ${ (1 if mono and type == 'float' else len(channels)) * (2 if second_path else 1) }
 
 asserts:
 - ${ sample_rate >= 0 }
@@ -69,6 +76,7 @@ templates:
             channels=${channels},
             duration=(${duration}) or None,
             swap_iq=${swap_iq},
+            mono=${mono if type == 'float' else False},
         )
         print(self.${id}.describe(), file=sys.stderr)
 
@@ -78,6 +86,6 @@ documentation: |-
     its name. Formats are cf32, cs16, cs8, cu8, f32, SigMF's datatypes, iq and audio.
 
     There is an output for each of Channels, and as many again for a Second File. A Duration
-    of 0 is the whole file.
+    of 0 is the whole file. Mix to Mono gives the mean of left and right in place of Channels.
 
 file_format: 1

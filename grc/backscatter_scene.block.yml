@@ -12,8 +12,8 @@ parameters:
     label: Carrier
     dtype: enum
     default: fm
-    options: [fm, steady, recording]
-    option_labels: [FM station, Steady tone, Recording]
+    options: [fm, fm-talk, fm-mono, steady, recording]
+    option_labels: [FM station, FM talk station, FM mono station, Steady tone, Recording]
 -   id: recording
     label: Recording
     dtype: file_open

@@ -29,6 +29,7 @@ add_library(backscatter-kernel OBJECT
     kernel/sync_search.cc
     kernel/trend.cc
     kernel/fm/audio_frames.cc
+    kernel/fm/coherence.cc
     kernel/fm/delay_search.cc
     kernel/fm/discriminator.cc
     kernel/fm/drift_smoother.cc

@@ -21,6 +21,18 @@ def shared(name):
     return SHARED / name
 
 
+def vectors(prefix):
+    """Captures by another generator: the arguments that decode each, and its payloads."""
+    found = []
+    for line in shared("vectors/index.jsonl").read_text().splitlines():
+        vector = json.loads(line)
+        if vector["profile"].startswith(prefix):
+            inputs = [SHARED / "vectors" / name for name in vector["inputs"]]
+            settings = [f"--set={key}={value}" for key, value in vector["settings"].items()]
+            found.append(([vector["profile"], *inputs, *settings], vector["payloads"]))
+    return found
+
+
 @dataclass
 class Run:
     status: int

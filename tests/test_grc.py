@@ -6,9 +6,12 @@ import os
 import re
 import subprocess
 
+import numpy as np
 import pytest
+import soundfile
 import yaml
 
+import fm_signals
 import radios
 from support import ROOT, cli
 
@@ -28,7 +31,8 @@ def run_flowgraph(folder, blocks, connections):
         "metadata": {"file_format": 1},
     }
     (folder / "graph.grc").write_text(yaml.safe_dump(graph, sort_keys=False))
-    run = {"cwd": folder, "env": {**os.environ, "HOME": str(folder)}, "capture_output": True}
+    home = folder.parent  # shared by a worker's tests, for GRC's cache of block definitions
+    run = {"cwd": folder, "env": {**os.environ, "HOME": str(home)}, "capture_output": True}
     compiled = subprocess.run(["grcc", "graph.grc"], **run)
     assert compiled.returncode == 0, compiled.stdout + compiled.stderr
     done = subprocess.run([ROOT / "run", "python", "graph.py"], timeout=60, **run)
@@ -72,6 +76,51 @@ def test_a_recording_through_the_stages(tmp_path):
     }
     links = ["source 0 first 0", "first 0 second 0", "second packets printer packets"]
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["beef"] * 2
+
+
+@pytest.mark.parametrize("in_stages", [False, True])
+def test_the_fm_link(tmp_path, in_stages):
+    blocks = {
+        "samp_rate": ("variable", {"value": "1.92e6"}),
+        "tag": ("backscatter_fm_tag", {"payloads": "['6869']", "packets": "2", "gap": "0.01"}),
+        "scene": ("backscatter_scene", {"carrier": "fm-talk"}),
+        "first": ("backscatter_fm_demodulator" if in_stages else "backscatter_fm_receiver", {}),
+    }
+    links = ["tag 0 scene 0", "scene 0 first 0", "first packets printer packets"]
+    if in_stages:
+        blocks["second"] = ("backscatter_fm_deframer", {})
+        links[2:] = ["first 0 second 0", "second packets printer packets"]
+    assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["6869"] * 2
+
+
+def test_two_phones_relayed_by_a_sound_tag(tmp_path):
+    tag = fm_signals.data_tag(48e3, 3200, 6, gap=0.05)
+    played = fm_signals.programme(len(tag.switch), 48e3)
+    for name, audio in (("a.wav", played + tag.switch), ("b.wav", played)):
+        soundfile.write(tmp_path / name, np.tile(fm_signals.phone(audio), (2, 1)).T, 48000)
+    phones = {"profile": "fm-cooperative", "input": "audio_pair", "audio": "True"}
+    blocks = {
+        "samp_rate": ("variable", {"value": "1.92e6"}),
+        "a": ("backscatter_recording_source", {"path": "a.wav", "type": "float", "mono": "True"}),
+        "b": ("backscatter_recording_source", {"path": "b.wav", "type": "float", "mono": "True"}),
+        "phones": (
+            "backscatter_fm_receiver",
+            {**phones, "sample_rate": "48e3", "second_rate": "48e3"},
+        ),
+        "unused": ("blocks_message_debug", {}),
+        "tag": ("backscatter_fm_sound_tag", {}),
+        "scene": ("backscatter_scene", {"conditions": "{'cnr_db': 57}"}),
+        "receiver": ("backscatter_fm_receiver", {"settings": "{'bit_rate': 3200}"}),
+    }
+    links = [
+        "a 0 phones 0",
+        "b 0 phones 1",
+        "phones 0 tag 0",
+        "tag 0 scene 0",
+        "scene 0 receiver 0",
+    ]
+    links += ["receiver packets printer packets", "phones packets unused store"]
+    assert run_flowgraph(tmp_path, COMMON | blocks, links) == tag.payloads
 
 
 def test_a_radio(tmp_path):

@@ -28,6 +28,19 @@ size_t coarse_size(int64_t max_delay)
     return size;
 }
 
+//! The centres of the frames in a window that both recordings hold.
+std::vector<int64_t>
+shared_frames(const audio_track& tag, const audio_track& station, int64_t first, int64_t delay)
+{
+    std::vector<int64_t> centres;
+    for (int64_t at = first; at < first + delay_search::WINDOW - audio_frames::HOP;
+         at += audio_frames::HOP) {
+        if (at + delay > 0 && at + delay < station.samples.end() && at < tag.samples.end())
+            centres.push_back(at);
+    }
+    return centres;
+}
+
 //! Gives each run of \p length a mean power of 1.
 void even_out(gr_complex* values, size_t count, size_t length)
 {
@@ -52,14 +65,17 @@ delay_search::delay_search(int64_t max_delay, double max_drift)
 {
 }
 
-std::optional<alignment>
+std::optional<acquisition>
 delay_search::find(const audio_track& tag, const audio_track& station, int64_t first)
 {
     const std::optional<int64_t> delay = coarse_delay(tag, station, first);
     if (!delay)
         return std::nullopt;
-    const alignment found = refine(tag, station, first, *delay);
-    return std::isnormal(found.gain) ? std::optional(found) : std::nullopt;
+    alignment found = refine(tag, station, first, *delay);
+    found.gain = compare(tag, station, first, found).gain();
+    if (!std::isnormal(static_cast<float>(found.gain)))
+        return std::nullopt;
+    return acquisition{ found, compare(tag, station, first, found) };
 }
 
 std::optional<int64_t>
@@ -125,10 +141,7 @@ alignment delay_search::refine(const audio_track& tag,
     const int64_t middle = first + WINDOW / 2;
     std::vector<std::pair<int64_t, audio_frames::spectrum>> products;
     bin_values own_power = {}, other_power = {};
-    for (int64_t at = first + audio_frames::HOP; at + audio_frames::HOP <= first + WINDOW;
-         at += audio_frames::HOP) {
-        if (at + delay < 0 || at + delay > station.samples.end() || at > tag.samples.end())
-            continue;
+    for (const int64_t at : shared_frames(tag, station, first, delay)) {
         auto product = d_frames.analyse(tag, at);
         const auto other = d_frames.analyse(station, at + delay);
         for (size_t i = 0; i < audio_frames::BINS; i++) {
@@ -138,13 +151,14 @@ alignment delay_search::refine(const audio_track& tag,
         }
         products.emplace_back(at - middle, product);
     }
-    // Weights that make the peak of the correlation a least-squares gain.
-    own_power = smoothed(own_power, 2);
-    double scale = 0;
-    for (size_t i = LOWEST_BIN; i < HIGHEST_BIN; i++)
-        scale += other_power[i] / (own_power[i] + TINY);
+    bin_values weights;
+    for (size_t i = 0; i < audio_frames::BINS; i++)
+        weights[i] = i < LOWEST_BIN
+                         ? 0
+                         : 1 / (std::sqrt(own_power[i]) * std::sqrt(other_power[i]) + TINY);
 
-    alignment best = { middle, 0, 0, 0 };
+    alignment best = { middle, 0, 0, 1 };
+    float peak = 0;
     const int steps = d_max_drift / DRIFT_STEP;
     gr_complex* sums = d_interpolator.input();
     for (int step = -steps; step <= steps; step++) {
@@ -157,16 +171,37 @@ alignment delay_search::refine(const audio_track& tag,
                 sums[i] += times(product[i], phasor);
         }
         for (size_t i = 0; i < HIGHEST_BIN; i++)
-            sums[i] = i < LOWEST_BIN ? 0 : sums[i] / (own_power[i] + TINY);
+            sums[i] *= weights[i];
         const gr_complex* correlation = d_interpolator.run();
         const int size = d_interpolator.size();
         for (int lag = -FINE_REACH; lag <= FINE_REACH; lag++) {
-            const double gain = correlation[(lag + size) % size].real() / scale;
-            if (std::abs(gain) > std::abs(best.gain))
-                best = { middle, delay + double(lag) / INTERPOLATION, step * DRIFT_STEP, gain };
+            if (const float height = std::abs(correlation[(lag + size) % size].real());
+                height > peak) {
+                peak = height;
+                best.delay = delay + double(lag) / INTERPOLATION;
+                best.drift = step * DRIFT_STEP;
+            }
         }
     }
     return best;
+}
+
+coherence delay_search::compare(const audio_track& tag,
+                                const audio_track& station,
+                                int64_t first,
+                                const alignment& found)
+{
+    coherence shared;
+    const int64_t whole = std::llround(found.delay);
+    for (const int64_t at : shared_frames(tag, station, first, whole)) {
+        auto predicted = d_frames.analyse(station, at + whole);
+        for (size_t i = 0; i < audio_frames::BINS; i++) {
+            const float radians = audio_frames::frequency(i) * (found.delay_at(at) - whole);
+            predicted[i] *= std::polar(1.0f, radians) * static_cast<float>(found.gain);
+        }
+        shared.add(d_frames.analyse(tag, at), predicted);
+    }
+    return shared;
 }
 
 } // namespace gr::backscatter::kernel

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "audio_frames.h"
+#include "coherence.h"
 #include <optional>
 
 namespace gr::backscatter::kernel {
@@ -16,6 +16,11 @@ struct alignment {
     double delay_at(int64_t other) const { return delay + drift * (other - position); }
 };
 
+struct acquisition {
+    alignment found;
+    coherence shared;
+};
+
 //! Finds a second of one recording in the other, by cross-correlation of whitened audio.
 class delay_search
 {
@@ -26,7 +31,7 @@ public:
     delay_search(int64_t max_delay, double max_drift);
 
     //! Reads the tag's channel for a WINDOW from \p first, and the station max_delay wider.
-    std::optional<alignment>
+    std::optional<acquisition>
     find(const audio_track& tag, const audio_track& station, int64_t first);
 
 private:
@@ -36,6 +41,11 @@ private:
     coarse_spectrum(const audio_track& track, int64_t first, int64_t end);
     alignment
     refine(const audio_track& tag, const audio_track& station, int64_t first, int64_t delay);
+
+    coherence compare(const audio_track& tag,
+                      const audio_track& station,
+                      int64_t first,
+                      const alignment& found);
 
     int64_t d_max_delay;
     double d_max_drift;

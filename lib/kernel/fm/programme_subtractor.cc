@@ -80,20 +80,20 @@ bool programme_subtractor::is_search_due() const
 
 void programme_subtractor::search(std::vector<float>& out)
 {
-    const auto found = d_search.find(d_tracks[TAG], d_tracks[STATION], d_next_step * STEP);
-    d_next_search = d_next_step + (found && !d_adapts ? PAPER_CLIP : SEARCH_INTERVAL);
-    if (!found)
+    const auto start = d_search.find(d_tracks[TAG], d_tracks[STATION], d_next_step * STEP);
+    d_next_search = d_next_step + (start && !d_adapts ? PAPER_CLIP : SEARCH_INTERVAL);
+    if (!start)
         return;
     d_contradictions = 0;
     if (d_tracker) {
-        const alignment old = d_tracker->latest();
-        const double ratio = found->gain / old.gain;
-        if (d_adapts && std::abs(old.delay_at(found->position) - found->delay) < SAME_DELAY &&
+        const alignment old = d_tracker->latest(), found = start->found;
+        const double ratio = found.gain / old.gain;
+        if (d_adapts && std::abs(old.delay_at(found.position) - found.delay) < SAME_DELAY &&
             ratio < SAME_GAIN && ratio > 1 / SAME_GAIN)
             return; // it was only a pause in the programme
         emit_tracked(d_tracker->pending(), out);
     }
-    d_tracker.emplace(*found, d_next_step, d_adapts);
+    d_tracker.emplace(*start, d_next_step, d_adapts);
     d_gain_at_search =
         std::accumulate(d_pilot_gains.begin(), d_pilot_gains.end(), 0.0) / d_pilot_gains.size();
 }

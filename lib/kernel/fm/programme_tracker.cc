@@ -11,10 +11,13 @@ constexpr drift_smoother::model GAIN_MODEL = { false, 0.2, 2e-3, 3e-4 };
 constexpr drift_smoother::model DELAY_MODEL = { true, 0.5, 20e-6 * STEP, 0.2e-6 * STEP };
 
 constexpr size_t LOWEST_BIN = 1, HIGHEST_BIN = 310; // radios differ too much above 14.5 kHz
+constexpr size_t BIN_AT_1_KHZ = 21;
 constexpr int NOISE_REACH_BINS = 4;
 // Overlapping windows make neighbouring bins and frames alike.
 constexpr float INDEPENDENT_SHARE = 0.45;
 constexpr float DEEPEST_CANCELLATION = 1e-6;
+constexpr float PAUSE = 0.3; // of the usual power
+constexpr float TINY = 1e-30f;
 constexpr double SIGNIFICANT = 4;      // standard deviations
 constexpr double FAINTEST_MATCH = 0.3; // of the predicted programme
 constexpr double SMALL_CORRECTION = 0.03;
@@ -27,19 +30,23 @@ constexpr int64_t step_middle(int64_t step)
 
 } // namespace
 
-programme_tracker::programme_tracker(const alignment& found, int64_t first_step, bool adapts)
+programme_tracker::programme_tracker(const acquisition& start, int64_t first_step, bool adapts)
     : d_adapts(adapts),
-      d_polarity(found.gain < 0 ? -1 : 1),
+      d_polarity(start.found.gain < 0 ? -1 : 1),
       d_next_step(first_step),
-      d_gain(GAIN_MODEL, std::log(std::abs(found.gain)), 0),
-      d_phase(DELAY_MODEL, found.delay_at(step_middle(first_step)), found.drift * STEP)
+      d_shared(start.shared),
+      d_gain(GAIN_MODEL, std::log(std::abs(start.found.gain)), 0),
+      d_phase(
+          DELAY_MODEL, start.found.delay_at(step_middle(first_step)), start.found.drift * STEP)
 {
 }
 
 alignment programme_tracker::latest() const
 {
     const state phase = d_phase.latest();
-    const double gain = d_polarity * std::exp(d_gain.latest()[0]);
+    const state nepers = d_gain.latest();
+    const double gain =
+        d_polarity * std::exp(nepers[0] + d_gain.shape_of(nepers)[BIN_AT_1_KHZ]);
     return { step_middle(d_next_step - 1), phase[0], phase[1] / STEP, gain };
 }
 
@@ -65,7 +72,8 @@ programme_tracker::verdict programme_tracker::take_step(const audio_track& tag,
 
     verdict result = UNCLEAR;
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-        const residual left = compare(heard, shaped(step, gain, phase));
+        const step_spectra predicted = shaped(step, gain, phase);
+        const residual left = compare(heard, predicted);
         double weight = 1e-9, excess = 0;
         for (size_t i = 0; i < audio_frames::BINS; i++)
             weight += left.weights[i], excess += left.gain[i];
@@ -80,6 +88,8 @@ programme_tracker::verdict programme_tracker::take_step(const audio_track& tag,
             }
             if ((1 + excess) * std::sqrt(weight) > SIGNIFICANT)
                 result = AGREES;
+            for (int64_t i = 0; i < STEP_FRAMES; i++)
+                d_shared.add(heard[i], predicted[i]);
             if (!d_adapts)
                 break;
             if (is_surprise) // as when a phone's gain control reacts to the tag
@@ -132,17 +142,23 @@ programme_tracker::shaped(const station_step& step, const state& gain, const sta
 }
 
 programme_tracker::residual programme_tracker::compare(const step_spectra& heard,
-                                                       const step_spectra& predicted)
+                                                       const step_spectra& predicted) const
 {
+    const bin_values trust = d_shared.trust(), usual = d_shared.usual_power();
     residual left;
     for (int64_t n = 0; n < STEP_FRAMES; n++) {
-        bin_values noise;
-        for (size_t i = 0; i < audio_frames::BINS; i++)
+        bin_values noise, power;
+        for (size_t i = 0; i < audio_frames::BINS; i++) {
+            power[i] = std::norm(predicted[n][i]);
             noise[i] = std::norm(heard[n][i] - predicted[n][i]) +
-                       DEEPEST_CANCELLATION * std::norm(predicted[n][i]) + 1e-30f;
+                       DEEPEST_CANCELLATION * power[i] + TINY;
+        }
         noise = smoothed(noise, NOISE_REACH_BINS);
+        power = smoothed(power, NOISE_REACH_BINS);
         for (size_t i = LOWEST_BIN; i < HIGHEST_BIN; i++) {
-            const float weight = 2 * INDEPENDENT_SHARE / noise[i];
+            // In a pause, what is left of the station's recording is its own noise.
+            const float presence = std::min(1.0f, power[i] / (PAUSE * usual[i] + TINY));
+            const float weight = 2 * INDEPENDENT_SHARE * trust[i] * presence / noise[i];
             const gr_complex error = times_conj(heard[n][i] - predicted[n][i], predicted[n][i]);
             left.weights[i] += weight * std::norm(predicted[n][i]);
             left.gain[i] += weight * error.real();

@@ -28,8 +28,8 @@ class programme_tracker
 public:
     enum verdict { UNCLEAR, AGREES, CONTRADICTS };
 
-    //! Unless it \p adapts, it keeps to \p found, as the paper does.
-    programme_tracker(const alignment& found, int64_t first_step, bool adapts);
+    //! Unless it \p adapts, it keeps to \p start, as the paper does.
+    programme_tracker(const acquisition& start, int64_t first_step, bool adapts);
 
     //! As of the last step taken in.
     alignment latest() const;
@@ -51,11 +51,12 @@ private:
     };
 
     step_spectra shaped(const station_step& step, const state& gain, const state& phase) const;
-    static residual compare(const step_spectra& heard, const step_spectra& predicted);
+    residual compare(const step_spectra& heard, const step_spectra& predicted) const;
 
     bool d_adapts;
     float d_polarity;
     int64_t d_next_step;
+    coherence d_shared;
     drift_smoother d_gain, d_phase;
     std::deque<station_step> d_steps;
 };

@@ -33,8 +33,10 @@ void tone_finder::push(const float* audio, size_t count, std::vector<tone_detect
     d_stream.bank.push(audio, count);
     examine_candidates(out);
     const auto& waiting = d_stream.candidates;
+    const size_t kept_symbols =
+        (d_config.repeats - 1) * (symbols_for(d_config.max_frame_bits) + 8) + 2;
     const int64_t needed = (waiting.empty() ? d_stream.search.horizon() : waiting[0].start) -
-                           2 * d_stream.bank.symbol_samples();
+                           int64_t(kept_symbols) * d_stream.bank.symbol_samples();
     d_stream.bank.forget_before(needed);
     auto& levels = d_stream.levels;
     while (levels.size() > 1 && std::next(levels.begin())->first < needed)
@@ -177,6 +179,16 @@ tone_finder::read_copies(const tone_reader& reader, int64_t start, unsigned bits
             next = copy.end;
             copies.push_back(std::move(copy));
         }
+    }
+
+    // The sync words of the first repeats may have been too weak to be candidates.
+    const double symbol = d_stream.bank.symbol_samples(), end = copies.back().end;
+    for (double from = copies[0].start - length;
+         from >= std::max(-symbol, d_stream.taken_until) &&
+         (end - from) / length < d_config.repeats + 0.5;
+         from -= length) {
+        if (tone_copy copy = reader.read(from, symbols_for(bits)); reader.has_sync(copy))
+            copies.insert(copies.begin(), std::move(copy));
     }
     return copies;
 }

@@ -5,7 +5,7 @@
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr float EXPECTED_SYNC_SCORE = 2.5;
+constexpr float EXPECTED_SYNC_SCORE = 3;
 constexpr double COARSE_STEP = 1.0 / 8, FINEST_STEP = 1.0 / 40; // of a symbol
 
 } // namespace

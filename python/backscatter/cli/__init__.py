@@ -18,11 +18,14 @@ from .doctor import doctor
 from .listing import list_profiles
 from .running import is_left_running
 from .simulate import simulate
+from .survey import survey
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
 
-@click.group(commands=[decode, demo, doctor, list_profiles, simulate], invoke_without_command=True)
+@click.group(
+    commands=[decode, demo, doctor, list_profiles, simulate, survey], invoke_without_command=True
+)
 @click.help_option("-h", "--help")
 @click.version_option(VERSION, message="gr-backscatter %(version)s")
 @click.pass_context

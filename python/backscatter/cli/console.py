@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Everything that is not a packet goes to stderr, around a progress bar if there is one."""
+"""Tables on stdout. Messages go to stderr, around a progress bar if there is one."""
 
 import shutil
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 
@@ -21,6 +21,26 @@ def say(message: str) -> None:
 
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def print_table(
+    headings: Iterable[str], rows: Iterable[Iterable[str]], numbers: Iterable[int] = ()
+) -> None:
+    """To stdout. The columns in `numbers` are aligned to the right."""
+    # Imported here, to keep it out of the start-up of every other command.
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*headings, box=None, pad_edge=False)
+    for column in numbers:
+        table.columns[column].justify = "right"
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200  # a row stays one line for grep
+    console.print(table)
 
 
 # rich's progress display would take over stdout, and wrap the packets to the terminal's width.

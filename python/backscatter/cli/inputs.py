@@ -127,7 +127,10 @@ def open_source(
     name: str, recording: Recording | None, given: InputOptions, profile: Profile
 ) -> Source:
     if recording is None:
-        return _open_radio(name, given, profile)
+        needs = profile.link.surroundings(profile)
+        covers_centre = abs(needs.offset) < needs.width / 2 and not given.no_offset_tuning
+        clear_band = abs(needs.offset) + needs.width / 2 if covers_centre else 0
+        return open_radio(name, given, needs.radio_rate, clear_band)
     swap_iq = given.swap_iq
     if not swap_iq and _looks_swapped(recording, given, profile):
         say("warning: the carrier is at minus the offset, so I and Q are taken to be swapped")
@@ -137,20 +140,18 @@ def open_source(
     )
 
 
-def _open_radio(name: str, given: InputOptions, profile: Profile) -> Source:
+def open_radio(name: str, given: InputOptions, usual_rate: float, clear_band: float) -> Source:
     if name.startswith("zmq") and given.rate is None:
         raise InputError(f"{name}: the sample rate is unknown; give the sender's with --rate")
-    needs = profile.link.surroundings(profile)
-    covers_centre = abs(needs.offset) < needs.width / 2 and not given.no_offset_tuning
     optional = {"ppm": given.ppm, "timeout": given.timeout}
     return radio_source(
         name,
         given.freq,
-        given.rate or needs.radio_rate,
+        given.rate or usual_rate,
         gain=given.gain,
         antenna=given.antenna,
         channels=given.channels,
-        clear_band=abs(needs.offset) + needs.width / 2 if covers_centre else 0,
+        clear_band=clear_band,
         duration=given.duration,
         **{key: value for key, value in optional.items() if value is not None},
     )

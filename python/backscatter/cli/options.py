@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Options that several commands share."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -54,6 +55,12 @@ seed = click.option(
 )
 tag_db = click.option(
     "--tag-db", metavar="DB", help="The tag's path relative to the direct one (-20)."
+)
+plot = click.option(
+    "--plot",
+    metavar="OUT.png",
+    type=click.Path(path_type=Path),
+    help="Draw it, as PNG, SVG or PDF.",
 )
 force = click.option("--force", is_flag=True, help="Overwrite output files that exist.")
 

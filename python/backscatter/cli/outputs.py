@@ -16,6 +16,7 @@ from ..sources import Source
 from .console import without_bar
 
 STANDARD_OUTPUT = Path("-")
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def check_outputs(
@@ -30,6 +31,11 @@ def check_outputs(
             check_writable(path, inputs, overwrite)
             if (owner := owners.setdefault(path.resolve(), option)) != option:
                 raise InputError(f"{owner} and {option} name the same file")
+
+
+def check_picture(path: Path | None) -> None:
+    if path and path.suffix.lower() not in PICTURE_SUFFIXES:
+        raise InputError(f"{path}: a plot's name must end in {', '.join(PICTURE_SUFFIXES)}")
 
 
 class Outputs(ExitStack):

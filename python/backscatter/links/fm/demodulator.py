@@ -4,7 +4,7 @@
 import math
 from typing import Any
 
-from gnuradio import analog, blocks, filter, gr
+from gnuradio import blocks, filter, gr
 
 from ... import _native
 from ...errors import InputError
@@ -116,6 +116,8 @@ class fm_demodulator(gr.hier_block2):
         return last
 
     def _difference(self) -> Any:
+        from gnuradio import analog  # only here, as it slows every command's start
+
         difference = blocks.sub_ff()
         self.connect((self, 0), (difference, 0))
         self.connect((self, 1), (difference, 1))

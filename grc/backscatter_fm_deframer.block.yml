@@ -1,0 +1,55 @@
+id: backscatter_fm_deframer
+label: FM Backscatter Deframer
+category: '[Backscatter]/Stages'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: fm-overlay
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: '{}'
+    hide: ${ 'none' if settings else 'part' }
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: best
+    options: [best, paper]
+    option_labels: [Best, As in the paper]
+-   id: keep_bad
+    label: Keep Bad Frames
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: float
+
+outputs:
+-   domain: message
+    id: packets
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.fm_deframer(
+            backscatter.load_profile(${profile}, **${settings}),
+            detector='${detector}',
+            keep_bad=${keep_bad},
+        )
+
+documentation: |-
+    The second half of the FM Backscatter Receiver. It finds frames of tones in audio at 48
+    kS/s, and combines their repeats.
+
+    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
+    Settings is a dict that overrides the profile's, such as {'bit_rate': 100, 'repeats':
+    2}.
+
+file_format: 1

@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Getting the samples for a survey: from a capture, or from a radio step by step."""
+
+import gc
+import math
+import tempfile
+from dataclasses import replace
+
+import click
+import numpy as np
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .. import _native
+from ..errors import InputError
+from ..measure.survey import Survey
+from ..settings import checked
+from ..sources import Recording, Source, recording_source
+from ..values import SAMPLE_RATE, Number, format_number
+from .console import say
+from .inputs import InputOptions, open_radio
+from .outputs import Outputs
+from .running import raise_failures, run_to_end
+from .watching import Watcher
+
+FM_BAND_HZ = (87.45e6, 108.05e6)
+RADIO_RATE = 2.4e6
+# Steps overlap, to leave out the roll-off. They keep the DC spike between two channels.
+STEP_SHARE, RASTER_HZ = 0.7, 200e3
+SETTLING_SECONDS = 0.05
+CAPTURE_SECONDS, STEP_SECONDS, SHORTEST_SECONDS = 2, 0.25, 0.01
+USUAL_SAMPLES, MOST_SAMPLES = 1 << 23, 1 << 26
+LOWEST_RATE = 200e3
+
+
+def take_survey(name: str, recording: Recording | None, given: InputOptions) -> tuple[Survey, bool]:
+    """The survey, and whether its frequencies are absolute."""
+    if recording is not None:
+        if not recording.format.is_complex:
+            raise InputError(f"{recording.name}: a survey needs IQ, and this holds real samples")
+        seconds = _seconds(given, recording.sample_rate, CAPTURE_SECONDS)
+        source: Source = recording_source(
+            recording, channels=given.channels, duration=seconds, swap_iq=given.swap_iq
+        )
+        say(source.describe())
+        return _survey_of(source, 0), source.frequency is not None
+
+    rate = checked("sample rate", SAMPLE_RATE, given.rate or RADIO_RATE)
+    is_fixed = given.freq is not None or name.startswith("zmq")
+    seconds = _seconds(given, rate, CAPTURE_SECONDS if is_fixed else STEP_SECONDS)
+    given = replace(given, duration=str(seconds + SETTLING_SECONDS))
+    if is_fixed:
+        return _listen(name, given), given.freq is not None
+
+    step = RASTER_HZ * max(1, math.floor(STEP_SHARE * rate / RASTER_HZ))
+    parts = []
+    for low in np.arange(*FM_BAND_HZ, step):
+        found = _listen(name, replace(given, freq=str(low + step / 2)))
+        parts.append(found.between(low, low + step))
+        gc.collect()  # a radio cannot be opened again until its block is gone
+    return Survey.joined(parts).between(*FM_BAND_HZ), True
+
+
+def _seconds(given: InputOptions, sample_rate: float, usual: float) -> float:
+    if sample_rate < LOWEST_RATE:
+        raise InputError(
+            f"a sample rate of {format_number(sample_rate, 'S/s')} is too low for a survey; "
+            f"one FM channel needs {format_number(LOWEST_RATE, 'S/s')}"
+        )
+    if given.duration is None:
+        return min(usual, USUAL_SAMPLES / sample_rate)
+    longest = round(MOST_SAMPLES / sample_rate, 2)
+    return checked("duration", Number(SHORTEST_SECONDS, longest), given.duration)
+
+
+def _listen(name: str, given: InputOptions) -> Survey:
+    radio = open_radio(name, given, RADIO_RATE, clear_band=0)
+    say(radio.describe())
+    return _survey_of(radio, SETTLING_SECONDS)
+
+
+def _survey_of(source: Source, skipped_seconds: float) -> Survey:
+    samples = _read(source)[round(skipped_seconds * source.sample_rate) :]
+    if len(samples) < 0.99 * SHORTEST_SECONDS * source.sample_rate:
+        raise InputError(f"the input is too short for a survey, which needs {SHORTEST_SECONDS} s")
+    return Survey.of(samples, source.sample_rate, source.frequency or 0)
+
+
+class _Store:
+    def __init__(self, descriptor: int) -> None:
+        self.block = _native.file_writer(descriptor, gr.sizeof_gr_complex)
+
+    def has_finished(self) -> bool:
+        return bool(_native.has_finished(self.block))
+
+    def failure(self) -> str:
+        return str(self.block.failure())
+
+
+def _read(source: Source) -> NDArray[np.complex64]:
+    with tempfile.TemporaryFile() as file:
+        graph, store = gr.top_block(), _Store(file.fileno())
+        graph.connect(source, store.block)
+        watcher = Watcher([source], [store], Outputs(source.end_stream))
+        try:
+            if run_to_end(graph, source.end_stream, watcher.tick):
+                raise click.Abort
+        finally:
+            watcher.finish()
+        raise_failures([source, store])
+        file.seek(0)
+        return np.fromfile(file, np.complex64)
