@@ -13,6 +13,7 @@ add_library(backscatter-kernel OBJECT
     kernel/frame_demodulator.cc
     kernel/frame_estimate.cc
     kernel/frame_finder.cc
+    kernel/gaussian_noise.cc
     kernel/iq_envelope.cc
     kernel/keyer.cc
     kernel/level_meter.cc
@@ -27,6 +28,7 @@ add_library(backscatter-kernel OBJECT
     kernel/sample_file.cc
     kernel/stream_window.cc
     kernel/sync_search.cc
+    kernel/tag_comparator.cc
     kernel/trend.cc
     kernel/fm/audio_frames.cc
     kernel/fm/coherence.cc
@@ -47,6 +49,15 @@ add_library(backscatter-kernel OBJECT
     kernel/fm/tone_phases.cc
     kernel/fm/tone_reader.cc
     kernel/fm/tone_search.cc
+    kernel/ucode/cycle_correlator.cc
+    kernel/ucode/slice_store.cc
+    kernel/ucode/ucode_channel.cc
+    kernel/ucode/ucode_decider.cc
+    kernel/ucode/ucode_finder.cc
+    kernel/ucode/ucode_search.cc
+    kernel/umo/antenna_pair.cc
+    kernel/umo/antenna_products.cc
+    kernel/umo/carrier_projection.cc
 )
 set_target_properties(backscatter-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include)
@@ -57,6 +68,7 @@ target_link_libraries(backscatter-kernel PUBLIC
 target_compile_options(backscatter-kernel PRIVATE -fno-math-errno -fopenmp-simd)
 
 add_library(gnuradio-backscatter SHARED
+    analog_receiver.cc
     carrier_loop.cc
     chip_deframer.cc
     envelope_detector.cc
@@ -65,6 +77,7 @@ add_library(gnuradio-backscatter SHARED
     fm_oscillator.cc
     fm_station.cc
     message_callback.cc
+    noise_source.cc
     programme_canceller.cc
     radio_guard.cc
     reflector.cc
@@ -74,6 +87,8 @@ add_library(gnuradio-backscatter SHARED
     stream_end.cc
     switch_source.cc
     tone_deframer.cc
+    ucode_blocks.cc
+    umo_detector.cc
 )
 target_include_directories(gnuradio-backscatter PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gnuradio-backscatter PUBLIC gnuradio::gnuradio-runtime PRIVATE backscatter-kernel)

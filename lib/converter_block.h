@@ -13,9 +13,11 @@ namespace gr::backscatter {
  * The output covers the input to its last sample. After a gap (see watched_source) the
  * kernel is made afresh, and a deframer downstream is told to do the same.
  *
+ * With two INPUTS, the kernel takes both at once, and the shorter one ends the stream.
+ *
  * The most derived class must construct gr::block, which is a virtual base.
  */
-template <typename Interface, typename Kernel, typename In, typename Out>
+template <typename Interface, typename Kernel, typename In, typename Out, int INPUTS = 1>
 class converter_block : public Interface
 {
 public:
@@ -30,7 +32,12 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        required[0] = !d_output.is_empty() || input_has_ended(*this) ? 0 : 1;
+        bool is_drained = false;
+        for (int port = 0; port < INPUTS; port++)
+            is_drained |= is_last_input(*this, 0, port);
+        for (int port = 0; port < INPUTS; port++)
+            required[port] =
+                d_output.is_empty() && !is_drained && !input_has_ended(*this, port);
     }
 
     int general_work(int room,
@@ -41,7 +48,7 @@ public:
         if (d_output.is_empty()) {
             if (d_flushed)
                 return gr::block::WORK_DONE;
-            take(static_cast<const In*>(inputs[0]), std::min(available[0], d_most_input));
+            take(inputs, std::min({ available[0], available[INPUTS - 1], d_most_input }));
         }
         return d_output.send(outputs[0], room);
     }
@@ -62,7 +69,7 @@ protected:
     }
 
     //! After each use of the kernel, whose first output was the stream's item \p first.
-    virtual void add_tags(Kernel&, uint64_t /* first */) {}
+    virtual void after_work(Kernel&, uint64_t /* first */) {}
 
 private:
     static constexpr uint64_t PREFERRED_INPUT = 1 << 15, MOST_OUTPUT = 1 << 20;
@@ -73,7 +80,7 @@ private:
         d_first_output = next_output;
     }
 
-    void take(const In* samples, int available)
+    void take(const gr_vector_const_void_star& inputs, int available)
     {
         std::vector<Out>& out = d_output.refill();
         const auto next_output = [&] { return this->nitems_written(0) + out.size(); };
@@ -82,11 +89,16 @@ private:
         };
 
         std::vector<tag_t> found;
-        this->get_tags_in_window(found, 0, 0, available);
+        for (int port = 0; port < INPUTS; port++) {
+            std::vector<tag_t> own;
+            this->get_tags_in_window(own, port, 0, available);
+            found.insert(
+                found.begin(), own.begin(), own.end()); // so the first input's UTC wins
+        }
         const tags::unbroken_run run(found, this->nitems_read(0), available, tags::is_gap);
         if (run.starts_with_break) {
             d_kernel->finish(out);
-            add_tags(*d_kernel, d_first_output);
+            after_work(*d_kernel, d_first_output);
             restart(next_output());
             tag_next_output(tags::RESTART, this->nitems_read(0) / d_input_rate);
         }
@@ -95,12 +107,17 @@ private:
                 tag_next_output(tags::UTC_AT_START,
                                 pmt::to_double(tag.value) - tag.offset / d_input_rate);
         }
-        d_kernel->push(samples, run.length, out);
-        d_flushed = is_last_input(*this, run.length);
+        const auto input = [&](int port) { return static_cast<const In*>(inputs[port]); };
+        if constexpr (INPUTS == 1)
+            d_kernel->push(input(0), run.length, out);
+        else
+            d_kernel->push(input(0), input(1), run.length, out);
+        for (int port = 0; port < INPUTS; port++)
+            d_flushed |= is_last_input(*this, run.length, port);
         if (d_flushed)
             d_kernel->finish(out);
-        add_tags(*d_kernel, d_first_output);
         this->consume_each(run.length);
+        after_work(*d_kernel, d_first_output);
     }
 
     const std::function<Kernel()> d_make_kernel;

@@ -13,13 +13,16 @@ class file_writer_impl final : public file_writer
 public:
     file_writer_impl(int descriptor, size_t item_size)
         : gr::sync_block(
-              "file_writer", io_signature::make(1, 1, item_size), io_signature::make(0, 0, 0)),
+              "file_writer", io_signature::make(1, -1, item_size), io_signature::make(0, 0, 0)),
           d_descriptor(descriptor),
           d_item_size(item_size)
     {
     }
 
-    uint64_t items_written() const override { return d_bytes_written / d_item_size; }
+    uint64_t items_written() const override
+    {
+        return d_bytes_written / (d_item_size * d_channels);
+    }
 
     std::vector<capture> captures(size_t limit) const override
     {
@@ -31,8 +34,9 @@ public:
     {
         return guarded(d_logger, [&] {
             note_captures(count);
-            const char* next = static_cast<const char*>(inputs[0]);
-            for (const char* end = next + count * d_item_size; next < end;) {
+            d_channels = inputs.size();
+            const char* next = interleaved(inputs, count);
+            for (const char* end = next + count * d_item_size * d_channels; next < end;) {
                 const size_t written = kernel::checked_transfer(
                     ::write(d_descriptor, next, end - next), "cannot write");
                 next += written;
@@ -43,6 +47,20 @@ public:
     }
 
 private:
+    const char* interleaved(const gr_vector_const_void_star& inputs, size_t count)
+    {
+        if (inputs.size() == 1)
+            return static_cast<const char*>(inputs[0]);
+        d_frames.resize(count * d_item_size * inputs.size());
+        char* next = d_frames.data();
+        for (size_t i = 0; i < count; i++) {
+            for (const void* input : inputs)
+                next = std::copy_n(
+                    static_cast<const char*>(input) + i * d_item_size, d_item_size, next);
+        }
+        return d_frames.data();
+    }
+
     void note_captures(int count)
     {
         std::vector<tag_t> found;
@@ -60,7 +78,8 @@ private:
     std::vector<capture> d_captures = { { 0, std::nullopt } };
     const kernel::descriptor d_descriptor;
     const size_t d_item_size;
-    std::atomic<uint64_t> d_bytes_written = 0;
+    std::vector<char> d_frames;
+    std::atomic<uint64_t> d_bytes_written = 0, d_channels = 1;
 };
 
 } // namespace

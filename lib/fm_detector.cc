@@ -18,7 +18,7 @@ public:
     }
 
 private:
-    void add_tags(kernel::tag_audio& kernel, uint64_t first) override
+    void after_work(kernel::tag_audio& kernel, uint64_t first) override
     {
         for (const auto& [position, levels] : kernel.take_reports())
             add_item_tag(0,

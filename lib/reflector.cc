@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/gaussian_noise.h"
+#include "kernel/numbers.h"
+#include "stream_end.h"
 #include <gnuradio/backscatter/reflector.h>
 #include <gnuradio/io_signature.h>
-#include <gnuradio/random.h>
 
 namespace gr::backscatter {
 namespace {
@@ -9,40 +11,77 @@ namespace {
 class reflector_impl final : public reflector
 {
 public:
-    reflector_impl(gr_complex tag_path, float noise_power, uint64_t seed)
-        : gr::sync_block("reflector",
-                         io_signature::makev(2, 2, { sizeof(gr_complex), sizeof(float) }),
-                         io_signature::make(1, 1, sizeof(gr_complex))),
-          d_tag_path(tag_path),
-          d_noise_deviation(std::sqrt(noise_power / 2)),
-          d_random(2 * seed + 2) // never 0, which means the time of day, nor a programme's
+    reflector_impl(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed)
+        : gr::block("reflector",
+                    io_signature::makev(antennas[0].tags.size() + 1,
+                                        antennas[0].tags.size() + 1,
+                                        { sizeof(gr_complex), sizeof(float) }),
+                    io_signature::make(antennas.size(), antennas.size(), sizeof(gr_complex))),
+          d_antennas(antennas)
     {
+        set_tag_propagation_policy(TPP_DONT);
+        for (size_t i = 0; i < antennas.size(); i++)
+            d_noises.emplace_back(noise_power, seed, i + 1);
     }
 
-    int
-    work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    void forecast(int room, gr_vector_int& required) override
     {
+        required[0] = room;
+        for (size_t port = 1; port < required.size(); port++)
+            required[port] = input_has_ended(*this, port) ? 0 : room;
+    }
+
+    int general_work(int count,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        std::vector<int> sending;
+        for (int port = 1; port < int(inputs.size()); port++) {
+            if (!is_last_input(*this, 0, port)) {
+                sending.push_back(port);
+                count = std::min(count, available[port]);
+            }
+        }
+        if (sending.empty())
+            return WORK_DONE;
+
         const auto* carrier = static_cast<const gr_complex*>(inputs[0]);
-        const auto* state = static_cast<const float*>(inputs[1]);
-        auto* out = static_cast<gr_complex*>(outputs[0]);
-        for (int i = 0; i < count; i++)
-            out[i] = carrier[i] * (1.0f + d_tag_path * state[i]);
-        for (int i = 0; i < count && d_noise_deviation > 0; i++)
-            out[i] += d_noise_deviation * gr_complex{ d_random.gasdev(), d_random.gasdev() };
+        for (size_t antenna = 0; antenna < outputs.size(); antenna++) {
+            auto* out = static_cast<gr_complex*>(outputs[antenna]);
+            std::fill_n(out, count, d_antennas[antenna].direct);
+            for (const int port : sending) {
+                const auto* state = static_cast<const float*>(inputs[port]);
+                const gr_complex path = d_antennas[antenna].tags[port - 1];
+                for (int i = 0; i < count; i++)
+                    out[i] += path * state[i];
+            }
+            for (int i = 0; i < count; i++)
+                out[i] = kernel::times(out[i], carrier[i]);
+            d_noises[antenna].add_to(out, count);
+        }
+        consume(0, count);
+        for (const int port : sending)
+            consume(port, count);
         return count;
     }
 
 private:
-    const gr_complex d_tag_path;
-    const float d_noise_deviation;
-    gr::random d_random;
+    const std::vector<antenna_paths> d_antennas;
+    std::vector<kernel::gaussian_noise> d_noises;
 };
 
 } // namespace
 
-reflector::sptr reflector::make(gr_complex tag_path, float noise_power, uint64_t seed)
+reflector::sptr
+reflector::make(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed)
 {
-    return gnuradio::make_block_sptr<reflector_impl>(tag_path, noise_power, seed);
+    const auto is_unlike = [&](const antenna_paths& each) {
+        return each.tags.empty() || each.tags.size() != antennas[0].tags.size();
+    };
+    if (antennas.empty() || std::any_of(antennas.begin(), antennas.end(), is_unlike))
+        throw std::invalid_argument("every antenna needs a path from every tag");
+    return gnuradio::make_block_sptr<reflector_impl>(antennas, noise_power, seed);
 }
 
 } // namespace gr::backscatter

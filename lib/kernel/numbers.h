@@ -3,6 +3,8 @@
 
 #include <gnuradio/gr_complex.h>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 
 namespace gr::backscatter::kernel {
 
@@ -22,6 +24,25 @@ inline gr_complex times_conj(gr_complex a, gr_complex b)
 }
 
 inline gr_complex times(gr_complex a, gr_complex b) { return times_conj(a, std::conj(b)); }
+
+//! exp(-x)·I0(x), to 8%.
+inline double scaled_bessel(double x)
+{
+    return std::sqrt((1 + 0.43 * x) / (1 + 2.43 * x + 0.43 * TURN * x * x));
+}
+
+//! To 1e-6, for a positive and normal \p x. Unlike std::log, it can be vectorised.
+inline float natural_log(float x)
+{
+    constexpr int32_t ROOT_OF_HALF = 0x3f3504f3;
+    int32_t bits;
+    std::memcpy(&bits, &x, sizeof x);
+    const int32_t exponent = (bits - ROOT_OF_HALF) >> 23;
+    bits -= exponent * (1 << 23);
+    std::memcpy(&x, &bits, sizeof x);
+    const float t = (x - 1) / (x + 1), t2 = t * t;
+    return exponent * float(M_LN2) + 2 * t * (1 + t2 * (1 / 3.f + t2 * (1 / 5.f + t2 / 7)));
+}
 
 //! Zeroes NaN, and values so large that sums of their powers would overflow.
 void zero_unusable(float* values, size_t count);

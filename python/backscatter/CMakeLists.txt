@@ -3,6 +3,7 @@
 # It must be the pybind11 that GNU Radio was built with, or the base classes are unknown.
 find_package(pybind11 REQUIRED)
 pybind11_add_module(_native NO_EXTRAS
+    bindings/ambient.cc
     bindings/fm.cc
     bindings/module.cc
     bindings/pdus.cc

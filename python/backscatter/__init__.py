@@ -9,6 +9,14 @@ from .errors import InputError
 from .framing.packet import packet_from_pdu
 from .links.fm import fm_deframer, fm_demodulator, fm_receiver, fm_sound_tag, fm_tag
 from .links.ook import ook_deframer, ook_demodulator, ook_receiver, ook_tag
+from .links.ucode import (
+    ucode_correlator,
+    ucode_deframer,
+    ucode_demodulator,
+    ucode_receiver,
+    ucode_tag,
+)
+from .links.umo import umo_deframer, umo_demodulator, umo_receiver, umo_tag
 from .profiles import load_profile
 from .scene import scene
 from .sinks import packet_callback, packet_printer
@@ -33,4 +41,13 @@ __all__ = [
     "radio_source",
     "recording_source",
     "scene",
+    "ucode_correlator",
+    "ucode_deframer",
+    "ucode_demodulator",
+    "ucode_receiver",
+    "ucode_tag",
+    "umo_deframer",
+    "umo_demodulator",
+    "umo_receiver",
+    "umo_tag",
 ]

@@ -12,6 +12,10 @@ class InputError(ValueError):
     """A wrong call, profile, setting or file. The message names the cause."""
 
 
+class InputWarning(UserWarning):
+    """Settings that work, but probably not as the user hopes."""
+
+
 class RunError(RuntimeError):
     """A failure on the way, such as a full disk."""
 

@@ -85,6 +85,13 @@ class Integer:
         return f"{self.low} to {self.high}"
 
 
+class Even(Integer):
+    def __call__(self, value: object) -> int:
+        if (number := super().__call__(value)) % 2:
+            raise InputError(f"{quote(value)} must be even")
+        return number
+
+
 class Choice:
     def __init__(self, *choices: str) -> None:
         self.choices = choices
@@ -136,6 +143,25 @@ class OrAuto(Generic[T]):
 
     def __str__(self) -> str:
         return f"{self.kind}, or auto"
+
+
+@dataclass(frozen=True)
+class ListOf(Generic[T]):
+    """Values between commas, or a Python sequence. `none` is the empty list."""
+
+    kind: Kind[T]
+    longest: int
+
+    def __call__(self, value: object) -> tuple[T, ...]:
+        if not isinstance(value, list | tuple):
+            text = str(value).strip().strip("[]")
+            value = [] if text.lower() in ("", "none") else text.split(",")
+        if len(value) > self.longest:
+            raise InputError(f"at most {self.longest} values can be given, not {len(value)}")
+        return tuple(map(self.kind, value))
+
+    def __str__(self) -> str:
+        return f"a list of {self.kind}"
 
 
 SAMPLE_RATE = Number(1, 200e6)

@@ -167,7 +167,7 @@ def files(tmp_path_factory):
         ("decode fm-stereo one.wav", "this file is mono"),
         ("decode fm-cooperative one.wav", "second input"),
         ("decode fm-cooperative one.wav narrow_1024k.cf32", "one holds IQ"),
-        ("decode fm-cooperative one.wav other.wav --record x", "one channel"),
+        ("decode fm-cooperative one.wav other.wav --record x", "two recordings"),
         ("decode fm0-sensor narrow_1024k.cf32 --audio x.wav", "no sound"),
         ("simulate fm-overlay x.sigmf-data --rate 1M", "outside the simulated band"),
         ("simulate fm0-sensor x.sigmf-data --sound one.wav", "no sound"),

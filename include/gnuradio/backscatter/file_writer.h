@@ -8,7 +8,7 @@
 namespace gr::backscatter {
 
 /*!
- * \brief Writes a stream to an open file.
+ * \brief Writes a stream to an open file, or several interleaved.
  *
  * On a full disk it ends, where GNU Radio's file_sink would leave the flowgraph hanging.
  */

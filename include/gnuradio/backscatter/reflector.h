@@ -2,22 +2,31 @@
 #pragma once
 
 #include <gnuradio/backscatter/api.h>
-#include <gnuradio/sync_block.h>
+#include <gnuradio/block.h>
 
 namespace gr::backscatter {
 
+//! The paths to one antenna.
+struct antenna_paths {
+    gr_complex direct = 1;
+    std::vector<gr_complex> tags;
+};
+
 /*!
- * \brief carrier · (1 + tag_path · switch) + noise; input 0 is the carrier, 1 the switch.
+ * \brief carrier · (direct + Σ tag's path · switch) + noise, with an output for each antenna.
+ *
+ * Input 0 is the carrier, and the rest are switches. It ends with the last of those.
  *
  * Stock arithmetic blocks would drop the last few samples, as many as the scheduler
  * happens to leave, and a seeded simulation must come out the same every time.
  */
-class BACKSCATTER_API reflector : virtual public gr::sync_block
+class BACKSCATTER_API reflector : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<reflector>;
 
-    static sptr make(gr_complex tag_path, float noise_power, uint64_t seed);
+    static sptr
+    make(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed);
 };
 
 } // namespace gr::backscatter

@@ -19,12 +19,6 @@ struct noise_state {
 };
 constexpr noise_state NOISE_STATES[] = { { 0.94, 1 }, { 0.05, 6 }, { 0.01, 50 } };
 
-//! exp(-x)·I0(x), to 8%.
-double scaled_bessel(double x)
-{
-    return std::sqrt((1 + 0.43 * x) / (1 + 2.43 * x + 0.43 * TURN * x * x));
-}
-
 //! The Rice density of an amplitude, without the factor that all hypotheses share.
 double likelihood(double amplitude, double expected, double noise)
 {

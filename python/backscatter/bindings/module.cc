@@ -10,4 +10,5 @@ PYBIND11_MODULE(_native, m)
     bind_sources(m);
     bind_simulation(m);
     bind_fm(m);
+    bind_ambient(m);
 }

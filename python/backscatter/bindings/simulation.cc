@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include <gnuradio/backscatter/carrier_loop.h>
 #include <gnuradio/backscatter/fm_station.h>
+#include <gnuradio/backscatter/noise_source.h>
 #include <gnuradio/backscatter/reflector.h>
 #include <gnuradio/backscatter/switch_source.h>
 
@@ -25,9 +26,17 @@ void bind_simulation(py::module& m)
     sync_block_class<fm_station>(m, "fm_station")
         .def(py::init(&fm_station::make), py::arg("config"));
 
-    sync_block_class<reflector>(m, "reflector")
+    sync_block_class<noise_source>(m, "noise_source")
+        .def(py::init(&noise_source::make), py::arg("seed"));
+
+    py::class_<antenna_paths>(m, "antenna_paths")
+        .def(py::init<gr_complex, std::vector<gr_complex>>(),
+             py::arg("direct"),
+             py::arg("tags"));
+
+    block_class<reflector>(m, "reflector")
         .def(py::init(&reflector::make),
-             py::arg("tag_path"),
+             py::arg("antennas"),
              py::arg("noise_power"),
              py::arg("seed"));
 

@@ -61,7 +61,7 @@ def decode(
 
     INPUT is a file, - for standard input, rtlsdr[:SERIAL], uhd[:ARGS], soapy:ARGS,
     rtl_tcp://HOST:PORT or zmq:ADDRESS. For fm-cooperative, INPUT is a recording of the tag's
-    channel and INPUT2 one of the station.
+    channel and INPUT2 one of the station. For umo they are the two antennas, unless INPUT has both.
     """
     profile = load_profile(profile_name).changed(changes)
     if as_json and csv == STANDARD_OUTPUT:
@@ -75,8 +75,8 @@ def decode(
 
     feed = Feed.open(inputs, recordings, given, profile)
     source = feed.first
-    if record and len(feed.ports) > 1:
-        raise InputError(f"--record saves one channel, and here {profile.name} takes two")
+    if record and len(feed.sources) > 1:
+        raise InputError("--record cannot save two recordings with clocks of their own as one")
     receiver = profile.link.receiver(
         profile,
         source.sample_rate,
@@ -94,7 +94,7 @@ def decode(
         consumers += sound.connect_sound(graph, receiver, outputs, audio, play)
         if record:
             recorder = outputs.add_recording(record, source, f"Decoded as {profile.name}")
-            graph.connect(source, recorder.block)
+            feed.connect(graph, recorder.block)
             consumers.append(recorder)
         if csv and csv != STANDARD_OUTPUT:
             outputs.add_csv(csv)

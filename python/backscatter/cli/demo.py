@@ -61,7 +61,7 @@ def demo(
     outputs.add("score", received.append)
     outputs.add_standard_output("json" if as_json else "table")
     sink, counter = packet_callback(outputs), blocks.null_sink(gr.sizeof_gr_complex)
-    graph.connect(simulation, receiver)
+    simulation.feed(graph, receiver)
     graph.connect(simulation, counter)
     graph.msg_connect(receiver, "packets", sink, "packets")
 

@@ -2,7 +2,7 @@
 """From the one or two INPUTs of `decode` to a receiver's ports."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gnuradio import gr
@@ -18,8 +18,11 @@ def examine_inputs(
 ) -> list[Recording | None]:
     """None for a radio, which is not opened yet."""
     intake = profile.link.intake(profile)
-    if len(names) > 1 + intake.takes_pair:
-        wanted = "one input or two" if intake.takes_pair else "one input"
+    most = 2 if intake.takes_pair else intake.antennas
+    if len(given.channels) > (intake.antennas if len(names) == 1 else 1):
+        raise InputError(f"--channel names more channels than {profile.name} takes from an input")
+    if len(names) > most:
+        wanted = "one input or two" if most > 1 else "one input"
         raise InputError(f"{profile.name} takes {wanted}, not {len(names)}")
     if list(names) == ["-", "-"]:
         raise InputError("standard input can be only one of the two inputs")
@@ -43,7 +46,10 @@ class Feed:
         given: InputOptions,
         profile: Profile,
     ) -> "Feed":
-        audio_channels = profile.link.intake(profile).audio_channels
+        intake = profile.link.intake(profile)
+        if intake.antennas > 1:
+            return cls([_open_antennas(names[0], recordings, given, profile)])
+        audio_channels = intake.audio_channels
         return cls(
             [
                 _open_audio(recording, audio_channels, given, profile)
@@ -77,6 +83,24 @@ class Feed:
     def end_stream(self) -> None:
         for source in self.sources:
             source.end_stream()
+
+
+def _open_antennas(
+    name: str, recordings: Sequence[Recording | None], given: InputOptions, profile: Profile
+) -> Source:
+    first, second = (*recordings, None)[:2]
+    if first and second:
+        return recording_source(
+            first, second, channels=given.channels, duration=given.duration, swap_iq=given.swap_iq
+        )
+    if first and first.channels < 2:
+        raise InputError(
+            f"{profile.name} needs two inputs, one for each antenna, and {first.name} has one "
+            "channel; give a second recording, or one with two channels"
+        )
+    if len(given.channels) == 1 and given.channel is not None:
+        raise InputError(f"{profile.name} needs two channels of this input, such as --channel 0,1")
+    return open_source(name, first, replace(given, channel=given.channel or "0,1"), profile)
 
 
 def _open_audio(

@@ -44,7 +44,7 @@ class InputOptions:
     @property
     def channels(self) -> list[Any]:
         """As typed; the source checks them."""
-        return [self.channel or 0]
+        return (self.channel or "0").split(",")
 
     def open_recording(self, name: str, expects_audio: bool = False) -> Recording:
         return open_recording(
@@ -64,7 +64,9 @@ FILE_OPTIONS = [
         metavar="FORMAT",
         help="cf32, cs16, cs8, cu8, f32, iq, audio, or a SigMF datatype.",
     ),
-    click.option("--channel", metavar="N", help="Which channel of the input, from 0."),
+    click.option(
+        "--channel", metavar="N", help="Which channel of the input, from 0; for umo, two."
+    ),
 ]
 STREAM_OPTIONS = [
     click.option("--swap-iq", is_flag=True, help="Exchange I and Q in a recording."),

@@ -47,6 +47,8 @@ def _print_settings(heading: str, *groups: Settings) -> None:
 
 
 def _as_typed(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_as_typed, value)) or "none"
     if isinstance(value, float):
         return f"{value:.10g}"
     return "auto" if value is None else str(value).lower()

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ..errors import InputError, quote
-from ..links.interface import DETECTOR
+from ..links.ook.settings import OOK_DETECTOR
 from ..links.schedule import PACKET_COUNT
 from ..values import SEED, Kind
 
@@ -42,9 +42,9 @@ changes = click.option(
 )
 detector = click.option(
     "--detector",
-    type=click.Choice(DETECTOR.choices),
+    type=click.Choice(OOK_DETECTOR.choices),
     default="best",
-    help="best (the default), or the one in the link's paper.",
+    help="best (the default), the one in the link's paper, or for tv-ambient a tag's analog one.",
 )
 json_lines = click.option("--json", "as_json", is_flag=True, help="One JSON object a line.")
 packets = click.option(
@@ -54,7 +54,7 @@ seed = click.option(
     "--seed", type=Value(SEED, "N"), default=0, help="Fixes all that is random (0)."
 )
 tag_db = click.option(
-    "--tag-db", metavar="DB", help="The tag's path relative to the direct one (-20)."
+    "--tag-db", metavar="DB", help="The tag's path relative to the direct one (-20; -14 for ucode)."
 )
 plot = click.option(
     "--plot",

@@ -80,6 +80,7 @@ class Outputs(ExitStack):
                 source.frequency,
                 description,
                 source.output_type == "complex",
+                source.output_signature().min_streams(),
             )
         self.close_later(str(paths[1]), recorder.close)
         self.add(str(paths[1]), recorder)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_backscatter simulate"""
 
+import os
 import shlex
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -14,6 +15,7 @@ from ..errors import InputError, RunError, about
 from ..links.interface import Profile
 from ..measure.simulation import Simulation
 from ..profiles import load_profile, locate_profile
+from ..scene.carriers import CARRIER_NAMES
 from ..sinks.output_files import check_writable
 from ..sinks.sigmf import SigmfRecorder, sigmf_paths
 from ..sources import Recording, open_recording
@@ -32,7 +34,9 @@ from .running import raise_failures, run_to_end
 )
 @options.packets
 @options.tag_db
-@click.option("--carrier", metavar="RECORDING", help="Reflect this instead of a synthetic carrier.")
+@click.option(
+    "--carrier", metavar="RECORDING", help=f"Reflect this, or one of: {', '.join(CARRIER_NAMES)}."
+)
 @click.option("--rate", type=options.Value(SAMPLE_RATE, "HZ"), help="The sample rate.")
 @sound.sound
 @options.seed
@@ -58,7 +62,8 @@ def simulate(
     profile, sent_sound = load_profile(profile_name), sound.open_sound(sound_name)
     if sent_sound and payloads:
         raise InputError("a tag sends either --sound or --payload")
-    recording = None if carrier is None else _open_carrier(carrier, rate, profile)
+    is_named = carrier is None or (carrier in CARRIER_NAMES and not os.path.isfile(carrier))
+    recording = None if is_named else _open_carrier(str(carrier), rate, profile)
     changes = options.with_tag_db(changes, tag_db)
     simulation = Simulation(
         profile,
@@ -67,7 +72,7 @@ def simulate(
         payloads=payloads,
         seed=seed,
         sample_rate=rate,
-        carrier=recording,
+        carrier=recording or carrier,
         sound=sent_sound,
     )
     rate = simulation.sample_rate
@@ -83,20 +88,22 @@ def simulate(
     with (
         _in_place_when_whole(data_path) as data,
         _in_place_when_whole(meta_path) as meta,
-        closing(SigmfRecorder((data, meta), rate, frequency, description)) as recorder,
+        closing(
+            SigmfRecorder((data, meta), rate, frequency, description, channels=simulation.antennas)
+        ) as recorder,
     ):
         graph, writer = gr.top_block(), recorder.block
-        graph.connect(simulation, writer)
+        simulation.feed(graph, writer)
         if run_to_end(graph, graph.stop):
             raise click.Abort
         if writer.failure():
             raise RunError(f"{data_path}: {writer.failure()}")
         raise_failures([simulation])
-        for frame in simulation.sent:
+        for frame in sorted(simulation.sent, key=lambda frame: frame.time):
             recorder(asdict(frame))
 
     seconds = writer.items_written() / rate
-    sent = "sound" if sent_sound else count(packets, "frame")
+    sent = "sound" if sent_sound else count(len(simulation.sent), "frame")
     say(f"{data_path}: {sent} in {seconds:.2f} s at {format_number(rate, 'S/s')}")
     sets = [word for k, v in simulation.link_changes.items() for word in ("--set", f"{k}={v}")]
     command = ["gr_backscatter", "decode", profile_name, str(data_path), *sets]

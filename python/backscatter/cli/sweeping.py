@@ -35,6 +35,8 @@ LOWEST_RATE = 200e3
 
 def take_survey(name: str, recording: Recording | None, given: InputOptions) -> tuple[Survey, bool]:
     """The survey, and whether its frequencies are absolute."""
+    if len(given.channels) > 1:
+        raise InputError("--channel: a survey takes one")
     if recording is not None:
         if not recording.format.is_complex:
             raise InputError(f"{recording.name}: a survey needs IQ, and this holds real samples")

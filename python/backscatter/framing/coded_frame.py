@@ -19,8 +19,7 @@ class CodedFrame:
         return len(self.frame.preamble) * self.code.chips_per_bit
 
     def chips(self, payload: bytes) -> list[int]:
-        frame, closing = self.frame, [1] * self.closing_bit
-        return self.code.encode([*frame.preamble, *frame.sync, *frame.encode(payload), *closing])[0]
+        return self.code.encode(self.frame.on_air(payload) + [1] * self.closing_bit)[0]
 
     def deframer_config(self) -> _native.deframer_config:
         """With the fields filled in that describe the frame."""

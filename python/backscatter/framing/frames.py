@@ -39,6 +39,9 @@ class Frame(ABC):
     def max_length(self) -> int:
         return self.length(())
 
+    def on_air(self, payload: bytes) -> list[int]:
+        return [*self.preamble, *self.sync, *self.encode(payload)]
+
     def describe_in(self, config: _native.frame_check) -> None:
         config.header_bits, config.frame_bits = self.header_bits, self.length
         config.check_bits, config.is_intact = self.check_bits, self.is_intact

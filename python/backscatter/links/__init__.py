@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The ways of modulating. Each link has a folder, and one entry here."""
 
-from . import fm, ook
+from . import fm, ook, ucode, umo
 from .interface import Link
 
-LINKS: dict[str, Link] = {link.name: link for link in (ook.LINK, fm.LINK)}
+LINKS: dict[str, Link] = {link.name: link for link in (ook.LINK, fm.LINK, umo.LINK, ucode.LINK)}

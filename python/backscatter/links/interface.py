@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
 from ..errors import InputError, quote
@@ -49,7 +49,8 @@ class Surroundings:
     sample_rate: float  # for a simulation
     radio_rate: float
     least_rate: float = 0  # a recorded carrier that is slower is resampled
-    cnr_db: float | None = None  # for a synthetic carrier, in place of the scene's default
+    # Scene settings, in place of its defaults. A recorded carrier still gets no noise.
+    conditions: Mapping[str, float] = field(default_factory=dict)
 
 
 def radio_rate_for(band: float) -> float:
@@ -61,6 +62,7 @@ def radio_rate_for(band: float) -> float:
 class Intake:
     """What a profile's receiver takes, besides one stream of IQ."""
 
+    antennas: int = 1  # channels of one input, or a recording for each
     audio_channels: int = 0  # if not 0, a sound file is audio, and it needs this many
     takes_pair: bool = False  # a second recording, whose rate is the keyword `second_rate`
 
@@ -78,6 +80,8 @@ class Link:
     intake: Callable[["Profile"], Intake] = lambda _: Intake()
     # (profile, sample_rate, audio_rate, *, seed, **TagSettings). Its receiver takes `audio`.
     sound_tag: Callable[..., Any] | None = None
+    # A profile for each tag that the receiver listens to.
+    tags: Callable[["Profile"], list["Profile"]] = lambda profile: [profile]
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ class TagSettings(Settings):
         None, OrAuto(Number(-250e3, 250e3)), "how fast the tag's clock is; auto draws from the seed"
     )
     gap: float | None = setting(
-        None, OrAuto(Number(0, 3600)), "seconds between frames, ±25%; auto is 50 chips"
+        None, OrAuto(Number(0, 3600)), "seconds between frames, ±25%; auto suits the link"
     )
 
 
@@ -45,7 +45,9 @@ class Schedule:
         seed: int,
         settings: TagSettings,
         typical_clock_error: float,
+        on_frame: Callable[[SentFrame], None] | None = None,
     ) -> None:
+        self._on_frame = on_frame
         self._frame = frame
         self._settings = settings
         self._packets = checked("packets", OrAuto(PACKET_COUNT), packets)
@@ -63,19 +65,19 @@ class Schedule:
         self,
         to_chips: Callable[[bytes], list[int]],
         chip_rate: float,
-        on_frame: Callable[[SentFrame], None] | None,
+        gap_chips: float = AUTO_GAP_CHIPS,
     ) -> Iterator[_native.burst]:
         chip_seconds = 1 / (chip_rate * (1 + self.clock_error))
-        gap = AUTO_GAP_CHIPS * chip_seconds if self._settings.gap is None else self._settings.gap
+        gap = gap_chips * chip_seconds if self._settings.gap is None else self._settings.gap
 
         time = 0.0
         for payload in itertools.islice(self._all_payloads(), self._packets):
             idle = gap * self._random.uniform(1 - GAP_JITTER, 1 + GAP_JITTER)
             chips = to_chips(payload)
             duration = len(chips) * chip_seconds
-            if on_frame:
+            if self._on_frame:
                 reported, _ = self._frame.decode(self._frame.encode(payload))
-                on_frame(SentFrame(time + idle, duration, reported))
+                self._on_frame(SentFrame(time + idle, duration, reported))
             yield _native.burst(idle, chips, chip_seconds)
             time += idle + duration
         yield _native.burst(gap, [], chip_seconds)

@@ -52,6 +52,24 @@ class PacketSource(gr.hier_block2):
         return []
 
 
+class StagedReceiver(PacketSource):
+    """A demodulator and its deframer. With `shows_stream`, what passes between is an output."""
+
+    def __init__(
+        self, demodulator: Any, deframer: PacketSource, shows_stream: bool = False
+    ) -> None:
+        inputs = demodulator.input_signature()
+        outputs = demodulator.output_signature() if shows_stream else NO_STREAMS
+        super().__init__(type(self).__name__, inputs, outputs)
+        self._demodulator = demodulator
+        self._publish_from(deframer)
+        for port in range(inputs.min_streams()):
+            self.connect((self, port), (demodulator, port))
+        self.connect(demodulator, deframer)
+        if shows_stream:
+            self.connect(demodulator, self)
+
+
 def packet_of(
     profile: Profile,
     bits: Bits,

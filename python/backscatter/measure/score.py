@@ -2,6 +2,7 @@
 """Comparing packets with the frames that were sent."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -21,11 +22,16 @@ class Score:
 
 def score(sent: Sequence[SentFrame], packets: Sequence[Packet]) -> Score:
     """A packet is right if it has a frame's payload and starts within half a frame of it."""
-    windows = [frame.time - frame.duration / 2 for frame in sent]
-    heard = set()
+    unheard: dict[bytes, list[SentFrame]] = defaultdict(list)
+    for frame in sorted(sent, key=lambda frame: frame.time):
+        unheard[frame.payload].append(frame)
+    right = 0
     for packet in packets:
-        index = bisect_right(windows, packet["time"]) - 1
-        is_timely = index >= 0 and packet["time"] < windows[index] + sent[index].duration
-        if is_timely and packet["payload"] == sent[index].payload:
-            heard.add(index)
-    return Score(len(sent), len(heard), len(packets) - len(heard))
+        frames = unheard[packet["payload"]]
+        after = bisect_right(frames, packet["time"], key=lambda frame: frame.time)
+        for index in range(max(0, after - 1), min(after + 1, len(frames))):
+            if abs(frames[index].time - packet["time"]) < frames[index].duration / 2:
+                del frames[index]
+                right += 1
+                break
+    return Score(len(sent), right, len(packets) - right)

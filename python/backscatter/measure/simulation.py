@@ -2,6 +2,7 @@
 """A profile's tag in a scene."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from gnuradio import gr
 
@@ -13,9 +14,11 @@ from ..settings import Settings, checked
 from ..sources import Recording, recording_source
 from ..values import SAMPLE_RATE
 
+TAG_SEED_STEP = 1_000_003
+
 
 class Simulation(gr.hier_block2):
-    """A source of complex samples. `changes` may name settings of the link, tag or scene.
+    """Complex samples for each antenna. `changes` may name settings of the link, tag or scene.
 
     With a `sound`, the tag sends that once, in place of frames.
     """
@@ -29,45 +32,60 @@ class Simulation(gr.hier_block2):
         payloads: Sequence[bytes | str] = (),
         seed: int = 0,
         sample_rate: float | None = None,
-        carrier: Recording | None = None,
+        carrier: Recording | str | None = None,
         sound: Recording | None = None,
     ) -> None:
-        super().__init__(
-            "simulation", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
-        )
         self.link_changes, timing, conditions = _share_out(
             changes, type(profile.settings), TagSettings, SceneSettings
         )
         self.profile = profile.changed(self.link_changes)
-        usual = profile.link.surroundings(self.profile)
+        link, usual = profile.link, profile.link.surroundings(self.profile)
+        self.antennas = link.intake(self.profile).antennas
+        outputs = gr.io_signature(self.antennas, self.antennas, gr.sizeof_gr_complex)
+        super().__init__("simulation", gr.io_signature(0, 0, 0), outputs)
+        recorded_rate = carrier.sample_rate if isinstance(carrier, Recording) else None
         if sample_rate is None:
-            is_wide = carrier and carrier.sample_rate >= usual.least_rate
-            sample_rate = carrier.sample_rate if carrier and is_wide else usual.sample_rate
+            is_wide = recorded_rate and recorded_rate >= usual.least_rate
+            sample_rate = recorded_rate if is_wide else usual.sample_rate
         self.sample_rate = rate = checked("sample rate", SAMPLE_RATE, sample_rate)
         self.sent: list[SentFrame] = []  # the truth, for scoring only
 
-        parts = []
+        self._parts: list[Any] = []
         if sound is None:
-            on_frame = self.sent.append
-            tag = profile.link.tag(
-                self.profile,
-                rate,
-                payloads,
-                packets=packets,
-                seed=seed,
-                on_frame=on_frame,
-                **timing,
-            )
-        elif profile.link.sound_tag:
-            parts.append(recording_source(sound, mono=True))
-            tag = profile.link.sound_tag(self.profile, rate, sound.sample_rate, seed=seed, **timing)
+            sending = {"packets": packets, "on_frame": self.sent.append, **timing}
+            tags = [
+                link.tag(
+                    own, rate, payloads, seed=(seed + TAG_SEED_STEP * index) % 2**32, **sending
+                )
+                for index, own in enumerate(link.tags(self.profile))
+            ]
+        elif link.sound_tag:
+            tags = [link.sound_tag(self.profile, rate, sound.sample_rate, seed=seed, **timing)]
+            self._parts.append(recording_source(sound, mono=True))
+            self.connect(self._parts[0], tags[0])
         else:
             raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
-        if carrier is None and SceneSettings().changed(conditions).cnr_db is None:
-            conditions["cnr_db"] = usual.cnr_db
-        around = scene(rate, carrier or usual.carrier, offset=usual.offset, seed=seed, **conditions)
-        self._parts = [*parts, tag, around]
-        self.connect(*self._parts, self)
+
+        given = SceneSettings().changed(conditions)
+        for name, value in usual.conditions.items():
+            is_left_open = name not in conditions or getattr(given, name) is None
+            if is_left_open and not (name == "cnr_db" and recorded_rate):
+                conditions[name] = value
+        shape: dict[str, Any] = {
+            "tags": len(tags),
+            "antennas": self.antennas,
+            "offset": usual.offset,
+        }
+        around = scene(rate, carrier or usual.carrier, seed=seed, **shape, **conditions)
+        self._parts += [*tags, around]
+        for port, tag in enumerate(tags):
+            self.connect(tag, (around, port))
+        for port in range(self.antennas):
+            self.connect((around, port), (self, port))
+
+    def feed(self, graph: gr.top_block, block: Any) -> None:
+        for port in range(self.antennas):
+            graph.connect((self, port), (block, port))
 
     def failure(self) -> str:
         return next(filter(None, (part.failure() for part in self._parts)), "")

@@ -46,7 +46,7 @@ def read_profile(document: Node, default_name: str) -> Profile:
     settings = link.default_settings
     for name, node in (entries["settings"].entries() if "settings" in entries else {}).items():
         with node.blamed(with_key=False):
-            settings = settings.changed({name: node.read(str)})
+            settings = settings.changed({name: _setting(node)})
     summary = entries.get("summary")
     return Profile(
         name=entries["name"].read(_name) if "name" in entries else _as_name(default_name),
@@ -55,6 +55,12 @@ def read_profile(document: Node, default_name: str) -> Profile:
         settings=settings,
         frame=_frame(entries["frame"]),
     )
+
+
+def _setting(node: Node) -> str | list[str]:
+    if isinstance(node.value, list):
+        return [item.read(str) for item in node.value]
+    return node.read(str)
 
 
 def _format_version(value: object) -> None:

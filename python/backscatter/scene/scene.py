@@ -1,50 +1,32 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The scene block: carrier · (1 + a · switch) + noise."""
 
-import cmath
-import math
 import os
-from dataclasses import dataclass
 from random import Random
 
 from gnuradio import blocks, filter, gr
 
 from .. import _native
-from ..settings import Settings, checked, setting
+from ..settings import checked
 from ..sources import Recording
-from ..values import SAMPLE_RATE, SEED, Integer, Number, OrAuto, parse_number
+from ..values import SAMPLE_RATE, SEED, Integer, parse_number
+from .antennas import antenna_paths
 from .carriers import make_carrier
 from .multipath import draw_echoes, multipath_taps
+from .settings import SceneSettings
 
 NOISE_BANDWIDTH_HZ = 200e3
 AUTO_CNR_DB = 30
 AUTO_ECHOES = 2
-
-
-@dataclass(frozen=True)
-class SceneSettings(Settings):
-    tag_db: float = setting(-20.0, Number(-300, 20), "the tag's path relative to the direct one")
-    tag_phase: float | None = setting(
-        None, OrAuto(Number(-360, 360)), "the angle between them, degrees; auto draws 0 or 180"
-    )
-    cnr_db: float | None = setting(
-        None,
-        OrAuto(Number(-50, 300)),
-        "carrier over added noise in 200 kHz; auto is 30 (57 for fm), and adds none to a recording",
-    )
-    echoes: int | None = setting(
-        None, OrAuto(Integer(0, 8)), "paths besides the direct one; auto is 2, or 0 on a recording"
-    )
-    echo_db: float = setting(-12.0, Number(-100, 0), "the first echo relative to the direct path")
-    echo_delay_us: float = setting(4.0, Number(0, 100), "how late the first echo is, µs")
+TAGS, ANTENNAS = Integer(1, 16), Integer(1, 2)
 
 
 class scene(gr.hier_block2):
-    """A tag's switch waveform in; what a radio would receive out. It ends when the tag does.
+    """A tag's switch waveform in; what a radio would receive out. It ends when the tags do.
 
-    `carrier` is `fm` (a stereo station with a programme), `fm-talk`, `fm-mono`, `steady`, or
-    the path of an IQ recording, which is played back and forth. Further keywords are in
-    docs/simulation.md.
+    `carrier` is a name from docs/simulation.md, or the path of an IQ recording, which is played
+    back and forth. There is an input for each of `tags`, and an output for each of `antennas`.
+    Further keywords are the scene's settings.
     """
 
     def __init__(
@@ -54,12 +36,15 @@ class scene(gr.hier_block2):
         *,
         offset: float = 0,
         seed: int = 0,
+        tags: int = 1,
+        antennas: int = 1,
         **conditions: object,
     ) -> None:
+        tags, antennas = checked("tags", TAGS, tags), checked("antennas", ANTENNAS, antennas)
         super().__init__(
             "scene",
-            gr.io_signature(1, 1, gr.sizeof_float),
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(tags, tags, gr.sizeof_float),
+            gr.io_signature(antennas, antennas, gr.sizeof_gr_complex),
         )
         rate = checked("sample rate", SAMPLE_RATE, sample_rate)
         offset, seed = checked("offset", parse_number, offset), checked("seed", SEED, seed)
@@ -77,14 +62,17 @@ class scene(gr.hier_block2):
         cnr_db = AUTO_CNR_DB if settings.cnr_db is None and is_synthetic else settings.cnr_db
         noise_power = 0.0
         if cnr_db is not None:
-            noise_power = self._carrier.power * 10 ** (-cnr_db / 10) * rate / NOISE_BANDWIDTH_HZ
-        tag_path = cmath.rect(10 ** (settings.tag_db / 20), math.radians(phase))
-        reflector = _native.reflector(tag_path, noise_power, seed)
+            bands = 1 if self._carrier.is_wide else rate / NOISE_BANDWIDTH_HZ
+            noise_power = self._carrier.power * 10 ** (-cnr_db / 10) * bands
+        paths = antenna_paths(settings, antennas, tags, phase, random)
+        reflector = _native.reflector(paths, noise_power, seed)
 
         start_up = blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1)
-        paths = filter.fir_filter_ccc(1, taps)
-        self.connect(self._carrier.source, *self._carrier.after, paths, start_up, reflector, self)
-        self.connect(self, (reflector, 1))
+        self.connect(*self._carrier.chain, filter.fir_filter_ccc(1, taps), start_up, reflector)
+        for tag in range(tags):
+            self.connect((self, tag), (reflector, 1 + tag))
+        for antenna in range(antennas):
+            self.connect((reflector, antenna), (self, antenna))
 
     def failure(self) -> str:
-        return str(self._carrier.source.failure()) if self._carrier.is_recorded else ""
+        return str(self._carrier.chain[0].failure()) if self._carrier.is_recorded else ""

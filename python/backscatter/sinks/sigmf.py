@@ -26,7 +26,7 @@ def sigmf_paths(path: Path) -> tuple[Path, Path]:
 
 
 class SigmfRecorder:
-    """Connect samples to `block`, and call it with each packet.
+    """Connect each channel to `block`, and call it with each packet.
 
     The metadata is valid JSON after every annotation, so a crash or a full disk costs none
     that were written, and a week of them takes no memory.
@@ -39,15 +39,18 @@ class SigmfRecorder:
         frequency: float | None,
         description: str,
         is_iq: bool = True,
+        channels: int = 1,
     ) -> None:
         self._data_path, meta_path = paths
         self._sample_rate, self._frequency = sample_rate, frequency
-        self._item_size = gr.sizeof_gr_complex if is_iq else gr.sizeof_float
+        item_size = gr.sizeof_gr_complex if is_iq else gr.sizeof_float
+        self._frame_size = channels * item_size
         with self._data_path.open("wb") as data:
-            self.block = _native.file_writer(data.fileno(), self._item_size)
+            self.block = _native.file_writer(data.fileno(), item_size)
         about_all = {
             "core:datatype": "cf32_le" if is_iq else "rf32_le",
             "core:sample_rate": sample_rate,
+            **({"core:num_channels": channels} if channels > 1 else {}),
             "core:version": SIGMF_VERSION,
             "core:recorder": f"gr-backscatter {VERSION}",
             "core:description": description,
@@ -76,7 +79,7 @@ class SigmfRecorder:
         with self._meta:
             if self.block.failure():
                 with suppress(OSError):
-                    os.truncate(self._data_path, self.block.items_written() * self._item_size)
+                    os.truncate(self._data_path, self.block.items_written() * self._frame_size)
             self._extend("", self._end())
 
     def has_finished(self) -> bool:

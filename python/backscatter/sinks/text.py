@@ -15,6 +15,7 @@ PacketWriter = Callable[[Packet], None]
 # key, heading, format
 _QUALITY_COLUMNS = (
     ("snr_db", "SNR/dB", ".1f"),
+    ("chip_rate_hz", "chips/s", ".0f"),
     ("tag_db", "tag/dB", ".1f"),
     ("clock_error_ppm", "clock/ppm", "+d"),
 )

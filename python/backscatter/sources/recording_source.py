@@ -27,7 +27,7 @@ class recording_source(Source):
     def __init__(
         self,
         path: PathName | Recording,
-        second_path: PathName | None = None,
+        second_path: PathName | Recording | None = None,
         *,
         sample_rate: float | str | None = None,
         frequency: float | str | None = None,

@@ -30,7 +30,7 @@ def _surroundings(profile: Profile) -> Surroundings:
         SIMULATION_RATE_STEP * math.ceil(band / SIMULATION_RATE_STEP),
         radio_rate_for(band),
         least_rate=band,
-        cnr_db=SIMULATION_CNR_DB,
+        conditions={"cnr_db": SIMULATION_CNR_DB},
     )
 
 

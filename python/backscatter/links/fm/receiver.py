@@ -4,7 +4,7 @@
 from ...errors import InputError
 from ...values import format_number, parse_number
 from ..interface import Profile, settings_of
-from ..stages import NO_STREAMS, PacketSource, streams
+from ..stages import StagedReceiver
 from .deframer import fm_deframer
 from .demodulator import fm_demodulator
 from .settings import FmSettings
@@ -12,7 +12,7 @@ from .settings import FmSettings
 RATE_OVER_TONE = 2.2  # a recorder's anti-alias filter needs the rest
 
 
-class fm_receiver(PacketSource):
+class fm_receiver(StagedReceiver):
     """The inputs of an fm_demodulator in; a PDU for each frame out of the port `packets`.
 
     With `audio`, it also has an output: the tag's sound at 48 kS/s. `keep_bad` also lets
@@ -35,21 +35,14 @@ class fm_receiver(PacketSource):
         )
         if not audio:
             _check_holds_tones(settings_of(profile, FmSettings), parse_number(sample_rate))
-        inputs = demodulator.input_signature()
-        super().__init__("fm_receiver", inputs, streams(1, "float") if audio else NO_STREAMS)
-        self._demodulator = demodulator
-        self._publish_from(fm_deframer(profile, detector=detector, keep_bad=keep_bad))
-        for port in range(inputs.min_streams()):
-            self.connect((self, port), (demodulator, port))
-        self.connect(demodulator, self._deframer)
-        if audio:
-            self.connect(demodulator, self)
+        deframer = fm_deframer(profile, detector=detector, keep_bad=keep_bad)
+        super().__init__(demodulator, deframer, shows_stream=bool(audio))
 
     def describe(self) -> str:
-        return self._demodulator.describe()
+        return str(self._demodulator.describe())
 
     def warnings(self) -> list[str]:
-        return self._demodulator.warnings()
+        return list(self._demodulator.warnings())
 
 
 def _check_holds_tones(settings: FmSettings, sample_rate: float) -> None:

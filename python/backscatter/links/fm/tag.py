@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The tags: payloads or sound to a switch waveform."""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
 from gnuradio import blocks, gr
@@ -10,9 +9,10 @@ from ... import _native
 from ...errors import InputError
 from ...settings import checked
 from ...values import SAMPLE_RATE, SEED, format_number
+from ..frame_tag import FrameTag
 from ..interface import Profile, settings_of
-from ..schedule import Schedule, SentFrame, TagSettings
-from ..stages import NO_STREAMS, streams
+from ..schedule import Schedule, TagSettings
+from ..stages import streams
 from .settings import FmSettings
 
 TYPICAL_CLOCK_ERROR = 50e-6
@@ -20,46 +20,21 @@ SOUND_RATE = 32e3  # which keeps the sound clear of the stereo pilot
 CALIBRATION_SECONDS = 0.5
 
 
-class fm_tag(gr.hier_block2):
-    """Sends frames as tones, on a square wave from 0 to 1 that never stops.
+class fm_tag(FrameTag):
+    """Frames as tones, on a square wave that never stops. The arguments are a FrameTag's."""
 
-    It cycles through `payloads` (bytes or hex), or makes random ones if there are none, and
-    ends after `packets` frames, or never. Further keywords: `clock_error_ppm`, `gap`.
-    """
+    def _typical_clock_error(self, profile: Profile) -> float:
+        return TYPICAL_CLOCK_ERROR
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        payloads: Sequence[bytes | str] = (),
-        *,
-        packets: int | None = None,
-        seed: int = 0,
-        on_frame: Callable[[SentFrame], None] | None = None,
-        **timing: object,
-    ) -> None:
-        super().__init__("fm_tag", NO_STREAMS, streams(1, "float"))
+    def _blocks(self, profile: Profile, sample_rate: float, schedule: Schedule) -> list[Any]:
         settings = settings_of(profile, FmSettings)
         rate, tones = checked("sample rate", SAMPLE_RATE, sample_rate), settings.tones
-        schedule = Schedule(
-            profile.frame,
-            payloads,
-            packets,
-            seed,
-            TagSettings().changed(timing),
-            TYPICAL_CLOCK_ERROR,
-        )
         bursts = schedule.bursts(
-            lambda payload: tones.symbols(profile.frame, payload) * settings.repeats,
+            lambda payload: tones.symbols(profile.frame.on_air(payload)) * settings.repeats,
             tones.symbol_rate,
-            on_frame,
         )
         oscillator = _oscillator(settings, rate, schedule.clock_error)
-        self._tones = _native.tone_source(rate, tones.native(), lambda: next(bursts, None))
-        self.connect(self._tones, oscillator, self)
-
-    def failure(self) -> str:
-        return str(self._tones.failure())
+        return [_native.tone_source(rate, tones.native(), lambda: next(bursts, None)), oscillator]
 
 
 class fm_sound_tag(gr.hier_block2):

@@ -4,8 +4,7 @@
 from dataclasses import dataclass
 
 from ... import _native
-from ...framing.bits import BitOrder
-from ...framing.frames import Frame
+from ...framing.bits import BitOrder, Bits
 
 TONE_STEP_HZ = 800
 
@@ -29,11 +28,10 @@ class TonePlan:
     def native(self) -> _native.tone_plan:
         return _native.tone_plan(self.harmonics, self.bits_per_group, self.symbol_rate)
 
-    def symbols(self, frame: Frame, payload: bytes) -> list[int]:
+    def symbols(self, bits: Bits) -> list[int]:
         """Zeros fill up the last one."""
         size = self.groups * self.bits_per_group
-        bits = [*frame.preamble, *frame.sync, *frame.encode(payload)]
-        bits += [0] * (-len(bits) % size)
+        bits = [*bits, *[0] * (-len(bits) % size)]
         return [BitOrder.MSB.to_int(bits[i : i + size]) for i in range(0, len(bits), size)]
 
 

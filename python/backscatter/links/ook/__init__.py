@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""On-off keying of a carrier's envelope, as in Daskalakis 2017."""
+"""On-off keying of a carrier's envelope, as in Daskalakis 2017 and Liu 2013."""
 
 import math
 
-from ..interface import Link, Profile, Surroundings, radio_rate_for, settings_of
+from ..envelope import MIN_CHANNEL_SAMPLES_PER_CHIP, WIDE_CARRIERS
+from ..interface import RADIO_RATES, Link, Profile, Surroundings, radio_rate_for, settings_of
 from .deframer import ook_deframer
 from .demodulator import ook_demodulator
 from .receiver import ook_receiver
@@ -13,10 +14,15 @@ from .tag import ook_tag
 __all__ = ["LINK", "ook_deframer", "ook_demodulator", "ook_receiver", "ook_tag"]
 
 SIMULATION_RATE_STEP = 256e3
+WIDE_SIMULATION_RATE = 2e6
 
 
 def _surroundings(profile: Profile) -> Surroundings:
     settings = settings_of(profile, OokSettings)
+    if settings.carrier in WIDE_CARRIERS:
+        rate = max(WIDE_SIMULATION_RATE, MIN_CHANNEL_SAMPLES_PER_CHIP * settings.chip_rate)
+        radio_rate = max(rate, RADIO_RATES[-1])
+        return Surroundings(settings.carrier, settings.offset, radio_rate, rate, radio_rate)
     band = 2 * abs(settings.offset) + settings.channel_width
     rate = SIMULATION_RATE_STEP * math.ceil(band / SIMULATION_RATE_STEP)
     return Surroundings(

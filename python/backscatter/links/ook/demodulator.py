@@ -1,27 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver's first stage: samples to a clean envelope."""
 
-import numpy as np
+from typing import Any
+
 from gnuradio import gr
 
 from ... import _native
-from ...errors import InputError
 from ...settings import checked
-from ...values import format_number
-from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
-from .settings import SAMPLES_PER_CHIP, OokSettings
+from ..envelope import envelope_config, narrow_to
+from ..interface import INPUT_TYPE, Profile, settings_of
+from ..stages import streams
+from .settings import OOK_DETECTOR, SAMPLES_PER_CHIP, OokSettings
 
-TRANSITION_SHARE = 0.33  # of the channel's width, around each edge
-STOP_BAND_DB = 46
-KAISER_BETA = 4.1
-MIN_BAND_OVER_WIDTH = 1.2  # a narrower capture is the channel already
+LONGEST_RUN_CHIPS = {"miller": 4}  # 2 in the other line codes
 
 
 class ook_demodulator(gr.hier_block2):
     """Gives the envelope at 16 samples a chip: the power of IQ input, or float input as it is.
 
     `best` filters the carrier's channel and removes an FM station's ripple. `paper` takes
-    the power of the whole band.
+    the power of the whole band. `analog` gives the 0 and 1 of a tag's own receiver.
     """
 
     def __init__(
@@ -32,36 +30,23 @@ class ook_demodulator(gr.hier_block2):
         detector: str = "best",
         input_type: str = "complex",
     ) -> None:
-        is_iq = checked("input_type", INPUT_TYPE, input_type) == "complex"
-        super().__init__(
-            "ook_demodulator",
-            gr.io_signature(1, 1, gr.sizeof_gr_complex if is_iq else gr.sizeof_float),
-            gr.io_signature(1, 1, gr.sizeof_float),
-        )
-        settings = settings_of(profile, OokSettings)
-        config = _native.envelope_config()
-        config.sample_rate = rate = settings.usable_rate(sample_rate)
-        config.chip_rate = settings.chip_rate
-        config.samples_per_chip = SAMPLES_PER_CHIP
-        config.iq_input = is_iq
-        if is_iq and abs(settings.offset) >= rate / 2:
-            raise InputError(
-                f"offset {format_number(settings.offset, 'Hz')} is outside the captured band, "
-                f"which reaches {format_number(rate / 2, 'Hz')} to each side"
-            )
-        if checked("detector", DETECTOR, detector) == "best" and is_iq:
-            config.taps = _channel_taps(settings.channel_width / rate, settings.offset / rate)
-            config.decimation = max(1, int(rate // settings.channel_width))
+        input_type = checked("input_type", INPUT_TYPE, input_type)
+        super().__init__("ook_demodulator", streams(1, input_type), streams(1, "float"))
+        settings, is_iq = settings_of(profile, OokSettings), input_type == "complex"
+        rate = settings.usable_rate(sample_rate)
+        config = envelope_config(rate, settings.chip_rate, SAMPLES_PER_CHIP, is_iq, settings.offset)
+        detector = checked("detector", OOK_DETECTOR, detector)
+        if detector == "best" and is_iq:
+            narrow_to(config, settings.channel_width, settings.offset)
             config.cancel_ripple = settings.carrier == "fm"
-        self._envelope = _native.envelope_detector(config)
-        self.connect(self, self._envelope, self)
+        after = [_analog_receiver(settings, is_iq)] if detector == "analog" else []
+        self.connect(self, _native.envelope_detector(config), *after, self)
 
 
-def _channel_taps(width: float, centre: float) -> list[complex]:
-    """A Kaiser-window band-pass; frequencies are fractions of the sample rate."""
-    if width * MIN_BAND_OVER_WIDTH > 1:
-        return [1]
-    reach = int((STOP_BAND_DB - 8) / (2.285 * 2 * np.pi * TRANSITION_SHARE * width) / 2)
-    time = np.arange(-reach, reach + 1)
-    low_pass = np.sinc(width * time) * np.kaiser(len(time), KAISER_BETA)
-    return list(low_pass / low_pass.sum() * np.exp(2j * np.pi * centre * time))
+def _analog_receiver(settings: OokSettings, is_power: bool) -> Any:
+    config = _native.comparator_config()
+    config.samples_per_chip, config.is_power = SAMPLES_PER_CHIP, is_power
+    config.average_chips, config.threshold_chips = settings.average_chips, settings.threshold_chips
+    config.dead_band = settings.dead_band_mv / settings.envelope_mv
+    config.longest_run_chips = LONGEST_RUN_CHIPS.get(settings.line_code, 2)
+    return _native.analog_receiver(config)

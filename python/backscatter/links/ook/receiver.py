@@ -2,12 +2,12 @@
 """The whole receiver as one block."""
 
 from ..interface import Profile
-from ..stages import NO_STREAMS, PacketSource
+from ..stages import StagedReceiver
 from .deframer import ook_deframer
 from .demodulator import ook_demodulator
 
 
-class ook_receiver(PacketSource):
+class ook_receiver(StagedReceiver):
     """Samples in; a PDU for each frame out of the message port `packets`.
 
     `input_type` is `complex` for IQ, or `float` for a signal that is an envelope already.
@@ -23,12 +23,7 @@ class ook_receiver(PacketSource):
         input_type: str = "complex",
         keep_bad: bool = False,
     ) -> None:
-        demodulator = ook_demodulator(
-            profile, sample_rate, detector=detector, input_type=input_type
+        super().__init__(
+            ook_demodulator(profile, sample_rate, detector=detector, input_type=input_type),
+            ook_deframer(profile, detector=detector, input_type=input_type, keep_bad=keep_bad),
         )
-        super().__init__("ook_receiver", demodulator.input_signature(), NO_STREAMS)
-        self._demodulator = demodulator
-        self._publish_from(
-            ook_deframer(profile, detector=detector, input_type=input_type, keep_bad=keep_bad)
-        )
-        self.connect(self, self._demodulator, self._deframer)

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "../box_resampler.h"
+#include <gnuradio/gr_complex.h>
+#include <array>
+
+namespace gr::backscatter::kernel {
+
+//! Each antenna's power, and the second times the first's conjugate, for eight chips.
+struct product_block {
+    static constexpr size_t SAMPLES_PER_CHIP = 4, SIZE = 8 * SAMPLES_PER_CHIP;
+    using row = std::array<float, SIZE>;
+
+    row first, second, real, imag;
+    size_t length; //!< less than SIZE at the end of the stream
+};
+
+//! From two streams of IQ to their products, averaged to a fixed number of samples a chip.
+class antenna_products
+{
+public:
+    explicit antenna_products(double samples_per_chip);
+
+    void push(const gr_complex* first,
+              const gr_complex* second,
+              size_t count,
+              std::vector<product_block>& out);
+    void finish(std::vector<product_block>& out);
+
+private:
+    static constexpr size_t ROWS = 4;
+
+    void take_blocks(size_t least, std::vector<product_block>& out);
+
+    std::vector<box_resampler> d_resamplers; //!< none if the rate is right already
+    std::array<std::vector<float>, ROWS> d_products, d_averages;
+};
+
+} // namespace gr::backscatter::kernel

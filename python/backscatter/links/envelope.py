@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The first stage of the links that listen to one carrier's envelope."""
+
+import math
+
+import numpy as np
+
+from .. import _native
+from ..errors import InputError
+from ..values import format_number
+
+# The band that each noise-like carrier fills. Gaussian noise stands for any other.
+WIDE_CARRIERS = {"noise": math.inf, "atsc": 5.6e6, "dvbt": 7.7e6}
+# An FM station; or a steady carrier and the error of a cheap receiver's crystal.
+MIN_CHANNEL_WIDTH_HZ = 240e3
+MIN_CHANNEL_SAMPLES_PER_CHIP = 8
+
+TRANSITION_SHARE = 0.33  # of the channel's width, around each edge
+STOP_BAND_DB = 46
+KAISER_BETA = 4.1
+MIN_BAND_OVER_WIDTH = 1.2  # a narrower capture is the channel already
+
+
+def channel_width(carrier: str, chip_rate: float) -> float:
+    least = WIDE_CARRIERS.get(carrier, MIN_CHANNEL_WIDTH_HZ)
+    return max(least, MIN_CHANNEL_SAMPLES_PER_CHIP * chip_rate)
+
+
+def envelope_config(
+    sample_rate: float, chip_rate: float, samples_per_chip: int, is_iq: bool, offset: float
+) -> _native.envelope_config:
+    """For the power of the whole band."""
+    if is_iq and abs(offset) >= sample_rate / 2:
+        raise InputError(
+            f"offset {format_number(offset, 'Hz')} is outside the captured band, "
+            f"which reaches {format_number(sample_rate / 2, 'Hz')} to each side"
+        )
+    config = _native.envelope_config()
+    config.sample_rate, config.chip_rate = sample_rate, chip_rate
+    config.samples_per_chip, config.iq_input = samples_per_chip, is_iq
+    return config
+
+
+def narrow_to(config: _native.envelope_config, width: float, offset: float) -> None:
+    """Adds a Kaiser-window band-pass."""
+    share, centre = width / config.sample_rate, offset / config.sample_rate
+    if share * MIN_BAND_OVER_WIDTH > 1:
+        return
+    reach = int((STOP_BAND_DB - 8) / (2.285 * 2 * np.pi * TRANSITION_SHARE * share) / 2)
+    time = np.arange(-reach, reach + 1)
+    low_pass = np.sinc(share * time) * np.kaiser(len(time), KAISER_BETA)
+    config.taps = list(low_pass / low_pass.sum() * np.exp(2j * np.pi * centre * time))
+    config.decimation = int(config.sample_rate // width)

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A run of alternating chips for a 1 and silence for a 0, as in Parks 2014."""
+
+from dataclasses import replace
+
+from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
+from .receiver import ucode_correlator, ucode_deframer, ucode_demodulator, ucode_receiver
+from .settings import UcodeSettings
+from .tag import ucode_tag
+
+__all__ = [
+    "LINK",
+    "ucode_correlator",
+    "ucode_deframer",
+    "ucode_demodulator",
+    "ucode_receiver",
+    "ucode_tag",
+]
+
+SIMULATED_SAMPLES_PER_CHIP, LEAST_SIMULATION_RATE = 10, 100e3
+SIMULATION_TAG_DB = -14
+
+
+def _surroundings(profile: Profile) -> Surroundings:
+    settings = settings_of(profile, UcodeSettings)
+    needed = SIMULATED_SAMPLES_PER_CHIP * max(settings.chip_rates)
+    rate = max(LEAST_SIMULATION_RATE, needed + 2 * abs(settings.offset))
+    radio_rate = max(rate, RADIO_RATES[-1])
+    return Surroundings(
+        settings.carrier,
+        settings.offset,
+        min(settings.channel_width, radio_rate),
+        rate,
+        radio_rate,
+        conditions={"tag_db": SIMULATION_TAG_DB},
+    )
+
+
+def _tags(profile: Profile) -> list[Profile]:
+    settings = settings_of(profile, UcodeSettings)
+    return [
+        replace(profile, settings=replace(settings, chip_rate=rate, other_chip_rates=()))
+        for rate in settings.chip_rates
+    ]
+
+
+LINK: Link = Link(
+    name="ucode",
+    default_settings=UcodeSettings(),
+    receiver=ucode_receiver,
+    tag=ucode_tag,
+    surroundings=_surroundings,
+    no_signal_hint="check chip_rate, chips_per_bit and clock_tolerance, or move the tag",
+    tags=_tags,
+)

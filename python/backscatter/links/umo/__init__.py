@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Line-coded chips heard by two antennas, which cancel the carrier, as in Parks 2014."""
+
+from ..frame_tag import ChipTag
+from ..interface import Intake, Link, Profile, Surroundings, settings_of
+from .receiver import umo_deframer, umo_demodulator, umo_receiver
+from .settings import SAMPLES_PER_CHIP, UmoSettings
+
+__all__ = ["LINK", "umo_deframer", "umo_demodulator", "umo_receiver", "umo_tag"]
+
+LEAST_USUAL_RATE = 2e6
+
+
+class umo_tag(ChipTag):
+    """Line-coded frames as a switch waveform from 0 to 1. The arguments are a FrameTag's."""
+
+    settings_kind = UmoSettings
+
+
+def _surroundings(profile: Profile) -> Surroundings:
+    settings = settings_of(profile, UmoSettings)
+    needed = SAMPLES_PER_CHIP * settings.chip_rate
+    rate = max(LEAST_USUAL_RATE, needed)
+    return Surroundings(settings.carrier, 0, rate, rate, rate, least_rate=needed)
+
+
+LINK: Link = Link(
+    name="umo",
+    default_settings=UmoSettings(),
+    receiver=umo_receiver,
+    tag=umo_tag,
+    surroundings=_surroundings,
+    no_signal_hint="check bit_rate, and that the two inputs begin at the same sample",
+    intake=lambda _: Intake(antennas=2),
+)

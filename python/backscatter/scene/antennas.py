@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The paths from the carrier and the tags to each antenna."""
+
+import cmath
+import math
+from random import Random
+
+from .. import _native
+from .settings import SceneSettings
+
+
+def antenna_paths(
+    settings: SceneSettings, antennas: int, tags: int, phase: float, random: Random
+) -> list[_native.antenna_paths]:
+    """`phase` is the first tag's at the first antenna. All waves are plane."""
+    others_db = settings.tag_db if settings.other_tag_db is None else settings.other_tag_db
+    arrivals = [(settings.tag_db, phase)]
+    arrivals += [(others_db, random.choice((0, 180))) for _ in range(1, tags)]
+
+    def turn(antenna: int, angle: float) -> complex:
+        wavelengths = antenna * settings.antenna_spacing * math.sin(math.radians(angle))
+        return cmath.rect(1, math.tau * wavelengths)
+
+    return [
+        _native.antenna_paths(
+            turn(antenna, settings.carrier_angle),
+            [
+                cmath.rect(10 ** (level / 20), math.radians(own))
+                * turn(antenna, settings.tag_angle)
+                for level, own in arrivals
+            ],
+        )
+        for antenna in range(antennas)
+    ]
