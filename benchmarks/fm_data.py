@@ -10,14 +10,12 @@ station. A RECORDING of a station at its centre adds rows with that as the carri
 import math
 import sys
 
-from gnuradio import backscatter, gr
-from gnuradio.backscatter.measure.score import Score, score
-from gnuradio.backscatter.measure.simulation import Simulation
 from gnuradio.backscatter.scene.scene import NOISE_BANDWIDTH_HZ
-from gnuradio.backscatter.sources import Recording, open_recording
+from gnuradio.backscatter.sources import open_recording
+
+from measuring import compare
 
 SIDEBAND_DB = -30
-DETECTORS = ("best", "paper")
 # profile, settings, frames, C/N0 in dB-Hz
 POINTS = (
     ("fm-overlay", {"bit_rate": 100}, 30, (50, 42)),
@@ -27,44 +25,16 @@ POINTS = (
     ("fm-stereo", {"bit_rate": 3200}, 200, (72, 54)),
     ("fm-stereo", {"bit_rate": 3200, "pilot": False}, 200, (72, 54)),
 )
-RUNS = 5
 
 
-def run(
-    name: str,
-    settings: dict[str, int],
-    frames: int,
-    cn0_db: float,
-    carrier: Recording | None,
-    seed: int,
-) -> list[Score]:
-    conditions = {
+def conditions(cn0_db: float) -> dict[str, float]:
+    return {
         "tag_db": SIDEBAND_DB + 20 * math.log10(math.pi),
         "cnr_db": cn0_db - SIDEBAND_DB - 10 * math.log10(NOISE_BANDWIDTH_HZ),
         "echoes": 0,
         "clock_error_ppm": 100,
         "gap": 0.02,
     }
-    payloads = [bytes([seed, frame]) * 4 for frame in range(frames)]
-    simulation = Simulation(
-        backscatter.load_profile(name),
-        settings | conditions,
-        packets=frames,
-        payloads=payloads,
-        seed=seed,
-        carrier=carrier,
-    )
-    graph, heard = gr.top_block(), {detector: [] for detector in DETECTORS}
-    for detector, packets in heard.items():
-        receiver = backscatter.fm_receiver(
-            simulation.profile, simulation.sample_rate, detector=detector
-        )
-        graph.connect(simulation, receiver)
-        graph.msg_connect(
-            receiver, "packets", backscatter.packet_callback(packets.append), "packets"
-        )
-    graph.run()
-    return [score(simulation.sent, packets) for packets in heard.values()]
 
 
 def main() -> None:
@@ -77,11 +47,7 @@ def main() -> None:
             if carrier and name == "fm-stereo" and "pilot" not in settings:
                 continue  # a tag adds no pilot to a stereo station
             for cn0_db in levels[: 1 if carrier else None]:
-                runs = [
-                    run(name, settings, frames // RUNS, cn0_db, carrier, s) for s in range(RUNS)
-                ]
-                totals = [sum(scores, Score()) for scores in zip(*runs, strict=True)]
-                cells = " | ".join(f"{t.right / t.sent:.0%}, {t.wrong}" for t in totals)
+                cells = compare(name, settings | conditions(cn0_db), frames, 8, carrier=carrier)
                 print(
                     f"| {label} | {name} | {settings} | {cn0_db} | {frames} | {cells} |", flush=True
                 )

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Mapping, Sequence
+from random import Random
 
 
 def decode(*arguments: object) -> tuple[float, float, int]:
@@ -17,3 +19,49 @@ def decode(*arguments: object) -> tuple[float, float, int]:
     if status:
         sys.exit(f"decode failed with wait status {status}")
     return time.perf_counter() - start, usage.ru_maxrss / 1024, packets
+
+
+def compare(
+    profile: str,
+    settings: Mapping[str, object],
+    frames: int,
+    payload_bytes: int,
+    detectors: Sequence[str] = ("best", "paper"),
+    runs: int = 5,
+    carrier: object = None,
+) -> str:
+    """Table cells: each detector's share of right packets, and its wrong ones, on one signal.
+
+    Of several tags, only the first counts, and the others send throughout.
+    """
+    # Here, since a child's peak memory starts at its parent's.
+    from gnuradio import backscatter, gr
+    from gnuradio.backscatter.measure.score import Score, score
+    from gnuradio.backscatter.measure.simulation import Simulation
+
+    totals = dict.fromkeys(detectors, Score())
+    for seed in range(runs):
+        random = Random(seed)
+        simulation = Simulation(
+            backscatter.load_profile(profile),
+            settings,
+            packets=frames // runs,
+            payloads=[random.randbytes(payload_bytes) for _ in range(frames // runs)],
+            seed=seed,
+            carrier=carrier,
+        )
+        graph, heard = gr.top_block(), {detector: [] for detector in detectors}
+        link = simulation.profile.link
+        first = link.tags(simulation.profile)[0]
+        for detector, packets in heard.items():
+            receiver = link.receiver(first, simulation.sample_rate, detector=detector)
+            simulation.feed(graph, receiver)
+            graph.msg_connect(
+                receiver, "packets", backscatter.packet_callback(packets.append), "packets"
+            )
+        graph.run()
+        shortest = min(frame.duration for frame in simulation.sent)
+        sent = [frame for frame in simulation.sent if frame.duration < 1.5 * shortest]
+        for detector, packets in heard.items():
+            totals[detector] += score(sent, packets)
+    return " | ".join(f"{each.right / each.sent:.0%}, {each.wrong}" for each in totals.values())

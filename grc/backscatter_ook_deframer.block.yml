@@ -24,8 +24,8 @@ parameters:
     label: Detector
     dtype: enum
     default: best
-    options: [best, paper]
-    option_labels: [Best, As in the paper]
+    options: [best, paper, analog]
+    option_labels: [Best, As in the paper, A tag's analog receiver]
 -   id: keep_bad
     label: Keep Bad Frames
     dtype: bool

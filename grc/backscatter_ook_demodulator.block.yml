@@ -28,8 +28,8 @@ parameters:
     label: Detector
     dtype: enum
     default: best
-    options: [best, paper]
-    option_labels: [Best, As in the paper]
+    options: [best, paper, analog]
+    option_labels: [Best, As in the paper, A tag's analog receiver]
 
 inputs:
 -   domain: stream

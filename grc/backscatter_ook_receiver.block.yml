@@ -28,8 +28,8 @@ parameters:
     label: Detector
     dtype: enum
     default: best
-    options: [best, paper]
-    option_labels: [Best, As in the paper]
+    options: [best, paper, analog]
+    option_labels: [Best, As in the paper, A tag's analog receiver]
 -   id: keep_bad
     label: Keep Bad Frames
     dtype: bool
@@ -61,7 +61,7 @@ templates:
         )
 
 documentation: |-
-    Decodes a tag that on-off keys an FM station or a steady carrier. Each frame comes out
+    Decodes a tag that on-off keys an FM station, TV or a steady carrier. Each frame comes out
     as a PDU: its data is the payload, and its metadata has the time, the fields, the SNR
     and the clock error.
 

@@ -12,8 +12,8 @@ parameters:
     label: Carrier
     dtype: enum
     default: fm
-    options: [fm, fm-talk, fm-mono, steady, recording]
-    option_labels: [FM station, FM talk station, FM mono station, Steady tone, Recording]
+    options: [fm, fm-talk, fm-mono, steady, noise, atsc, dvbt, recording]
+    option_labels: [FM station, FM talk station, FM mono station, Steady tone, Gaussian noise, ATSC TV, DVB-T TV, Recording]
 -   id: recording
     label: Recording
     dtype: file_open
@@ -27,6 +27,16 @@ parameters:
     label: Tag Level (dB)
     dtype: real
     default: '-20'
+-   id: tags
+    label: Tags
+    dtype: int
+    default: '1'
+    hide: part
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    hide: part
 -   id: conditions
     label: Conditions
     dtype: raw
@@ -41,13 +51,17 @@ parameters:
 inputs:
 -   domain: stream
     dtype: float
+    multiplicity: ${ tags }
 
 outputs:
 -   domain: stream
     dtype: complex
+    multiplicity: ${ antennas }
 
 asserts:
 - ${ sample_rate > 0 }
+- ${ 1 <= tags <= 16 }
+- ${ 1 <= antennas <= 2 }
 
 templates:
     imports: from gnuradio import backscatter
@@ -58,6 +72,8 @@ templates:
             offset=${offset},
             tag_db=${tag_db},
             seed=${seed},
+            tags=${tags},
+            antennas=${antennas},
             **${conditions},
         )
 
@@ -66,7 +82,7 @@ documentation: |-
     noise. The input is a tag's switch waveform. Tag Level is the tag's path relative to the
     direct one.
 
-    Conditions is a dict with any of tag_phase, cnr_db, echoes, echo_db and echo_delay_us;
-    `gr_backscatter list fm0-sensor` explains them.
+    Conditions is a dict of further settings, such as {'cnr_db': 20, 'antenna_spacing': 0.2};
+    `gr_backscatter list umo` explains them all.
 
 file_format: 1

@@ -30,6 +30,7 @@ add_library(backscatter-kernel OBJECT
     kernel/sync_search.cc
     kernel/tag_comparator.cc
     kernel/trend.cc
+    kernel/whitened_power.cc
     kernel/fm/audio_frames.cc
     kernel/fm/coherence.cc
     kernel/fm/delay_search.cc

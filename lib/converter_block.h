@@ -66,6 +66,8 @@ protected:
         // Sizes the buffer upstream. With the default size, waking threads would cost more
         // than the kernel does.
         this->set_relative_rate(1, PREFERRED_INPUT);
+        // Lets it run on while the next block is busy with a frame.
+        this->set_min_output_buffer(0, std::clamp<long>(output_rate / 30, 1 << 14, 1 << 18));
     }
 
     //! After each use of the kernel, whose first output was the stream's item \p first.

@@ -13,11 +13,9 @@ class envelope_detector_impl final
     using base = converter_block<envelope_detector, Kernel, In, float>;
 
 public:
-    envelope_detector_impl(Kernel fresh, const envelope_config& config)
+    envelope_detector_impl(std::function<Kernel()> make, const envelope_config& config)
         : gr::block("envelope_detector", base::one(sizeof(In)), base::one(sizeof(float))),
-          base([fresh] { return fresh; },
-               config.sample_rate,
-               config.chip_rate * config.samples_per_chip)
+          base(std::move(make), config.sample_rate, config.chip_rate * config.samples_per_chip)
     {
     }
 };
@@ -29,9 +27,9 @@ envelope_detector::sptr envelope_detector::make(const envelope_config& config)
     using namespace kernel;
     if (config.iq_input)
         return gnuradio::make_block_sptr<envelope_detector_impl<iq_envelope, gr_complex>>(
-            iq_envelope(config), config);
+            [=] { return iq_envelope(config); }, config);
     return gnuradio::make_block_sptr<envelope_detector_impl<box_resampler, float>>(
-        box_resampler(config.inputs_per_output()), config);
+        [=] { return box_resampler(config.inputs_per_output()); }, config);
 }
 
 } // namespace gr::backscatter

@@ -20,7 +20,9 @@ def _tag(rate, frames, size, seed, to_chips, chip, gap):
 def fm0_tag(rate, bit_rate, frames, size=4, seed=0, ppm=0, gap=40):
     """With the mid-bit flip for a 1. `gap` is in chips."""
     chip = 0.5 / bit_rate / (1 + ppm * 1e-6)
-    return _tag(rate, frames, size, seed, lambda bits: fm0((bits + "1").translate(TO_MARK)), chip, gap)
+    return _tag(
+        rate, frames, size, seed, lambda bits: fm0((bits + "1").translate(TO_MARK)), chip, gap
+    )
 
 
 def ucode_tag(rate, chip_rate, chips_per_bit, frames, size=4, seed=0, ppm=0, gap=4):

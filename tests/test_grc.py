@@ -93,6 +93,26 @@ def test_the_fm_link(tmp_path, in_stages):
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["6869"] * 2
 
 
+@pytest.mark.parametrize("in_stages", [False, True])
+@pytest.mark.parametrize(("link", "rate", "antennas"), [("umo", "8e6", 2), ("ucode", "1e6", 1)])
+def test_the_links_on_tv(tmp_path, link, rate, antennas, in_stages):
+    scene = {"carrier": "noise", "tag_db": "-12", "antennas": str(antennas)}
+    blocks = {
+        "samp_rate": ("variable", {"value": rate}),
+        "tag": (f"backscatter_{link}_tag", {"payloads": "['6869']", "packets": "2"}),
+        "scene": ("backscatter_scene", scene),
+        "first": (f"backscatter_{link}_{'demodulator' if in_stages else 'receiver'}", {}),
+    }
+    links = ["tag 0 scene 0", *(f"scene {port} first {port}" for port in range(antennas))]
+    links += [f"{'second' if in_stages else 'first'} packets printer packets"]
+    if in_stages:
+        blocks["second"] = (f"backscatter_{link}_deframer", {})
+        blocks["correlator"] = ("backscatter_ucode_correlator", {})
+        blocks["unused"] = ("blocks_null_sink", {"type": "float"})
+        links += ["first 0 second 0", "scene 0 correlator 0", "correlator 0 unused 0"]
+    assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["6869"] * 2
+
+
 def test_two_phones_relayed_by_a_sound_tag(tmp_path):
     tag = fm_signals.data_tag(48e3, 3200, 6, gap=0.05)
     played = fm_signals.programme(len(tag.switch), 48e3)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from gnuradio import backscatter, blocks
+from gnuradio import backscatter, blocks, gr
 
 import signals
 from support import collect
@@ -76,3 +76,55 @@ def test_the_seed_decides_everything():
     first, again, other = (idle_scene(20_000, seed=seed) for seed in (0, 0, 1))
     assert np.array_equal(first, again)
     assert not np.allclose(first, other)
+
+
+def test_the_noise_is_white_and_gaussian():
+    samples = idle_scene(400_000, "noise", echoes=0, cnr_db=200) * 8
+    power = abs(samples) ** 2
+    assert power.mean() == pytest.approx(1, abs=0.01)
+    assert [np.mean(power > level) for level in (1, 4, 7)] == pytest.approx(
+        np.exp([-1, -4, -7]), rel=0.15
+    )
+    assert max(abs(np.mean(samples**k)) for k in (1, 2, 4)) < 0.03
+    assert np.max(abs(np.fft.fft(samples)) ** 2) < 20 * len(samples)
+    assert abs(np.corrcoef(power[1:], power[:-1])[0, 1]) < 0.01
+
+
+def television(kind, rate):
+    scene = backscatter.scene(rate, kind, echoes=0, cnr_db=200)
+    samples = collect(blocks.vector_source_f([0.0] * 300_000), scene)
+    assert np.mean(abs(samples) ** 2) == pytest.approx(1 / 64, rel=0.05)
+    return samples
+
+
+def test_atsc_has_its_pilot_and_segment_sync():
+    rate = 4.5e6 / 286 * 684
+    samples = television("atsc", rate)
+    spectrum, hz = abs(np.fft.fft(samples)) ** 2, np.fft.fftfreq(len(samples), 1 / rate)
+    assert hz[np.argmax(spectrum)] == pytest.approx(-2.690559e6, abs=100)
+    assert spectrum[abs(hz) < 3e6].sum() > 0.999 * spectrum.sum()
+    symbols = samples * 1j ** (np.arange(len(samples)) % 4)
+    segment = symbols[: 832 * 300].reshape(-1, 832).mean(axis=0)
+    assert np.max(abs(segment - segment.mean())) > 8 * np.median(abs(segment - segment.mean()))
+
+
+def test_dvbt_has_its_band_and_guard_interval():
+    samples = television("dvbt", 64e6 / 7)
+    spectrum, hz = abs(np.fft.fft(samples)) ** 2, np.fft.fftfreq(len(samples), 7 / 64e6)
+    assert spectrum[abs(hz) < 3.81e6].sum() > 0.99 * spectrum.sum()
+    repeated = abs(np.vdot(samples[2048:], samples[:-2048])) / np.vdot(samples, samples).real
+    assert repeated == pytest.approx(1 / 33, abs=0.015)  # the pilots add a little
+
+
+def test_two_antennas_hear_plane_waves_and_the_longest_tag_ends_the_scene():
+    geometry = {"antenna_spacing": 0.25, "carrier_angle": 30, "tag_angle": -90}
+    levels = {"tag_db": -20, "other_tag_db": -40, "tag_phase": 0, "echoes": 0, "cnr_db": 200}
+    scene = backscatter.scene(RATE, "steady", tags=2, antennas=2, **geometry, **levels)
+    graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(2)]
+    for port, switch in enumerate(([0, 1], [0, 0, 1])):
+        graph.connect(blocks.vector_source_f(switch), (scene, port))
+        graph.connect((scene, port), sinks[port])
+    graph.run()
+    first, second = (np.array(sink.data()) / sinks[0].data()[0] for sink in sinks)
+    assert abs(first - 1) == pytest.approx([0, 0.1, 0.01], abs=1e-5)
+    assert second == pytest.approx(1j**0.5 - 1j * (first - 1), abs=1e-5)

@@ -3,9 +3,12 @@
 #include "simd.h"
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::backscatter::kernel {
 namespace {
+
+constexpr double SHORT_STRETCH = 12;
 
 // Not VOLK's accumulator, whose order of adding depends on the address, and so on how the
 // stream was cut.
@@ -31,10 +34,49 @@ box_resampler::box_resampler(double inputs_per_output) : d_inputs_per_output(inp
 
 void box_resampler::push(const float* samples, size_t count, std::vector<float>& out)
 {
+    if (d_inputs_per_output == 1) {
+        const size_t first = out.size();
+        out.insert(out.end(), samples, samples + count);
+        float last_good = d_last_good;
+        for (size_t i = first; i < out.size(); i++)
+            out[i] = last_good = std::isfinite(out[i]) ? out[i] : last_good;
+        d_last_good = last_good;
+        return;
+    }
     d_input.append(samples, count);
+    if (d_inputs_per_output <= SHORT_STRETCH)
+        push_short(out);
     while (boundary(d_next_output + 1) <= d_input.end())
         emit(boundary(d_next_output), boundary(d_next_output + 1), out);
     d_input.forget_before(static_cast<int64_t>(boundary(d_next_output)));
+}
+
+//! The same as emit(), without its cost for each output.
+void box_resampler::push_short(std::vector<float>& out)
+{
+    int64_t end = d_input.end() / d_inputs_per_output + 1;
+    while (boundary(end) > d_input.end())
+        end--;
+    const size_t first = out.size(), count = std::max<int64_t>(0, end - d_next_output);
+    out.resize(first + count);
+    const float scale = 1 / d_inputs_per_output;
+    const float* input = d_input.at(d_input.begin());
+    const int64_t origin = d_input.begin();
+
+    int64_t next = boundary(d_next_output);
+    float used = boundary(d_next_output) - next, last_good = d_last_good;
+    for (size_t i = 0; i < count; i++) {
+        const double to = boundary(d_next_output + i + 1);
+        const int64_t whole_end = to;
+        float sum = 0;
+        for (; next < whole_end; next++, used = 0)
+            sum += (1 - used) * input[next - origin];
+        if (const float part = to - whole_end; part > used)
+            sum += (part - std::exchange(used, part)) * input[next - origin];
+        out[first + i] = last_good = std::isfinite(sum) ? sum * scale : last_good;
+    }
+    d_last_good = last_good;
+    d_next_output += count;
 }
 
 void box_resampler::finish(std::vector<float>& out)

@@ -25,6 +25,8 @@ public:
     void push(const gr_complex* samples, size_t count, std::vector<gr_complex>& out);
     void finish(std::vector<gr_complex>& out);
 
+    bool passes_all() const { return d_real_taps.empty(); }
+
     //! How many outputs at each end of the stream are repeats.
     size_t edge_length() const { return d_edge_length; }
 

@@ -2,7 +2,6 @@
 #include "chip_fit.h"
 #include "trend.h"
 #include <cmath>
-#include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -17,7 +16,11 @@ double degrees_of_freedom(size_t chips, trend drift)
 
 double dot(const std::vector<double>& a, const std::vector<double>& b)
 {
-    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t k = 0; k < a.size(); k++)
+        sum += a[k] * b[k];
+    return sum;
 }
 
 } // namespace
@@ -49,7 +52,8 @@ chip_fit::chip_fit(const std::vector<double>& measured, const std::vector<double
         }
     }
     for (size_t k = 0; k < measured.size(); k++)
-        level += (measured[k] - amplitude * symbols[k]) / measured.size();
+        level += measured[k] - amplitude * symbols[k];
+    level /= measured.size();
 }
 
 double chip_fit::chip_error_rate() const

@@ -14,6 +14,7 @@ constexpr double CLOCK_MARGIN = 0.04; // how far the clock may stray from the sy
 constexpr std::array<int, 4> OTHER_CLOCKS = { -1, 1, -2, 2 };
 // Shares of the wanted evidence after a first pass. Nearly all noise is hopeless.
 constexpr double HOPELESS = 0.6, BEYOND_DOUBT = 1.5;
+constexpr double PLAIN_ERROR_RATE = 1e-4; // of a chip. Such bits need no second look
 
 // Change of the chip's length from chip to chip. Firmware that times chips with delay
 // loops runs a few percent slower or faster, depending on the data.
@@ -50,6 +51,16 @@ frame_estimate acquire(const frame_problem& problem, candidate start, double wan
             best = std::move(other);
     }
     return best;
+}
+
+//! For the sake of the clock error and the levels that are reported.
+void steady_if_better(frame_estimate& estimate)
+{
+    frame_estimate steady = estimate;
+    steady.retime(STEADY_WANDER, LAST_EDGE_WINDOW_CHIPS);
+    if (estimate.fit().evidence - steady.fit().evidence <
+        RESTLESS_EVIDENCE_PER_CHIP * estimate.boundaries().size())
+        estimate = std::move(steady);
 }
 
 void refine(frame_estimate& estimate)
@@ -89,13 +100,21 @@ demodulated_frame demodulate_frame(const deframer_config& config,
     };
     frame_estimate estimate =
         acquire(problem, { start.start - first, start.chip_length }, wanted_evidence);
-    if (estimate.fit().evidence >= HOPELESS * wanted_evidence)
-        refine(estimate);
+    if (estimate.fit().evidence >= HOPELESS * wanted_evidence) {
+        const bool is_plain = estimate.fit().chip_error_rate() < PLAIN_ERROR_RATE &&
+                              estimate.wrong_chips(problem.chips) == 0;
+        if (!is_plain)
+            refine(estimate);
+        else if (!shape.is_header)
+            steady_if_better(estimate);
+    }
 
-    demodulated_frame frame{
-        estimate.line().bits, estimate.boundaries(),      estimate.fit(),
-        estimate.sync_fit(),  estimate.line().confidence, estimate.wrong_sync_chips()
-    };
+    demodulated_frame frame{ estimate.line().bits,
+                             estimate.boundaries(),
+                             estimate.fit(),
+                             estimate.sync_fit(),
+                             estimate.line().confidence,
+                             estimate.wrong_chips(config.sync_chips.size()) };
     frame.bits.resize(shape.bits);
     for (double& boundary : frame.boundaries)
         boundary += first;

@@ -19,6 +19,7 @@ struct demodulated_frame {
 struct frame_shape {
     size_t bits;
     bool closed; //!< by one more bit, a 1
+    bool is_header = false;
 };
 
 //! The stretch of the stream that a frame can reach, however its clock runs.

@@ -107,10 +107,10 @@ chip_fit frame_estimate::sync_fit() const
     return { measure_chips(sync.size()), sync };
 }
 
-unsigned frame_estimate::wrong_sync_chips() const
+unsigned frame_estimate::wrong_chips(size_t count) const
 {
     unsigned wrong = 0;
-    for (size_t k = 0; k < d_problem->config.sync_chips.size(); k++)
+    for (size_t k = 0; k < count; k++)
         wrong += (d_chips[k] - d_levels[k]) * d_fit.amplitude * d_symbols[k] < 0;
     return wrong;
 }

@@ -36,7 +36,8 @@ public:
     const chip_fit& fit() const { return d_fit; }
     const decoded_line& line() const { return d_line; }
     chip_fit sync_fit() const;
-    unsigned wrong_sync_chips() const;
+    //! How many of the first \p count lie on the other side of the level than they should.
+    unsigned wrong_chips(size_t count) const;
 
 private:
     void follow_unknown_chips(double wander);

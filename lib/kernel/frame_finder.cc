@@ -138,17 +138,15 @@ bool frame_finder::is_outdone(const candidate& start) const
 
 std::optional<frame_finder::attempt> frame_finder::examine(const candidate& start)
 {
-    const auto demodulate = [&](unsigned bits,
-                                bool closed) -> std::optional<demodulated_frame> {
-        if (frame_span(d_config, start, { bits, closed }).second > d_stream.end() &&
-            !d_stream_end)
+    const auto demodulate = [&](frame_shape shape) -> std::optional<demodulated_frame> {
+        if (frame_span(d_config, start, shape).second > d_stream.end() && !d_stream_end)
             return std::nullopt;
-        const double wanted = evidence_needed(bits - std::min(bits, d_config.check_bits));
-        return demodulate_frame(d_config, d_stream, start, { bits, closed }, wanted);
+        const size_t free_bits = shape.bits - std::min<size_t>(shape.bits, d_config.check_bits);
+        return demodulate_frame(d_config, d_stream, start, shape, evidence_needed(free_bits));
     };
 
     if (d_first_candidate_bits == 0) {
-        auto header = demodulate(d_config.header_bits + HEADER_LOOKAHEAD_BITS, false);
+        auto header = demodulate({ d_config.header_bits + HEADER_LOOKAHEAD_BITS, false, true });
         if (!header)
             return std::nullopt;
         if (is_cut_off(*header))
@@ -158,7 +156,7 @@ std::optional<frame_finder::attempt> frame_finder::examine(const candidate& star
         if (d_first_candidate_bits == 0)
             return attempt{ stage_or_noise(HEADER, header->sync_fit) };
     }
-    const auto frame = demodulate(d_first_candidate_bits, d_config.closing_bit);
+    const auto frame = demodulate({ d_first_candidate_bits, d_config.closing_bit });
     return frame ? std::optional(judge(*frame)) : std::nullopt;
 }
 

@@ -1,11 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "iq_envelope.h"
-#include <volk/volk.h>
+#include "simd.h"
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t CACHED_SAMPLES = 4096; // each stage finds its input still in the cache
+
+// Not VOLK's, which rounds the last few samples of a call differently.
+BACKSCATTER_SIMD void
+plain_power(const gr_complex* samples, size_t count, std::vector<float>& power)
+{
+    power.resize(count);
+    float* out = power.data();
+    for (size_t i = 0; i < count; i++)
+        out[i] = std::norm(samples[i]);
+}
 
 std::optional<ripple_canceller> canceller_for(const envelope_config& config,
                                               const channel_filter& filter)
@@ -26,13 +36,20 @@ iq_envelope::iq_envelope(const envelope_config& config)
       d_resampler(config.inputs_per_output() / config.decimation /
                   (d_canceller ? d_canceller->block_length() : 1))
 {
+    if (config.whiten && !d_canceller)
+        d_whitener.emplace();
 }
 
 void iq_envelope::push(const gr_complex* samples, size_t count, std::vector<float>& out)
 {
     for (size_t done = 0; done < count; done += CACHED_SAMPLES) {
-        d_filter.push(samples + done, std::min(CACHED_SAMPLES, count - done), d_channel);
-        detect_channel();
+        const size_t length = std::min(CACHED_SAMPLES, count - done);
+        if (d_filter.passes_all() && !d_canceller) {
+            detect(samples + done, length);
+        } else {
+            d_filter.push(samples + done, length, d_channel);
+            detect(d_channel.data(), d_channel.size());
+        }
         resample_power(out);
     }
 }
@@ -40,21 +57,23 @@ void iq_envelope::push(const gr_complex* samples, size_t count, std::vector<floa
 void iq_envelope::finish(std::vector<float>& out)
 {
     d_filter.finish(d_channel);
-    detect_channel();
+    detect(d_channel.data(), d_channel.size());
+    if (d_whitener)
+        d_whitener->finish(d_power);
     if (d_canceller)
         d_canceller->finish(d_power);
     resample_power(out);
     d_resampler.finish(out);
 }
 
-void iq_envelope::detect_channel()
+void iq_envelope::detect(const gr_complex* samples, size_t count)
 {
-    if (d_canceller) {
-        d_canceller->push(d_channel.data(), d_channel.size(), d_power);
-    } else {
-        d_power.resize(d_channel.size());
-        volk_32fc_magnitude_squared_32f_u(d_power.data(), d_channel.data(), d_channel.size());
-    }
+    if (d_canceller)
+        d_canceller->push(samples, count, d_power);
+    else if (d_whitener)
+        d_whitener->push(samples, count, d_power);
+    else
+        plain_power(samples, count, d_power);
     d_channel.clear();
 }
 

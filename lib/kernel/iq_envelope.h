@@ -4,6 +4,7 @@
 #include "box_resampler.h"
 #include "channel_filter.h"
 #include "ripple_canceller.h"
+#include "whitened_power.h"
 #include <gnuradio/backscatter/envelope_config.h>
 #include <optional>
 
@@ -19,11 +20,12 @@ public:
     void finish(std::vector<float>& out);
 
 private:
-    void detect_channel();
+    void detect(const gr_complex* samples, size_t count);
     void resample_power(std::vector<float>& out);
 
     channel_filter d_filter;
     std::optional<ripple_canceller> d_canceller;
+    std::optional<whitened_power> d_whitener;
     box_resampler d_resampler;
     std::vector<gr_complex> d_channel;
     std::vector<float> d_power;

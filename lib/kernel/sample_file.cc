@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sample_file.h"
+#include <cstring>
 #include <poll.h>
 #include <algorithm>
 
@@ -73,10 +74,11 @@ void sample_file::convert(const uint8_t* bytes, size_t samples, void* const* out
     d_converter.convert(bytes, samples, d_interleaved.data());
     for (size_t port = 0; port < d_channels.size(); port++) {
         float* out = static_cast<float*>(outputs[port]);
-        for (size_t i = 0; i < samples; i++) {
-            for (size_t k = 0; k < width; k++)
-                *out++ = d_interleaved[i * stride + d_channels[port] * width + k];
-        }
+        const float* in = d_interleaved.data() + d_channels[port] * width;
+        for (size_t i = 0; i < samples && width == 1; i++)
+            out[i] = in[i * stride];
+        for (size_t i = 0; i < samples && width == 2; i++)
+            std::memcpy(out + 2 * i, in + i * stride, 2 * sizeof(float));
     }
 }
 

@@ -21,6 +21,12 @@ typedef float float8 __attribute__((vector_size(32), aligned(4), may_alias));
 inline const float8& lanes(const float* at) { return *reinterpret_cast<const float8*>(at); }
 inline float8& lanes(float* at) { return *reinterpret_cast<float8*>(at); }
 
+//! Likewise, four doubles.
+typedef double double4 __attribute__((vector_size(32), aligned(8), may_alias));
+
+inline const double4& lanes(const double* at) { return *reinterpret_cast<const double4*>(at); }
+inline double4& lanes(double* at) { return *reinterpret_cast<double4*>(at); }
+
 inline float sum_of_lanes(const float8& v)
 {
     return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));

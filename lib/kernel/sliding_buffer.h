@@ -33,7 +33,7 @@ public:
         }
     }
 
-private:
+    //! Room for \p count more items, for the caller to fill.
     // vector::insert would construct complex numbers one by one, rather than copy memory.
     T* grow(size_t count)
     {
@@ -43,6 +43,7 @@ private:
         return d_items.data() + (d_size - count);
     }
 
+private:
     int64_t d_begin, d_size = 0;
     std::vector<T> d_items;
 };

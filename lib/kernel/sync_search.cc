@@ -5,12 +5,14 @@
 #include "simd.h"
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr int STEPS_PER_CHIP = 4;
 constexpr int BATCH = 32;
+constexpr size_t CACHED_SAMPLES = 2048;
 // No wider: noise can lift a sidelobe, one chip away, above the true peak.
 constexpr int PEAK_RADIUS_STEPS = 2;
 constexpr int EARLY_STEPS = 2 * STEPS_PER_CHIP; // a frame may begin with the stream
@@ -32,22 +34,49 @@ double threshold_for(const deframer_config& config)
                     correlation_for_evidence(MIN_EVIDENCE, config.sync_chips.size()));
 }
 
-BACKSCATTER_SIMD void correlate(const double* chips,
+//! Returns whether any score is above the threshold.
+BACKSCATTER_SIMD bool correlate(const double* chips,
                                 const std::vector<int>& offsets,
                                 const std::vector<double>& pattern,
                                 double energy_floor,
+                                double threshold,
                                 std::array<double, BATCH>& scores)
 {
-    std::array<double, BATCH> match = {}, energy = {};
-    for (size_t k = 0; k < pattern.size(); k++) {
-        const double* chip = chips + offsets[k];
-        for (int i = 0; i < BATCH; i++) {
-            match[i] += pattern[k] * chip[i];
-            energy[i] += chip[i] * chip[i];
+    constexpr int VECTORS = 4, WIDTH = 4; // as many sums as there are registers for
+    for (int first = 0; first < BATCH; first += VECTORS * WIDTH) {
+        double4 match[VECTORS] = {}, energy[VECTORS] = {};
+        for (size_t k = 0; k < pattern.size(); k++) {
+#pragma GCC unroll 4
+            for (int i = 0; i < VECTORS; i++) {
+                const double4 chip = lanes(chips + offsets[k] + first + i * WIDTH);
+                match[i] += pattern[k] * chip;
+                energy[i] += chip * chip;
+            }
         }
+#pragma GCC unroll 4
+        for (int i = 0; i < VECTORS; i++)
+            lanes(&scores[first + i * WIDTH]) =
+                match[i] * match[i] / (energy[i] + energy_floor);
     }
-    for (int i = 0; i < BATCH; i++)
-        scores[i] = match[i] * match[i] / (energy[i] + energy_floor);
+    int64_t above = 0;
+    for (const double score : scores)
+        above += score > threshold;
+    return above > 0;
+}
+
+//! The chip that starts at each step, less its trend.
+BACKSCATTER_SIMD void detrend(const double* steps, size_t count, double* __restrict chips)
+{
+    for (size_t i = 0; i < count; i++) {
+        double chip = 0;
+#pragma GCC unroll 8
+        for (int j = -FAST_TREND.reach(); j <= FAST_TREND.reach(); j++) {
+            const double* first = steps + i + j * STEPS_PER_CHIP;
+            chip += ((j == 0) - FAST_TREND.tap(j)) *
+                    ((first[0] + first[1]) + (first[2] + first[3]));
+        }
+        chips[i] = chip;
+    }
 }
 
 } // namespace
@@ -97,47 +126,54 @@ double sync_search::trials_per_chip() const { return STEPS_PER_CHIP * d_clocks.s
 
 void sync_search::push(const float* samples, size_t count, std::deque<candidate>& found)
 {
-    for (size_t i = 0; i < count; i++) {
+    for (size_t done = 0; done < count; done += CACHED_SAMPLES)
+        push_piece(samples + done, std::min(CACHED_SAMPLES, count - done), found);
+}
+
+void sync_search::push_piece(const float* samples, size_t count, std::deque<candidate>& found)
+{
+    double* step = d_steps.grow((d_partial_count + count) / d_step_length);
+    if (d_step_length == 1)
+        std::copy_n(samples, count, step);
+    for (size_t i = 0; i < count && d_step_length > 1; i++) {
         d_partial_sum += samples[i];
         if (++d_partial_count == d_step_length) {
-            add_step(d_partial_sum);
+            *step++ = d_partial_sum;
             d_partial_sum = d_partial_count = 0;
         }
     }
+    const int64_t first = d_chips.end();
+    if (const int64_t fresh = d_steps.end() - (first + TREND_STEPS + STEPS_PER_CHIP - 1);
+        fresh > 0)
+        detrend(d_steps.at(first), fresh, d_chips.grow(fresh));
     while (d_next_step + BATCH + d_clocks[0].offsets.back() <= d_chips.end())
         search_batch(found);
     d_steps.forget_before(d_next_step - TREND_STEPS);
     d_chips.forget_before(d_next_step);
 }
 
-void sync_search::add_step(double sum)
-{
-    d_steps.append_copies(sum, 1);
-    const int64_t step = d_chips.end();
-    if (step + TREND_STEPS + STEPS_PER_CHIP > d_steps.end())
-        return;
-    double chip = 0;
-    for (int j = -FAST_TREND.reach(); j <= FAST_TREND.reach(); j++) {
-        const double* first = d_steps.at(step + j * STEPS_PER_CHIP);
-        chip += ((j == 0) - FAST_TREND.tap(j)) *
-                std::accumulate(first, first + STEPS_PER_CHIP, 0.0);
-    }
-    d_chips.append_copies(chip, 1);
-}
-
 void sync_search::search_batch(std::deque<candidate>& found)
 {
     const double rounding = ROUNDING * STEPS_PER_CHIP * d_steps[d_next_step];
     const double energy_floor = d_pattern.size() * rounding * rounding + 1e-300;
-    std::array<double, BATCH> scores, best = {}, chip_lengths = {};
+    std::array<double, BATCH> scores, best, chip_lengths;
+    bool has_peak = false;
     for (const clock& trial : d_clocks) {
-        correlate(d_chips.at(d_next_step), trial.offsets, d_pattern, energy_floor, scores);
+        const double* chips = d_chips.at(d_next_step);
+        if (!correlate(chips, trial.offsets, d_pattern, energy_floor, d_threshold, scores))
+            continue;
+        if (!std::exchange(has_peak, true))
+            best = {};
         for (int i = 0; i < BATCH; i++) {
             if (scores[i] > best[i]) {
                 best[i] = scores[i];
                 chip_lengths[i] = trial.chip_length;
             }
         }
+    }
+    if (!has_peak && d_peak.score == 0) {
+        d_next_step += BATCH;
+        return;
     }
     for (int i = 0; i < BATCH; i++, d_next_step++) {
         if (d_peak.score > 0 && d_next_step > d_peak.step + PEAK_RADIUS_STEPS) {
@@ -146,7 +182,7 @@ void sync_search::search_batch(std::deque<candidate>& found)
                               d_peak.score });
             d_peak = {};
         }
-        if (best[i] > std::max(d_threshold, d_peak.score))
+        if (has_peak && best[i] > std::max(d_threshold, d_peak.score))
             d_peak = { d_next_step, best[i], chip_lengths[i] };
     }
 }

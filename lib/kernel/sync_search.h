@@ -44,7 +44,7 @@ private:
         std::vector<int> offsets; //!< of each chip, in steps
     };
 
-    void add_step(double sum);
+    void push_piece(const float* samples, size_t count, std::deque<candidate>& found);
     void search_batch(std::deque<candidate>& found);
 
     int d_step_length;

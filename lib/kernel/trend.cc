@@ -16,12 +16,14 @@ std::vector<double> trend::of(const std::vector<double>& chips) const
         sum += chips[k];
     }
     integral.back() = sum;
+    const int inner = std::min(reach(), count), inner_end = std::max(inner, count - reach());
     const double per_chip = 1.0 / span;
-    for (int k = 0; k < count; k++) {
+    for (int k = inner; k < inner_end; k++)
+        means[k] = (integral[k + reach() + 1] - integral[k - reach() + 1]) * per_chip;
+    for (int k = 0; k < count; k = k + 1 == inner ? inner_end : k + 1) {
         const int from = std::max(k - reach(), -1), to = std::min(k + reach(), count);
-        const double total = integral[to + 1] - integral[from + 1];
         const int open_ends = (from < 0) + (to == count);
-        means[k] = open_ends == 0 ? total * per_chip : total / (to - from - 0.5 * open_ends);
+        means[k] = (integral[to + 1] - integral[from + 1]) / (to - from - 0.5 * open_ends);
     }
     return means;
 }

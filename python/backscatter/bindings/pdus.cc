@@ -58,14 +58,29 @@ py::object from_pmt(const pmt::pmt_t& value)
     return dict;
 }
 
+/*
+ * Python makes a state for a block's thread at every callback and frees it again, which costs
+ * more than a packet does. A busy thread keeps its state. That is never freed, because a thread
+ * that took Python's lock as it ends could deadlock with one that waits for it.
+ */
+void keep_state_of_busy_thread()
+{
+    constexpr uint64_t BUSY_PACKETS = 500;
+    thread_local uint64_t packets = 0;
+    if (++packets == BUSY_PACKETS)
+        py::gil_scoped_acquire().inc_ref();
+}
+
 } // namespace
 
 void bind_pdus(py::module& m)
 {
     m.def("make_pdu", [](const py::dict& metadata, const py::bytes& data) {
+        keep_state_of_busy_thread();
         return pmt::cons(to_pmt(metadata), to_pmt(data));
     });
     m.def("read_pdu", [](const pmt::pmt_t& pdu) {
+        keep_state_of_busy_thread();
         return py::make_tuple(from_pmt(pmt::car(pdu)), from_pmt(pmt::cdr(pdu)));
     });
 }

@@ -17,7 +17,8 @@ void bind_receiving(py::module& m)
         .def_readwrite("iq_input", &envelope_config::iq_input)
         .def_readwrite("taps", &envelope_config::taps)
         .def_readwrite("decimation", &envelope_config::decimation)
-        .def_readwrite("cancel_ripple", &envelope_config::cancel_ripple);
+        .def_readwrite("cancel_ripple", &envelope_config::cancel_ripple)
+        .def_readwrite("whiten", &envelope_config::whiten);
 
     block_class<envelope_detector>(m, "envelope_detector")
         .def(py::init(&envelope_detector::make), py::arg("config"));

@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The blocks' failures are reported below, once; GNU Radio would log them to stdout.
     gr.logging().set_default_level(gr.log_levels.off)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    warnings.showwarning = lambda message, *_: say(f"warning: {message}")  # type: ignore[assignment]
+    warnings.showwarning = lambda message, *_: say(f"warning: {message}")
     status = _run(arguments)
     if is_left_running():
         os._exit(status)

@@ -23,6 +23,10 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
+def duration(seconds: float) -> str:
+    return f"{seconds * 1e3:.2f} ms" if 0 < seconds < 0.1 else f"{seconds:.2f} s"
+
+
 def print_table(
     headings: Iterable[str], rows: Iterable[Iterable[str]], numbers: Iterable[int] = ()
 ) -> None:

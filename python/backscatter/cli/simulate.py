@@ -21,7 +21,7 @@ from ..sinks.sigmf import SigmfRecorder, sigmf_paths
 from ..sources import Recording, open_recording
 from ..values import SAMPLE_RATE, format_number
 from . import options, sound
-from .console import count, say
+from .console import count, duration, say
 from .inputs import files_behind
 from .running import raise_failures, run_to_end
 
@@ -104,7 +104,7 @@ def simulate(
 
     seconds = writer.items_written() / rate
     sent = "sound" if sent_sound else count(len(simulation.sent), "frame")
-    say(f"{data_path}: {sent} in {seconds:.2f} s at {format_number(rate, 'S/s')}")
+    say(f"{data_path}: {sent} in {duration(seconds)} at {format_number(rate, 'S/s')}")
     sets = [word for k, v in simulation.link_changes.items() for word in ("--set", f"{k}={v}")]
     command = ["gr_backscatter", "decode", profile_name, str(data_path), *sets]
     command += ["--play"] if sent_sound else []

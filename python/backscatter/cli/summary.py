@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ..errors import InputError
 from ..links.interface import Link, Receiver
-from .console import count, say
+from .console import count, duration, say
 
 # stage: (what it is called, what it suggests), in the order that a frame passes them
 STAGES = {
@@ -45,7 +45,7 @@ def summarise(receiver: Receiver, seconds: float, link: Link, wants_sound: bool 
     failed = [stage for stage in STAGES if outcomes.get(stage)]
     line = (
         f"{count(packets, 'packet')} from {count(sum(outcomes.values()), 'candidate')} "
-        f"in {seconds:.2f} s of input"
+        f"in {duration(seconds)} of input"
     )
     if failed:
         line += "; rejected: " + ", ".join(f"{outcomes[s]} {STAGES[s][0]}" for s in failed)

@@ -4,10 +4,14 @@
 import re
 from collections.abc import Sequence
 from enum import Enum
+from typing import Literal
 
 from ..errors import InputError, quote
 
 Bits = Sequence[int]
+
+# Going through text keeps the loops over bits out of Python, which a packet rate would feel.
+_TO_DIGITS, _FROM_DIGITS = bytes.maketrans(b"\0\1", b"01"), bytes.maketrans(b"01", b"\0\1")
 
 
 class BitOrder(Enum):
@@ -17,22 +21,24 @@ class BitOrder(Enum):
     LSB = "lsb"
 
     def from_int(self, value: int, width: int) -> list[int]:
-        bits = [value >> place & 1 for place in range(width)]
-        return bits if self is BitOrder.LSB else bits[::-1]
+        bits = list(f"{value:0{width}b}".encode().translate(_FROM_DIGITS))
+        return bits[::-1] if self is BitOrder.LSB else bits
 
     def to_int(self, bits: Bits) -> int:
-        value = 0
-        for bit in reversed(bits) if self is BitOrder.LSB else bits:
-            value = value << 1 | bit
-        return value
+        digits = bytes(bits).translate(_TO_DIGITS) or b"0"
+        return int(digits[::-1] if self is BitOrder.LSB else digits, 2)
 
     def from_bytes(self, data: bytes) -> list[int]:
-        return [bit for byte in data for bit in self.from_int(byte, 8)]
+        return self.from_int(int.from_bytes(data, self._byte_order), 8 * len(data)) if data else []
 
     def to_bytes(self, bits: Bits) -> bytes:
         """The last byte is filled up as if zeros followed."""
-        padded = [*bits, *[0] * (-len(bits) % 8)]
-        return bytes(self.to_int(padded[i : i + 8]) for i in range(0, len(padded), 8))
+        padded = bytes(bits) + bytes(-len(bits) % 8)
+        return self.to_int(padded).to_bytes(len(padded) // 8, self._byte_order)
+
+    @property
+    def _byte_order(self) -> Literal["little", "big"]:
+        return "little" if self is BitOrder.LSB else "big"
 
 
 def parse_bits(value: object) -> tuple[int, ...]:

@@ -5,6 +5,7 @@ GNU Radio's and the standard library's take whole bytes only, and a tag's frame 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..errors import InputError
 from .bits import BitOrder, Bits
@@ -35,14 +36,28 @@ class Crc:
         return self.reflect != (order is BitOrder.LSB)
 
     def value(self, bits: Bits, order: BitOrder) -> int:
-        if self.reorders_bytes(order):
-            bits = [bit for i in range(0, len(bits), 8) for bit in reversed(bits[i : i + 8])]
-        register, top, mask = self.init, self.width - 1, (1 << self.width) - 1
-        for bit in bits:
-            register = (register << 1 & mask) ^ (self.poly if register >> top ^ bit else 0)
+        whole = len(bits) - len(bits) % 8
+        data = (BitOrder.LSB if self.reorders_bytes(order) else BitOrder.MSB).to_bytes(bits[:whole])
+        # The register is kept at least a byte wide, with its spare bits at the bottom.
+        width = max(8, self.width)
+        register, table, mask = self.init << width - self.width, self._table, (1 << width) - 1
+        for byte in data:
+            register = (register << 8 & mask) ^ table[register >> width - 8 ^ byte]
+        register = self._shifted_in(register >> width - self.width, bits[whole:])
         if self.reflect:
             register = BitOrder.LSB.to_int(BitOrder.MSB.from_int(register, self.width))
         return register ^ self.xor_out
+
+    def _shifted_in(self, register: int, bits: Bits) -> int:
+        top, mask = self.width - 1, (1 << self.width) - 1
+        for bit in bits:
+            register = (register << 1 & mask) ^ (self.poly if register >> top ^ bit else 0)
+        return register
+
+    @cached_property
+    def _table(self) -> list[int]:
+        spare = max(0, 8 - self.width)
+        return [self._shifted_in(0, BitOrder.MSB.from_int(byte, 8)) << spare for byte in range(256)]
 
     def append(self, bits: Bits, order: BitOrder) -> list[int]:
         check = self.value(bits, order)

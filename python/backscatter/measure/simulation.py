@@ -91,7 +91,7 @@ class Simulation(gr.hier_block2):
         return next(filter(None, (part.failure() for part in self._parts)), "")
 
 
-def _share_out(changes: Mapping[str, object], *groups: type[Settings]) -> list[dict[str, object]]:
+def _share_out(changes: Mapping[str, object], *groups: type[Settings]) -> list[dict[str, Any]]:
     known = [name for group in groups for name in group.fields()]
     for name in changes:
         if name not in known:

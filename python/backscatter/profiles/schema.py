@@ -46,7 +46,7 @@ def read_profile(document: Node, default_name: str) -> Profile:
     settings = link.default_settings
     for name, node in (entries["settings"].entries() if "settings" in entries else {}).items():
         with node.blamed(with_key=False):
-            settings = settings.changed({name: _setting(node)})
+            settings = settings.changed({name: _setting(node, getattr(settings, name, None))})
     summary = entries.get("summary")
     return Profile(
         name=entries["name"].read(_name) if "name" in entries else _as_name(default_name),
@@ -57,8 +57,8 @@ def read_profile(document: Node, default_name: str) -> Profile:
     )
 
 
-def _setting(node: Node) -> str | list[str]:
-    if isinstance(node.value, list):
+def _setting(node: Node, default: object) -> str | list[str]:
+    if isinstance(node.value, list) and isinstance(default, tuple):
         return [item.read(str) for item in node.value]
     return node.read(str)
 

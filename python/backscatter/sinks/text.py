@@ -97,7 +97,8 @@ class Table:
         if "utc" in packet:
             time_heading, time = "UTC", iso_time(packet["utc"], "milliseconds")
         else:
-            time_heading, time = "time/s", f"{packet.get('time', 0):10.4f}"
+            digits = 6 if packet.get("duration", 1) < 1e-3 else 4
+            time_heading, time = "time/s", f"{packet.get('time', 0):10.{digits}f}"
         columns = [column for column in _QUALITY_COLUMNS if column[0] in packet]
         if not self._payload_width:
             self._payload_width = max(len(payload), len("payload"))

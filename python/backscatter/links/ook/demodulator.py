@@ -7,19 +7,20 @@ from gnuradio import gr
 
 from ... import _native
 from ...settings import checked
-from ..envelope import envelope_config, narrow_to
+from ..envelope import WIDE_CARRIERS, envelope_config, narrow_to
 from ..interface import INPUT_TYPE, Profile, settings_of
 from ..stages import streams
 from .settings import OOK_DETECTOR, SAMPLES_PER_CHIP, OokSettings
 
+MIN_WHITENED_SAMPLES = 16  # a chip. The filter would smear shorter ones
 LONGEST_RUN_CHIPS = {"miller": 4}  # 2 in the other line codes
 
 
 class ook_demodulator(gr.hier_block2):
     """Gives the envelope at 16 samples a chip: the power of IQ input, or float input as it is.
 
-    `best` filters the carrier's channel and removes an FM station's ripple. `paper` takes
-    the power of the whole band. `analog` gives the 0 and 1 of a tag's own receiver.
+    `best` filters the carrier's channel and removes an FM station's ripple or whitens TV.
+    `paper` takes the power of the whole band. `analog` gives the 0 and 1 of a tag's receiver.
     """
 
     def __init__(
@@ -39,6 +40,8 @@ class ook_demodulator(gr.hier_block2):
         if detector == "best" and is_iq:
             narrow_to(config, settings.channel_width, settings.offset)
             config.cancel_ripple = settings.carrier == "fm"
+            has_long_chips = rate / config.decimation >= MIN_WHITENED_SAMPLES * settings.chip_rate
+            config.whiten = settings.carrier in WIDE_CARRIERS and has_long_chips
         after = [_analog_receiver(settings, is_iq)] if detector == "analog" else []
         self.connect(self, _native.envelope_detector(config), *after, self)
 

@@ -1,0 +1,72 @@
+id: backscatter_umo_tag
+label: µmo Tag
+category: '[Backscatter]/Simulation'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: umo
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: '{}'
+    hide: ${ 'none' if settings else 'part' }
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: payloads
+    label: Payloads
+    dtype: raw
+    default: '[]'
+-   id: packets
+    label: Frames
+    dtype: int
+    default: '0'
+-   id: clock_error_ppm
+    label: Clock Error (ppm)
+    dtype: real
+    default: '0'
+-   id: gap
+    label: Gap (s)
+    dtype: real
+    default: '0.001'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+
+outputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ sample_rate > 0 }
+- ${ packets >= 0 }
+- ${ gap >= 0 }
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.umo_tag(
+            backscatter.load_profile(${profile}, **${settings}),
+            ${sample_rate},
+            ${payloads},
+            packets=(${packets}) or None,
+            clock_error_ppm=${clock_error_ppm},
+            gap=${gap},
+            seed=${seed},
+        )
+
+documentation: |-
+    A tag's switch waveform, for a Scene with two antennas. It cycles through Payloads, a
+    list of hex strings such as ['6869'], or sends random ones if the list is empty. It ends
+    after Frames frames, or never if that is 0.
+
+    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
+    Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
+
+file_format: 1
