@@ -1,21 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "iq_envelope.h"
-#include "simd.h"
+#include "numbers.h"
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t CACHED_SAMPLES = 4096; // each stage finds its input still in the cache
-
-// Not VOLK's, which rounds the last few samples of a call differently.
-BACKSCATTER_SIMD void
-plain_power(const gr_complex* samples, size_t count, std::vector<float>& power)
-{
-    power.resize(count);
-    float* out = power.data();
-    for (size_t i = 0; i < count; i++)
-        out[i] = std::norm(samples[i]);
-}
 
 std::optional<ripple_canceller> canceller_for(const envelope_config& config,
                                               const channel_filter& filter)
@@ -72,8 +62,10 @@ void iq_envelope::detect(const gr_complex* samples, size_t count)
         d_canceller->push(samples, count, d_power);
     else if (d_whitener)
         d_whitener->push(samples, count, d_power);
-    else
-        plain_power(samples, count, d_power);
+    else {
+        d_power.resize(count);
+        powers(samples, count, d_power.data());
+    }
     d_channel.clear();
 }
 

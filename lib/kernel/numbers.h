@@ -44,6 +44,9 @@ inline float natural_log(float x)
     return exponent * float(M_LN2) + 2 * t * (1 + t2 * (1 / 3.f + t2 * (1 / 5.f + t2 / 7)));
 }
 
+//! |x|² of each. VOLK's would round the last few samples of a call differently.
+void powers(const gr_complex* samples, size_t count, float* out);
+
 //! Zeroes NaN, and values so large that sums of their powers would overflow.
 void zero_unusable(float* values, size_t count);
 

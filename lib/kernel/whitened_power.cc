@@ -15,6 +15,7 @@ constexpr int MEMORY_SEGMENTS = 16, STRIDE = 16, TRANSFORMS = 128;
 // Shares of the upper quartile of the spectrum. Noise is at most the first; below the second,
 // boosting a bin would bring up more of it than of the carrier.
 constexpr double HIGHEST_NOISE = 0.3, FAINTEST = 0.03;
+constexpr double LEAST_GAIN = 1.07; // in SNR. For less, the filter is not worth its CPU
 
 BACKSCATTER_SIMD void split(const gr_complex* samples, size_t count, float* real, float* imag)
 {
@@ -74,10 +75,14 @@ void whitened_power::take_segment(size_t length, std::vector<float>& out)
 {
     if (length == SEGMENT && (d_segments < MEMORY_SEGMENTS || d_next % (SEGMENT * STRIDE) == 0))
         learn(d_input.at(d_next), length);
-    split(d_input.at(d_next - REACH), length + 2 * REACH, d_real.data(), d_imag.data());
     const size_t first = out.size();
     out.resize(first + round_up(length, LANES));
-    filter_power(d_real.data(), d_imag.data(), length, d_taps, &out[first]);
+    if (d_is_worth_it) {
+        split(d_input.at(d_next - REACH), length + 2 * REACH, d_real.data(), d_imag.data());
+        filter_power(d_real.data(), d_imag.data(), length, d_taps, &out[first]);
+    } else {
+        powers(d_input.at(d_next), length, &out[first]);
+    }
     out.resize(first + length);
     d_next += length;
 }
@@ -129,8 +134,13 @@ void whitened_power::design()
     Eigen::Matrix<double, 2 * REACH + 1, 1> fit =
         normal.llt().solve(basis.transpose() * wanted);
     fit /= std::sqrt(((basis * fit).array().square() * power).mean());
-    if (!fit.allFinite())
-        return;
+    const auto merit = [&](const Eigen::Array<double, BINS, 1>& weights) {
+        return squared((weights * (power - noise).max(0)).sum()) /
+               (weights * power).square().sum();
+    };
+    const double gain =
+        merit((basis * fit).array().square()) / merit(Eigen::Array<double, BINS, 1>::Ones());
+    d_is_worth_it = gain > LEAST_GAIN;
     d_taps[0] = fit[0];
     for (int k = 1; k <= REACH; k++)
         d_taps[k] = gr_complex(fit[k], fit[REACH + k]);

@@ -39,6 +39,7 @@ private:
     std::array<double, BINS> d_spectrum = {}; //!< of mean 1
     int d_segments = 0;
     taps d_taps = { 1 };
+    bool d_is_worth_it = false;
     std::vector<float> d_real, d_imag;
 };
 
