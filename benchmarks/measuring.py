@@ -54,7 +54,7 @@ def compare(
         link = simulation.profile.link
         first = link.tags(simulation.profile)[0]
         for detector, packets in heard.items():
-            receiver = link.receiver(first, simulation.sample_rate, detector=detector)
+            receiver = simulation.receiver(first, detector=detector)
             simulation.feed(graph, receiver)
             graph.msg_connect(
                 receiver, "packets", backscatter.packet_callback(packets.append), "packets"

@@ -31,6 +31,15 @@ add_library(backscatter-kernel OBJECT
     kernel/tag_comparator.cc
     kernel/trend.cc
     kernel/whitened_power.cc
+    kernel/ble/address_search.cc
+    kernel/ble/ble_finder.cc
+    kernel/ble/channel_splitter.cc
+    kernel/ble/fsk_detectors.cc
+    kernel/ble/fsk_fit.cc
+    kernel/ble/fsk_keyer.cc
+    kernel/ble/link_layer.cc
+    kernel/ble/packet_reader.cc
+    kernel/ble/pulse_finder.cc
     kernel/fm/audio_frames.cc
     kernel/fm/coherence.cc
     kernel/fm/delay_search.cc
@@ -70,6 +79,7 @@ target_compile_options(backscatter-kernel PRIVATE -fno-math-errno -fopenmp-simd)
 
 add_library(gnuradio-backscatter SHARED
     analog_receiver.cc
+    ble_blocks.cc
     carrier_loop.cc
     chip_deframer.cc
     envelope_detector.cc

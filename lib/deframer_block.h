@@ -89,7 +89,8 @@ private:
     {
         for (const Detection& frame : std::exchange(d_frames, {})) {
             wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
-            message_port_pub(d_port, d_make_pdu(frame, d_origin));
+            if (const pmt::pmt_t pdu = d_make_pdu(frame, d_origin))
+                message_port_pub(d_port, pdu);
         }
         const std::lock_guard lock(d_outcomes_mutex);
         d_outcomes = d_finder.outcomes();

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/ble/fsk_keyer.h"
 #include "kernel/fm/tone_keyer.h"
 #include "kernel/keyer.h"
 #include <gnuradio/backscatter/switch_source.h>
@@ -7,14 +8,14 @@
 namespace gr::backscatter {
 namespace {
 
-template <typename Keyer>
+template <typename Keyer, typename Sample = float>
 class switch_source_impl final : public switch_source
 {
 public:
     explicit switch_source_impl(Keyer keyer)
         : gr::sync_block("switch_source",
                          io_signature::make(0, 0, 0),
-                         io_signature::make(1, 1, sizeof(float))),
+                         io_signature::make(1, 1, sizeof(Sample))),
           d_keyer(std::move(keyer))
     {
     }
@@ -22,7 +23,7 @@ public:
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
         return guarded(d_logger, [&] {
-            const int count = d_keyer.generate(static_cast<float*>(outputs[0]), room);
+            const int count = d_keyer.generate(static_cast<Sample*>(outputs[0]), room);
             return count > 0 ? count : WORK_DONE;
         });
     }
@@ -44,6 +45,19 @@ switch_source::make_tones(double sample_rate, const tone_plan& plan, burst_suppl
 {
     return gnuradio::make_block_sptr<switch_source_impl<kernel::tone_keyer>>(
         kernel::tone_keyer(sample_rate, plan, std::move(next_burst)));
+}
+
+switch_source::sptr switch_source::make_fsk(double sample_rate,
+                                            fsk_shape shape,
+                                            std::optional<double> reach,
+                                            fsk_supply next_burst)
+{
+    using kernel::fsk_keyer;
+    fsk_keyer keyer(sample_rate, shape, reach.value_or(0), std::move(next_burst));
+    if (reach)
+        return gnuradio::make_block_sptr<switch_source_impl<fsk_keyer>>(std::move(keyer));
+    return gnuradio::make_block_sptr<switch_source_impl<fsk_keyer, gr_complex>>(
+        std::move(keyer));
 }
 
 } // namespace gr::backscatter

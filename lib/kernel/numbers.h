@@ -44,6 +44,18 @@ inline float natural_log(float x)
     return exponent * float(M_LN2) + 2 * t * (1 + t2 * (1 / 3.f + t2 * (1 / 5.f + t2 / 7)));
 }
 
+//! To 1e-5 rad (Abramowitz and Stegun 4.4.47). VOLK's atan2 is not vectorised before 3.1.
+inline float angle_of(gr_complex z)
+{
+    const float x = std::abs(z.real()), y = std::abs(z.imag());
+    const float t = (y - x) / (y + x + 1e-37f), t2 = t * t;
+    const float arc =
+        t * (0.9998660f +
+             t2 * (-0.3302995f + t2 * (0.1801410f + t2 * (-0.0851330f + t2 * 0.0208351f))));
+    constexpr float EIGHTH = TURN / 8;
+    return std::copysign(2 * EIGHTH - std::copysign(EIGHTH - arc, z.real()), z.imag());
+}
+
 //! |x|² of each. VOLK's would round the last few samples of a call differently.
 void powers(const gr_complex* samples, size_t count, float* out);
 

@@ -4,6 +4,7 @@
 find_package(pybind11 REQUIRED)
 pybind11_add_module(_native NO_EXTRAS
     bindings/ambient.cc
+    bindings/ble.cc
     bindings/fm.cc
     bindings/module.cc
     bindings/pdus.cc

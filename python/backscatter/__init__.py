@@ -7,6 +7,13 @@ The names in `__all__` are the public interface (docs/python.md). Submodules are
 from ._version import VERSION as __version__
 from .errors import InputError
 from .framing.packet import packet_from_pdu
+from .links.ble import (
+    ble_receiver,
+    ble_tag,
+    ble_transmitter,
+    rble_command_receiver,
+    rble_command_source,
+)
 from .links.fm import fm_deframer, fm_demodulator, fm_receiver, fm_sound_tag, fm_tag
 from .links.ook import ook_deframer, ook_demodulator, ook_receiver, ook_tag
 from .links.ucode import (
@@ -25,6 +32,9 @@ from .sources import radio_source, recording_source
 __all__ = [
     "InputError",
     "__version__",
+    "ble_receiver",
+    "ble_tag",
+    "ble_transmitter",
     "fm_deframer",
     "fm_demodulator",
     "fm_receiver",
@@ -39,6 +49,8 @@ __all__ = [
     "packet_from_pdu",
     "packet_printer",
     "radio_source",
+    "rble_command_receiver",
+    "rble_command_source",
     "recording_source",
     "scene",
     "ucode_correlator",

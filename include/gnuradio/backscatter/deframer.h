@@ -13,6 +13,7 @@ struct time_origin {
     std::optional<double> utc_at_start; //!< as the samples since that gap imply it
 };
 
+//! A null result is not published.
 template <typename Detection>
 using pdu_maker = std::function<pmt::pmt_t(const Detection&, const time_origin&)>;
 

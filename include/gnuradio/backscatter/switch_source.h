@@ -3,6 +3,7 @@
 
 #include <gnuradio/backscatter/burst.h>
 #include <gnuradio/backscatter/fallible.h>
+#include <gnuradio/backscatter/fsk_burst.h>
 #include <gnuradio/backscatter/tone_config.h>
 #include <gnuradio/sync_block.h>
 
@@ -18,6 +19,11 @@ public:
     static sptr make(double sample_rate, burst_supply next_burst);
     //! Audio within ±1 for an fm_oscillator, with a symbol's bits in each chip.
     static sptr make_tones(double sample_rate, const tone_plan& plan, burst_supply next_burst);
+    //! A square wave with the harmonics below \p reach; without that, a complex signal.
+    static sptr make_fsk(double sample_rate,
+                         fsk_shape shape,
+                         std::optional<double> reach,
+                         fsk_supply next_burst);
 };
 
 } // namespace gr::backscatter

@@ -10,18 +10,6 @@ namespace {
 constexpr float THRESHOLD = 12;
 constexpr double PROGRAMME_HZ = 55e3; // adds to the tag's half width, as a root sum of squares
 
-//! To 1e-5 rad (Abramowitz and Stegun 4.4.47). VOLK's atan2 is not vectorised before 3.1.
-inline float angle_of(gr_complex z)
-{
-    const float x = std::abs(z.real()), y = std::abs(z.imag());
-    const float t = (y - x) / (y + x + 1e-37f), t2 = t * t;
-    const float arc =
-        t * (0.9998660f +
-             t2 * (-0.3302995f + t2 * (0.1801410f + t2 * (-0.0851330f + t2 * 0.0208351f))));
-    constexpr float EIGHTH = TURN / 8;
-    return std::copysign(2 * EIGHTH - std::copysign(EIGHTH - arc, z.real()), z.imag());
-}
-
 // A click comes where the noise cancels the carrier, so faint samples count for less.
 BACKSCATTER_SIMD void
 discriminate(const gr_complex* samples, size_t count, float faint, float scale, float* out)

@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tag_oscillator.h"
-#include "../numbers.h"
+#include "../square_wave.h"
 #include "multiplex.h"
 #include <algorithm>
 #include <stdexcept>
 
 namespace gr::backscatter::kernel {
-namespace {
-
-constexpr double ROLL_OFF = 0.05; // of the reach
-
-} // namespace
 
 tag_oscillator::tag_oscillator(const oscillator_config& config) : d_config(config)
 {
@@ -31,13 +26,7 @@ void tag_oscillator::modulate(const float* audio, size_t count, float* out)
         const float phase = TURN * (d_turns + step / 2);
         d_turns += step;
         d_turns -= d_turns >= 1;
-
-        float sum = std::sin(phase);
-        for (int k = 3; k * hz < d_config.reach; k += 2) {
-            const double gain = std::min(1.0, (1 - k * hz / d_config.reach) / ROLL_OFF);
-            sum += gain * std::sin(k * phase) / k;
-        }
-        out[i] = 0.5 + 2 / M_PI * sum;
+        out[i] = square_wave(phase, hz, d_config.reach);
     }
 }
 

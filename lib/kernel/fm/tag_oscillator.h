@@ -6,11 +6,7 @@
 
 namespace gr::backscatter::kernel {
 
-/*!
- * From audio to a frequency-modulated square wave between 0 and 1, as a receiver's
- * anti-alias filter leaves it: a sum of the harmonics that are in view. Sampling the edges
- * themselves would fold the others into the band.
- */
+//! From audio to a frequency-modulated square_wave().
 class tag_oscillator
 {
 public:

@@ -17,6 +17,7 @@ using sync_block_class =
     py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 void bind_ambient(py::module& m);
+void bind_ble(py::module& m);
 void bind_fm(py::module& m);
 void bind_pdus(py::module& m);
 void bind_receiving(py::module& m);

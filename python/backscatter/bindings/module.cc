@@ -10,5 +10,6 @@ PYBIND11_MODULE(_native, m)
     bind_sources(m);
     bind_simulation(m);
     bind_fm(m);
+    bind_ble(m);
     bind_ambient(m);
 }

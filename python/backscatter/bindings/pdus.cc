@@ -21,6 +21,10 @@ pmt::pmt_t to_pmt(py::handle value)
         const auto bytes = value.cast<std::string>();
         return pmt::init_u8vector(bytes.size(), reinterpret_cast<const uint8_t*>(bytes.data()));
     }
+    if (py::isinstance<py::str>(value) && !PyUnicode_CheckExact(value.ptr())) { // ReceivedText
+        const auto text = value.cast<std::string>();
+        return pmt::init_s8vector(text.size(), reinterpret_cast<const int8_t*>(text.data()));
+    }
     if (py::isinstance<py::str>(value))
         return pmt::intern(value.cast<std::string>());
 
@@ -48,6 +52,11 @@ py::object from_pmt(const pmt::pmt_t& value)
     if (pmt::is_u8vector(value)) {
         const std::vector<uint8_t> bytes = pmt::u8vector_elements(value);
         return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    }
+    if (pmt::is_s8vector(value)) {
+        const std::vector<int8_t> text = pmt::s8vector_elements(value);
+        return py::bytes(reinterpret_cast<const char*>(text.data()), text.size())
+            .attr("decode")("utf-8", "replace");
     }
     if (!pmt::is_dict(value))
         return py::module::import("pmt").attr("to_python")(value);

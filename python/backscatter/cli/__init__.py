@@ -17,6 +17,7 @@ from .decode import decode
 from .demo import demo
 from .doctor import doctor
 from .listing import list_profiles
+from .rble import rble
 from .running import is_left_running
 from .simulate import simulate
 from .survey import survey
@@ -25,7 +26,8 @@ FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
 
 @click.group(
-    commands=[decode, demo, doctor, list_profiles, simulate, survey], invoke_without_command=True
+    commands=[decode, demo, doctor, list_profiles, rble, simulate, survey],
+    invoke_without_command=True,
 )
 @click.help_option("-h", "--help")
 @click.version_option(VERSION, message="gr-backscatter %(version)s")

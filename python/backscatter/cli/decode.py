@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_backscatter decode"""
 
+import sys
 from pathlib import Path
 
 import click
@@ -37,6 +38,12 @@ OUTPUT_PATH = click.Path(path_type=Path)
     type=OUTPUT_PATH,
     help="Save the samples as SigMF, with the packets marked.",
 )
+@click.option(
+    "--pcap",
+    metavar="OUT",
+    type=OUTPUT_PATH,
+    help="Write Bluetooth packets for Wireshark; - is stdout.",
+)
 @sound.audio
 @sound.play
 @options.force
@@ -51,6 +58,7 @@ def decode(
     keep_bad: bool,
     csv: Path | None,
     record: Path | None,
+    pcap: Path | None,
     audio: Path | None,
     play: bool,
     force: bool,
@@ -64,14 +72,23 @@ def decode(
     channel and INPUT2 one of the station. For umo they are the two antennas, unless INPUT has both.
     """
     profile = load_profile(profile_name).changed(changes)
-    if as_json and csv == STANDARD_OUTPUT:
-        raise InputError("--json and --csv - cannot both go to stdout")
+    on_stdout = {
+        "--json": as_json,
+        "--csv -": csv == STANDARD_OUTPUT,
+        "--pcap -": pcap == STANDARD_OUTPUT,
+    }
+    if len(rivals := [option for option, is_on in on_stdout.items() if is_on]) > 1:
+        raise InputError(f"{rivals[0]} and {rivals[1]} cannot both go to stdout")
+    if pcap and profile.link.name != "ble":
+        raise InputError(f"--pcap is for Bluetooth packets, which {profile.name} does not give")
+    if pcap == STANDARD_OUTPUT and sys.stdout.isatty():
+        raise InputError("--pcap - is binary; pipe it into `wireshark -k -i -`, or name a file")
     wants_sound = sound.receiver_options(profile, audio, play)
     recordings = examine_inputs(inputs, given, profile)
     read = [locate_profile(profile_name)]
     for name, recording in zip(inputs, recordings, strict=True):
         read += files_behind(name, recording)
-    check_outputs({"--csv": csv, "--record": record, "--audio": audio}, read, force)
+    check_outputs({"--csv": csv, "--record": record, "--pcap": pcap, "--audio": audio}, read, force)
 
     feed = Feed.open(inputs, recordings, given, profile)
     source = feed.first
@@ -82,7 +99,7 @@ def decode(
         source.sample_rate,
         detector=detector,
         keep_bad=keep_bad,
-        **feed.receiver_options(),
+        **feed.receiver_options(profile),
         **wants_sound,
     )
     graph, outputs = gr.top_block(), Outputs(feed.end_stream)
@@ -98,9 +115,11 @@ def decode(
             consumers.append(recorder)
         if csv and csv != STANDARD_OUTPUT:
             outputs.add_csv(csv)
-        outputs.add_standard_output(
-            "csv" if csv == STANDARD_OUTPUT else "json" if as_json else "table"
-        )
+        if pcap:
+            outputs.add_pcap(pcap)
+        if pcap != STANDARD_OUTPUT:
+            text = "csv" if csv == STANDARD_OUTPUT else "json" if as_json else "table"
+            outputs.add_standard_output(text)
         for each in feed.sources:
             say(each.describe())
         watcher = Watcher(feed.sources, consumers, outputs)

@@ -72,9 +72,11 @@ class Feed:
             for port in range(source.output_signature().min_streams())
         ]
 
-    def receiver_options(self) -> dict[str, Any]:
+    def receiver_options(self, profile: Profile) -> dict[str, Any]:
         second = {"second_rate": self.sources[1].sample_rate} if len(self.sources) > 1 else {}
-        return {"input_type": self.first.output_type, **second}
+        needs_frequency = profile.link.intake(profile).needs_frequency
+        centre = {"frequency": self.first.frequency} if needs_frequency else {}
+        return {"input_type": self.first.output_type, **second, **centre}
 
     def connect(self, graph: gr.top_block, receiver: Any) -> None:
         for index, port in enumerate(self.ports):

@@ -3,7 +3,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -132,6 +132,8 @@ def open_source(
         needs = profile.link.surroundings(profile)
         covers_centre = abs(needs.offset) < needs.width / 2 and not given.no_offset_tuning
         clear_band = abs(needs.offset) + needs.width / 2 if covers_centre else 0
+        if given.freq is None and needs.radio_frequency and not name.startswith("zmq"):
+            given = replace(given, freq=str(needs.radio_frequency))
         return open_radio(name, given, needs.radio_rate, clear_band)
     swap_iq = given.swap_iq
     if not swap_iq and _looks_swapped(recording, given, profile):

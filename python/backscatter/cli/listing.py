@@ -49,6 +49,8 @@ def _print_settings(heading: str, *groups: Settings) -> None:
 def _as_typed(value: object) -> str:
     if isinstance(value, tuple):
         return ",".join(map(_as_typed, value)) or "none"
+    if isinstance(value, int) and value > 0xFFFF:
+        return f"0x{value:X}"  # an address or a CRC's start
     if isinstance(value, float):
         return f"{value:.10g}"
     return "auto" if value is None else str(value).lower()

@@ -10,6 +10,7 @@ from typing import TextIO
 from ..errors import InputError, about, describe_os_error
 from ..framing.packet import Packet
 from ..sinks.output_files import check_writable
+from ..sinks.pcap import Pcap
 from ..sinks.sigmf import SigmfRecorder, sigmf_paths
 from ..sinks.text import TEXT_FORMATS, Csv, PacketWriter
 from ..sources import Source
@@ -70,6 +71,13 @@ class Outputs(ExitStack):
         table = Csv(file)
         self.close_later(str(path), table.finish)
         self.add(str(path), table)
+
+    def add_pcap(self, path: Path) -> None:
+        with about(str(path)):
+            file = sys.stdout.buffer if path == STANDARD_OUTPUT else path.open("wb")
+            if path != STANDARD_OUTPUT:
+                self.close_later(str(path), file.close)
+            self.add(str(path), Pcap(file))
 
     def add_recording(self, path: Path, source: Source, description: str) -> SigmfRecorder:
         paths = sigmf_paths(path)

@@ -84,7 +84,7 @@ def simulate(
 
     settings = "".join(f", {key}={value}" for key, value in changes.items())
     description = f"Simulated {simulation.profile.name} tag, seed {seed}{settings}"
-    frequency = recording.frequency if recording else None
+    frequency = simulation.frequency
     with (
         _in_place_when_whole(data_path) as data,
         _in_place_when_whole(meta_path) as meta,

@@ -10,6 +10,10 @@ from .console import count, duration, say
 # stage: (what it is called, what it suggests), in the order that a frame passes them
 STAGES = {
     "noise": ("no clearer than noise", ""),
+    "excitation": (
+        "from the exciter",
+        "only the exciter was heard; check that the tag's channel is in the capture",
+    ),
     "cut_off": (
         "cut off",
         "the input ends, or loses samples, in the middle of a frame",

@@ -42,6 +42,9 @@ class Frame(ABC):
     def on_air(self, payload: bytes) -> list[int]:
         return [*self.preamble, *self.sync, *self.encode(payload)]
 
+    def reported(self, payload: bytes) -> bytes:
+        return self.decode(self.encode(payload))[0]
+
     def describe_in(self, config: _native.frame_check) -> None:
         config.header_bits, config.frame_bits = self.header_bits, self.length
         config.check_bits, config.is_intact = self.check_bits, self.is_intact

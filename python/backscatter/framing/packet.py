@@ -9,6 +9,10 @@ Packet = dict[str, Any]
 Pmt = Any
 
 
+class ReceivedText(str):
+    """Goes into a PDU as an s8vector. A plain str becomes a PMT symbol, which is never freed."""
+
+
 def packet_to_pdu(packet: Packet) -> Pmt:
     return _native.make_pdu(packet, packet["payload"])
 

@@ -9,7 +9,7 @@ from gnuradio import gr
 from .. import _native
 from .chip_settings import ChipSettings
 from .interface import Profile, settings_of
-from .schedule import Schedule, SentFrame, TagSettings
+from .schedule import PayloadRules, Schedule, SentFrame, TagSettings
 from .stages import NO_STREAMS, streams
 
 
@@ -34,12 +34,17 @@ class FrameTag(gr.hier_block2):
         super().__init__(type(self).__name__, NO_STREAMS, streams(1, "float"))
         settings = TagSettings().changed(timing)
         error = self._typical_clock_error(profile)
-        schedule = Schedule(profile.frame, payloads, packets, seed, settings, error, on_frame)
+        schedule = Schedule(
+            self._rules(profile), payloads, packets, seed, settings, error, on_frame
+        )
         self._source, *rest = self._blocks(profile, sample_rate, schedule)
         self.connect(self._source, *rest, self)
 
     def failure(self) -> str:
         return str(self._source.failure())
+
+    def _rules(self, profile: Profile) -> PayloadRules:
+        return profile.frame
 
     def _typical_clock_error(self, profile: Profile) -> float:
         raise NotImplementedError

@@ -51,6 +51,9 @@ class Surroundings:
     least_rate: float = 0  # a recorded carrier that is slower is resampled
     # Scene settings, in place of its defaults. A recorded carrier still gets no noise.
     conditions: Mapping[str, float] = field(default_factory=dict)
+    # Where the link fixes them: a simulation's centre, and where to tune a radio unasked.
+    frequency: float | None = None
+    radio_frequency: float | None = None
 
 
 def radio_rate_for(band: float) -> float:
@@ -64,6 +67,7 @@ class Intake:
 
     antennas: int = 1  # channels of one input, or a recording for each
     audio_channels: int = 0  # if not 0, a sound file is audio, and it needs this many
+    needs_frequency: bool = False  # the centre, as the keyword `frequency`
     takes_pair: bool = False  # a second recording, whose rate is the keyword `second_rate`
 
 
@@ -82,6 +86,9 @@ class Link:
     sound_tag: Callable[..., Any] | None = None
     # A profile for each tag that the receiver listens to.
     tags: Callable[["Profile"], list["Profile"]] = lambda profile: [profile]
+    # For a carrier that keeps in step with the tag. It takes the same arguments, but on_frame.
+    carrier: Callable[..., Any] | None = None
+    has_own_frame: bool = False  # so its profiles give none, and Profile.frame is unused
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
+from typing import Protocol
 
 from .. import _native
 from ..errors import about
-from ..framing.frames import Frame
 from ..settings import Settings, checked, setting
 from ..values import SEED, Integer, Number, OrAuto, parse_hex
 
@@ -34,12 +34,19 @@ class SentFrame:
     payload: bytes  # as a receiver would report it
 
 
+class PayloadRules(Protocol):
+    def reported(self, payload: bytes) -> bytes:
+        """What a receiver makes of it. Refuses one that cannot be sent."""
+
+    def random_payload(self, random: Random) -> bytes: ...
+
+
 class Schedule:
     """A gap before each frame and one after the last. With `packets` None there is no last."""
 
     def __init__(
         self,
-        frame: Frame,
+        rules: PayloadRules,
         payloads: Sequence[bytes | str],
         packets: int | None,
         seed: int,
@@ -48,7 +55,7 @@ class Schedule:
         on_frame: Callable[[SentFrame], None] | None = None,
     ) -> None:
         self._on_frame = on_frame
-        self._frame = frame
+        self._rules = rules
         self._settings = settings
         self._packets = checked("packets", OrAuto(PACKET_COUNT), packets)
         self._random = Random(f"tag {checked('seed', SEED, seed)}")
@@ -59,7 +66,7 @@ class Schedule:
             given = [payloads] if isinstance(payloads, str | bytes) else payloads
             self._payloads = [parse_hex(payload) for payload in given]
             for payload in self._payloads:
-                frame.encode(payload)
+                rules.reported(payload)
 
     def bursts(
         self,
@@ -68,21 +75,29 @@ class Schedule:
         gap_chips: float = AUTO_GAP_CHIPS,
     ) -> Iterator[_native.burst]:
         chip_seconds = 1 / (chip_rate * (1 + self.clock_error))
-        gap = gap_chips * chip_seconds if self._settings.gap is None else self._settings.gap
-
-        time = 0.0
-        for payload in itertools.islice(self._all_payloads(), self._packets):
-            idle = gap * self._random.uniform(1 - GAP_JITTER, 1 + GAP_JITTER)
-            chips = to_chips(payload)
+        gap, time = gap_chips * chip_seconds, 0.0
+        for payload in self.payloads():
+            idle, chips = self.next_gap(gap), to_chips(payload)
             duration = len(chips) * chip_seconds
-            if self._on_frame:
-                reported, _ = self._frame.decode(self._frame.encode(payload))
-                self._on_frame(SentFrame(time + idle, duration, reported))
+            self.note_sent(time + idle, duration, self._rules.reported(payload))
             yield _native.burst(idle, chips, chip_seconds)
             time += idle + duration
-        yield _native.burst(gap, [], chip_seconds)
+        yield _native.burst(self.last_gap(gap), [], chip_seconds)
+
+    def payloads(self) -> Iterator[bytes]:
+        return itertools.islice(self._all_payloads(), self._packets)
+
+    def next_gap(self, usual: float) -> float:
+        return self.last_gap(usual) * self._random.uniform(1 - GAP_JITTER, 1 + GAP_JITTER)
+
+    def last_gap(self, usual: float) -> float:
+        return usual if self._settings.gap is None else self._settings.gap
+
+    def note_sent(self, time: float, duration: float, reported: bytes) -> None:
+        if self._on_frame:
+            self._on_frame(SentFrame(time, duration, reported))
 
     def _all_payloads(self) -> Iterator[bytes]:
         yield from itertools.cycle(self._payloads)
         while True:
-            yield self._frame.random_payload(self._random)
+            yield self._rules.random_payload(self._random)

@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..errors import InputError, unknown
-from ..links.interface import Profile
+from ..links.interface import Profile, Receiver
 from ..links.schedule import SentFrame, TagSettings
 from ..scene import SceneSettings, scene
 from ..settings import Settings, checked
@@ -35,7 +35,7 @@ class Simulation(gr.hier_block2):
         carrier: Recording | str | None = None,
         sound: Recording | None = None,
     ) -> None:
-        self.link_changes, timing, conditions = _share_out(
+        self.link_changes, timing, conditions = share_out(
             changes, type(profile.settings), TagSettings, SceneSettings
         )
         self.profile = profile.changed(self.link_changes)
@@ -76,12 +76,25 @@ class Simulation(gr.hier_block2):
             "antennas": self.antennas,
             "offset": usual.offset,
         }
+        self.frequency = carrier.frequency if isinstance(carrier, Recording) else usual.frequency
+        if link.carrier and carrier:
+            raise InputError(f"{profile.name} makes its own carrier; see the setting `excitation`")
+        if link.carrier:
+            carrier = link.carrier(
+                self.profile, rate, payloads, packets=packets, seed=seed, **timing
+            )
         around = scene(rate, carrier or usual.carrier, seed=seed, **shape, **conditions)
         self._parts += [*tags, around]
         for port, tag in enumerate(tags):
             self.connect(tag, (around, port))
         for port in range(self.antennas):
             self.connect((around, port), (self, port))
+
+    def receiver(self, profile: Profile | None = None, **options: object) -> Receiver:
+        profile = profile or self.profile
+        if profile.link.intake(profile).needs_frequency:
+            options["frequency"] = self.frequency
+        return profile.link.receiver(profile, self.sample_rate, **options)
 
     def feed(self, graph: gr.top_block, block: Any) -> None:
         for port in range(self.antennas):
@@ -91,7 +104,7 @@ class Simulation(gr.hier_block2):
         return next(filter(None, (part.failure() for part in self._parts)), "")
 
 
-def _share_out(changes: Mapping[str, object], *groups: type[Settings]) -> list[dict[str, Any]]:
+def share_out(changes: Mapping[str, object], *groups: type[Settings]) -> list[dict[str, Any]]:
     known = [name for group in groups for name in group.fields()]
     for name in changes:
         if name not in known:

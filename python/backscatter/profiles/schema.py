@@ -39,10 +39,13 @@ _FIELD_KEYS: dict[str, Kind[Any]] = {
 def read_profile(document: Node, default_name: str) -> Profile:
     if version := document.entries().get("version"):
         version.read(_format_version)  # first, as a newer file may have other keys
-    entries = document.entries(
-        ("version", "name", "summary", "link", "settings", "frame"), required=("link", "frame")
-    )
+    keys = ("version", "name", "summary", "link", "settings")
+    entries = document.entries((*keys, "frame"), required=("link",))
     link = LINKS[entries["link"].read(Choice(*LINKS))]
+    if link.has_own_frame and "frame" in entries:
+        with entries["frame"].blamed():
+            raise InputError(f"the {link.name} link has a packet format of its own; leave this out")
+    document.entries(required=() if link.has_own_frame else ("frame",))
     settings = link.default_settings
     for name, node in (entries["settings"].entries() if "settings" in entries else {}).items():
         with node.blamed(with_key=False):
@@ -53,7 +56,7 @@ def read_profile(document: Node, default_name: str) -> Profile:
         summary=" ".join(summary.read(str).split()) if summary and summary.value else "",
         link=link,
         settings=settings,
-        frame=_frame(entries["frame"]),
+        frame=_frame(entries["frame"]) if "frame" in entries else StandardFrame(),
     )
 
 

@@ -45,7 +45,9 @@ class Carrier:
 def make_carrier(
     kind: str | os.PathLike[str] | Recording, sample_rate: float, offset: float, seed: int
 ) -> Carrier:
-    """`kind` is one of CARRIER_NAMES, or a recording."""
+    """`kind` is one of CARRIER_NAMES, a recording, or an endless source of power 1."""
+    if isinstance(kind, gr.hier_block2):
+        return Carrier([kind], SYNTHETIC_AMPLITUDE, SYNTHETIC_AMPLITUDE**2)
     if kind == "noise":
         noise = _native.noise_source(seed)
         return Carrier([noise], WIDE_AMPLITUDE, WIDE_AMPLITUDE**2, is_wide=True)

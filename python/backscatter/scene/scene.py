@@ -25,8 +25,9 @@ class scene(gr.hier_block2):
     """A tag's switch waveform in; what a radio would receive out. It ends when the tags do.
 
     `carrier` is a name from docs/simulation.md, or the path of an IQ recording, which is played
-    back and forth. There is an input for each of `tags`, and an output for each of `antennas`.
-    Further keywords are the scene's settings.
+    back and forth, or a ble_transmitter.
+    There is an input for each of `tags`, and an output for each of `antennas`. Further
+    keywords are the scene's settings.
     """
 
     def __init__(

@@ -14,9 +14,12 @@ PacketWriter = Callable[[Packet], None]
 
 # key, heading, format
 _QUALITY_COLUMNS = (
+    ("channel", "channel", "d"),
     ("snr_db", "SNR/dB", ".1f"),
     ("chip_rate_hz", "chips/s", ".0f"),
     ("tag_db", "tag/dB", ".1f"),
+    ("frequency_offset_hz", "offset/Hz", "+d"),
+    ("modulation_index", "index", ".2f"),
     ("clock_error_ppm", "clock/ppm", "+d"),
 )
 SPREADSHEET_DIGITS = 15
@@ -117,7 +120,9 @@ class Table:
 
 
 def fields_text(packet: Packet) -> str:
-    return " ".join(f"{k}={as_text(v)}" for k, v in (packet.get("fields") or {}).items())
+    return " ".join(
+        f"{k}={as_text(v)}" for k, v in (packet.get("fields") or {}).items() if v is not None
+    )
 
 
 def _check(packet: Packet) -> str:

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_reader.h"
+#include "../numbers.h"
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr size_t HEADER = 2, ADDRESS = 6, CRC = 3, LONGEST = HEADER + 255 + CRC; // bytes
+constexpr size_t LONGEST_ADVERTISEMENT = 37;
+constexpr size_t LOOKAHEAD_BITS = 4;
+constexpr unsigned FIRST_ADVERTISING_CHANNEL = 37;
+// Shares of the known bits' power that one oscillator explains.
+constexpr double CONVINCING = 0.7, PLAUSIBLE = 0.4;
+constexpr double NOISE_BANDWIDTH = 1.66; // of a channel, in bit rates
+
+size_t bits_for(size_t payload_bytes) { return SYNC_BITS + 8 * (HEADER + payload_bytes + CRC); }
+
+std::vector<uint8_t> dewhitened(const bit_vector& bits, const std::vector<uint8_t>& whitening)
+{
+    std::vector<uint8_t> bytes(whitening.begin(),
+                               whitening.begin() + (bits.size() - SYNC_BITS) / 8);
+    for (size_t k = 0; k < 8 * bytes.size(); k++)
+        bytes[k / 8] ^= bits[SYNC_BITS + k] << k % 8;
+    return bytes;
+}
+
+} // namespace
+
+packet_reader::packet_reader(const ble_config& config, unsigned channel)
+    : d_config(config),
+      d_channel(channel),
+      d_sync(sync_bits_of(config.access_address)),
+      d_whitening(ble_whitening(channel, LONGEST))
+{
+    if (config.excitation_channel && config.excitation_channel != channel) {
+        d_mixed_whitening = ble_whitening(*config.excitation_channel, HEADER + ADDRESS);
+        d_mixed_whitening.insert(
+            d_mixed_whitening.end(), d_whitening.begin() + HEADER + ADDRESS, d_whitening.end());
+    }
+}
+
+ble_detection packet_reader::read(const sliding_buffer<gr_complex>& stream,
+                                  const address_candidate& place) const
+{
+    fsk_fit steady = fit_continuous(stream, place, d_sync, 0.5);
+    if (steady.explained < CONVINCING) {
+        if (const fsk_fit other = fit_continuous(stream, place, d_sync, 1);
+            other.explained > steady.explained)
+            steady = other;
+    }
+    std::optional<ble_detection> likeliest;
+    const auto holds = [&](fsk_fit fit, fsk_kind kind) {
+        fit.kind = kind;
+        ble_detection packet = read_as(stream, fit);
+        if (!packet.intact && !d_mixed_whitening.empty())
+            packet = read_passed_through(stream, fit).value_or(packet);
+        if (packet.intact || !likeliest) {
+            measure(packet, stream, fit);
+            likeliest = std::move(packet);
+        }
+        return likeliest->intact;
+    };
+
+    const bool is_steady = steady.explained > PLAUSIBLE;
+    if (is_steady &&
+        holds(steady, d_config.discriminates ? fsk_kind::DISCRIMINATOR : steady.kind))
+        return *likeliest;
+    const fsk_fit tones = fit_tones(stream, place, d_sync);
+    if (d_config.discriminates) {
+        if (!is_steady)
+            holds(tones, fsk_kind::DISCRIMINATOR);
+    } else if (!(tones.explained > PLAUSIBLE && holds(tones, fsk_kind::TWO_CLOCKS)) &&
+               !holds(tones, fsk_kind::ANY_PHASE) && is_steady) {
+        holds(steady, fsk_kind::DISCRIMINATOR); // which minds distortion least
+    }
+    return *likeliest;
+}
+
+ble_detection packet_reader::read_as(const sliding_buffer<gr_complex>& stream,
+                                     const fsk_fit& fit) const
+{
+    const bit_samples head = fit.samples(stream, SYNC_BITS + 8 * HEADER + LOOKAHEAD_BITS);
+    const size_t length =
+        dewhitened(detect_fsk(fit.kind, head, fit.index, { d_sync, {} }), d_whitening)[1];
+    const bit_samples all = fit.samples(stream, bits_for(length));
+    return decode(
+        [&](const bit_priors& priors) { return detect_fsk(fit.kind, all, fit.index, priors); },
+        length,
+        d_whitening);
+}
+
+// The exciter's own GFSK up to the end of the address, and the tag's tones after it.
+std::optional<ble_detection>
+packet_reader::read_passed_through(const sliding_buffer<gr_complex>& stream,
+                                   const fsk_fit& fit) const
+{
+    constexpr size_t HEAD_BITS = SYNC_BITS + 8 * (HEADER + ADDRESS);
+    const bit_vector head =
+        detect_fsk(fit.kind, fit.samples(stream, HEAD_BITS), fit.index, { d_sync, {} });
+    const size_t length = dewhitened(head, d_mixed_whitening)[1];
+    if (length < ADDRESS || length > LONGEST_ADVERTISEMENT)
+        return std::nullopt;
+
+    std::optional<ble_detection> first;
+    for (const auto& account : { std::pair(fsk_kind::TWO_CLOCKS, 1.0),
+                                 std::pair(fsk_kind::CONTINUOUS, 0.5),
+                                 std::pair(fsk_kind::ANY_PHASE, 1.0),
+                                 std::pair(fsk_kind::TWO_CLOCKS, 0.5) }) {
+        const fsk_fit tag{ d_config.discriminates ? fit.kind : account.first,
+                           fit.place,
+                           account.second };
+        bit_samples tail = tag.samples(stream, bits_for(length));
+        tail.erase(tail.begin(), tail.begin() + 2 * HEAD_BITS);
+        const auto detect = [&](bit_priors priors) {
+            priors.known.clear();
+            priors.follows.erase(priors.follows.begin(),
+                                 priors.follows.begin() +
+                                     std::min(HEAD_BITS, priors.follows.size()));
+            bit_vector bits = detect_fsk(tag.kind, tail, tag.index, priors);
+            bits.insert(bits.begin(), head.begin(), head.end());
+            return bits;
+        };
+        ble_detection packet = decode(detect, length, d_mixed_whitening);
+        packet.modulation_index = tag.index;
+        if (packet.intact)
+            return packet;
+        first = first.value_or(packet);
+    }
+    const bool is_likelier = dewhitened(head, d_whitening)[1] > LONGEST_ADVERTISEMENT;
+    return is_likelier ? first : std::nullopt;
+}
+
+template <typename Detect>
+ble_detection
+packet_reader::decode(Detect&& detect, size_t length, const bytes& whitening) const
+{
+    const auto attempt = [&](const bit_priors& priors) {
+        ble_detection packet;
+        packet.pdu = dewhitened(detect(priors), whitening);
+        packet.crc.assign(packet.pdu.end() - CRC, packet.pdu.end());
+        packet.pdu.resize(HEADER + length);
+        packet.intact =
+            packet.pdu[1] == length && ble_crc(packet.pdu, d_config.crc_init) == packet.crc;
+        return packet;
+    };
+    // The copies of a bit differ only by the whitening, so they are decided as one.
+    const auto repaired = [&](size_t skipped_bytes) {
+        bit_priors priors{ d_sync, std::vector(bits_for(length), bit_priors::FREE) };
+        const auto white = [&](size_t k) { return whitening[k / 8] >> k % 8 & 1; };
+        const size_t data_bytes =
+            (length - skipped_bytes) / d_config.repetition * d_config.repetition;
+        for (size_t i = 0, k = 8 * (HEADER + skipped_bytes); i < 8 * data_bytes; i++, k++) {
+            if (i % d_config.repetition > 0)
+                priors.follows[SYNC_BITS + k] = white(k) ^ white(k - 1);
+        }
+        ble_detection packet = attempt(priors);
+        packet.repaired = true;
+        return packet;
+    };
+
+    ble_detection packet = attempt({ d_sync, {} });
+    if (packet.intact || d_config.repetition == 1)
+        return packet;
+    const bool has_address = length >= ADDRESS && (d_channel >= FIRST_ADVERTISING_CHANNEL ||
+                                                   &whitening == &d_mixed_whitening);
+    packet = repaired(has_address ? ADDRESS : 0);
+    if (!packet.intact && has_address) {
+        if (ble_detection whole = repaired(0); whole.intact)
+            return whole;
+    }
+    return packet;
+}
+
+void packet_reader::measure(ble_detection& packet,
+                            const sliding_buffer<gr_complex>& stream,
+                            const fsk_fit& fit) const
+{
+    // Noise is whatever keeps the envelope from being steady.
+    const size_t count = 2 * bits_for(packet.pdu.size() - HEADER);
+    const gr_complex* samples = stream.at(std::llround(fit.place.first));
+    double second = 0, fourth = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double power = std::norm(samples[i]);
+        second += power, fourth += power * power;
+    }
+    second /= count, fourth /= count;
+    packet.power = std::sqrt(std::max(2 * squared(second) - fourth, squared(second) / 4));
+    packet.eb_n0 = NOISE_BANDWIDTH * packet.power / (second - packet.power);
+    packet.start = (fit.place.first - 0.5) / BLE_CHANNEL_RATE;
+    packet.end = packet.start + count / BLE_CHANNEL_RATE;
+    packet.channel = d_channel;
+    packet.frequency_offset = fit.place.turn / TURN * BLE_CHANNEL_RATE;
+    packet.modulation_index = packet.modulation_index > 0 ? packet.modulation_index : fit.index;
+    packet.swapped = fit.place.swapped;
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include <gnuradio/backscatter/ble_blocks.h>
+#include <gnuradio/backscatter/switch_source.h>
+
+using namespace gr::backscatter;
+
+void bind_ble(py::module& m)
+{
+    m.def("ble_whitening", &ble_whitening, py::arg("channel"), py::arg("bytes"));
+    m.def("ble_crc", &ble_crc, py::arg("pdu"), py::arg("init"));
+
+    block_class<ble_splitter>(m, "ble_splitter")
+        .def(py::init(&ble_splitter::make), py::arg("sample_rate"), py::arg("offsets"));
+
+    py::class_<ble_channel>(m, "ble_channel")
+        .def(py::init<unsigned, std::optional<unsigned>>(),
+             py::arg("index"),
+             py::arg("swapped_index"));
+
+    py::class_<ble_config>(m, "ble_config")
+        .def(py::init())
+        .def_readwrite("channels", &ble_config::channels)
+        .def_readwrite("access_address", &ble_config::access_address)
+        .def_readwrite("crc_init", &ble_config::crc_init)
+        .def_readwrite("repetition", &ble_config::repetition)
+        .def_readwrite("excitation_channel", &ble_config::excitation_channel)
+        .def_readwrite("discriminates", &ble_config::discriminates)
+        .def_readwrite("keep_bad", &ble_config::keep_bad);
+
+    py::class_<ble_detection>(m, "ble_detection")
+        .def_readonly("pdu", &ble_detection::pdu)
+        .def_readonly("crc", &ble_detection::crc)
+        .def_readonly("start", &ble_detection::start)
+        .def_readonly("end", &ble_detection::end)
+        .def_readonly("channel", &ble_detection::channel)
+        .def_readonly("power", &ble_detection::power)
+        .def_readonly("eb_n0", &ble_detection::eb_n0)
+        .def_readonly("frequency_offset", &ble_detection::frequency_offset)
+        .def_readonly("modulation_index", &ble_detection::modulation_index)
+        .def_readonly("intact", &ble_detection::intact)
+        .def_readonly("repaired", &ble_detection::repaired);
+
+    m.def("ble_deframer", &make_ble_deframer, py::arg("config"), py::arg("make_pdu"));
+
+    py::class_<pulse>(m, "pulse")
+        .def_readonly("start", &pulse::start)
+        .def_readonly("duration", &pulse::duration);
+
+    m.def("pulse_deframer", &make_pulse_deframer, py::arg("sample_rate"), py::arg("make_pdu"));
+
+    py::enum_<fsk_shape>(m, "fsk_shape")
+        .value("GAUSSIAN", fsk_shape::GAUSSIAN)
+        .value("CONTINUOUS", fsk_shape::CONTINUOUS)
+        .value("FREE_CLOCKS", fsk_shape::FREE_CLOCKS);
+
+    py::class_<fsk_burst>(m, "fsk_burst")
+        .def(py::init<double, std::vector<double>, double>(),
+             py::arg("idle_seconds"),
+             py::arg("frequencies"),
+             py::arg("bit_seconds"));
+
+    m.def("fsk_source",
+          &switch_source::make_fsk,
+          py::arg("sample_rate"),
+          py::arg("shape"),
+          py::arg("reach"),
+          py::arg("next_burst"));
+}

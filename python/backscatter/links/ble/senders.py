@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two senders of a simulation. With the same arguments and seed, they keep in step."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gnuradio import gr
+
+from ... import _native
+from ...errors import InputError
+from ...settings import checked
+from ...values import SAMPLE_RATE, format_number
+from ..frame_tag import FrameTag
+from ..interface import Profile, settings_of
+from ..schedule import PayloadRules, Schedule, TagSettings
+from ..stages import NO_STREAMS, streams
+from .air import Air, Emission, as_bursts
+from .channels import HALF_WIDTH_HZ, frequency_of
+from .settings import BleSettings
+
+TYPICAL_CLOCK_ERROR = 20e-6
+
+
+def fsk_source(
+    rate: float, shape: Any, emissions: Iterable[Emission], reach: float | None = None
+) -> Any:
+    bursts = as_bursts(emissions)
+    return _native.fsk_source(rate, shape, reach, lambda: next(bursts, None))
+
+
+def tag_shape(settings: BleSettings) -> Any:
+    return _native.fsk_shape.FREE_CLOCKS if settings.phase_jumps else _native.fsk_shape.CONTINUOUS
+
+
+class ble_tag(FrameTag):
+    """A square wave that shifts a ble_transmitter's tone to each bit of a packet.
+
+    The arguments are a FrameTag's, and `payloads` are the tag's data. With `sender` radio,
+    the switch stays off.
+    """
+
+    def _typical_clock_error(self, profile: Profile) -> float:
+        return TYPICAL_CLOCK_ERROR
+
+    def _rules(self, profile: Profile) -> PayloadRules:
+        return Air(settings_of(profile, BleSettings))
+
+    def _blocks(self, profile: Profile, sample_rate: float, schedule: Schedule) -> list[Any]:
+        settings = settings_of(profile, BleSettings)
+        rate = _usable_rate(settings, sample_rate)
+        emissions = (tag for _, tag in Air(settings).emissions(schedule))
+        return [fsk_source(rate, tag_shape(settings), emissions, rate / 2)]
+
+
+class ble_transmitter(gr.hier_block2):
+    """A commodity radio, of amplitude 1: the tag's exciter, or with `sender` radio the sender.
+
+    It is the carrier for a scene, and takes the arguments of the ble_tag in it. For a radio,
+    `payloads` are PDUs. It goes on, silent, after the last packet.
+    """
+
+    def __init__(
+        self,
+        profile: Profile,
+        sample_rate: float,
+        payloads: Sequence[bytes | str] = (),
+        *,
+        packets: int | None = None,
+        seed: int = 0,
+        **timing: object,
+    ) -> None:
+        super().__init__("ble_transmitter", NO_STREAMS, streams(1, "complex"))
+        settings = settings_of(profile, BleSettings)
+        rate, air = _usable_rate(settings, sample_rate), Air(settings)
+        tag_settings = TagSettings().changed(timing)
+        schedule = Schedule(air, payloads, packets, seed, tag_settings, TYPICAL_CLOCK_ERROR)
+        if settings.is_tag and settings.excitation == "steady":
+            config = _native.station_config()
+            config.sample_rate = rate
+            self._source = _native.fm_station(config)
+        else:
+            bursts = as_bursts(radio for radio, _ in air.emissions(schedule))
+            silence = _native.fsk_burst(1, [], 1)
+            shape = _native.fsk_shape.GAUSSIAN
+            self._source = _native.fsk_source(rate, shape, None, lambda: next(bursts, silence))
+        self.connect(self._source, self)
+
+
+def _usable_rate(settings: BleSettings, sample_rate: float) -> float:
+    rate, channels = checked("sample rate", SAMPLE_RATE, sample_rate), settings.sending_channels
+    centre = frequency_of(settings.exciter if settings.is_tag else channels[0])
+    reach = max(abs(frequency_of(channel) - centre) for channel in channels)
+    needed = 2 * (reach + HALF_WIDTH_HZ) if reach else 1e6
+    if rate < needed:
+        raise InputError(
+            f"a sample rate of {format_number(rate, 'S/s')} is too low to simulate these "
+            f"channels; it needs at least {format_number(needed, 'S/s')}"
+        )
+    return rate
