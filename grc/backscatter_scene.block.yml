@@ -12,8 +12,8 @@ parameters:
     label: Carrier
     dtype: enum
     default: fm
-    options: [fm, fm-talk, fm-mono, steady, noise, atsc, dvbt, recording]
-    option_labels: [FM station, FM talk station, FM mono station, Steady tone, Gaussian noise, ATSC TV, DVB-T TV, Recording]
+    options: [fm, fm-talk, fm-mono, steady, noise, atsc, dvbt, recording, input]
+    option_labels: [FM station, FM talk station, FM mono station, Steady tone, Gaussian noise, ATSC TV, DVB-T TV, Recording, From an input]
 -   id: recording
     label: Recording
     dtype: file_open
@@ -52,6 +52,10 @@ inputs:
 -   domain: stream
     dtype: float
     multiplicity: ${ tags }
+-   domain: stream
+    label: carrier
+    dtype: complex
+    hide: ${ carrier != 'input' }
 
 outputs:
 -   domain: stream

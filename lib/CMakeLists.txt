@@ -40,6 +40,8 @@ add_library(backscatter-kernel OBJECT
     kernel/ble/link_layer.cc
     kernel/ble/packet_reader.cc
     kernel/ble/pulse_finder.cc
+    kernel/ble/two_clocks.cc
+    kernel/ble/wide_tones.cc
     kernel/fm/audio_frames.cc
     kernel/fm/coherence.cc
     kernel/fm/delay_search.cc

@@ -17,7 +17,7 @@ public:
         : gr::block("ble_splitter", one(sizeof(gr_complex)), one(sizeof(gr_complex))),
           converter_block([=] { return kernel::channel_splitter(sample_rate, offsets); },
                           sample_rate,
-                          BLE_CHANNEL_RATE * offsets.size())
+                          BLE_WIDE_RATE * offsets.size())
     {
     }
 };

@@ -113,6 +113,23 @@ def test_the_links_on_tv(tmp_path, link, rate, antennas, in_stages):
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["6869"] * 2
 
 
+def test_rble_and_its_downlink(tmp_path):
+    sending = {"payloads": "['6869']", "packets": "2", "gap": "0.001"}
+    blocks = {
+        "samp_rate": ("variable", {"value": "20e6"}),
+        "tag": ("backscatter_ble_tag", sending),
+        "exciter": ("backscatter_ble_transmitter", sending),
+        "scene": ("backscatter_scene", {"carrier": "input", "conditions": "{'cnr_db': 57}"}),
+        "receiver": ("backscatter_ble_receiver", {"profile": "rble"}),
+        "command": ("backscatter_rble_command_source", {"repetition": "4", "interval": "1e-3"}),
+        "listener": ("backscatter_rble_command_receiver", {}),
+        "second": ("backscatter_packet_printer", {"format": "json"}),
+    }
+    links = ["tag 0 scene 0", "exciter 0 scene 1", "scene 0 receiver 0", "command 0 listener 0"]
+    links += ["receiver packets printer packets", "listener packets second packets"]
+    assert sorted(run_flowgraph(tmp_path, COMMON | blocks, links)) == ["02026869"] * 2 + ["16"]
+
+
 def test_two_phones_relayed_by_a_sound_tag(tmp_path):
     tag = fm_signals.data_tag(48e3, 3200, 6, gap=0.05)
     played = fm_signals.programme(len(tag.switch), 48e3)

@@ -7,7 +7,7 @@
 
 namespace gr::backscatter {
 
-//! \brief From a capture to the channels at these offsets, interleaved, at BLE_CHANNEL_RATE.
+//! \brief From a capture to the channels at these offsets, interleaved, at BLE_WIDE_RATE.
 class BACKSCATTER_API ble_splitter : virtual public gr::block
 {
 public:

@@ -9,7 +9,11 @@
 namespace gr::backscatter {
 
 //! Of each channel, between the splitter and the deframer.
+constexpr double BLE_WIDE_RATE = 4e6;
+//! At which the deframer searches, after it has filtered the channel.
 constexpr double BLE_CHANNEL_RATE = 2e6;
+//! A tag's tones at ±500 kHz, a tuning error of 150 kHz, and their main lobes' better part.
+constexpr double BLE_HALF_WIDTH_HZ = 870e3;
 
 struct ble_channel {
     unsigned index = 0;
@@ -36,6 +40,7 @@ struct ble_detection {
     bool intact = false;
     bool repaired = false; //!< by combining the repeated bits
     bool swapped = false;
+    bool is_clear = false; //!< its known bits leave no doubt that it is a packet
 };
 
 //! What a channel's packets are XORed with, from the header on. Bits go lowest first.

@@ -12,7 +12,8 @@ constexpr int64_t BATCH = address_search::BATCH;
 // In standard deviations of noise. A packet that can still be read gives about 5.
 constexpr float THRESHOLD = 3.3;
 constexpr float NOISE_DEVIATION = 0.68;
-constexpr double LEAST_QUALITY = 0.64;
+// Jumps of the phase make the steps less steady, which only a high score excuses.
+constexpr double LEAST_STEADINESS = 0.64, LEAST_EXCUSED_STEADINESS = 0.45, EXCUSING_SCORE = 4.6;
 // Between the steps of a 1 and of a 0. An index of 0.5 gives a quarter turn, and 1 a half.
 constexpr double LEAST_SPREAD = TURN / 12, MOST_SPREAD = TURN * 2 / 3;
 constexpr double PEAK_RADIUS = 6; // samples; the preamble's sidelobes are 4 away
@@ -124,7 +125,7 @@ void address_search::push_batch(gr_complex* samples, std::deque<address_candidat
             const auto candidate = check(d_next + i, score);
             if (candidate && d_best && candidate->first > d_best->first + PEAK_RADIUS)
                 found.push_back(*std::exchange(d_best, std::nullopt));
-            if (candidate && (!d_best || candidate->quality > d_best->quality))
+            if (candidate && (!d_best || candidate->score > d_best->score))
                 d_best = candidate;
         }
     }
@@ -145,7 +146,9 @@ std::optional<address_candidate> address_search::check(int64_t at, const float* 
     }
     const std::complex<double> low(sums[0]), high(sums[1]);
     const double steadiness = (std::sqrt(std::norm(low)) + std::sqrt(std::norm(high))) / power;
-    if (!(steadiness > LEAST_QUALITY))
+    const double own_score = strength(score);
+    if (!(steadiness >
+          (own_score > EXCUSING_SCORE ? LEAST_EXCUSED_STEADINESS : LEAST_STEADINESS)))
         return std::nullopt;
     const double spread = std::fmod(std::arg(high * std::conj(low)) + TURN, TURN);
     if (spread < LEAST_SPREAD || spread > MOST_SPREAD)
@@ -155,9 +158,7 @@ std::optional<address_candidate> address_search::check(int64_t at, const float* 
     const double late =
         curve * score[0] > 0 ? std::clamp((score[1] - score[-1]) / (2 * curve), -0.5, 0.5) : 0;
     const double turn = std::remainder(std::arg(low) + spread / 2, TURN);
-    // The score tells a true peak from a sidelobe, where the steps are steady too.
-    const double quality = steadiness * std::min(1.0, 0.8 + 0.025 * strength(score));
-    return address_candidate{ at + late, swapped ? -turn : turn, quality, swapped };
+    return address_candidate{ at + late, swapped ? -turn : turn, own_score, swapped };
 }
 
 } // namespace gr::backscatter::kernel

@@ -16,10 +16,10 @@ bit_vector sync_bits_of(uint32_t access_address);
 
 //! Two samples of a bit lie a quarter and three quarters into it.
 struct address_candidate {
-    double first;   //!< the position of the preamble's first sample
-    double turn;    //!< the frequency offset, in radians a sample
-    double quality; //!< from 0 to 1
-    bool swapped;   //!< the spectrum is inverted
+    double first; //!< the position of the preamble's first sample
+    double turn;  //!< the frequency offset, in radians a sample
+    double score; //!< in standard deviations of noise
+    bool swapped; //!< the spectrum is inverted
 };
 
 /*!

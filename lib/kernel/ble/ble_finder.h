@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "../channel_filter.h"
 #include "packet_reader.h"
 #include <map>
 #include <string>
@@ -24,11 +25,15 @@ private:
         address_search search;
         packet_reader reader;
         std::optional<packet_reader> swapped_reader;
+        channel_filter filter;
+        sliding_buffer<gr_complex> wide;
+        std::vector<gr_complex> filtered = {};
         std::deque<address_candidate> candidates = {};
         double taken_until = -1e9;
     };
 
     void restart();
+    void search(channel& at, const gr_complex* samples, std::vector<ble_detection>& found);
     void take_batch(const gr_complex* interleaved, std::vector<ble_detection>& out);
     void examine(channel& at, std::vector<ble_detection>& found);
     bool is_image(const ble_detection& packet) const;
@@ -36,7 +41,7 @@ private:
     ble_config d_config;
     std::vector<channel> d_channels;
     std::vector<gr_complex> d_partial; //!< of the next batch
-    int64_t d_position = 0;
+    int64_t d_position = 0;            //!< at the search's rate
     std::optional<int64_t> d_end;
     std::vector<ble_detection> d_recent;
     std::map<std::string, uint64_t> d_outcomes;

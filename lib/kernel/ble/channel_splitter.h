@@ -8,7 +8,7 @@
 
 namespace gr::backscatter::kernel {
 
-//! From a capture at any rate to its channels at two samples a bit, interleaved.
+//! From a capture at any rate to its channels at four samples a bit, interleaved.
 class channel_splitter
 {
 public:

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fsk_detectors.h"
 #include "../numbers.h"
-#include <algorithm>
+#include "two_clocks.h"
+#include "viterbi.h"
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -9,11 +10,10 @@ namespace {
 // What a phase reference keeps from bit to bit, and the gains of the loops that follow the
 // frequency and the modulation index.
 constexpr float MEMORY = 0.85, FREQUENCY_GAIN = 0.006, INDEX_GAIN = 0.001;
+constexpr float EDGE_SHARE = 0.25; // of a step across two bits, for each of them
 constexpr float TONE_MEMORY = 0.88;
-constexpr float IMPOSSIBLE = -1e30f;
 
 inline float size_of(gr_complex z) { return std::sqrt(std::norm(z)); }
-inline gr_complex small_turn(float angle) { return { 1 - angle * angle / 2, angle }; }
 
 inline float phase_error(gr_complex heard, gr_complex reference, float reference_size)
 {
@@ -25,65 +25,33 @@ inline float phase_error(gr_complex heard, gr_complex reference, float reference
  * is nearly coherent, whatever the index. Gaussian shaping moves the phase at the two
  * samples by only 4 degrees, so one model serves GFSK and unshaped tags.
  */
-bit_vector
+readings
 detect_sequence(const bit_samples& samples, const tone_pair& tones, const bit_priors& priors)
 {
     struct path {
         float metric = 0, frequency = 0, index = 0, imbalance = 0;
         gr_complex reference;
     };
-    const size_t count = samples.size() / 2;
-    std::array<path, 4> paths, next;
-    bit_vector choices(count); // for each state, the oldest bit of the path into it
-    for (size_t k = 0; k < count; k++) {
-        const auto heard = tones(&samples[2 * k]);
-        const int8_t link = priors.link(k);
-        float sizes[4], gains[4][2];
-        for (int state = 0; state < 4; state++) {
-            const path& from = paths[state];
-            sizes[state] = size_of(from.reference);
-            for (int bit = 0; bit < 2; bit++)
-                gains[state][bit] =
-                    from.metric + size_of(from.reference + heard[bit]) - sizes[state];
-        }
-        for (int state = 0; state < 4; state++) {
-            const int bit = state & 1, last = state >> 1;
-            const int oldest = gains[last | 2][bit] > gains[last][bit],
-                      source = last | oldest << 1;
-            const bool is_barred = k < priors.known.size()
-                                       ? bit != priors.known[k]
-                                       : link != bit_priors::FREE && (bit ^ last) != link;
-            choices[k] |= oldest << state;
-            const path& from = paths[source];
-            const float error = phase_error(heard[bit], from.reference, sizes[source]),
-                        sign = 2 * bit - 1;
-            path& to = next[state];
-            to.metric = is_barred ? IMPOSSIBLE : gains[source][bit];
-            to.frequency = std::clamp(from.frequency + FREQUENCY_GAIN * error, -0.6f, 0.6f);
-            to.index =
-                std::clamp(from.index + INDEX_GAIN * error * from.imbalance, -0.3f, 0.3f);
-            to.imbalance = MEMORY * from.imbalance + sign;
-            to.reference =
-                times(MEMORY * (from.reference + heard[bit]),
-                      times(tones.turn(bit), small_turn(to.frequency + sign * to.index)));
-        }
-        paths = next;
-    }
-    int state =
-        std::max_element(paths.begin(),
-                         paths.end(),
-                         [](const path& a, const path& b) { return a.metric < b.metric; }) -
-        paths.begin();
-    bit_vector bits(count);
-    for (size_t k = count; k-- > 0; state = state >> 1 | (choices[k] >> state & 1) << 1)
-        bits[k] = state & 1;
-    return bits;
+    std::vector<std::array<gr_complex, 2>> heard(samples.size() / 2);
+    for (size_t k = 0; k < heard.size(); k++)
+        heard[k] = tones(&samples[2 * k]);
+    return viterbi(path(), heard.size(), priors, [&](size_t k, int, int bit, path to) {
+        const float size = size_of(to.reference), sign = 2 * bit - 1;
+        const float error = phase_error(heard[k][bit], to.reference, size);
+        to.reference += heard[k][bit];
+        to.metric += size_of(to.reference) - size;
+        to.frequency = std::clamp(to.frequency + FREQUENCY_GAIN * error, -0.6f, 0.6f);
+        to.index = std::clamp(to.index + INDEX_GAIN * error * to.imbalance, -0.3f, 0.3f);
+        to.imbalance = MEMORY * to.imbalance + sign;
+        const gr_complex turn =
+            times(tones.turn(bit), small_turn(to.frequency + sign * to.index));
+        to.reference = times(MEMORY * to.reference, turn);
+        return to;
+    });
 }
 
-std::vector<float> weigh_tones(const bit_samples& samples,
-                               const tone_pair& tones,
-                               float memory,
-                               const bit_vector& known)
+//! For two clocks with no known bits to start from: each tone has a reference for its phase.
+std::vector<float> weigh_tones(const bit_samples& samples, const tone_pair& tones)
 {
     std::vector<float> soft(samples.size() / 2);
     gr_complex references[2] = {};
@@ -93,14 +61,14 @@ std::vector<float> weigh_tones(const bit_samples& samples,
         const float sizes[] = { size_of(references[0]), size_of(references[1]) };
         soft[k] = (size_of(references[1] + heard[1]) - sizes[1]) -
                   (size_of(references[0] + heard[0]) - sizes[0]);
-        const int bit = k < known.size() ? known[k] : soft[k] > 0;
+        const int bit = soft[k] > 0;
         const float error =
             FREQUENCY_GAIN * phase_error(heard[bit], references[bit], sizes[bit]);
         references[bit] += heard[bit];
         for (int tone = 0; tone < 2; tone++) {
             frequencies[tone] = std::clamp(
                 frequencies[tone] + error * (tone == bit ? 1.2f : 0.8f), -0.6f, 0.6f);
-            references[tone] = times(memory * references[tone],
+            references[tone] = times(TONE_MEMORY * references[tone],
                                      times(tones.turn(tone), small_turn(frequencies[tone])));
         }
     }
@@ -112,14 +80,16 @@ std::vector<float> discriminate(const bit_samples& samples)
     std::vector<float> soft(samples.size() / 2);
     for (size_t i = 1; i < samples.size(); i++) {
         const float step = angle_of(times_conj(samples[i], samples[i - 1]));
-        soft[i / 2] += step / 2;
-        soft[(i - 1) / 2] += step / 2;
+        const float share = i % 2 ? 0.5f : EDGE_SHARE; // an odd step lies within one bit
+        soft[i / 2] += share * step;
+        soft[(i - 1) / 2] += share * step;
     }
     return soft;
 }
 
-//! Adds up each run of bits that follow from its first.
-bit_vector slice(const std::vector<float>& soft, const bit_priors& priors)
+} // namespace
+
+readings slice(const std::vector<float>& soft, const bit_priors& priors)
 {
     bit_vector bits(soft.size());
     for (size_t first = 0, end = 0; first < soft.size(); first = end) {
@@ -132,10 +102,8 @@ bit_vector slice(const std::vector<float>& soft, const bit_priors& priors)
         for (size_t k = first; k < end; k++)
             bits[k] ^= sum > 0;
     }
-    return bits;
+    return { bits };
 }
-
-} // namespace
 
 tone_pair::tone_pair(double index)
     : d_early(std::polar<float>(1, M_PI * index / 4)),
@@ -150,7 +118,7 @@ std::array<gr_complex, 2> tone_pair::operator()(const gr_complex* bit) const
              times_conj(bit[0], d_early) + times_conj(bit[1], d_late) };
 }
 
-bit_vector
+readings
 detect_fsk(fsk_kind kind, const bit_samples& samples, double index, const bit_priors& priors)
 {
     const tone_pair tones(index);
@@ -158,8 +126,9 @@ detect_fsk(fsk_kind kind, const bit_samples& samples, double index, const bit_pr
         return detect_sequence(samples, tones, priors);
     if (kind == fsk_kind::DISCRIMINATOR)
         return slice(discriminate(samples), priors);
-    const float memory = kind == fsk_kind::TWO_CLOCKS ? TONE_MEMORY : 0;
-    return slice(weigh_tones(samples, tones, memory, priors.known), priors);
+    if (priors.known.empty())
+        return slice(weigh_tones(samples, tones), priors);
+    return two_clocks(index).detect(samples, priors);
 }
 
 } // namespace gr::backscatter::kernel

@@ -10,10 +10,13 @@ namespace gr::backscatter::kernel {
 //! Two for each bit, at a quarter and three quarters of it, with a power of about 1.
 using bit_samples = std::vector<gr_complex>;
 
+//! The likeliest bits, and then any that are nearly as likely.
+using readings = std::vector<bit_vector>;
+
 enum class fsk_kind {
     CONTINUOUS,    //!< one oscillator, as in GFSK: a sequence detector follows its phase
     TWO_CLOCKS,    //!< each tone keeps a phase of its own
-    ANY_PHASE,     //!< the stronger tone
+    ANY_PHASE,     //!< the stronger tone; see wide_tones.h
     DISCRIMINATOR, //!< the sign of the phase's change
 };
 
@@ -42,7 +45,11 @@ private:
     gr_complex d_early, d_late, d_turn;
 };
 
-bit_vector
+//! Adds up each run of bits that follow from its first, and takes the sign.
+readings slice(const std::vector<float>& soft, const bit_priors& priors);
+
+//! For any kind but ANY_PHASE.
+readings
 detect_fsk(fsk_kind kind, const bit_samples& samples, double index, const bit_priors& priors);
 
 } // namespace gr::backscatter::kernel

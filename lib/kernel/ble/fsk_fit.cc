@@ -2,6 +2,7 @@
 #include "fsk_fit.h"
 #include "../numbers.h"
 #include "../simd.h"
+#include "two_clocks.h"
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -9,7 +10,10 @@ namespace {
 constexpr int REACH = 4, TAPS = 2 * REACH; // of the interpolator
 // A discriminator does best behind a filter of about this share of the band, by the index.
 constexpr double NARROW = 0.58, WIDE = 0.85;
-constexpr double TIMING_STEP = 0.5; // samples
+constexpr double TIMING_STEP = 0.5, TONE_TIMING_REACH = 1.25; // samples
+constexpr double KEEPS_PHASE = 0.35;                          // of the power explained
+// Times the power. A strong neighbour that switches on or off splashes into the channel.
+constexpr float IMPULSE = 8;
 constexpr double MOST_INDEX_ERROR = 0.2;
 
 BACKSCATTER_SIMD void
@@ -96,7 +100,9 @@ void refine_timing(fsk_fit& fit, Merit&& merit)
 bit_samples fsk_fit::samples(const sliding_buffer<gr_complex>& stream, size_t count) const
 {
     const int64_t whole = std::floor(place.first);
-    const double band = kind != fsk_kind::DISCRIMINATOR ? 1 : index < 0.75 ? NARROW : WIDE;
+    const double band = kind != fsk_kind::DISCRIMINATOR && !is_narrowed ? 1
+                        : index < 0.75                                  ? NARROW
+                                                                        : WIDE;
     float taps[TAPS];
     for (int j = 0; j < TAPS; j++) {
         const float x = j - (REACH - 1) - (place.first - whole) + 1e-6;
@@ -113,6 +119,8 @@ bit_samples fsk_fit::samples(const sliding_buffer<gr_complex>& stream, size_t co
     float power = 1e-37f;
     for (size_t i = 0; i < std::min(2 * SYNC_BITS, result.size()); i++)
         power += std::norm(turned[i + REACH]) / (2 * SYNC_BITS);
+    for (gr_complex& sample : turned)
+        sample = std::norm(sample) > IMPULSE * power ? 0 : sample;
     for (float& tap : taps)
         tap /= std::sqrt(power);
     interpolate(reinterpret_cast<const float*>(turned.data()),
@@ -142,21 +150,30 @@ fsk_fit fit_tones(const sliding_buffer<gr_complex>& stream,
                   const address_candidate& place,
                   const bit_vector& known)
 {
-    const auto steps_of = [&](const fsk_fit& fit) {
-        const bit_samples samples = fit.samples(stream, known.size());
-        std::array<gr_complex, 2> sums = {};
-        for (size_t k = 0; k < known.size(); k++)
-            sums[known[k]] += times_conj(samples[2 * k + 1], samples[2 * k]);
-        return sums;
-    };
-    fsk_fit fit{ fsk_kind::TWO_CLOCKS, place, 0.5 };
-    refine_timing(fit, [&](const fsk_fit& moved) {
-        const auto steps = steps_of(moved);
-        return steps[1].imag() - steps[0].imag();
-    });
-    const auto steps = steps_of(fit);
-    const double spread = std::fmod(std::arg(times_conj(steps[1], steps[0])) + TURN, TURN);
-    fit.index = spread > TURN * 3 / 8 ? 1 : 0.5;
+    // A jump looks like a late or early edge, so the search's timing is only a hint.
+    fsk_fit best[] = { { fsk_kind::TWO_CLOCKS, place, 0.5 },
+                       { fsk_kind::TWO_CLOCKS, place, 1 } };
+    const tone_pair pairs[] = { tone_pair(best[0].index), tone_pair(best[1].index) };
+    float openings[] = { -1e9, -1e9 }, energies[2] = {};
+    for (double late = -TONE_TIMING_REACH; late <= TONE_TIMING_REACH; late += TIMING_STEP / 2) {
+        fsk_fit moved = best[0];
+        moved.place.first = place.first + late;
+        const bit_samples samples = moved.samples(stream, known.size());
+        for (int i = 0; i < 2; i++) {
+            float sum = 0, squares = 0, energy = 0;
+            for (size_t k = 0; k < known.size(); k++) {
+                const auto heard = pairs[i](&samples[2 * k]);
+                const float lead = std::norm(heard[known[k]]) - std::norm(heard[!known[k]]);
+                sum += lead, squares += lead * lead, energy += std::norm(heard[known[k]]);
+            }
+            const float opening =
+                sum - std::sqrt(std::max(0.0f, known.size() * squares - sum * sum));
+            if (opening > openings[i])
+                openings[i] = opening, energies[i] = energy,
+                best[i].place.first = moved.place.first;
+        }
+    }
+    fsk_fit fit = best[energies[1] > energies[0]];
 
     // The offset at which each tone adds up best, if it keeps its phase.
     const bit_samples samples = fit.samples(stream, known.size());
@@ -164,6 +181,11 @@ fsk_fit fit_tones(const sliding_buffer<gr_complex>& stream,
     std::vector<gr_complex> heard(known.size());
     for (size_t k = 0; k < known.size(); k++)
         heard[k] = tones(&samples[2 * k])[known[k]];
+    gr_complex step = 0; // within the bits, which shows the offset even if no phase is kept
+    for (size_t k = 0; k < known.size(); k++) {
+        const auto own = std::polar<float>(1, (known[k] ? M_PI : -M_PI) * fit.index / 2);
+        step += times_conj(times_conj(samples[2 * k + 1], samples[2 * k]), own);
+    }
     double best_turn = 0;
     for (double turn = -0.9; turn < 0.9; turn += 0.03) {
         const auto offset = std::polar<float>(1, turn);
@@ -179,11 +201,37 @@ fsk_fit fit_tones(const sliding_buffer<gr_complex>& stream,
         if (explained > fit.explained)
             fit.explained = explained, best_turn = turn / 2;
     }
-    if (fit.explained > 0.5)
-        fit.place.turn += best_turn;
-    else
-        fit.place.turn += std::remainder(std::arg(steps[0]) + spread / 2, TURN);
+    fit.place.turn += fit.explained > KEEPS_PHASE ? best_turn : std::arg(step);
     return fit;
+}
+
+fsk_fit fit_clocks(const sliding_buffer<gr_complex>& stream,
+                   const fsk_fit& tones,
+                   const bit_vector& known)
+{
+    const two_clocks models[] = { two_clocks(0.5), two_clocks(1) };
+    fsk_fit best{ fsk_kind::TWO_CLOCKS, tones.place, tones.index };
+    const auto attempt = [&](address_candidate place) {
+        const bit_samples samples =
+            fsk_fit{ best.kind, place, best.index }.samples(stream, known.size());
+        for (int i = 0; i < 2; i++) {
+            if (const double explained = models[i].fit(samples, known).explained;
+                explained > best.explained)
+                best = { best.kind, place, 0.5 * (i + 1), explained };
+        }
+    };
+    for (double late = -2 * TONE_TIMING_REACH; late <= 2 * TONE_TIMING_REACH;
+         late += TIMING_STEP / 2)
+        attempt({ tones.place.first + late,
+                  tones.place.turn,
+                  tones.place.score,
+                  tones.place.swapped });
+    for (const double turn : { 0.02, -0.02, 0.01, -0.01, 0.005, -0.005 }) {
+        address_candidate place = best.place;
+        place.turn += turn;
+        attempt(place);
+    }
+    return best;
 }
 
 } // namespace gr::backscatter::kernel

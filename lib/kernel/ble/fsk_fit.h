@@ -11,7 +11,8 @@ struct fsk_fit {
     fsk_kind kind;
     address_candidate place;
     double index;
-    double explained = 0; //!< the share of the power
+    double explained = 0;     //!< the share of the power
+    bool is_narrowed = false; //!< filtered as for a discriminator
 
     //! Of the packet's first \p count bits.
     bit_samples samples(const sliding_buffer<gr_complex>& stream, size_t count) const;
@@ -27,5 +28,10 @@ fsk_fit fit_continuous(const sliding_buffer<gr_complex>& stream,
 fsk_fit fit_tones(const sliding_buffer<gr_complex>& stream,
                   const address_candidate& place,
                   const bit_vector& known);
+
+//! From such a fit, for two free clocks.
+fsk_fit fit_clocks(const sliding_buffer<gr_complex>& stream,
+                   const fsk_fit& tones,
+                   const bit_vector& known);
 
 } // namespace gr::backscatter::kernel

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet_reader.h"
 #include "../numbers.h"
+#include "wide_tones.h"
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -10,7 +11,9 @@ constexpr size_t LONGEST_ADVERTISEMENT = 37;
 constexpr size_t LOOKAHEAD_BITS = 4;
 constexpr unsigned FIRST_ADVERTISING_CHANNEL = 37;
 // Shares of the known bits' power that one oscillator explains.
-constexpr double CONVINCING = 0.7, PLAUSIBLE = 0.4;
+constexpr double CONVINCING = 0.7, CLEAR = 0.6, PLAUSIBLE = 0.4, JUMPS_EXPLAIN = 0.05;
+constexpr double LEAST_SCORE_WITH_JUMPS = 4.2, CLEAR_SCORE = 5.5;
+constexpr double TIMING_DOUBT = 0.3;     // samples
 constexpr double NOISE_BANDWIDTH = 1.66; // of a channel, in bit rates
 
 size_t bits_for(size_t payload_bytes) { return SYNC_BITS + 8 * (HEADER + payload_bytes + CRC); }
@@ -22,6 +25,27 @@ std::vector<uint8_t> dewhitened(const bit_vector& bits, const std::vector<uint8_
     for (size_t k = 0; k < 8 * bytes.size(); k++)
         bytes[k / 8] ^= bits[SYNC_BITS + k] << k % 8;
     return bytes;
+}
+
+//! Bits \p first to \p end of a packet, to which the priors' positions refer as well.
+readings detect(const channel_streams& streams,
+                const fsk_fit& fit,
+                size_t first,
+                size_t end,
+                bit_priors priors)
+{
+    const auto drop = [&](auto& items, size_t per_bit) {
+        items.erase(items.begin(), items.begin() + std::min(per_bit * first, items.size()));
+    };
+    drop(priors.known, 1), drop(priors.follows, 1);
+    if (fit.kind == fsk_kind::ANY_PHASE) {
+        std::vector<float> soft = weigh_wide_tones(streams.wide, fit, end);
+        drop(soft, 1);
+        return slice(soft, priors);
+    }
+    bit_samples samples = fit.samples(streams.narrow, end);
+    drop(samples, 2);
+    return detect_fsk(fit.kind, samples, fit.index, priors);
 }
 
 } // namespace
@@ -39,64 +63,79 @@ packet_reader::packet_reader(const ble_config& config, unsigned channel)
     }
 }
 
-ble_detection packet_reader::read(const sliding_buffer<gr_complex>& stream,
-                                  const address_candidate& place) const
+std::optional<ble_detection> packet_reader::read(const channel_streams& streams,
+                                                 const address_candidate& place) const
 {
-    fsk_fit steady = fit_continuous(stream, place, d_sync, 0.5);
+    fsk_fit steady = fit_continuous(streams.narrow, place, d_sync, 0.5);
     if (steady.explained < CONVINCING) {
-        if (const fsk_fit other = fit_continuous(stream, place, d_sync, 1);
+        if (const fsk_fit other = fit_continuous(streams.narrow, place, d_sync, 1);
             other.explained > steady.explained)
             steady = other;
     }
     std::optional<ble_detection> likeliest;
     const auto holds = [&](fsk_fit fit, fsk_kind kind) {
         fit.kind = kind;
-        ble_detection packet = read_as(stream, fit);
+        ble_detection packet = read_as(streams, fit);
         if (!packet.intact && !d_mixed_whitening.empty())
-            packet = read_passed_through(stream, fit).value_or(packet);
+            packet = read_passed_through(streams, fit).value_or(packet);
         if (packet.intact || !likeliest) {
-            measure(packet, stream, fit);
+            measure(packet, streams, fit);
             likeliest = std::move(packet);
         }
         return likeliest->intact;
     };
 
-    const bool is_steady = steady.explained > PLAUSIBLE;
-    if (is_steady &&
-        holds(steady, d_config.discriminates ? fsk_kind::DISCRIMINATOR : steady.kind))
-        return *likeliest;
-    const fsk_fit tones = fit_tones(stream, place, d_sync);
-    if (d_config.discriminates) {
-        if (!is_steady)
-            holds(tones, fsk_kind::DISCRIMINATOR);
-    } else if (!(tones.explained > PLAUSIBLE && holds(tones, fsk_kind::TWO_CLOCKS)) &&
-               !holds(tones, fsk_kind::ANY_PHASE) && is_steady) {
-        holds(steady, fsk_kind::DISCRIMINATOR); // which minds distortion least
+    const bool is_steady = steady.explained > PLAUSIBLE, is_plain = d_config.discriminates;
+    if (is_steady && holds(steady, is_plain ? fsk_kind::DISCRIMINATOR : steady.kind))
+        return likeliest;
+    if (!is_steady && place.score < LEAST_SCORE_WITH_JUMPS)
+        return std::nullopt;
+    const fsk_fit tones = fit_tones(streams.narrow, place, d_sync);
+    if (is_plain) {
+        holds(tones, fsk_kind::DISCRIMINATOR);
+        return likeliest;
     }
-    return *likeliest;
+
+    const fsk_fit clocks = fit_clocks(streams.narrow, tones, d_sync);
+    if (clocks.explained > PLAUSIBLE && holds(clocks, clocks.kind))
+        return likeliest;
+    const fsk_fit wide = fit_wide_tones(streams.wide, tones, d_sync);
+    if (holds(wide, fsk_kind::ANY_PHASE))
+        return likeliest;
+
+    // Each further view errs in other places, above all where the interference is not white.
+    const bool has_jumps = clocks.explained > steady.explained + JUMPS_EXPLAIN;
+    const fsk_fit& likelier = has_jumps && clocks.explained > CONVINCING ? clocks
+                              : is_steady                                ? steady
+                                                                         : wide;
+    const fsk_kind kind = likelier.kind;
+    fsk_fit narrowed = likelier, early = likelier, late = likelier;
+    narrowed.is_narrowed = true;
+    early.place.first -= TIMING_DOUBT;
+    late.place.first += TIMING_DOUBT;
+    if (holds(narrowed, kind) || holds(early, kind) || holds(late, kind))
+        return likeliest;
+    holds(likelier, fsk_kind::DISCRIMINATOR);
+    return likeliest;
 }
 
-ble_detection packet_reader::read_as(const sliding_buffer<gr_complex>& stream,
-                                     const fsk_fit& fit) const
+ble_detection packet_reader::read_as(const channel_streams& streams, const fsk_fit& fit) const
 {
-    const bit_samples head = fit.samples(stream, SYNC_BITS + 8 * HEADER + LOOKAHEAD_BITS);
-    const size_t length =
-        dewhitened(detect_fsk(fit.kind, head, fit.index, { d_sync, {} }), d_whitening)[1];
-    const bit_samples all = fit.samples(stream, bits_for(length));
-    return decode(
-        [&](const bit_priors& priors) { return detect_fsk(fit.kind, all, fit.index, priors); },
-        length,
-        d_whitening);
+    const readings head =
+        detect(streams, fit, 0, SYNC_BITS + 8 * HEADER + LOOKAHEAD_BITS, { d_sync, {} });
+    const size_t length = dewhitened(head[0], d_whitening)[1];
+    const auto whole = [&](const bit_priors& priors) {
+        return detect(streams, fit, 0, bits_for(length), priors);
+    };
+    return decode(whole, length, d_whitening);
 }
 
 // The exciter's own GFSK up to the end of the address, and the tag's tones after it.
-std::optional<ble_detection>
-packet_reader::read_passed_through(const sliding_buffer<gr_complex>& stream,
-                                   const fsk_fit& fit) const
+std::optional<ble_detection> packet_reader::read_passed_through(const channel_streams& streams,
+                                                                const fsk_fit& fit) const
 {
     constexpr size_t HEAD_BITS = SYNC_BITS + 8 * (HEADER + ADDRESS);
-    const bit_vector head =
-        detect_fsk(fit.kind, fit.samples(stream, HEAD_BITS), fit.index, { d_sync, {} });
+    const bit_vector head = detect(streams, fit, 0, HEAD_BITS, { d_sync, {} })[0];
     const size_t length = dewhitened(head, d_mixed_whitening)[1];
     if (length < ADDRESS || length > LONGEST_ADVERTISEMENT)
         return std::nullopt;
@@ -109,18 +148,13 @@ packet_reader::read_passed_through(const sliding_buffer<gr_complex>& stream,
         const fsk_fit tag{ d_config.discriminates ? fit.kind : account.first,
                            fit.place,
                            account.second };
-        bit_samples tail = tag.samples(stream, bits_for(length));
-        tail.erase(tail.begin(), tail.begin() + 2 * HEAD_BITS);
-        const auto detect = [&](bit_priors priors) {
-            priors.known.clear();
-            priors.follows.erase(priors.follows.begin(),
-                                 priors.follows.begin() +
-                                     std::min(HEAD_BITS, priors.follows.size()));
-            bit_vector bits = detect_fsk(tag.kind, tail, tag.index, priors);
-            bits.insert(bits.begin(), head.begin(), head.end());
-            return bits;
+        const auto whole = [&](const bit_priors& priors) {
+            readings all = detect(streams, tag, HEAD_BITS, bits_for(length), priors);
+            for (bit_vector& bits : all)
+                bits.insert(bits.begin(), head.begin(), head.end());
+            return all;
         };
-        ble_detection packet = decode(detect, length, d_mixed_whitening);
+        ble_detection packet = decode(whole, length, d_mixed_whitening);
         packet.modulation_index = tag.index;
         if (packet.intact)
             return packet;
@@ -132,16 +166,22 @@ packet_reader::read_passed_through(const sliding_buffer<gr_complex>& stream,
 
 template <typename Detect>
 ble_detection
-packet_reader::decode(Detect&& detect, size_t length, const bytes& whitening) const
+packet_reader::decode(Detect&& read_bits, size_t length, const bytes& whitening) const
 {
     const auto attempt = [&](const bit_priors& priors) {
-        ble_detection packet;
-        packet.pdu = dewhitened(detect(priors), whitening);
-        packet.crc.assign(packet.pdu.end() - CRC, packet.pdu.end());
-        packet.pdu.resize(HEADER + length);
-        packet.intact =
-            packet.pdu[1] == length && ble_crc(packet.pdu, d_config.crc_init) == packet.crc;
-        return packet;
+        std::optional<ble_detection> likeliest;
+        for (const bit_vector& bits : read_bits(priors)) {
+            ble_detection packet;
+            packet.pdu = dewhitened(bits, whitening);
+            packet.crc.assign(packet.pdu.end() - CRC, packet.pdu.end());
+            packet.pdu.resize(HEADER + length);
+            packet.intact =
+                packet.pdu[1] == length && ble_crc(packet.pdu, d_config.crc_init) == packet.crc;
+            if (packet.intact)
+                return packet;
+            likeliest = likeliest.value_or(packet);
+        }
+        return *likeliest;
     };
     // The copies of a bit differ only by the whitening, so they are decided as one.
     const auto repaired = [&](size_t skipped_bytes) {
@@ -172,12 +212,12 @@ packet_reader::decode(Detect&& detect, size_t length, const bytes& whitening) co
 }
 
 void packet_reader::measure(ble_detection& packet,
-                            const sliding_buffer<gr_complex>& stream,
+                            const channel_streams& streams,
                             const fsk_fit& fit) const
 {
     // Noise is whatever keeps the envelope from being steady.
     const size_t count = 2 * bits_for(packet.pdu.size() - HEADER);
-    const gr_complex* samples = stream.at(std::llround(fit.place.first));
+    const gr_complex* samples = streams.narrow.at(std::llround(fit.place.first));
     double second = 0, fourth = 0;
     for (size_t i = 0; i < count; i++) {
         const double power = std::norm(samples[i]);
@@ -191,6 +231,7 @@ void packet_reader::measure(ble_detection& packet,
     packet.channel = d_channel;
     packet.frequency_offset = fit.place.turn / TURN * BLE_CHANNEL_RATE;
     packet.modulation_index = packet.modulation_index > 0 ? packet.modulation_index : fit.index;
+    packet.is_clear = fit.place.score > CLEAR_SCORE || fit.explained > CLEAR;
     packet.swapped = fit.place.swapped;
 }
 

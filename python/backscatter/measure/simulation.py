@@ -10,6 +10,7 @@ from ..errors import InputError, unknown
 from ..links.interface import Profile, Receiver
 from ..links.schedule import SentFrame, TagSettings
 from ..scene import SceneSettings, scene
+from ..scene.carriers import FROM_INPUT
 from ..settings import Settings, checked
 from ..sources import Recording, recording_source
 from ..values import SAMPLE_RATE
@@ -79,11 +80,11 @@ class Simulation(gr.hier_block2):
         self.frequency = carrier.frequency if isinstance(carrier, Recording) else usual.frequency
         if link.carrier and carrier:
             raise InputError(f"{profile.name} makes its own carrier; see the setting `excitation`")
+        carrier = FROM_INPUT if link.carrier else carrier or usual.carrier
+        around = scene(rate, carrier, seed=seed, **shape, **conditions)
         if link.carrier:
-            carrier = link.carrier(
-                self.profile, rate, payloads, packets=packets, seed=seed, **timing
-            )
-        around = scene(rate, carrier or usual.carrier, seed=seed, **shape, **conditions)
+            own = link.carrier(self.profile, rate, payloads, packets=packets, seed=seed, **timing)
+            self.connect(own, (around, len(tags)))
         self._parts += [*tags, around]
         for port, tag in enumerate(tags):
             self.connect(tag, (around, port))

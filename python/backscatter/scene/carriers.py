@@ -26,6 +26,7 @@ STATIONS = {
     "fm-mono": (FM_DEVIATION_HZ, False, 0),
     "steady": (0, False, 0),
 }
+FROM_INPUT = "input"  # an endless signal of power 1, which the scene is given
 TELEVISION = ("atsc", "dvbt")
 CARRIER_NAMES = (*STATIONS, "noise", *TELEVISION)
 PROBE_SAMPLES = 1 << 16
@@ -45,9 +46,9 @@ class Carrier:
 def make_carrier(
     kind: str | os.PathLike[str] | Recording, sample_rate: float, offset: float, seed: int
 ) -> Carrier:
-    """`kind` is one of CARRIER_NAMES, a recording, or an endless source of power 1."""
-    if isinstance(kind, gr.hier_block2):
-        return Carrier([kind], SYNTHETIC_AMPLITUDE, SYNTHETIC_AMPLITUDE**2)
+    """`kind` is one of CARRIER_NAMES, FROM_INPUT or a recording."""
+    if kind == FROM_INPUT:
+        return Carrier([], SYNTHETIC_AMPLITUDE, SYNTHETIC_AMPLITUDE**2)
     if kind == "noise":
         noise = _native.noise_source(seed)
         return Carrier([noise], WIDE_AMPLITUDE, WIDE_AMPLITUDE**2, is_wide=True)

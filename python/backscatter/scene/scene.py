@@ -11,7 +11,7 @@ from ..settings import checked
 from ..sources import Recording
 from ..values import SAMPLE_RATE, SEED, Integer, parse_number
 from .antennas import antenna_paths
-from .carriers import make_carrier
+from .carriers import FROM_INPUT, make_carrier
 from .multipath import draw_echoes, multipath_taps
 from .settings import SceneSettings
 
@@ -25,9 +25,8 @@ class scene(gr.hier_block2):
     """A tag's switch waveform in; what a radio would receive out. It ends when the tags do.
 
     `carrier` is a name from docs/simulation.md, or the path of an IQ recording, which is played
-    back and forth, or a ble_transmitter.
-    There is an input for each of `tags`, and an output for each of `antennas`. Further
-    keywords are the scene's settings.
+    back and forth. There is an input for each of `tags`, then one for the carrier if that is
+    `input`, and an output for each of `antennas`. Further keywords are the scene's settings.
     """
 
     def __init__(
@@ -42,9 +41,10 @@ class scene(gr.hier_block2):
         **conditions: object,
     ) -> None:
         tags, antennas = checked("tags", TAGS, tags), checked("antennas", ANTENNAS, antennas)
+        sizes = [gr.sizeof_float] * tags + [gr.sizeof_gr_complex] * (carrier == FROM_INPUT)
         super().__init__(
             "scene",
-            gr.io_signature(tags, tags, gr.sizeof_float),
+            gr.io_signaturev(len(sizes), len(sizes), sizes),
             gr.io_signature(antennas, antennas, gr.sizeof_gr_complex),
         )
         rate = checked("sample rate", SAMPLE_RATE, sample_rate)
@@ -69,7 +69,8 @@ class scene(gr.hier_block2):
         reflector = _native.reflector(paths, noise_power, seed)
 
         start_up = blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1)
-        self.connect(*self._carrier.chain, filter.fir_filter_ccc(1, taps), start_up, reflector)
+        chain = self._carrier.chain or [(self, tags)]
+        self.connect(*chain, filter.fir_filter_ccc(1, taps), start_up, reflector)
         for tag in range(tags):
             self.connect((self, tag), (reflector, 1 + tag))
         for antenna in range(antennas):

@@ -37,12 +37,18 @@ def _with_iso_time(packet: Packet) -> Packet:
     return {**packet, "utc": iso_time(packet["utc"])} if "utc" in packet else packet
 
 
+def _write_line(stream: TextIO, line: str) -> None:
+    """In one piece, so that the lines of two sinks do not mix."""
+    stream.write(line + "\n")
+    stream.flush()
+
+
 class JsonLines:
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
 
     def __call__(self, packet: Packet) -> None:
-        print(json.dumps(_with_iso_time(packet), default=as_text), file=self._stream, flush=True)
+        _write_line(self._stream, json.dumps(_with_iso_time(packet), default=as_text))
 
 
 class Csv:
@@ -116,7 +122,7 @@ class Table:
 
     def _row(self, time: str, quality: list[str], check: str, payload: str, fields: str) -> None:
         cells = [time, *quality, check.rjust(5), payload.ljust(self._payload_width), fields]
-        print(printable("  ".join(cells)).rstrip(), file=self._stream, flush=True)
+        _write_line(self._stream, printable("  ".join(cells)).rstrip())
 
 
 def fields_text(packet: Packet) -> str:

@@ -63,6 +63,12 @@ class Air:
 
     settings: BleSettings
 
+    def __post_init__(self) -> None:
+        if self.settings.is_tag and self.settings.exciter in self.settings.sending_channels:
+            raise InputError(
+                f"the tag cannot send on the exciter's own channel, {self.settings.exciter}"
+            )
+
     def reported(self, payload: bytes) -> bytes:
         return [self._pdu(payload, channel) for channel in self.settings.sending_channels][0]
 
@@ -96,8 +102,6 @@ class Air:
     def _pdu(self, payload: bytes, channel: int) -> bytes:
         if not self.settings.is_tag:
             return checked_pdu(payload)
-        if channel == self.settings.exciter:
-            raise InputError(f"the tag cannot send on the exciter's own channel, {channel}")
         return tag_pdu(payload, self.settings, channel)
 
     def _radiated(

@@ -25,8 +25,8 @@ from .senders import fsk_source
 from .settings import REPETITIONS, USUAL_CHANNEL, BleSettings
 
 SYNC, COMMAND_BITS = 0xB4, 24
-# Bytes of advertising data for a 0 and a 1. Both are well short of an excitation.
-DATA_BYTES = (2, 12)
+# Bytes of advertising data for a 0 and a 1. Neither is near an excitation, or a scan's packets.
+DATA_BYTES = (3, 12)
 PACKET_SECONDS = [8 * BIT_SECONDS * (BEFORE_TONE_BYTES + n + CRC_BYTES) for n in DATA_BYTES]
 SLACK_SECONDS = 14e-6
 USUAL_INTERVAL = 0.02  # the paper's 50 bit/s

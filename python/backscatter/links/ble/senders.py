@@ -55,8 +55,8 @@ class ble_tag(FrameTag):
 class ble_transmitter(gr.hier_block2):
     """A commodity radio, of amplitude 1: the tag's exciter, or with `sender` radio the sender.
 
-    It is the carrier for a scene, and takes the arguments of the ble_tag in it. For a radio,
-    `payloads` are PDUs. It goes on, silent, after the last packet.
+    It is for the carrier input of a scene, and takes the arguments of the ble_tag there. For a
+    radio, `payloads` are PDUs. It goes on, silent, after the last packet.
     """
 
     def __init__(

@@ -1,0 +1,74 @@
+id: backscatter_ble_tag
+label: Bluetooth LE Tag
+category: '[Backscatter]/Simulation'
+flags: [python]
+
+parameters:
+-   id: profile
+    label: Profile
+    dtype: string
+    default: rble
+-   id: settings
+    label: Settings
+    dtype: raw
+    default: '{}'
+    hide: ${ 'none' if settings else 'part' }
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: payloads
+    label: Payloads
+    dtype: raw
+    default: '[]'
+-   id: packets
+    label: Frames
+    dtype: int
+    default: '0'
+-   id: clock_error_ppm
+    label: Clock Error (ppm)
+    dtype: real
+    default: '0'
+-   id: gap
+    label: Gap (s)
+    dtype: real
+    default: '0.01'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+
+outputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ sample_rate > 0 }
+- ${ packets >= 0 }
+- ${ gap >= 0 }
+
+templates:
+    imports: from gnuradio import backscatter
+    make: |-
+        backscatter.ble_tag(
+            backscatter.load_profile(${profile}, **${settings}),
+            ${sample_rate},
+            ${payloads},
+            packets=(${packets}) or None,
+            clock_error_ppm=${clock_error_ppm},
+            gap=${gap},
+            seed=${seed},
+        )
+
+documentation: |-
+    The switch waveform of an RBLE tag, for a Scene whose carrier is a Bluetooth LE
+    Transmitter. Give both blocks the same parameters, so that they keep in step. Payloads
+    is a list of hex strings: the tag's data, or for the profile ble whole PDUs. They are
+    random if it is empty. Frames of 0 never ends.
+
+    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
+    Settings is a dict that overrides the profile's, such as {'channel': 5, 'repetition':
+    2}.
+
+file_format: 1
