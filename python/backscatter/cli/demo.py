@@ -54,7 +54,7 @@ def demo(
         profile, options.with_tag_db(changes, tag_db), packets=packets, seed=seed, sound=recording
     )
     profile, rate = simulation.profile, simulation.sample_rate
-    receiver = simulation.receiver(detector=detector, **wants_sound)
+    receiver = simulation.receiver(profile, detector=detector, **wants_sound)
     graph = gr.top_block()
     received: list[Packet] = []
     outputs = Outputs(graph.stop)

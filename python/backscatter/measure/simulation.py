@@ -91,8 +91,7 @@ class Simulation(gr.hier_block2):
         for port in range(self.antennas):
             self.connect((around, port), (self, port))
 
-    def receiver(self, profile: Profile | None = None, **options: object) -> Receiver:
-        profile = profile or self.profile
+    def receiver(self, profile: Profile, **options: object) -> Receiver:
         if profile.link.intake(profile).needs_frequency:
             options["frequency"] = self.frequency
         return profile.link.receiver(profile, self.sample_rate, **options)

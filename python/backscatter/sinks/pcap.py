@@ -37,7 +37,9 @@ class Pcap:
             "<BbbB4sH", place_of(packet["channel"]), *powers, 0, address[::-1], flags
         )
         record = header + address[::-1] + packet["payload"] + packet["crc"]
-        seconds, micro = divmod(max(0, round(packet.get("utc", packet["time"]) * 1e6)), 10**6)
+        seconds, micro = divmod(
+            max(0, round(packet["utc" if "utc" in packet else "time"] * 1e6)), 10**6
+        )
         self._write(struct.pack("<IIII", seconds % 2**32, micro, len(record), len(record)) + record)
 
     def _write(self, data: bytes) -> None:
