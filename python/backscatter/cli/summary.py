@@ -28,7 +28,8 @@ STAGES = {
     ),
     "header": (
         "with a bad header",
-        "frames were found, but their headers are wrong; check the frame's layout and bit_order",
+        "frames were found, but their headers are wrong; unless the tag is too weak, check its "
+        "rate, the frame's layout and bit_order",
     ),
     "uncertain": (
         "too weak to trust",
@@ -36,7 +37,8 @@ STAGES = {
     ),
     "crc": (
         "with a bad CRC",
-        "frames were found, but every CRC failed; check crc and bit_order; --keep-bad shows them",
+        "frames were found, but every CRC failed; unless the tag is too weak, check the CRC's "
+        "settings and bit_order; --keep-bad shows them",
     ),
 }
 

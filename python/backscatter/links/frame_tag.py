@@ -14,11 +14,7 @@ from .stages import NO_STREAMS, streams
 
 
 class FrameTag(gr.hier_block2):
-    """Sends frames as a switch waveform, for a scene or a transmitter.
-
-    It cycles through `payloads` (bytes or hex), or makes random ones if there are none, and
-    ends after `packets` frames, or never. Further keywords: `clock_error_ppm`, `gap`.
-    """
+    """Sends frames as a switch waveform, for a scene or a transmitter."""
 
     def __init__(
         self,
@@ -31,6 +27,9 @@ class FrameTag(gr.hier_block2):
         on_frame: Callable[[SentFrame], None] | None = None,
         **timing: object,
     ) -> None:
+        """It cycles through `payloads` (bytes or hex), or makes random ones if there are none,
+        and ends after `packets` frames, or never. Further keywords: `clock_error_ppm`, `gap`.
+        """
         super().__init__(type(self).__name__, NO_STREAMS, streams(1, "float"))
         settings = TagSettings().changed(timing)
         error = self._typical_clock_error(profile)

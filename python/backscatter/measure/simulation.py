@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..errors import InputError, unknown
-from ..links.interface import Profile, Receiver
+from ..links.interface import Profile, Receiver, Surroundings
 from ..links.schedule import SentFrame, TagSettings
 from ..scene import SceneSettings, scene
 from ..scene.carriers import FROM_INPUT
@@ -51,45 +51,52 @@ class Simulation(gr.hier_block2):
         self.sample_rate = rate = checked("sample rate", SAMPLE_RATE, sample_rate)
         self.sent: list[SentFrame] = []  # the truth, for scoring only
 
-        self._parts: list[Any] = []
-        if sound is None:
-            sending = {"packets": packets, "on_frame": self.sent.append, **timing}
-            tags = [
-                link.tag(
-                    own, rate, payloads, seed=(seed + TAG_SEED_STEP * index) % 2**32, **sending
-                )
-                for index, own in enumerate(link.tags(self.profile))
-            ]
-        elif link.sound_tag:
-            tags = [link.sound_tag(self.profile, rate, sound.sample_rate, seed=seed, **timing)]
-            self._parts.append(recording_source(sound, mono=True))
-            self.connect(self._parts[0], tags[0])
-        else:
-            raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
-
-        given = SceneSettings().changed(conditions)
-        for name, value in usual.conditions.items():
-            is_left_open = name not in conditions or getattr(given, name) is None
-            if is_left_open and not (name == "cnr_db" and recorded_rate):
-                conditions[name] = value
-        shape: dict[str, Any] = {
-            "tags": len(tags),
-            "antennas": self.antennas,
-            "offset": usual.offset,
-        }
         self.frequency = carrier.frequency if isinstance(carrier, Recording) else usual.frequency
         if link.carrier and carrier:
             raise InputError(f"{profile.name} makes its own carrier; see the setting `excitation`")
-        carrier = FROM_INPUT if link.carrier else carrier or usual.carrier
-        around = scene(rate, carrier, seed=seed, **shape, **conditions)
-        if link.carrier:
-            own = link.carrier(self.profile, rate, payloads, packets=packets, seed=seed, **timing)
-            self.connect(own, (around, len(tags)))
+
+        self._parts: list[Any] = []
+        sending = {"payloads": payloads, "packets": packets, **timing}
+        tags = self._sound_tags(sound, seed, timing) if sound else self._frame_tags(seed, sending)
+        around = scene(
+            rate,
+            FROM_INPUT if link.carrier else carrier or usual.carrier,
+            offset=usual.offset,
+            seed=seed,
+            tags=len(tags),
+            antennas=self.antennas,
+            **_with_defaults(conditions, usual, is_recorded=bool(recorded_rate)),
+        )
         self._parts += [*tags, around]
-        for port, tag in enumerate(tags):
-            self.connect(tag, (around, port))
+        exciters = [link.carrier(self.profile, rate, seed=seed, **sending)] if link.carrier else []
+        for port, sender in enumerate(tags + exciters):
+            self.connect(sender, (around, port))
         for port in range(self.antennas):
             self.connect((around, port), (self, port))
+
+    def _frame_tags(self, seed: int, sending: Mapping[str, object]) -> list[Any]:
+        link = self.profile.link
+        return [
+            link.tag(
+                own,
+                self.sample_rate,
+                seed=(seed + TAG_SEED_STEP * index) % 2**32,
+                on_frame=self.sent.append,
+                **sending,
+            )
+            for index, own in enumerate(link.tags(self.profile))
+        ]
+
+    def _sound_tags(self, sound: Recording, seed: int, timing: Mapping[str, object]) -> list[Any]:
+        profile = self.profile
+        if not profile.link.sound_tag:
+            raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
+        tag = profile.link.sound_tag(
+            profile, self.sample_rate, sound.sample_rate, seed=seed, **timing
+        )
+        self._parts.append(recording_source(sound, mono=True))
+        self.connect(self._parts[-1], tag)
+        return [tag]
 
     def receiver(self, profile: Profile, **options: object) -> Receiver:
         if profile.link.intake(profile).needs_frequency:
@@ -102,6 +109,17 @@ class Simulation(gr.hier_block2):
 
     def failure(self) -> str:
         return next(filter(None, (part.failure() for part in self._parts)), "")
+
+
+def _with_defaults(
+    given: Mapping[str, Any], usual: Surroundings, is_recorded: bool
+) -> dict[str, Any]:
+    settings, conditions = SceneSettings().changed(given), dict(given)
+    for name, value in usual.conditions.items():
+        is_left_open = name not in given or getattr(settings, name) is None
+        if is_left_open and not (name == "cnr_db" and is_recorded):
+            conditions[name] = value
+    return conditions
 
 
 def share_out(changes: Mapping[str, object], *groups: type[Settings]) -> list[dict[str, Any]]:

@@ -35,7 +35,7 @@ def tag_shape(settings: BleSettings) -> Any:
 class ble_tag(FrameTag):
     """A square wave that shifts a ble_transmitter's tone to each bit of a packet.
 
-    The arguments are a FrameTag's, and `payloads` are the tag's data. With `sender` radio,
+    See __init__ for the arguments; `payloads` are the tag's data. With `sender` radio,
     the switch stays off.
     """
 

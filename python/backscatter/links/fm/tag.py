@@ -21,7 +21,7 @@ CALIBRATION_SECONDS = 0.5
 
 
 class fm_tag(FrameTag):
-    """Frames as tones, on a square wave that never stops. The arguments are a FrameTag's."""
+    """Frames as tones, on a square wave that never stops. See __init__ for the arguments."""
 
     def _typical_clock_error(self, profile: Profile) -> float:
         return TYPICAL_CLOCK_ERROR

@@ -6,6 +6,6 @@ from .settings import OokSettings
 
 
 class ook_tag(ChipTag):
-    """Line-coded frames as a switch waveform from 0 to 1. The arguments are a FrameTag's."""
+    """Line-coded frames as a switch waveform from 0 to 1. See __init__ for the arguments."""
 
     settings_kind = OokSettings

@@ -12,7 +12,7 @@ GAP_BITS = 5
 
 
 class ucode_tag(FrameTag):
-    """One tag at `chip_rate`, as a switch waveform from 0 to 1. The arguments are a FrameTag's."""
+    """One tag at `chip_rate`, as a switch waveform from 0 to 1. See __init__ for the arguments."""
 
     def _typical_clock_error(self, profile: Profile) -> float:
         settings = settings_of(profile, UcodeSettings)

@@ -12,7 +12,7 @@ LEAST_USUAL_RATE = 2e6
 
 
 class umo_tag(ChipTag):
-    """Line-coded frames as a switch waveform from 0 to 1. The arguments are a FrameTag's."""
+    """Line-coded frames as a switch waveform from 0 to 1. See __init__ for the arguments."""
 
     settings_kind = UmoSettings
 
