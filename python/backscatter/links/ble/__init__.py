@@ -26,9 +26,7 @@ TAG_CNR_DB = 57
 
 def _surroundings(profile: Profile) -> Surroundings:
     settings = settings_of(profile, BleSettings)
-    channels = settings.sending_channels
-    centre = frequency_of(settings.exciter if settings.is_tag else channels[0])
-    reach = max(abs(frequency_of(channel) - centre) for channel in channels) + SPACING_HZ
+    reach = settings.reach + SPACING_HZ
     rate = ONE_CHANNEL_RATE * math.ceil(2 * reach / ONE_CHANNEL_RATE)
     conditions = {"echoes": 0} | ({"cnr_db": TAG_CNR_DB} if settings.is_tag else {})
     return Surroundings(
@@ -39,8 +37,8 @@ def _surroundings(profile: Profile) -> Surroundings:
         ONE_CHANNEL_RATE,
         least_rate=rate,
         conditions=conditions,
-        frequency=centre,
-        radio_frequency=frequency_of(channels[0]),
+        frequency=settings.centre,
+        radio_frequency=frequency_of(settings.sending_channels[0]),
     )
 
 

@@ -15,7 +15,7 @@ from ..interface import Profile, settings_of
 from ..schedule import PayloadRules, Schedule, TagSettings
 from ..stages import NO_STREAMS, streams
 from .air import Air, Emission, as_bursts
-from .channels import HALF_WIDTH_HZ, frequency_of
+from .channels import HALF_WIDTH_HZ
 from .settings import BleSettings
 
 TYPICAL_CLOCK_ERROR = 20e-6
@@ -87,9 +87,7 @@ class ble_transmitter(gr.hier_block2):
 
 
 def _usable_rate(settings: BleSettings, sample_rate: float) -> float:
-    rate, channels = checked("sample rate", SAMPLE_RATE, sample_rate), settings.sending_channels
-    centre = frequency_of(settings.exciter if settings.is_tag else channels[0])
-    reach = max(abs(frequency_of(channel) - centre) for channel in channels)
+    rate, reach = checked("sample rate", SAMPLE_RATE, sample_rate), settings.reach
     needed = 2 * (reach + HALF_WIDTH_HZ) if reach else 1e6
     if rate < needed:
         raise InputError(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...settings import Settings, setting
 from ...values import Choice, Flag, Integer, ListOf, Number, OneOf, OrAuto
-from .channels import BY_FREQUENCY, COUNT, Channel, place_of
+from .channels import BY_FREQUENCY, COUNT, Channel, frequency_of, place_of
 
 ADVERTISING_ADDRESS, ADVERTISING_CRC_INIT = 0x8E89BED6, 0x555555
 REPETITIONS = (1, 2, 4, 8)
@@ -62,3 +62,13 @@ class BleSettings(Settings):
         place = place_of(self.exciter)
         upwards = place + USUAL_SHIFT_PLACES < COUNT
         return (BY_FREQUENCY[place + USUAL_SHIFT_PLACES * (1 if upwards else -1)],)
+
+    @property
+    def centre(self) -> float:
+        """The frequency in the middle of a simulated capture."""
+        return frequency_of(self.exciter if self.is_tag else self.sending_channels[0])
+
+    @property
+    def reach(self) -> float:
+        """How far from `centre` the farthest sending channel lies."""
+        return max(abs(frequency_of(channel) - self.centre) for channel in self.sending_channels)
