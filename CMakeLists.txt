@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-cmake_minimum_required(VERSION 3.18)
-project(gr-backscatter VERSION 0.1.0 LANGUAGES CXX C)
+cmake_minimum_required(VERSION 3.19)
+file(STRINGS pyproject.toml version REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(gr-backscatter VERSION ${version} LANGUAGES CXX C)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -14,6 +16,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(KERNEL REQUIRED IMPORTED_TARGET fftw3f soxr)
 include(GNUInstallDirs)
+include(cmake/Layout.cmake)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -22,8 +25,14 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${BACKSCATTER_WERROR}>:-Werror>)
 
 add_subdirectory(lib)
 add_subdirectory(python/backscatter)
+add_subdirectory(apps)
+install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
 
-install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-configure_file(apps/gr_backscatter.in gr_backscatter @ONLY)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/gr_backscatter DESTINATION ${CMAKE_INSTALL_BINDIR})
+if(NOT SKBUILD)
+    install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(FILES LICENSE DESTINATION ${data_dir}/doc/${PROJECT_NAME} RENAME copyright)
+    add_custom_target(uninstall
+        COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake
+    )
+    include(cmake/Packaging.cmake)
+endif()

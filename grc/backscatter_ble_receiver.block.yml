@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: ble
+    options: [ble, rble]
+    option_labels: [Bluetooth LE, RBLE tag]
 -   id: settings
     label: Settings
     dtype: raw
@@ -42,6 +44,9 @@ inputs:
 outputs:
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
 - ${ sample_rate >= 1e6 }
@@ -62,8 +67,10 @@ documentation: |-
     capture. Each comes out as a PDU. The profile rble also recovers a tag's data. With a
     Centre Frequency of 0, the profile's channel must be at the centre.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'access_address': 0x50654C8A,
-    'crc_init': 0x123456}.
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'access_address':
+    0x50654C8A, 'crc_init': 0x123456}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: rble
+    options: [ble, rble]
+    option_labels: [Bluetooth LE, RBLE tag]
 -   id: settings
     label: Settings
     dtype: raw
@@ -67,8 +69,8 @@ documentation: |-
     in step. Payloads is a list of hex strings: the tag's data, or for the profile ble whole
     PDUs. They are random if it is empty. Frames of 0 never ends.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'channel': 5, 'repetition':
-    2}.
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'channel': 5,
+    'repetition': 2}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm-overlay
+    options: [fm-overlay, fm-stereo, fm-cooperative]
+    option_labels: [FM overlay, FM stereo, FM cooperative]
 -   id: settings
     label: Settings
     dtype: raw
@@ -34,6 +36,9 @@ inputs:
 outputs:
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 templates:
     imports: from gnuradio import backscatter
@@ -48,8 +53,10 @@ documentation: |-
     The second half of the FM Backscatter Receiver. It finds frames of tones in audio at 48
     kS/s, and combines their repeats.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 100, 'repeats':
-    2}.
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100,
+    'repeats': 2}.
 
 file_format: 1

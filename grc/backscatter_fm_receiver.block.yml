@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm-overlay
+    options: [fm-overlay, fm-stereo, fm-cooperative]
+    option_labels: [FM overlay, FM stereo, FM cooperative]
 -   id: settings
     label: Settings
     dtype: raw
@@ -63,6 +65,9 @@ outputs:
     hide: ${ not audio }
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
 - ${ sample_rate > 0 }
@@ -89,8 +94,10 @@ documentation: |-
     audio. fm-cooperative takes the tag's channel at the first input and the station at the
     second, or one IQ capture of both.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 100, 'shift':
-    400e3}.
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100,
+    'shift': 400e3}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm-overlay
+    options: [fm-overlay, fm-stereo, fm-cooperative]
+    option_labels: [FM overlay, FM stereo, FM cooperative]
 -   id: settings
     label: Settings
     dtype: raw
@@ -52,9 +54,9 @@ documentation: |-
     Turns audio within ±1 into a tag's switch waveform, for a Scene.
 
     The sample rate must hold both sidebands: 1.92e6 for the built-in profiles. Stereo and
-    sound need a quieter Scene than its default: give it the Conditions {'cnr_db': 57}.
+    sound need a quieter Scene than its default: set its Carrier to Noise to 57 dB.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'shift': 400e3}.
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'shift': 400e3}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm-overlay
+    options: [fm-overlay, fm-stereo, fm-cooperative]
+    option_labels: [FM overlay, FM stereo, FM cooperative]
 -   id: settings
     label: Settings
     dtype: raw
@@ -60,6 +62,9 @@ templates:
             gap=${gap},
             seed=${seed},
         )
+    callbacks:
+    - set_payloads(${payloads})
+    - set_gap(${gap})
 
 documentation: |-
     A tag's switch waveform for a Scene: a square wave at the profile's shift,
@@ -68,10 +73,12 @@ documentation: |-
     never if that is 0.
 
     The sample rate must hold both sidebands: 1.92e6 for the built-in profiles. Stereo and
-    sound need a quieter Scene than its default: give it the Conditions {'cnr_db': 57}.
+    sound need a quieter Scene than its default: set its Carrier to Noise to 57 dB.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 100, 'shift':
-    400e3}.
+    Payloads and Gap can be changed while it runs.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100,
+    'shift': 400e3}.
 
 file_format: 1

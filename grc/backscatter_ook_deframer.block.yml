@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm0-sensor
+    options: [fm0-sensor, tv-ambient, tudelft-t2t]
+    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag]
 -   id: settings
     label: Settings
     dtype: raw
@@ -41,6 +43,9 @@ inputs:
 outputs:
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 templates:
     imports: from gnuradio import backscatter
@@ -56,8 +61,10 @@ documentation: |-
     The second half of the OOK Receiver. Feed it from an OOK Demodulator with the same
     profile and settings.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 500, 'offset':
-    300e3}.
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 500,
+    'offset': 300e3}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm0-sensor
+    options: [fm0-sensor, tv-ambient, tudelft-t2t]
+    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag]
 -   id: settings
     label: Settings
     dtype: raw
@@ -56,8 +58,8 @@ documentation: |-
     The first half of the OOK Receiver. It gives the carrier's envelope at 16 samples a
     chip, which is 32 times the bit rate for FM0. Connect a time sink to see the tag.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 500, 'offset':
-    300e3}.
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 500,
+    'offset': 300e3}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm0-sensor
+    options: [fm0-sensor, tv-ambient, tudelft-t2t]
+    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag]
 -   id: settings
     label: Settings
     dtype: raw
@@ -60,14 +62,19 @@ templates:
             gap=${gap},
             seed=${seed},
         )
+    callbacks:
+    - set_payloads(${payloads})
+    - set_gap(${gap})
 
 documentation: |-
     A tag's switch waveform, from 0 to 1, for a Scene. It cycles through Payloads, a list of
     hex strings such as ['53c5'], or sends random ones if the list is empty. It ends after
     Frames frames, or never if that is 0.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 500, 'offset':
-    300e3}.
+    Payloads and Gap can be changed while it runs.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 500,
+    'offset': 300e3}.
 
 file_format: 1

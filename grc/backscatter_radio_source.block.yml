@@ -8,6 +8,8 @@ parameters:
     label: Device
     dtype: string
     default: rtlsdr
+    options: [rtlsdr, uhd, 'soapy:driver=hackrf', 'soapy:driver=plutosdr', 'rtl_tcp://localhost:1234']
+    option_labels: [RTL-SDR, USRP, HackRF, PlutoSDR, rtl_tcp on this computer]
 -   id: frequency
     label: Frequency (Hz)
     dtype: real
@@ -20,6 +22,8 @@ parameters:
     label: Gain (dB)
     dtype: raw
     default: None
+    options: [None, "'auto'"]
+    option_labels: [60% of its range, Automatic]
 -   id: ppm
     label: Crystal Error (ppm)
     dtype: real
@@ -72,15 +76,18 @@ templates:
             duration=(${duration}) or None,
         )
         print(self.${id}.describe(), file=sys.stderr)
+    callbacks:
+    - set_frequency(${frequency})
+    - set_gain(${gain})
 
 documentation: |-
     Live samples, centred on Frequency. Device is rtlsdr[:serial], uhd[:args], soapy:args,
-    rtl_tcp://host:port or zmq:address. Choose a Sample Rate that the radio has exactly, such
-    as 1.024e6 for an RTL-SDR or 1e6 for a USRP.
+    rtl_tcp://host:port or zmq:address. Choose a Sample Rate that the radio has exactly,
+    such as 1.024e6 for an RTL-SDR or 1e6 for a USRP.
 
-    A Gain of None is fixed at 60% of the radio's range, and 'auto' is its own gain control.
-    Where the rate leaves room, the radio is tuned aside to keep its DC spike out of the band
-    that Keep DC Away gives; 0 turns that off. A Duration of 0 is for ever.
+    Frequency and Gain can be changed while it runs. A fixed gain suits a tag best. Where
+    the rate leaves room, the radio is tuned aside to keep its DC spike out of the band that
+    Keep DC Away gives; 0 turns that off. A Duration of 0 is for ever.
 
     Receivers downstream stamp packets with UTC, and drop any frame across an overflow. The
     stream ends if the radio stalls for 5 s.

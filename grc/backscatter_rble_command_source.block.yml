@@ -17,6 +17,7 @@ parameters:
     dtype: enum
     default: '1'
     options: ['1', '2', '4', '8']
+    option_labels: [Once, Twice, 4 times, 8 times]
 -   id: interval
     label: Packet Interval (s)
     dtype: real

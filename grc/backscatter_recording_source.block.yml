@@ -23,6 +23,8 @@ parameters:
     label: Format
     dtype: string
     default: auto
+    options: [auto, cf32, cs16, cs8, cu8, f32, iq, audio]
+    option_labels: [From the file, Complex float, Complex 16-bit, Complex 8-bit (HackRF), Complex unsigned 8-bit (RTL-SDR), Real float, A sound file as IQ, A sound file as audio]
     hide: part
 -   id: channels
     label: Channels
@@ -81,11 +83,13 @@ templates:
         print(self.${id}.describe(), file=sys.stderr)
 
 documentation: |-
-    Plays a recording once, with full scale at 1: raw samples, SigMF, WAV, NumPy or compressed
-    audio. With a Sample Rate of 0 and the Format auto, both come from the file's metadata or
-    its name. Formats are cf32, cs16, cs8, cu8, f32, SigMF's datatypes, iq and audio.
+    Plays a recording once, with full scale at 1: raw samples, SigMF, WAV, NumPy or
+    compressed audio. With a Sample Rate of 0 and the Format auto, both come from the file's
+    metadata or its name. Formats are cf32, cs16, cs8, cu8, f32, SigMF's datatypes, iq and
+    audio.
 
     There is an output for each of Channels, and as many again for a Second File. A Duration
-    of 0 is the whole file. Mix to Mono gives the mean of left and right in place of Channels.
+    of 0 is the whole file. Mix to Mono gives the mean of left and right in place of
+    Channels.
 
 file_format: 1

@@ -27,16 +27,59 @@ parameters:
     label: Tag Level (dB)
     dtype: real
     default: '-20'
+-   id: tag_phase
+    label: Tag Phase (°)
+    dtype: raw
+    default: None
+    options: [None, '0', '90', '180']
+    option_labels: [Auto, In phase, In quadrature, Opposed]
+    hide: ${ 'part' if tag_phase is None else 'none' }
+-   id: cnr_db
+    label: Carrier to Noise (dB)
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [Auto]
+    hide: ${ 'part' if cnr_db is None else 'none' }
+-   id: echoes
+    label: Echoes
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [Auto]
+    hide: ${ 'part' if echoes is None else 'none' }
+-   id: echo_db
+    label: Echo Level (dB)
+    dtype: real
+    default: '-12'
+    hide: ${ 'all' if echoes == 0 else 'part' }
+-   id: echo_delay_us
+    label: Echo Delay (µs)
+    dtype: real
+    default: '4'
+    hide: ${ 'all' if echoes == 0 else 'part' }
 -   id: tags
     label: Tags
     dtype: int
     default: '1'
     hide: part
+-   id: other_tag_db
+    label: Other Tags' Level (dB)
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [Auto]
+    hide: ${ 'part' if tags > 1 else 'all' }
 -   id: antennas
     label: Antennas
     dtype: int
     default: '1'
     hide: part
+-   id: antenna_spacing
+    label: Spacing (wavelengths)
+    dtype: real
+    default: '0.5'
+    hide: ${ 'part' if antennas == 2 else 'all' }
 -   id: conditions
     label: Conditions
     dtype: raw
@@ -64,6 +107,8 @@ outputs:
 
 asserts:
 - ${ sample_rate > 0 }
+- ${ -300 <= tag_db <= 20 }
+- ${ carrier != 'recording' or len(recording) > 0 }
 - ${ 1 <= tags <= 16 }
 - ${ 1 <= antennas <= 2 }
 
@@ -78,15 +123,31 @@ templates:
             seed=${seed},
             tags=${tags},
             antennas=${antennas},
-            **${conditions},
+            **dict(
+                tag_phase=${tag_phase},
+                cnr_db=${cnr_db},
+                echoes=${echoes},
+                echo_db=${echo_db},
+                echo_delay_us=${echo_delay_us},
+                other_tag_db=${other_tag_db},
+                antenna_spacing=${antenna_spacing},
+            ) | dict(${conditions}),
         )
+    callbacks:
+    - set_tag_db(${tag_db})
+    - set_tag_phase(${tag_phase})
+    - set_cnr_db(${cnr_db})
 
 documentation: |-
     What a radio would receive: a carrier with its echoes, the tag's reflection of it, and
     noise. The input is a tag's switch waveform. Tag Level is the tag's path relative to the
     direct one.
 
-    Conditions is a dict of further settings, such as {'cnr_db': 20, 'antenna_spacing': 0.2};
-    `gr_backscatter list umo` explains them all.
+    Tag Level, Tag Phase and Carrier to Noise can be changed while it runs. On Auto, the
+    phase is 0 or 180 by the seed, the carrier is 30 dB over the noise, and there are two
+    echoes; a recording gets neither noise nor echoes.
+
+    Conditions is a dict of further settings, such as {'tag_angle': 30}; `gr_backscatter
+    list umo` explains them all.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: ucode
+    options: [ucode]
+    option_labels: [µcode]
 -   id: settings
     label: Settings
     dtype: raw
@@ -55,7 +57,7 @@ documentation: |-
     The paper's correlator. For each run of Chips chips it gives |I| + |Q| of the envelope.
     It needs no chip timing: alternating chips that differ by 1 give Chips at any offset.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3}.
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: ucode
+    options: [ucode]
+    option_labels: [µcode]
 -   id: settings
     label: Settings
     dtype: raw
@@ -41,6 +43,9 @@ inputs:
 outputs:
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 templates:
     imports: from gnuradio import backscatter
@@ -56,8 +61,10 @@ documentation: |-
     The second half of the µcode Receiver. It finds every tag's frames in the output of a
     µcode Demodulator.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,
     'other_chip_rates': [20e3, 40e3]}.
 
 file_format: 1

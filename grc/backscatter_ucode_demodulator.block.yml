@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: ucode
+    options: [ucode]
+    option_labels: [µcode]
 -   id: settings
     label: Settings
     dtype: raw
@@ -56,8 +58,8 @@ documentation: |-
     The first half of the µcode Receiver. It gives the power of IQ input, at 4 samples to a
     chip of the fastest tag.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,
     'other_chip_rates': [20e3, 40e3]}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: ucode
+    options: [ucode]
+    option_labels: [µcode]
 -   id: settings
     label: Settings
     dtype: raw
@@ -45,6 +47,9 @@ inputs:
 outputs:
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
 - ${ sample_rate > 0 }
@@ -65,8 +70,10 @@ documentation: |-
     an RFID reader. Several can send at once if their chip rates are even multiples of each
     other. Each frame comes out as a PDU, with its chip rate.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,
     'other_chip_rates': [20e3, 40e3]}.
 
 file_format: 1

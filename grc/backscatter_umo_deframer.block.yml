@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: umo
+    options: [umo]
+    option_labels: [µmo]
 -   id: settings
     label: Settings
     dtype: raw
@@ -34,6 +36,9 @@ inputs:
 outputs:
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 templates:
     imports: from gnuradio import backscatter
@@ -47,7 +52,9 @@ templates:
 documentation: |-
     The second half of the µmo Receiver. It finds frames in the output of a µmo Demodulator.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
 
 file_format: 1

@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: umo
+    options: [umo]
+    option_labels: [µmo]
 -   id: settings
     label: Settings
     dtype: raw
@@ -57,7 +59,7 @@ documentation: |-
     The first half of the µmo Receiver. It gives soft chips at 4 samples each: with the
     paper's detector, the logarithm of the ratio of the two envelopes.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
 
 file_format: 1

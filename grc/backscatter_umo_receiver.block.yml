@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: umo
+    options: [umo]
+    option_labels: [µmo]
 -   id: settings
     label: Settings
     dtype: raw
@@ -46,6 +48,9 @@ inputs:
 outputs:
 -   domain: message
     id: packets
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
 - ${ sample_rate > 0 }
@@ -66,7 +71,9 @@ documentation: |-
     inputs must be sampled together, as two channels of one radio are. Each frame comes out
     as a PDU.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
+    The port status is for a Backscatter Monitor.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
 
 file_format: 1

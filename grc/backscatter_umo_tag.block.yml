@@ -8,6 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: umo
+    options: [umo]
+    option_labels: [µmo]
 -   id: settings
     label: Settings
     dtype: raw
@@ -60,13 +62,18 @@ templates:
             gap=${gap},
             seed=${seed},
         )
+    callbacks:
+    - set_payloads(${payloads})
+    - set_gap(${gap})
 
 documentation: |-
     A tag's switch waveform, for a Scene with two antennas. It cycles through Payloads, a
     list of hex strings such as ['6869'], or sends random ones if the list is empty. It ends
     after Frames frames, or never if that is 0.
 
-    Profile is a built-in name (see `gr_backscatter list`) or the path of a YAML file.
-    Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
+    Payloads and Gap can be changed while it runs.
+
+    Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
+    block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
 
 file_format: 1

@@ -18,6 +18,7 @@ add_library(backscatter-kernel OBJECT
     kernel/keyer.cc
     kernel/level_meter.cc
     kernel/line_decoder.cc
+    kernel/loudest_stretches.cc
     kernel/mirror_loop.cc
     kernel/numbers.cc
     kernel/rate_converter.cc
@@ -91,12 +92,14 @@ add_library(gnuradio-backscatter SHARED
     fm_station.cc
     message_callback.cc
     noise_source.cc
+    probes.cc
     programme_canceller.cc
     radio_guard.cc
     reflector.cc
     resampler.cc
     sample_reader.cc
     source_core.cc
+    status_reporter.cc
     stream_end.cc
     switch_source.cc
     tone_deframer.cc
@@ -105,12 +108,14 @@ add_library(gnuradio-backscatter SHARED
 )
 target_include_directories(gnuradio-backscatter PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gnuradio-backscatter PUBLIC gnuradio::gnuradio-runtime PRIVATE backscatter-kernel)
-set_target_properties(gnuradio-backscatter PROPERTIES
-    VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
-)
+if(NOT SKBUILD) # a wheel cannot hold the links to it
+    set_target_properties(gnuradio-backscatter PROPERTIES
+        VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    )
+endif()
 
 # Parsing GNU Radio's headers takes longer than compiling a block, so they share one unit.
 set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-install(TARGETS gnuradio-backscatter LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(TARGETS gnuradio-backscatter LIBRARY DESTINATION ${library_dir})

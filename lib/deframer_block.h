@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "status_reporter.h"
 #include "stream_end.h"
 #include "stream_tags.h"
 #include <gnuradio/backscatter/deframer.h>
@@ -29,6 +30,8 @@ public:
     {
         message_port_register_out(d_port);
     }
+
+    void set_legend(pmt::pmt_t legend) override { d_status.set_legend(std::move(legend)); }
 
     std::map<std::string, uint64_t> outcomes() const override
     {
@@ -61,6 +64,7 @@ public:
                 d_finder.finish(d_frames);
             consume_each(run.length);
             publish();
+            d_status.report(d_outcomes, has_ended);
             if (has_ended) {
                 deliver_messages(*this, d_port);
                 d_origin = {};
@@ -87,13 +91,22 @@ private:
 
     void publish()
     {
-        for (const Detection& frame : std::exchange(d_frames, {})) {
+        for (Detection& frame : std::exchange(d_frames, {})) {
             wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
-            if (const pmt::pmt_t pdu = d_make_pdu(frame, d_origin))
+            const pmt::pmt_t pdu = d_make_pdu(frame, d_origin);
+            if (pdu && pmt::is_symbol(pdu)) {
+                d_withheld[pmt::symbol_to_string(pdu)]++;
+            } else if (pdu) {
                 message_port_pub(d_port, pdu);
+                d_status.keep(std::move(frame.trace));
+            }
         }
         const std::lock_guard lock(d_outcomes_mutex);
         d_outcomes = d_finder.outcomes();
+        for (const auto& [outcome, count] : d_withheld) {
+            d_outcomes["packet"] -= count;
+            d_outcomes[outcome] += count;
+        }
     }
 
     const pmt::pmt_t d_port = pmt::mp("packets");
@@ -102,6 +115,8 @@ private:
     const tag_reader d_read_tag;
     std::vector<Detection> d_frames;
     time_origin d_origin;
+    status_reporter d_status{ *this };
+    std::map<std::string, uint64_t> d_withheld;
     // A copy, so that asking never waits for a callback, which may want Python's lock.
     mutable std::mutex d_outcomes_mutex;
     std::map<std::string, uint64_t> d_outcomes;

@@ -4,9 +4,18 @@
 #include "stream_end.h"
 #include <gnuradio/backscatter/reflector.h>
 #include <gnuradio/io_signature.h>
+#include <mutex>
 
 namespace gr::backscatter {
 namespace {
+
+void check_shape(const std::vector<antenna_paths>& antennas, size_t count, size_t tags)
+{
+    const auto is_unlike = [&](const antenna_paths& each) { return each.tags.size() != tags; };
+    if (antennas.size() != count || tags == 0 ||
+        std::any_of(antennas.begin(), antennas.end(), is_unlike))
+        throw std::invalid_argument("every antenna needs a path from every tag");
+}
 
 class reflector_impl final : public reflector
 {
@@ -22,6 +31,15 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         for (size_t i = 0; i < antennas.size(); i++)
             d_noises.emplace_back(noise_power, seed, i + 1);
+    }
+
+    void change(const std::vector<antenna_paths>& antennas, float noise_power) override
+    {
+        const std::lock_guard lock(d_paths_mutex);
+        check_shape(antennas, d_antennas.size(), d_antennas[0].tags.size());
+        d_antennas = antennas;
+        for (kernel::gaussian_noise& noise : d_noises)
+            noise.set_power(noise_power);
     }
 
     void forecast(int room, gr_vector_int& required) override
@@ -46,6 +64,7 @@ public:
         if (sending.empty())
             return WORK_DONE;
 
+        const std::lock_guard lock(d_paths_mutex);
         const auto* carrier = static_cast<const gr_complex*>(inputs[0]);
         for (size_t antenna = 0; antenna < outputs.size(); antenna++) {
             auto* out = static_cast<gr_complex*>(outputs[antenna]);
@@ -67,7 +86,8 @@ public:
     }
 
 private:
-    const std::vector<antenna_paths> d_antennas;
+    std::mutex d_paths_mutex;
+    std::vector<antenna_paths> d_antennas;
     std::vector<kernel::gaussian_noise> d_noises;
 };
 
@@ -76,11 +96,7 @@ private:
 reflector::sptr
 reflector::make(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed)
 {
-    const auto is_unlike = [&](const antenna_paths& each) {
-        return each.tags.empty() || each.tags.size() != antennas[0].tags.size();
-    };
-    if (antennas.empty() || std::any_of(antennas.begin(), antennas.end(), is_unlike))
-        throw std::invalid_argument("every antenna needs a path from every tag");
+    check_shape(antennas, antennas.size(), antennas.empty() ? 0 : antennas[0].tags.size());
     return gnuradio::make_block_sptr<reflector_impl>(antennas, noise_power, seed);
 }
 

@@ -121,4 +121,36 @@ demodulated_frame demodulate_frame(const deframer_config& config,
     return frame;
 }
 
+frame_trace trace_of(const demodulated_frame& frame,
+                     const deframer_config& config,
+                     const sliding_buffer<float>& stream)
+{
+    constexpr size_t POINTS_PER_CHIP = 4;
+    bit_vector chips = config.sync_chips;
+    unsigned state = config.state_after_sync;
+    for (const uint8_t bit : frame.bits) {
+        const code_branch& branch = config.line_code[state][bit];
+        chips.insert(chips.end(), branch.chips.begin(), branch.chips.end());
+        state = branch.next_state;
+    }
+    chips.resize(std::min(chips.size(), frame_trace::MAX_POINTS / POINTS_PER_CHIP));
+
+    const std::vector<double>& edges = frame.boundaries;
+    const double reach = config.samples_per_chip / 4.0;
+    const int64_t first = std::max<int64_t>(edges[0] - reach - 1, stream.begin());
+    const int64_t end = std::max<double>(edges[chips.size()], first) + reach + 2;
+    const stream_window signal(stream, first, end);
+    frame_trace trace{ {}, {}, double(POINTS_PER_CHIP * config.chips_per_bit()) };
+    for (size_t k = 0; k < chips.size(); k++) {
+        const double step = (edges[k + 1] - edges[k]) / POINTS_PER_CHIP;
+        for (size_t i = 0; i < POINTS_PER_CHIP; i++) {
+            const double time = edges[k] + (i + 0.5) * step - first;
+            trace.values.push_back(signal.mean(time - reach, time + reach));
+            trace.decisions.push_back(frame.fit.level +
+                                      frame.fit.amplitude * (2 * chips[k] - 1));
+        }
+    }
+    return trace;
+}
+
 } // namespace gr::backscatter::kernel

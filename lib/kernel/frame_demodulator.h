@@ -36,4 +36,9 @@ demodulated_frame demodulate_frame(const deframer_config& config,
                                    frame_shape shape,
                                    double wanted_evidence);
 
+//! The stream under a frame, averaged over half a chip.
+frame_trace trace_of(const demodulated_frame& frame,
+                     const deframer_config& config,
+                     const sliding_buffer<float>& stream);
+
 } // namespace gr::backscatter::kernel

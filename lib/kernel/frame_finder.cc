@@ -194,6 +194,8 @@ frame_finder::attempt frame_finder::judge(const demodulated_frame& frame) const
     found.confidence = frame.confidence;
     found.intact = intact;
     const bool good = has_crc ? intact : frame.confidence >= d_config.min_confidence;
+    if (good || d_config.keep_bad)
+        found.trace = trace_of(frame, d_config, d_stream);
     return { good ? PACKET : has_crc ? CRC : UNCERTAIN, std::move(found), fit.evidence };
 }
 

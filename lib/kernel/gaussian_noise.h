@@ -16,6 +16,7 @@ public:
     //! Each \p stream of a seed is independent of the others.
     gaussian_noise(double power, uint32_t seed, uint32_t stream);
 
+    void set_power(double power) { d_power = power; }
     void add_to(gr_complex* samples, size_t count);
 
 private:

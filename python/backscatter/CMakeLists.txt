@@ -8,6 +8,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/fm.cc
     bindings/module.cc
     bindings/pdus.cc
+    bindings/probes.cc
     bindings/receiving.cc
     bindings/simulation.cc
     bindings/sources.cc
@@ -17,12 +18,12 @@ target_link_libraries(_native PRIVATE gnuradio-backscatter)
 target_compile_options(_native PRIVATE -O1)
 set_target_properties(_native PROPERTIES UNITY_BUILD ON)
 
-set(package_dir ${GR_PYTHON_DIR}/gnuradio/backscatter)
-get_filename_component(full_package_dir ${package_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH library_dir ${full_package_dir} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${library_dir}")
+path_between(library_from_package ${package_dir} ${library_dir})
+set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_package}")
 
-file(RELATIVE_PATH blocks_dir ${full_package_dir} ${CMAKE_INSTALL_FULL_DATADIR}/gnuradio/grc/blocks)
+if(NOT SKBUILD)
+    set(data_folder ${CMAKE_INSTALL_FULL_DATADIR})
+endif()
 configure_file(_version.py.in _version.py @ONLY)
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_version.py DESTINATION ${package_dir})

@@ -7,7 +7,11 @@ The names in `__all__` are the public interface (docs/python.md). Submodules are
 from ._version import VERSION as __version__
 from .errors import InputError
 from .framing.packet import packet_from_pdu
+from .gui import monitor
+from .links.any_receiver import receiver
 from .links.ble import (
+    ble_channelizer,
+    ble_deframer,
     ble_receiver,
     ble_tag,
     ble_transmitter,
@@ -26,12 +30,14 @@ from .links.ucode import (
 from .links.umo import umo_deframer, umo_demodulator, umo_receiver, umo_tag
 from .profiles import load_profile
 from .scene import scene
-from .sinks import packet_callback, packet_printer
+from .sinks import packet_callback, packet_file_sink, packet_printer, recording_sink
 from .sources import radio_source, recording_source
 
 __all__ = [
     "InputError",
     "__version__",
+    "ble_channelizer",
+    "ble_deframer",
     "ble_receiver",
     "ble_tag",
     "ble_transmitter",
@@ -41,16 +47,20 @@ __all__ = [
     "fm_sound_tag",
     "fm_tag",
     "load_profile",
+    "monitor",
     "ook_deframer",
     "ook_demodulator",
     "ook_receiver",
     "ook_tag",
     "packet_callback",
+    "packet_file_sink",
     "packet_from_pdu",
     "packet_printer",
     "radio_source",
     "rble_command_receiver",
     "rble_command_source",
+    "receiver",
+    "recording_sink",
     "recording_source",
     "scene",
     "ucode_correlator",

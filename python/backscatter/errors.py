@@ -2,6 +2,7 @@
 """Errors that are shown to the user as one line, and help with wording them."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -30,6 +31,15 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{prefix}{error}") from None
     except OSError as error:
         raise InputError(f"{prefix}{describe_os_error(error)}") from None
+
+
+@contextmanager
+def as_warning() -> Iterator[None]:
+    """For a setter. Under a slider, an exception would make Qt abort the flowgraph."""
+    try:
+        yield
+    except InputError as error:
+        warnings.warn(f"{error}; nothing was changed", InputWarning, stacklevel=4)
 
 
 def describe_os_error(error: OSError) -> str:

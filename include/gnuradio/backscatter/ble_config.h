@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/backscatter/api.h>
+#include <gnuradio/backscatter/frame_trace.h>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -33,6 +34,7 @@ struct ble_config {
 
 struct ble_detection {
     std::vector<uint8_t> pdu, crc; //!< dewhitened; the CRC's bytes in the order that they came
+    std::vector<uint8_t> air_bits; //!< from the preamble on
     double start = 0, end = 0;     //!< seconds
     unsigned channel = 0;
     double power = 0, eb_n0 = 0; //!< as ratios
@@ -41,6 +43,7 @@ struct ble_detection {
     bool repaired = false; //!< by combining the repeated bits
     bool swapped = false;
     bool is_clear = false; //!< its known bits leave no doubt that it is a packet
+    frame_trace trace;     //!< the frequency in kHz, less the offset
 };
 
 //! What a channel's packets are XORed with, from the header on. Bits go lowest first.

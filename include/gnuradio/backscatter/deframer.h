@@ -13,7 +13,7 @@ struct time_origin {
     std::optional<double> utc_at_start; //!< as the samples since that gap imply it
 };
 
-//! A null result is not published.
+//! A null result is not published. Nor is a symbol, which is the outcome to count it under.
 template <typename Detection>
 using pdu_maker = std::function<pmt::pmt_t(const Detection&, const time_origin&)>;
 
@@ -21,6 +21,9 @@ using pdu_maker = std::function<pmt::pmt_t(const Detection&, const time_origin&)
  * \brief Finds frames in a stream, and publishes them on "packets".
  *
  * What the bits mean is left to callbacks, which run in the block's thread.
+ *
+ * A few times a second, "status" gets a PDU without data for a monitor: the legend, the
+ * outcomes, and the trace of the last packet. The block never waits for its subscribers.
  */
 class BACKSCATTER_API deframer : virtual public gr::block, public fallible
 {
@@ -29,6 +32,9 @@ public:
 
     //! How many candidates ended in each way.
     virtual std::map<std::string, uint64_t> outcomes() const = 0;
+
+    //! A dict that goes into every status. Set it before the flowgraph starts.
+    virtual void set_legend(pmt::pmt_t legend) = 0;
 };
 
 } // namespace gr::backscatter

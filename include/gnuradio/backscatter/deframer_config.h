@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/backscatter/frame_check.h>
+#include <gnuradio/backscatter/frame_trace.h>
 #include <array>
 
 namespace gr::backscatter {
@@ -42,6 +43,7 @@ struct detection {
     double noise = 0;      //!< standard deviation of a chip's mean
     double confidence = 0; //!< the probability that every bit is right
     bool intact = false;   //!< there is a CRC, and it holds
+    frame_trace trace;     //!< the input, from the sync word on
 };
 
 } // namespace gr::backscatter

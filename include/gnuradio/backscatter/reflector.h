@@ -27,6 +27,9 @@ public:
 
     static sptr
     make(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed);
+
+    //! While it runs. There must be as many antennas and tags as before.
+    virtual void change(const std::vector<antenna_paths>& antennas, float noise_power) = 0;
 };
 
 } // namespace gr::backscatter

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/backscatter/frame_check.h>
+#include <gnuradio/backscatter/frame_trace.h>
 #include <gnuradio/backscatter/fm_config.h>
 #include <optional>
 
@@ -40,6 +41,7 @@ struct tone_detection {
     unsigned copies = 0;    //!< how many repeats were combined
     bool intact = false;
     std::optional<fm_levels> levels; //!< unless the input was audio
+    frame_trace trace; //!< by how much the loudest tone for a 1 exceeds that for a 0
 };
 
 } // namespace gr::backscatter

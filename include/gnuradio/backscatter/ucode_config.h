@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/backscatter/frame_check.h>
+#include <gnuradio/backscatter/frame_trace.h>
 
 namespace gr::backscatter {
 
@@ -30,6 +31,7 @@ struct ucode_detection {
     double amplitude = 0;   //!< of the carrier
     double confidence = 0;  //!< the probability that every bit is right
     bool intact = false;
+    frame_trace trace; //!< the size of the tone in each bit
 };
 
 } // namespace gr::backscatter

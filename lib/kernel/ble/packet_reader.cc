@@ -48,6 +48,21 @@ readings detect(const channel_streams& streams,
     return detect_fsk(fit.kind, samples, fit.index, priors);
 }
 
+frame_trace trace_of(const ble_detection& packet, const gr_complex* samples, const fsk_fit& fit)
+{
+    constexpr float KHZ_PER_RADIAN = BLE_CHANNEL_RATE / TURN / 1e3, KHZ_PER_INDEX = 500;
+    const size_t count = std::min(2 * packet.air_bits.size(), frame_trace::MAX_POINTS);
+    const float sign = fit.place.swapped ? -1 : 1, turn = fit.place.turn;
+    const float swing = KHZ_PER_INDEX * packet.modulation_index;
+    frame_trace trace{ std::vector<float>(count), std::vector<float>(count), 2 };
+    for (size_t i = 0; i < count; i++)
+        trace.values[i] =
+            KHZ_PER_RADIAN * (sign * angle_of(times_conj(samples[i + 1], samples[i])) - turn);
+    for (size_t i = 0; i < count; i++)
+        trace.decisions[i] = swing * (2 * packet.air_bits[i / 2] - 1);
+    return trace;
+}
+
 } // namespace
 
 packet_reader::packet_reader(const ble_config& config, unsigned channel)
@@ -175,6 +190,7 @@ packet_reader::decode(Detect&& read_bits, size_t length, const bytes& whitening)
             packet.pdu = dewhitened(bits, whitening);
             packet.crc.assign(packet.pdu.end() - CRC, packet.pdu.end());
             packet.pdu.resize(HEADER + length);
+            packet.air_bits = bits;
             packet.intact =
                 packet.pdu[1] == length && ble_crc(packet.pdu, d_config.crc_init) == packet.crc;
             if (packet.intact)
@@ -233,6 +249,8 @@ void packet_reader::measure(ble_detection& packet,
     packet.modulation_index = packet.modulation_index > 0 ? packet.modulation_index : fit.index;
     packet.is_clear = fit.place.score > CLEAR_SCORE || fit.explained > CLEAR;
     packet.swapped = fit.place.swapped;
+    if (packet.intact || d_config.keep_bad)
+        packet.trace = trace_of(packet, streams.narrow.at(std::floor(fit.place.first)), fit);
 }
 
 } // namespace gr::backscatter::kernel

@@ -147,4 +147,25 @@ double tone_decider::power(size_t index, size_t choice) const
     return std::norm(d_symbols[index / d_plan.groups()][first_tone(index) + choice]);
 }
 
+frame_trace tone_decider::trace(size_t bits) const
+{
+    const unsigned per_group = d_plan.bits_per_group;
+    frame_trace trace;
+    double size = 0;
+    for (size_t k = 0; k < std::min(bits, frame_trace::MAX_POINTS); k++) {
+        const size_t index = k / per_group, shift = per_group - 1 - k % per_group;
+        std::array<double, 2> loudest = {};
+        for (size_t choice = 0; choice < d_plan.group_size(); choice++) {
+            double& own = loudest[choice >> shift & 1];
+            own = std::max(own, power(index, choice));
+        }
+        trace.values.push_back(std::sqrt(loudest[1]) - std::sqrt(loudest[0]));
+        trace.decisions.push_back(d_choices[index] >> shift & 1 ? 1 : -1);
+        size += std::abs(trace.values.back());
+    }
+    for (float& decision : trace.decisions)
+        decision *= size / trace.values.size();
+    return trace;
+}
+
 } // namespace gr::backscatter::kernel

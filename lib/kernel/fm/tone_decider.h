@@ -25,6 +25,7 @@ public:
     double tone_snr() const;
     //! The probability that the choices before \p end are right.
     double confidence(size_t end) const;
+    frame_trace trace(size_t bits) const;
 
 private:
     using odds = std::array<double, 4>;

@@ -244,6 +244,7 @@ tone_detection tone_finder::decide(const copy_list& copies, unsigned bits, bool 
     const size_t all_bits = d_config.known_bits.size() + bits;
     frame.confidence =
         decider.confidence((all_bits + plan.bits_per_group - 1) / plan.bits_per_group);
+    frame.trace = decider.trace(all_bits);
     frame.clock_error = clock_error_of(plan, symbols, decider.choices(), TONE_CLOCK_TOLERANCE);
     return frame;
 }

@@ -95,6 +95,8 @@ const char* ucode_channel::examine(const ucode_candidate& candidate,
         const double slice_seconds = d_config.chips_per_bit / d_chip_rate / PER_BIT;
         const cycle_sums all = d_slices.sum(grid.start, end - grid.start);
         const double level = all.level / all.cycles;
+        bit_vector sent = d_config.known_bits;
+        sent.insert(sent.end(), reading.bits.begin(), reading.bits.end());
         out.push_back({ reading.bits,
                         grid.start * slice_seconds,
                         end * slice_seconds,
@@ -103,7 +105,8 @@ const char* ucode_channel::examine(const ucode_candidate& candidate,
                         reading.snr,
                         d_config.is_power && !d_config.votes ? std::sqrt(level) : level,
                         reading.confidence,
-                        intact });
+                        intact,
+                        trace_of(d_slices.bit_tones(grid, sent.size()), sent) });
     }
     return is_good ? "packet" : has_crc ? "crc" : "uncertain";
 }

@@ -109,4 +109,15 @@ bit_vector decide_by_vote(const slice_store& slices,
     return bits;
 }
 
+frame_trace trace_of(const std::vector<gr_complex>& tones, const bit_vector& bits)
+{
+    const double size = levels(tones, bits).size;
+    frame_trace trace;
+    for (size_t k = 0; k < std::min(bits.size(), frame_trace::MAX_POINTS); k++) {
+        trace.values.push_back(std::abs(tones[k]));
+        trace.decisions.push_back(bits[k] * size);
+    }
+    return trace;
+}
+
 } // namespace gr::backscatter::kernel

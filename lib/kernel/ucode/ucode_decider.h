@@ -22,4 +22,6 @@ bit_vector decide_by_vote(const slice_store& slices,
                           size_t count,
                           const ucode_config& config);
 
+frame_trace trace_of(const std::vector<gr_complex>& tones, const bit_vector& bits);
+
 } // namespace gr::backscatter::kernel

@@ -88,6 +88,7 @@ void bind_pdus(py::module& m)
         keep_state_of_busy_thread();
         return pmt::cons(to_pmt(metadata), to_pmt(data));
     });
+    m.def("to_pmt", &to_pmt);
     m.def("read_pdu", [](const pmt::pmt_t& pdu) {
         keep_state_of_busy_thread();
         return py::make_tuple(from_pmt(pmt::car(pdu)), from_pmt(pmt::cdr(pdu)));

@@ -62,6 +62,7 @@ void bind_receiving(py::module& m)
 
     block_class<deframer>(m, "deframer")
         .def("outcomes", &deframer::outcomes)
+        .def("set_legend", &deframer::set_legend, py::arg("legend"))
         .def("failure", &deframer::failure);
     m.def("chip_deframer", &make_chip_deframer, py::arg("config"), py::arg("make_pdu"));
 

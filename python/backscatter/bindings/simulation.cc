@@ -38,7 +38,8 @@ void bind_simulation(py::module& m)
         .def(py::init(&reflector::make),
              py::arg("antennas"),
              py::arg("noise_power"),
-             py::arg("seed"));
+             py::arg("seed"))
+        .def("change", &reflector::change, py::arg("antennas"), py::arg("noise_power"));
 
     py::class_<burst>(m, "burst")
         .def(py::init<double, std::vector<uint8_t>, double>(),

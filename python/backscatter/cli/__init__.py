@@ -12,6 +12,7 @@ from gnuradio import gr
 
 from .._version import VERSION
 from ..errors import InputError, RunError, describe_os_error
+from .companion import companion, examples
 from .console import say
 from .decode import decode
 from .demo import demo
@@ -26,7 +27,7 @@ FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
 
 @click.group(
-    commands=[decode, demo, doctor, list_profiles, rble, simulate, survey],
+    commands=[companion, decode, demo, doctor, examples, list_profiles, rble, simulate, survey],
     invoke_without_command=True,
 )
 @click.help_option("-h", "--help")
@@ -65,6 +66,9 @@ def _run(arguments: Sequence[str] | None) -> int:
         return _fail(str(error), FAILED)
     except OSError as error:
         return _fail(describe_os_error(error), FAILED)
+    except ModuleNotFoundError as error:  # pip leaves those that need NumPy to the system
+        package = (error.name or "").partition(".")[0].lower()
+        return _fail(f"this needs {package}; apt install python3-{package}", FAILED)
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
     finally:

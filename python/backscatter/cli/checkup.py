@@ -12,8 +12,9 @@ from pathlib import Path
 
 from gnuradio import gr
 
-from .._version import BLOCKS_FOLDER, VERSION
+from .._version import VERSION
 from ..framing.packet import Packet
+from ..installation import PACKAGE_FOLDER, blocks_folder
 from ..measure.score import score
 from ..measure.simulation import Simulation
 from ..profiles import load_profile
@@ -25,7 +26,6 @@ SELF_TEST_FRAMES = 3
 IMPORT_SECONDS = 30
 TV_DRIVER = Path("/sys/module/dvb_usb_rtl28xxu")
 UHD_IMAGES = ("/usr/share/uhd/images", "/usr/local/share/uhd/images")
-PACKAGE_FOLDER = Path(__file__).parent.parent
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,8 @@ def _block_path() -> Finding:
     for folder in (*folders, Path.home() / ".grc_gnuradio"):
         if any(folder.glob("**/backscatter_*.block.yml")):
             return Finding(OK, "GRC", f"it finds the blocks in {folder}")
-    ours = (PACKAGE_FOLDER / BLOCKS_FOLDER).resolve()
-    return Finding(FAULT, "GRC", "it will not find the blocks", f"export GRC_BLOCKS_PATH={ours}")
+    cure = f"start it with `gr_backscatter companion`, or export GRC_BLOCKS_PATH={blocks_folder()}"
+    return Finding(FAULT, "GRC", "it will not find the blocks", cure)
 
 
 def _importable(module: str, subject: str, cure: str) -> Finding:

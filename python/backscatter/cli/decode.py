@@ -8,9 +8,11 @@ import click
 from gnuradio import gr
 
 from ..errors import InputError
+from ..gui import monitor
+from ..links.interface import Receiver
 from ..profiles import load_profile, locate_profile
 from ..sinks import packet_callback
-from . import options, sound
+from . import monitoring, options, sound
 from .console import say
 from .feeds import Feed, examine_inputs
 from .inputs import FILE_OPTIONS, STREAM_OPTIONS, InputOptions, files_behind, input_options
@@ -46,6 +48,7 @@ OUTPUT_PATH = click.Path(path_type=Path)
 )
 @sound.audio
 @sound.play
+@monitoring.gui
 @options.force
 @input_options(*FILE_OPTIONS, *STREAM_OPTIONS)
 def decode(
@@ -61,6 +64,7 @@ def decode(
     pcap: Path | None,
     audio: Path | None,
     play: bool,
+    gui: bool,
     force: bool,
 ) -> int:
     """Decode the packets in a recording, or live.
@@ -94,17 +98,11 @@ def decode(
     source = feed.first
     if record and len(feed.sources) > 1:
         raise InputError("--record cannot save two recordings with clocks of their own as one")
-    receiver = profile.link.receiver(
-        profile,
-        source.sample_rate,
-        detector=detector,
-        keep_bad=keep_bad,
-        **feed.receiver_options(profile),
-        **wants_sound,
-    )
+    receiver = feed.receiver(profile, detector=detector, keep_bad=keep_bad, **wants_sound)
     graph, outputs = gr.top_block(), Outputs(feed.end_stream)
     feed.connect(graph, receiver)
     graph.msg_connect(receiver, "packets", packet_callback(outputs), "packets")
+    shown = _show(graph, feed, receiver, f"{profile.name}: {inputs[0]}") if gui else None
 
     with outputs:
         consumers: list[Consumer] = [receiver]
@@ -124,7 +122,9 @@ def decode(
             say(each.describe())
         watcher = Watcher(feed.sources, consumers, outputs)
         try:
-            status = run_to_end(graph, feed.end_stream, watcher.tick)
+            status = run_to_end(
+                graph, feed.end_stream, watcher.tick, shown.attend if shown else None
+            )
         finally:
             watcher.finish()
             summarise(receiver, source.seconds_read(), profile.link, bool(wants_sound))
@@ -135,4 +135,13 @@ def decode(
     if source.seconds_read() == 0 and inputs[0] == "-":
         raise InputError("standard input is empty; did the program before the pipe fail?")
     conclude(receiver)
+    if shown:
+        shown.stay_open()
     return 0
+
+
+def _show(graph: gr.top_block, feed: Feed, receiver: Receiver, title: str) -> monitoring.Monitoring:
+    source = feed.first
+    block = monitor(source.sample_rate, frequency=source.frequency, input_type=source.output_type)
+    graph.connect(source, block)
+    return monitoring.Monitoring(title, graph, receiver, block)

@@ -8,7 +8,8 @@ from typing import Any
 from gnuradio import gr
 
 from ..errors import InputError
-from ..links.interface import Profile
+from ..links.any_receiver import receiver
+from ..links.interface import Profile, Receiver
 from ..sources import Recording, Source, recording_source
 from .inputs import InputOptions, examine_input, open_source
 
@@ -72,15 +73,19 @@ class Feed:
             for port in range(source.output_signature().min_streams())
         ]
 
-    def receiver_options(self, profile: Profile) -> dict[str, Any]:
-        second = {"second_rate": self.sources[1].sample_rate} if len(self.sources) > 1 else {}
-        needs_frequency = profile.link.intake(profile).needs_frequency
-        centre = {"frequency": self.first.frequency} if needs_frequency else {}
-        return {"input_type": self.first.output_type, **second, **centre}
+    def receiver(self, profile: Profile, **options: Any) -> Receiver:
+        return receiver(
+            profile,
+            self.first.sample_rate,
+            frequency=self.first.frequency,
+            input_type=self.first.output_type,
+            second_rate=self.sources[1].sample_rate if len(self.sources) > 1 else None,
+            **options,
+        )
 
-    def connect(self, graph: gr.top_block, receiver: Any) -> None:
+    def connect(self, graph: gr.top_block, block: Any) -> None:
         for index, port in enumerate(self.ports):
-            graph.connect(port, (receiver, index))
+            graph.connect(port, (block, index))
 
     def end_stream(self) -> None:
         for source in self.sources:

@@ -3,7 +3,8 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 from typing import Protocol
 
@@ -26,22 +27,36 @@ def is_left_running() -> bool:
     return any(thread.name == THREAD_NAME for thread in threading.enumerate())
 
 
+@contextmanager
+def stop_signals() -> Iterator[list[int]]:
+    """Collects the signals that ask for an end. The same signal again kills."""
+    received: list[int] = []
+
+    def on_signal(number: int, _frame: FrameType | None) -> None:
+        received.append(number)
+        signal.signal(number, signal.SIG_DFL)
+
+    # A signal that is ignored, as SIGHUP is under nohup, stays so.
+    heeded = [number for number in STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, on_signal) for number in heeded}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def run_to_end(
     graph: gr.top_block,
     end_early: Callable[[], None],
     has_done_enough: Callable[[], bool] = lambda: False,
+    attend: Callable[[float], bool] | None = None,
 ) -> int:
-    """Return 0, or 128 + the signal that called `end_early`. The same signal again kills.
+    """Return 0, or 128 + the signal that called `end_early`.
 
     `has_done_enough` is asked at every tick. If it says so, the graph is not waited for.
+    `attend` passes the time between ticks in a window, whose closing ends the run too.
     """
-    status = 0
-
-    def on_signal(number: int, _frame: FrameType | None) -> None:
-        nonlocal status
-        status = 128 + number
-        signal.signal(number, signal.SIG_DFL)
-
     errors: list[Exception] = []
     started = threading.Event()
 
@@ -53,27 +68,22 @@ def run_to_end(
         except Exception as error:
             errors.append(error)
 
-    # A signal that is ignored, as SIGHUP is under nohup, stays so.
-    heeded = [number for number in STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
-    before = {number: signal.signal(number, on_signal) for number in heeded}
     # In a thread, because a radio's driver can hang even in start().
     runner = threading.Thread(target=run, name=THREAD_NAME, daemon=True)
-    try:
+    with stop_signals() as received:
         runner.start()
         while runner.is_alive():
-            runner.join(TICK_SECONDS)
-            if status and started.is_set():
+            is_closed = attend is not None and not attend(TICK_SECONDS)
+            runner.join(0 if attend else TICK_SECONDS)
+            if (received or is_closed) and started.is_set():
                 end_early()
             if has_done_enough():
                 graph.stop()
                 runner.join(STOP_SECONDS)
                 break
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
     if errors:
         raise RunError(f"the flowgraph cannot run: {errors[0]}")
-    return status
+    return 128 + received[-1] if received else 0
 
 
 def raise_failures(parts: Iterable[Fallible]) -> None:

@@ -5,42 +5,8 @@ from collections.abc import Mapping
 
 from ..errors import InputError
 from ..links.interface import Link, Receiver
+from ..links.outcomes import STAGES
 from .console import count, duration, say
-
-# stage: (what it is called, what it suggests), in the order that a frame passes them
-STAGES = {
-    "noise": ("no clearer than noise", ""),
-    "excitation": (
-        "from the exciter",
-        "only the exciter was heard; check that the tag's channel is in the capture",
-    ),
-    "cut_off": (
-        "cut off",
-        "the input ends, or loses samples, in the middle of a frame",
-    ),
-    "coding": (
-        "lost after the sync word",
-        "the sync word is there, but no valid frame follows; check its length and line_code",
-    ),
-    "sync": (
-        "with a wrong sync word",
-        "a tag is there, but its sync word differs; check sync and line_code",
-    ),
-    "header": (
-        "with a bad header",
-        "frames were found, but their headers are wrong; unless the tag is too weak, check its "
-        "rate, the frame's layout and bit_order",
-    ),
-    "uncertain": (
-        "too weak to trust",
-        "frames were found, but too weak to trust without a CRC; --keep-bad shows them",
-    ),
-    "crc": (
-        "with a bad CRC",
-        "frames were found, but every CRC failed; unless the tag is too weak, check the CRC's "
-        "settings and bit_order; --keep-bad shows them",
-    ),
-}
 
 
 def summarise(receiver: Receiver, seconds: float, link: Link, wants_sound: bool = False) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from .. import _native
 from ..errors import InputError
 from ..values import format_number
+from .legend import Band
 
 # The band that each noise-like carrier fills. Gaussian noise stands for any other.
 WIDE_CARRIERS = {"noise": math.inf, "atsc": 5.6e6, "dvbt": 7.7e6}
@@ -24,6 +25,10 @@ MIN_BAND_OVER_WIDTH = 1.2  # a narrower capture is the channel already
 def channel_width(carrier: str, chip_rate: float) -> float:
     least = WIDE_CARRIERS.get(carrier, MIN_CHANNEL_WIDTH_HZ)
     return max(least, MIN_CHANNEL_SAMPLES_PER_CHIP * chip_rate)
+
+
+def carrier_bands(carrier: str, offset: float, width: float) -> dict[str, Band]:
+    return {f"{'station' if carrier == 'fm' else 'carrier'} and tag": Band(offset, width)}
 
 
 def envelope_config(

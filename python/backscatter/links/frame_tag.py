@@ -7,6 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
+from ..errors import as_warning
 from .chip_settings import ChipSettings
 from .interface import Profile, settings_of
 from .schedule import PayloadRules, Schedule, SentFrame, TagSettings
@@ -33,10 +34,10 @@ class FrameTag(gr.hier_block2):
         super().__init__(type(self).__name__, NO_STREAMS, streams(1, "float"))
         settings = TagSettings().changed(timing)
         error = self._typical_clock_error(profile)
-        schedule = Schedule(
+        self._schedule = Schedule(
             self._rules(profile), payloads, packets, seed, settings, error, on_frame
         )
-        self._source, *rest = self._blocks(profile, sample_rate, schedule)
+        self._source, *rest = self._blocks(profile, sample_rate, self._schedule)
         self.connect(self._source, *rest, self)
 
     def failure(self) -> str:
@@ -53,11 +54,23 @@ class FrameTag(gr.hier_block2):
         raise NotImplementedError
 
 
+class FreeTag(FrameTag):
+    """A tag that keeps in step with no exciter, and so can be changed while it runs."""
+
+    def set_payloads(self, payloads: Sequence[bytes | str]) -> None:
+        with as_warning():
+            self._schedule.set_payloads(payloads)
+
+    def set_gap(self, gap: float | None) -> None:
+        with as_warning():
+            self._schedule.set_gap(gap)
+
+
 def switch_source(sample_rate: float, bursts: Iterator[_native.burst]) -> Any:
     return _native.switch_source(sample_rate, lambda: next(bursts, None))
 
 
-class ChipTag(FrameTag):
+class ChipTag(FreeTag):
     settings_kind = ChipSettings
 
     def _typical_clock_error(self, profile: Profile) -> float:

@@ -62,11 +62,18 @@ class Schedule:
         drawn_error = self._random.uniform(-1, 1) * typical_clock_error
         ppm = settings.clock_error_ppm
         self.clock_error = drawn_error if ppm is None else ppm * 1e-6
+        self.set_payloads(payloads)
+
+    def set_payloads(self, payloads: Sequence[bytes | str]) -> None:
         with about("payload"):
             given = [payloads] if isinstance(payloads, str | bytes) else payloads
-            self._payloads = [parse_hex(payload) for payload in given]
-            for payload in self._payloads:
-                rules.reported(payload)
+            parsed = [parse_hex(payload) for payload in given]
+            for payload in parsed:
+                self._rules.reported(payload)
+        self._payloads = itertools.cycle(parsed)
+
+    def set_gap(self, gap: object) -> None:
+        self._settings = self._settings.changed({"gap": gap})
 
     def bursts(
         self,
@@ -98,6 +105,6 @@ class Schedule:
             self._on_frame(SentFrame(time, duration, reported))
 
     def _all_payloads(self) -> Iterator[bytes]:
-        yield from itertools.cycle(self._payloads)
         while True:
-            yield self._rules.random_payload(self._random)
+            given = next(self._payloads, None)
+            yield self._rules.random_payload(self._random) if given is None else given

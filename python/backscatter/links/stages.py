@@ -10,6 +10,7 @@ from .. import _native
 from ..framing.bits import Bits
 from ..framing.packet import Packet
 from .interface import Profile
+from .legend import Legend
 
 NO_STREAMS = gr.io_signature(0, 0, 0)
 
@@ -21,13 +22,20 @@ def streams(count: int, kind: str) -> Any:
 
 
 class PacketSource(gr.hier_block2):
-    """A hier block that ends in a C++ deframer, and has its message port `packets`."""
+    """A hier block that ends in a C++ deframer, and has its ports `packets` and `status`."""
 
     def _publish_from(self, deframer: Any) -> None:
         """`deframer` is a C++ block, or another PacketSource."""
         self._deframer = deframer
-        self.message_port_register_hier_out("packets")
-        self.msg_connect(deframer, "packets", self, "packets")
+        for port in ("packets", "status"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(deframer, port, self, port)
+
+    def _explain(self, legend: Legend) -> None:
+        if isinstance(self._deframer, PacketSource):
+            self._deframer._explain(legend)
+        else:
+            self._deframer.set_legend(legend.as_pmt())
 
     def outcomes(self) -> dict[str, int]:
         """How many candidates ended in each way so far; the key `packet` is success."""

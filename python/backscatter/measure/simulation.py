@@ -7,6 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..errors import InputError, unknown
+from ..links.any_receiver import receiver
 from ..links.interface import Profile, Receiver, Surroundings
 from ..links.schedule import SentFrame, TagSettings
 from ..scene import SceneSettings, scene
@@ -29,7 +30,7 @@ class Simulation(gr.hier_block2):
         profile: Profile,
         changes: Mapping[str, object],
         *,
-        packets: int,
+        packets: int | None,
         payloads: Sequence[bytes | str] = (),
         seed: int = 0,
         sample_rate: float | None = None,
@@ -49,7 +50,7 @@ class Simulation(gr.hier_block2):
             is_wide = recorded_rate and recorded_rate >= usual.least_rate
             sample_rate = recorded_rate if is_wide else usual.sample_rate
         self.sample_rate = rate = checked("sample rate", SAMPLE_RATE, sample_rate)
-        self.sent: list[SentFrame] = []  # the truth, for scoring only
+        self.sent: list[SentFrame] = []  # the truth, for scoring only; not kept if it has no end
 
         self.frequency = carrier.frequency if isinstance(carrier, Recording) else usual.frequency
         if link.carrier and carrier:
@@ -58,14 +59,16 @@ class Simulation(gr.hier_block2):
         self._parts: list[Any] = []
         sending = {"payloads": payloads, "packets": packets, **timing}
         tags = self._sound_tags(sound, seed, timing) if sound else self._frame_tags(seed, sending)
-        around = scene(
+        conditions = _with_defaults(conditions, usual, is_recorded=bool(recorded_rate))
+        self.tag_db = SceneSettings().changed(conditions).tag_db
+        self.scene = around = scene(
             rate,
             FROM_INPUT if link.carrier else carrier or usual.carrier,
             offset=usual.offset,
             seed=seed,
             tags=len(tags),
             antennas=self.antennas,
-            **_with_defaults(conditions, usual, is_recorded=bool(recorded_rate)),
+            **conditions,
         )
         self._parts += [*tags, around]
         exciters = [link.carrier(self.profile, rate, seed=seed, **sending)] if link.carrier else []
@@ -81,7 +84,7 @@ class Simulation(gr.hier_block2):
                 own,
                 self.sample_rate,
                 seed=(seed + TAG_SEED_STEP * index) % 2**32,
-                on_frame=self.sent.append,
+                on_frame=None if sending["packets"] is None else self.sent.append,
                 **sending,
             )
             for index, own in enumerate(link.tags(self.profile))
@@ -98,10 +101,8 @@ class Simulation(gr.hier_block2):
         self.connect(self._parts[-1], tag)
         return [tag]
 
-    def receiver(self, profile: Profile, **options: object) -> Receiver:
-        if profile.link.intake(profile).needs_frequency:
-            options["frequency"] = self.frequency
-        return profile.link.receiver(profile, self.sample_rate, **options)
+    def receiver(self, profile: Profile, **options: Any) -> Receiver:
+        return receiver(profile, self.sample_rate, frequency=self.frequency, **options)
 
     def feed(self, graph: gr.top_block, block: Any) -> None:
         for port in range(self.antennas):

@@ -18,8 +18,10 @@ def built_in_names() -> list[str]:
     return sorted(path.stem for path in BUILT_IN_FOLDER.glob("*.yaml"))
 
 
-def load_profile(name_or_path: str | os.PathLike[str], /, **settings: object) -> Profile:
-    """Load a built-in profile or a YAML file. Keywords override its settings."""
+def load_profile(name_or_path: str | os.PathLike[str] | Profile, /, **settings: object) -> Profile:
+    """Load a built-in profile or a YAML file, or copy a profile. Keywords override its settings."""
+    if isinstance(name_or_path, Profile):
+        return name_or_path.changed(settings)
     path = locate_profile(os.fspath(name_or_path))
     with about(str(path)):
         document = parse_document(read_text(path, MAX_PROFILE_BYTES))

@@ -3,19 +3,19 @@
 
 import cmath
 import math
-from random import Random
+from collections.abc import Sequence
 
 from .. import _native
 from .settings import SceneSettings
 
 
 def antenna_paths(
-    settings: SceneSettings, antennas: int, tags: int, phase: float, random: Random
+    settings: SceneSettings, antennas: int, drawn_phases: Sequence[float]
 ) -> list[_native.antenna_paths]:
-    """`phase` is the first tag's at the first antenna. All waves are plane."""
+    """There is a phase for each tag, at the first antenna. All waves are plane."""
     others_db = settings.tag_db if settings.other_tag_db is None else settings.other_tag_db
-    arrivals = [(settings.tag_db, phase)]
-    arrivals += [(others_db, random.choice((0, 180))) for _ in range(1, tags)]
+    first_phase = drawn_phases[0] if settings.tag_phase is None else settings.tag_phase
+    arrivals = [(settings.tag_db, first_phase), *((others_db, own) for own in drawn_phases[1:])]
 
     def turn(antenna: int, angle: float) -> complex:
         wavelengths = antenna * settings.antenna_spacing * math.sin(math.radians(angle))

@@ -7,6 +7,7 @@ from random import Random
 from gnuradio import blocks, filter, gr
 
 from .. import _native
+from ..errors import as_warning
 from ..settings import checked
 from ..sources import Recording
 from ..values import SAMPLE_RATE, SEED, Integer, parse_number
@@ -18,6 +19,7 @@ from .settings import SceneSettings
 NOISE_BANDWIDTH_HZ = 200e3
 AUTO_CNR_DB = 30
 AUTO_ECHOES = 2
+POLARITIES = (0, 180)
 TAGS, ANTENNAS = Integer(1, 16), Integer(1, 2)
 
 
@@ -49,24 +51,19 @@ class scene(gr.hier_block2):
         )
         rate = checked("sample rate", SAMPLE_RATE, sample_rate)
         offset, seed = checked("offset", parse_number, offset), checked("seed", SEED, seed)
-        settings = SceneSettings().changed(conditions)
+        self._settings = settings = SceneSettings().changed(conditions)
         random = Random(f"scene {seed}")
         self._carrier = make_carrier(carrier, rate, offset, seed)
+        self._rate, self._antennas = rate, antennas
         is_synthetic = not self._carrier.is_recorded
 
-        drawn_phase = random.choice((0, 180))
-        phase = drawn_phase if settings.tag_phase is None else settings.tag_phase
+        self._drawn_phases = [random.choice(POLARITIES)]
         count = AUTO_ECHOES * is_synthetic if settings.echoes is None else settings.echoes
         echoes = draw_echoes(count, settings.echo_db, settings.echo_delay_us * 1e-6, random)
         taps = [self._carrier.gain * tap for tap in multipath_taps(echoes, rate, offset)]
 
-        cnr_db = AUTO_CNR_DB if settings.cnr_db is None and is_synthetic else settings.cnr_db
-        noise_power = 0.0
-        if cnr_db is not None:
-            bands = 1 if self._carrier.is_wide else rate / NOISE_BANDWIDTH_HZ
-            noise_power = self._carrier.power * 10 ** (-cnr_db / 10) * bands
-        paths = antenna_paths(settings, antennas, tags, phase, random)
-        reflector = _native.reflector(paths, noise_power, seed)
+        self._drawn_phases += [random.choice(POLARITIES) for _ in range(1, tags)]
+        self._reflector = reflector = _native.reflector(*self._paths_and_noise(), seed)
 
         start_up = blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1)
         chain = self._carrier.chain or [(self, tags)]
@@ -75,6 +72,29 @@ class scene(gr.hier_block2):
             self.connect((self, tag), (reflector, 1 + tag))
         for antenna in range(antennas):
             self.connect((reflector, antenna), (self, antenna))
+
+    def set_tag_db(self, tag_db: float) -> None:
+        self._change(tag_db=tag_db)
+
+    def set_tag_phase(self, tag_phase: float | None) -> None:
+        self._change(tag_phase=tag_phase)
+
+    def set_cnr_db(self, cnr_db: float | None) -> None:
+        self._change(cnr_db=cnr_db)
+
+    def _change(self, **conditions: object) -> None:
+        with as_warning():
+            self._settings = self._settings.changed(conditions)
+            self._reflector.change(*self._paths_and_noise())
+
+    def _paths_and_noise(self) -> tuple[list[_native.antenna_paths], float]:
+        settings, carrier = self._settings, self._carrier
+        paths = antenna_paths(settings, self._antennas, self._drawn_phases)
+        if settings.cnr_db is None and carrier.is_recorded:
+            return paths, 0
+        cnr_db = AUTO_CNR_DB if settings.cnr_db is None else settings.cnr_db
+        bands = 1 if carrier.is_wide else self._rate / NOISE_BANDWIDTH_HZ
+        return paths, carrier.power * 10 ** (-cnr_db / 10) * bands
 
     def failure(self) -> str:
         return str(self._carrier.chain[0].failure()) if self._carrier.is_recorded else ""

@@ -2,5 +2,6 @@
 """Where packets and samples go."""
 
 from .blocks import packet_callback, packet_printer
+from .file_blocks import packet_file_sink, recording_sink
 
-__all__ = ["packet_callback", "packet_printer"]
+__all__ = ["packet_callback", "packet_file_sink", "packet_printer", "recording_sink"]

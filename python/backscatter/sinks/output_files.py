@@ -8,7 +8,9 @@ from pathlib import Path
 from ..errors import InputError
 
 
-def check_writable(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
+def check_writable(
+    path: Path, inputs: Iterable[Path], overwrite: bool, cure: str = "give --force"
+) -> None:
     if not os.path.isdir(path.parent):
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if not os.path.exists(path):
@@ -18,4 +20,4 @@ def check_writable(path: Path, inputs: Iterable[Path], overwrite: bool) -> None:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder, not a file")
     if path.is_file() and not overwrite:  # a pipe or a device has nothing to lose
-        raise InputError(f"{path}: it already exists; give --force to overwrite it")
+        raise InputError(f"{path}: it already exists; {cure} to overwrite it")

@@ -4,6 +4,7 @@
 import struct
 from typing import BinaryIO
 
+from ..errors import InputError
 from ..framing.packet import Packet
 from ..links.ble.channels import place_of
 from ..links.ble.settings import ADVERTISING_ADDRESS
@@ -26,6 +27,8 @@ class Pcap:
         )
 
     def __call__(self, packet: Packet) -> None:
+        if "access_address" not in packet:
+            raise InputError(f"pcap is for Bluetooth packets, not for {packet.get('profile')}")
         level, snr, address = packet["level_dbfs"], packet["snr_db"], packet["access_address"]
         flags = DEWHITENED | HAS_ADDRESS
         flags |= HAS_SIGNAL * (level is not None) | HAS_NOISE * (None not in (level, snr))

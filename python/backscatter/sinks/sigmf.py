@@ -76,6 +76,8 @@ class SigmfRecorder:
         self._separator = ","
 
     def close(self) -> None:
+        if self._meta.closed:
+            return
         with self._meta:
             if self.block.failure():
                 with suppress(OSError):

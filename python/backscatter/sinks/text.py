@@ -13,7 +13,7 @@ from ..framing.packet import Packet
 PacketWriter = Callable[[Packet], None]
 
 # key, heading, format
-_QUALITY_COLUMNS = (
+QUALITY_COLUMNS = (
     ("channel", "channel", "d"),
     ("snr_db", "SNR/dB", ".1f"),
     ("chip_rate_hz", "chips/s", ".0f"),
@@ -108,7 +108,7 @@ class Table:
         else:
             digits = 6 if packet.get("duration", 1) < 1e-3 else 4
             time_heading, time = "time/s", f"{packet.get('time', 0):10.{digits}f}"
-        columns = [column for column in _QUALITY_COLUMNS if column[0] in packet]
+        columns = [column for column in QUALITY_COLUMNS if column[0] in packet]
         if not self._payload_width:
             self._payload_width = max(len(payload), len("payload"))
             headings = [heading for _, heading, _ in columns]
@@ -118,7 +118,7 @@ class Table:
             ("-" if packet[key] is None else format(packet[key], spec)).rjust(len(heading))
             for key, heading, spec in columns
         ]
-        self._row(time, quality, _check(packet), payload, fields_text(packet))
+        self._row(time, quality, check_text(packet), payload, fields_text(packet))
 
     def _row(self, time: str, quality: list[str], check: str, payload: str, fields: str) -> None:
         cells = [time, *quality, check.rjust(5), payload.ljust(self._payload_width), fields]
@@ -131,7 +131,7 @@ def fields_text(packet: Packet) -> str:
     )
 
 
-def _check(packet: Packet) -> str:
+def check_text(packet: Packet) -> str:
     if packet.get("crc_ok") is not None:
         return "ok" if packet["crc_ok"] else "BAD"
     return f"{packet['confidence']:.0%}" if "confidence" in packet else "-"

@@ -6,12 +6,14 @@ import math
 from ..interface import Intake, Link, Profile, Surroundings, settings_of
 from .channels import SPACING_HZ, frequency_of
 from .downlink import rble_command_receiver, rble_command_source
-from .receiver import ble_receiver
+from .receiver import ble_channelizer, ble_deframer, ble_receiver
 from .senders import ble_tag, ble_transmitter
 from .settings import BleSettings
 
 __all__ = [
     "LINK",
+    "ble_channelizer",
+    "ble_deframer",
     "ble_receiver",
     "ble_tag",
     "ble_transmitter",

@@ -1,17 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receiver."""
+"""The receiver, and its two stages."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+from gnuradio import gr
 
 from ... import _native
 from ...errors import InputError
 from ...framing.packet import Pmt, packet_to_pdu
 from ...settings import checked
-from ...values import FREQUENCY, SAMPLE_RATE, OrAuto, format_number
+from ...values import FREQUENCY, SAMPLE_RATE, OrAuto, format_number, parse_number
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
-from ..stages import NO_STREAMS, PacketSource, decibels, streams, timing_of
+from ..legend import Band, Legend
+from ..stages import NO_STREAMS, PacketSource, StagedReceiver, decibels, streams, timing_of
 from .advertising import fields_of
-from .channels import FIRST_ADVERTISING, channel_at, channels_in_view, frequency_of
+from .channels import FIRST_ADVERTISING, HALF_WIDTH_HZ, channel_at, channels_in_view, frequency_of
 from .packets import (
     ADDRESS_BYTES,
     BIT_SECONDS,
@@ -24,7 +28,51 @@ from .packets import (
 from .settings import ADVERTISING_ADDRESS, BleSettings
 
 
-class ble_receiver(PacketSource):
+class ble_channelizer(gr.hier_block2):
+    """Gives each channel in view at 4 MS/s, their samples in turn from the lowest up."""
+
+    def __init__(
+        self, profile: Profile, sample_rate: float, *, frequency: float | None = None
+    ) -> None:
+        super().__init__("ble_channelizer", streams(1, "complex"), streams(1, "complex"))
+        offsets = list(_channels(profile, sample_rate, frequency).values())
+        self.connect(self, _native.ble_splitter(parse_number(sample_rate), offsets), self)
+
+
+class ble_deframer(PacketSource):
+    """Finds packets in the output of a ble_channelizer that has the same arguments."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        sample_rate: float,
+        *,
+        frequency: float | None = None,
+        detector: str = "best",
+        keep_bad: bool = False,
+    ) -> None:
+        super().__init__("ble_deframer", streams(1, "complex"), NO_STREAMS)
+        settings = settings_of(profile, BleSettings)
+        self._offsets = offsets = _channels(profile, sample_rate, frequency)
+        config = _native.ble_config()
+        config.channels = [
+            _native.ble_channel(channel, channel_at(frequency_of(channel) - 2 * offset))
+            for channel, offset in offsets.items()
+        ]
+        config.access_address, config.crc_init = settings.access_address, settings.crc_init
+        config.repetition, config.excitation_channel = settings.repetition, settings.passed_channel
+        config.discriminates = checked("detector", DETECTOR, detector) == "paper"
+        config.keep_bad = bool(keep_bad)
+        self._publish_from(_native.ble_deframer(config, _Reporter(profile.name, settings).pdu))
+        self.connect(self, self._deframer)
+        self._explain(Legend(profile.name, "frequency / kHz", _bands(settings, offsets)))
+
+    def describe(self) -> str:
+        channels = ", ".join(map(str, self._offsets))
+        return f"Listened on channel{'s' * (len(self._offsets) > 1)} {channels}"
+
+
+class ble_receiver(StagedReceiver):
     """IQ in; a PDU for each LE 1M packet out of the message port `packets`.
 
     With the capture's centre `frequency`, it decodes every channel in view. Without it, the
@@ -41,56 +89,53 @@ class ble_receiver(PacketSource):
         input_type: str = "complex",
         keep_bad: bool = False,
     ) -> None:
-        super().__init__("ble_receiver", streams(1, "complex"), NO_STREAMS)
-        settings = settings_of(profile, BleSettings)
+        settings_of(profile, BleSettings)
         if checked("input_type", INPUT_TYPE, input_type) != "complex":
             raise InputError(f"{profile.name} needs IQ, and this input holds real samples")
-        rate = checked("sample rate", SAMPLE_RATE, sample_rate)
-        if rate * BIT_SECONDS < 1:
-            raise InputError(
-                f"a sample rate of {format_number(rate, 'S/s')} is too low for Bluetooth LE; it "
-                "needs at least 1 MS/s, and 2 MS/s for a tag"
-            )
-        frequency = checked("frequency", OrAuto(FREQUENCY), frequency) or None
-        self._offsets = offsets = channels_in_view(settings.channel, frequency, rate)
-
-        config = _native.ble_config()
-        config.channels = [
-            _native.ble_channel(channel, channel_at(frequency_of(channel) - 2 * offset))
-            for channel, offset in offsets.items()
-        ]
-        config.access_address, config.crc_init = settings.access_address, settings.crc_init
-        config.repetition, config.excitation_channel = settings.repetition, settings.passed_channel
-        config.discriminates = checked("detector", DETECTOR, detector) == "paper"
-        config.keep_bad = bool(keep_bad)
-        self._reporter = _Reporter(profile.name, settings)
-        self._publish_from(_native.ble_deframer(config, self._reporter.pdu))
-        self.connect(self, _native.ble_splitter(rate, list(offsets.values())), self._deframer)
-
-    def outcomes(self) -> dict[str, int]:
-        counts, hidden = super().outcomes(), self._reporter.excitations
-        if hidden:
-            counts |= {"packet": max(0, counts.get("packet", 0) - hidden), "excitation": hidden}
-        return counts
+        super().__init__(
+            ble_channelizer(profile, sample_rate, frequency=frequency),
+            ble_deframer(
+                profile, sample_rate, frequency=frequency, detector=detector, keep_bad=keep_bad
+            ),
+        )
 
     def describe(self) -> str:
-        channels = ", ".join(map(str, self._offsets))
-        return f"Listened on channel{'s' * (len(self._offsets) > 1)} {channels}"
+        return str(self._deframer.describe())
 
 
-@dataclass
+def _channels(profile: Profile, sample_rate: float, frequency: float | None) -> dict[int, float]:
+    settings = settings_of(profile, BleSettings)
+    rate = checked("sample rate", SAMPLE_RATE, sample_rate)
+    if rate * BIT_SECONDS < 1:
+        raise InputError(
+            f"a sample rate of {format_number(rate, 'S/s')} is too low for Bluetooth LE; it "
+            "needs at least 1 MS/s, and 2 MS/s for a tag"
+        )
+    frequency = checked("frequency", OrAuto(FREQUENCY), frequency) or None
+    return channels_in_view(settings.channel, frequency, rate)
+
+
+def _bands(settings: BleSettings, offsets: Mapping[int, float]) -> dict[str, Band]:
+    bands = {f"ch {channel}": Band(at, 2 * HALF_WIDTH_HZ) for channel, at in offsets.items()}
+    if (exciter := settings.excitation_channel) is not None:
+        channel, at = next(iter(offsets.items()))
+        at += frequency_of(exciter) - frequency_of(channel)
+        bands.pop(f"ch {exciter}", None)
+        bands["exciter"] = Band(at, 2 * HALF_WIDTH_HZ, has_tag=False)
+    return bands
+
+
+@dataclass(frozen=True)
 class _Reporter:
     """Apart from the block, because a C++ callback that held it would keep it alive for ever."""
 
     profile_name: str
     settings: BleSettings
-    excitations: int = 0
 
     def pdu(self, found: _native.ble_detection, origin: _native.time_origin) -> Pmt:
         settings, pdu, channel = self.settings, bytes(found.pdu), found.channel
         if settings.is_tag and found.intact and is_excitation(pdu, channel):
-            self.excitations += 1
-            return None
+            return _native.to_pmt("excitation")
         if settings.is_tag:
             is_passed = settings.passed_channel is not None and pdu[0] != DATA_START
             is_advertising = channel >= FIRST_ADVERTISING or is_passed

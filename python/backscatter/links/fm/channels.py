@@ -6,9 +6,12 @@ from typing import Any
 from ... import _native
 from ...errors import InputError
 from ...values import format_number
+from ..interface import Profile, settings_of
+from ..legend import Band, Legend
 from .settings import FmSettings
 
 LEAST_HALF_WIDTH_HZ = 90e3  # of a channel that counts as in view
+BROADCAST_WIDTH_HZ = 200e3
 STEREO_HALF_WIDTH_HZ = 62e3
 # Four tones seldom peak together, so their power lies well inside the deviation.
 MULTITONE_SWING = 0.6
@@ -20,6 +23,18 @@ def is_in_view(offset: float, sample_rate: float) -> bool:
 
 def has_station(settings: FmSettings, sample_rate: float) -> bool:
     return settings.shift != 0 and is_in_view(settings.offset, sample_rate)
+
+
+def legend_of(profile: Profile, is_tuned_to_tag: bool = False) -> Legend:
+    settings, width = settings_of(profile, FmSettings), BROADCAST_WIDTH_HZ
+    bands = {"tag": Band(settings.offset, width)}
+    if settings.shift and not is_tuned_to_tag:
+        bands = {
+            "station": Band(settings.offset, width, has_tag=False),
+            "tag": Band(settings.offset + settings.shift, width),
+            "tag's mirror": Band(settings.offset - settings.shift, width),
+        }
+    return Legend(profile.name, "tone for 1, less tone for 0", bands)
 
 
 def tag_detector(settings: FmSettings, sample_rate: float, is_best: bool) -> Any:

@@ -8,6 +8,7 @@ from ...framing.packet import Pmt, packet_to_pdu
 from ...settings import checked
 from ..interface import DETECTOR, Profile, settings_of
 from ..stages import NO_STREAMS, PacketSource, decibels, packet_of, streams
+from .channels import legend_of
 from .settings import FmSettings
 
 
@@ -28,6 +29,7 @@ class fm_deframer(PacketSource):
         config.keep_bad = bool(keep_bad)
         self._publish_from(_native.tone_deframer(config, partial(_pdu, profile)))
         self.connect(self, self._deframer)
+        self._explain(legend_of(profile))
 
 
 def _pdu(profile: Profile, found: _native.tone_detection, origin: _native.time_origin) -> Pmt:

@@ -5,6 +5,7 @@ from ...errors import InputError
 from ...values import format_number, parse_number
 from ..interface import Profile, settings_of
 from ..stages import StagedReceiver
+from .channels import legend_of
 from .deframer import fm_deframer
 from .demodulator import fm_demodulator
 from .settings import FmSettings
@@ -37,6 +38,7 @@ class fm_receiver(StagedReceiver):
             _check_holds_tones(settings_of(profile, FmSettings), parse_number(sample_rate))
         deframer = fm_deframer(profile, detector=detector, keep_bad=keep_bad)
         super().__init__(demodulator, deframer, shows_stream=bool(audio))
+        self._explain(legend_of(profile, is_tuned_to_tag=bool(second_rate)))
 
     def describe(self) -> str:
         return str(self._demodulator.describe())

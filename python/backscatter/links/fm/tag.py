@@ -9,7 +9,7 @@ from ... import _native
 from ...errors import InputError
 from ...settings import checked
 from ...values import SAMPLE_RATE, SEED, format_number
-from ..frame_tag import FrameTag
+from ..frame_tag import FreeTag
 from ..interface import Profile, settings_of
 from ..schedule import Schedule, TagSettings
 from ..stages import streams
@@ -20,7 +20,7 @@ SOUND_RATE = 32e3  # which keeps the sound clear of the stereo pilot
 CALIBRATION_SECONDS = 0.5
 
 
-class fm_tag(FrameTag):
+class fm_tag(FreeTag):
     """Frames as tones, on a square wave that never stops. See __init__ for the arguments."""
 
     def _typical_clock_error(self, profile: Profile) -> float:

@@ -6,7 +6,9 @@ import math
 from ...framing.packet import Packet
 from ...settings import checked
 from ..chip_deframer import ChipDeframer
+from ..envelope import carrier_bands
 from ..interface import INPUT_TYPE, Profile, settings_of
+from ..legend import Legend
 from ..stages import decibels
 from .settings import OOK_DETECTOR, SAMPLES_PER_CHIP, OokSettings
 
@@ -25,13 +27,16 @@ class ook_deframer(ChipDeframer):
         input_type: str = "complex",
         keep_bad: bool = False,
     ) -> None:
-        settings_of(profile, OokSettings)
+        settings = settings_of(profile, OokSettings)
         detector = checked("detector", OOK_DETECTOR, detector)
         is_power = checked("input_type", INPUT_TYPE, input_type) == "complex"
         levels = _unknown if detector == "analog" else _of_powers if is_power else _of_amplitudes
         super().__init__(
             "ook_deframer", profile, SAMPLES_PER_CHIP, detector == "best", keep_bad, levels
         )
+        bands = carrier_bands(settings.carrier, settings.offset, settings.channel_width)
+        label = "comparator" if detector == "analog" else "power" if is_power else "envelope"
+        self._explain(Legend(profile.name, label, bands))
 
 
 def _of_amplitudes(off: float, on: float) -> Packet:

@@ -12,8 +12,9 @@ from ...errors import InputError, InputWarning
 from ...framing.packet import Pmt, packet_to_pdu
 from ...settings import checked
 from ...values import OrAuto
-from ..envelope import envelope_config, narrow_to
+from ..envelope import carrier_bands, envelope_config, narrow_to
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
+from ..legend import Legend
 from ..stages import NO_STREAMS, PacketSource, StagedReceiver, decibels, packet_of, streams
 from .settings import CHIP_COUNT, SAMPLES_PER_CHIP, UcodeSettings
 
@@ -98,6 +99,8 @@ class ucode_deframer(PacketSource):
         config.keep_bad = bool(keep_bad)
         self._publish_from(_native.ucode_deframer(config, partial(_pdu, profile)))
         self.connect(self, self._deframer)
+        bands = carrier_bands(settings.carrier, settings.offset, settings.channel_width)
+        self._explain(Legend(profile.name, "correlation with the code", bands))
 
 
 class ucode_receiver(StagedReceiver):

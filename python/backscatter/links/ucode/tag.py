@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from ..frame_tag import FrameTag, switch_source
+from ..frame_tag import FreeTag, switch_source
 from ..interface import Profile, settings_of
 from ..schedule import Schedule
 from .settings import UcodeSettings
@@ -11,7 +11,7 @@ from .settings import UcodeSettings
 GAP_BITS = 5
 
 
-class ucode_tag(FrameTag):
+class ucode_tag(FreeTag):
     """One tag at `chip_rate`, as a switch waveform from 0 to 1. See __init__ for the arguments."""
 
     def _typical_clock_error(self, profile: Profile) -> float:

@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver, and its two stages."""
 
+import math
+
 from gnuradio import blocks, gr
 
 from ... import _native
 from ...settings import checked
 from ..chip_deframer import ChipDeframer
+from ..envelope import carrier_bands
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
+from ..legend import Legend
 from ..stages import StagedReceiver, streams
 from .settings import SAMPLES_PER_CHIP, UmoSettings
 
@@ -54,9 +58,10 @@ class umo_deframer(ChipDeframer):
     """Finds frames in the output of a umo_demodulator, and publishes them on `packets`."""
 
     def __init__(self, profile: Profile, *, detector: str = "best", keep_bad: bool = False) -> None:
-        settings_of(profile, UmoSettings)
+        bands = carrier_bands(settings_of(profile, UmoSettings).carrier, 0, math.inf)
         is_best = checked("detector", DETECTOR, detector) == "best"
         super().__init__("umo_deframer", profile, SAMPLES_PER_CHIP, is_best, keep_bad)
+        self._explain(Legend(profile.name, "difference between the antennas", bands))
 
 
 class umo_receiver(StagedReceiver):

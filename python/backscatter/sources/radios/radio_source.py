@@ -2,11 +2,14 @@
 """The block that runs a radio."""
 
 import socket
-from collections.abc import Callable, Sequence
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from ... import _native
-from ...errors import InputError, about, unknown
+from ...errors import InputError, about, as_warning, unknown
 from ...settings import checked
 from ...values import FREQUENCY, SAMPLE_RATE, Number, OrAuto, format_number
 from ..files.formats import parse_format
@@ -70,8 +73,8 @@ class radio_source(Source):
         )
         timeout = checked("timeout", Number(0.5, 1e6), timeout)
         checked("duration", DURATION, duration)
-        with about(device):
-            radio = _open(DRIVERS[scheme], arguments, request)
+        with about(device), _driver_errors():
+            radio = DRIVERS[scheme](arguments, request)
 
         options = source_options(radio.sample_rate, duration)
         options.live, options.stall_seconds = True, timeout
@@ -84,9 +87,25 @@ class radio_source(Source):
             else _native.radio_guard(count, options)
         )
         super().__init__("radio_source", [watched], radio.sample_rate, request.frequency)
+        if is_socket:
+            weakref.finalize(self, radio.stream.close)
         for port in range(0 if is_socket else count):
             self.connect((radio.stream, port), (watched, port))
         self._device, self._request, self._radio, self.timeout = device, request, radio, timeout
+
+    def set_gain(self, gain: float | str | None) -> None:
+        with as_warning(), about(self._device), _driver_errors():
+            request = replace(self._request, gain=checked("gain", _gain, gain))
+            self._radio.gain = self._radio.set_gain(request)
+            self._request = request
+
+    def set_frequency(self, frequency: float | str) -> None:
+        with as_warning(), about(self._device), _driver_errors():
+            request = replace(self._request, frequency=checked("frequency", FREQUENCY, frequency))
+            if request.tuning(self.sample_rate)[1] != self._radio.offset_tuned:
+                raise InputError("it cannot be tuned across its own sample rate while it runs")
+            self._radio.tune(request)
+            self._request, self.frequency = request, request.frequency
 
     def describe(self) -> str:
         radio, request = self._radio, self._request
@@ -125,11 +144,8 @@ class radio_source(Source):
 
 
 def _read_socket(connection: socket.socket, options: _native.source_options) -> Any:
-    with connection:
-        config = _native.reader_config(
-            connection.fileno(), parse_format("cu8").native(), 1, [0], []
-        )
-        return _native.sample_reader(config, options)
+    config = _native.reader_config(connection.fileno(), parse_format("cu8").native(), 1, [0], [])
+    return _native.sample_reader(config, options)
 
 
 def _gain(value: object) -> float | str | None:
@@ -138,9 +154,10 @@ def _gain(value: object) -> float | str | None:
     return "auto" if str(value).strip().lower() == "auto" else Number(-100, 200)(value)
 
 
-def _open(driver: Callable[[str, Request], Radio], arguments: str, request: Request) -> Radio:
+@contextmanager
+def _driver_errors() -> Iterator[None]:
     try:
-        return driver(arguments, request)
+        yield
     except InputError:
         raise
     except ImportError as error:

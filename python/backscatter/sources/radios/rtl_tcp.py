@@ -3,7 +3,9 @@
 
 import socket
 import struct
+from collections.abc import Mapping
 from enum import IntEnum
+from functools import partial
 from urllib.parse import urlsplit
 
 from ...errors import InputError, describe_os_error
@@ -28,16 +30,14 @@ def open_rtl_tcp(address: str, request: Request) -> Radio:
     request.checked_antenna(["RX"])
     rate = round(request.sample_rate)
     frequency, offset_tuned = request.tuning(rate)
-    gain = None if request.gain == "auto" else request.fixed_gain(*RTL_GAIN_DB)
+    gain = _gain(request)
     commands = {
         Command.SAMPLE_RATE: rate,
         Command.PPM: round(request.ppm),
         Command.FREQUENCY: round(frequency),
         Command.DIGITAL_AGC: 0,
-        Command.MANUAL_GAIN: gain is not None,
+        **_gain_commands(gain),
     }
-    if gain is not None:
-        commands[Command.GAIN_TENTHS] = round(10 * gain)
 
     connection = _connect(address)
     try:
@@ -48,7 +48,7 @@ def open_rtl_tcp(address: str, request: Request) -> Radio:
             greeting += part
         if len(greeting) < GREETING_BYTES or not greeting.startswith(MAGIC):
             raise InputError("what answers there is not an rtl_tcp server")
-        connection.sendall(b"".join(struct.pack(">BI", k, v % 2**32) for k, v in commands.items()))
+        _send(connection, commands)
     except TimeoutError:
         connection.close()
         raise InputError("the server does not answer; is another client connected?") from None
@@ -56,7 +56,33 @@ def open_rtl_tcp(address: str, request: Request) -> Radio:
         connection.close()
         raise
     hint = "check the network, and the dongle on the server"
-    return Radio(connection, rate, offset_tuned, gain, 8, True, hint, warnings)
+    radio = Radio(connection, rate, offset_tuned, gain, 8, True, hint, warnings)
+    radio.tune, radio.set_gain = partial(_tune, connection), partial(_set_gain, connection)
+    return radio
+
+
+def _gain(request: Request) -> float | None:
+    return None if request.gain == "auto" else request.fixed_gain(*RTL_GAIN_DB)
+
+
+def _gain_commands(gain: float | None) -> dict[Command, int]:
+    if gain is None:
+        return {Command.MANUAL_GAIN: 0}
+    return {Command.MANUAL_GAIN: 1, Command.GAIN_TENTHS: round(10 * gain)}
+
+
+def _set_gain(connection: socket.socket, request: Request) -> float | None:
+    _send(connection, _gain_commands(_gain(request)))
+    return _gain(request)
+
+
+def _tune(connection: socket.socket, request: Request) -> None:
+    check_rtl_sdr(request)
+    _send(connection, {Command.FREQUENCY: round(request.tuning(round(request.sample_rate))[0])})
+
+
+def _send(connection: socket.socket, commands: Mapping[Command, int]) -> None:
+    connection.sendall(b"".join(struct.pack(">BI", k, v % 2**32) for k, v in commands.items()))
 
 
 def _connect(address: str) -> socket.socket:

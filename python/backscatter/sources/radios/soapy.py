@@ -4,6 +4,7 @@
 import ctypes
 import ctypes.util
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -51,36 +52,46 @@ def open_soapy(arguments: str, request: Request) -> Radio:
     radio = Radio(block, request.sample_rate, warnings=warnings)
     radio.bits = 8 if driver in EIGHT_BIT_DRIVERS else radio.bits
     for channel in request.channels:
-        _configure(block, channel, request, radio)
+        block.set_sample_rate(channel, request.sample_rate)
+        radio.sample_rate = block.get_sample_rate(channel) or request.sample_rate
+        if antenna := request.checked_antenna(block.list_antennas(channel)):
+            block.set_antenna(channel, antenna)
+    radio.offset_tuned = request.tuning(radio.sample_rate)[1]
+    radio.tune, radio.set_gain = partial(_tune, block, radio.sample_rate), partial(_set_gain, block)
+    radio.tune(request)
+    radio.gain = radio.set_gain(request)
     return radio
 
 
-def _configure(block: Any, channel: int, request: Request, radio: Radio) -> None:
-    block.set_sample_rate(channel, request.sample_rate)
-    radio.sample_rate = block.get_sample_rate(channel) or request.sample_rate
-    frequency, radio.offset_tuned = request.tuning(radio.sample_rate)
-    ranges = [(span.minimum(), span.maximum()) for span in block.get_frequency_range(channel)]
-    if ranges and not any(low <= frequency <= high for low, high in ranges):
-        spans = (f"{format_number(low)} to {format_number(high, 'Hz')}" for low, high in ranges)
-        raise InputError(
-            f"it cannot tune to {format_number(frequency, 'Hz')}, only {', '.join(spans)}"
-        )
-    if request.ppm and block.has_frequency_correction(channel):
-        block.set_frequency_correction(channel, request.ppm)
-    else:
-        frequency = request.corrected(frequency)
-    block.set_frequency(channel, frequency)
+def _tune(block: Any, sample_rate: float, request: Request) -> None:
+    frequency = request.tuning(sample_rate)[0]
+    for channel in request.channels:
+        ranges = [(span.minimum(), span.maximum()) for span in block.get_frequency_range(channel)]
+        if ranges and not any(low <= frequency <= high for low, high in ranges):
+            spans = (f"{format_number(low)} to {format_number(high, 'Hz')}" for low, high in ranges)
+            raise InputError(
+                f"it cannot tune to {format_number(frequency, 'Hz')}, only {', '.join(spans)}"
+            )
+        if request.ppm and block.has_frequency_correction(channel):
+            block.set_frequency_correction(channel, request.ppm)
+            block.set_frequency(channel, frequency)
+        else:
+            block.set_frequency(channel, request.corrected(frequency))
 
-    if antenna := request.checked_antenna(block.list_antennas(channel)):
-        block.set_antenna(channel, antenna)
-    if block.has_gain_mode(channel):
-        block.set_gain_mode(channel, request.gain == "auto")
-    elif request.gain == "auto":
-        raise InputError("it has no automatic gain control; give --gain in dB")
-    if request.gain != "auto":
-        span = block.get_gain_range(channel)
-        radio.gain = request.fixed_gain(span.minimum(), span.maximum())
-        block.set_gain(channel, radio.gain)
+
+def _set_gain(block: Any, request: Request) -> float | None:
+    gain = None
+    for channel in request.channels:
+        if request.gain != "auto":
+            span = block.get_gain_range(channel)
+            gain = request.fixed_gain(span.minimum(), span.maximum())
+        if block.has_gain_mode(channel):
+            block.set_gain_mode(channel, gain is None)
+        elif gain is None:
+            raise InputError("it has no automatic gain control; give --gain in dB")
+        if gain is not None:
+            block.set_gain(channel, gain)
+    return gain
 
 
 def _why_not(driver: str, message: str) -> str:

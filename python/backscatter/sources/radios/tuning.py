@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What is asked of a radio, and what its driver reports back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -55,6 +56,10 @@ class Request:
         return self.antenna
 
 
+def _refuse_change(_request: Request) -> None:
+    raise InputError("gain and frequency are set where the samples are sent from")
+
+
 @dataclass
 class Radio:
     stream: Any  # a GNU Radio source block, or a socket that gives cu8
@@ -65,6 +70,9 @@ class Radio:
     hides_gaps: bool = False
     stall_hint: str = "check its cable and its power"
     warnings: list[str] = field(default_factory=list)
+    # While it runs. Each takes a request that differs from the first only in that respect.
+    tune: Callable[[Request], None] = _refuse_change
+    set_gain: Callable[[Request], float | None] = _refuse_change  # gives the gain, if fixed
 
 
 def check_rtl_sdr(request: Request) -> list[str]:

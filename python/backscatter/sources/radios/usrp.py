@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """USRPs, through gr-uhd."""
 
+from functools import partial
+from typing import Any
+
 from ...errors import InputError
 from ...values import format_number
 from .tuning import Radio, Request
@@ -13,8 +16,7 @@ def open_usrp(arguments: str, request: Request) -> Radio:
     from gnuradio import uhd
 
     request.tuning(request.sample_rate)
-    if request.gain == "auto":
-        raise InputError("automatic gain is not supported on a USRP; give --gain in dB")
+    _check_gain(request)
     try:
         block = uhd.usrp_source(arguments, uhd.stream_args("fc32", channels=request.channels))
     except RuntimeError as error:
@@ -23,16 +25,35 @@ def open_usrp(arguments: str, request: Request) -> Radio:
 
     block.set_samp_rate(request.sample_rate)
     radio = Radio(block, block.get_samp_rate())
-    frequency, radio.offset_tuned = request.tuning(radio.sample_rate)
-    frequency = request.corrected(frequency)
-    ports = range(len(request.channels))
-    for port in ports:
+    for port in range(len(request.channels)):
         if antenna := request.checked_antenna(block.get_antennas(port)):
             block.set_antenna(antenna, port)
-        span = block.get_gain_range(port)
-        radio.gain = request.fixed_gain(span.start(), span.stop())
-        block.set_gain(radio.gain, port)
+    radio.offset_tuned = request.tuning(radio.sample_rate)[1]
+    radio.tune, radio.set_gain = partial(_tune, block, radio.sample_rate), partial(_set_gain, block)
+    radio.gain = radio.set_gain(request)
+    radio.tune(request)
+    return radio
 
+
+def _check_gain(request: Request) -> None:
+    if request.gain == "auto":
+        raise InputError("automatic gain is not supported on a USRP; give --gain in dB")
+
+
+def _set_gain(block: Any, request: Request) -> float:
+    _check_gain(request)
+    for port in range(len(request.channels)):
+        span = block.get_gain_range(port)
+        gain = request.fixed_gain(span.start(), span.stop())
+        block.set_gain(gain, port)
+    return gain
+
+
+def _tune(block: Any, sample_rate: float, request: Request) -> None:
+    from gnuradio import uhd
+
+    frequency = request.corrected(request.tuning(sample_rate)[0])
+    ports = range(len(request.channels))
     # Tuned at one instant, the channels keep the same phase between them from run to run.
     # gr-uhd then starts them on the same sample by itself.
     if len(ports) > 1:
@@ -41,7 +62,6 @@ def open_usrp(arguments: str, request: Request) -> Radio:
         block.set_center_freq(frequency, port)
     if len(ports) > 1:
         block.clear_command_time()
-    if abs(block.get_center_freq(0) - frequency) > TUNING_TOLERANCE * radio.sample_rate:
+    if abs(block.get_center_freq(0) - frequency) > TUNING_TOLERANCE * sample_rate:
         nearest = format_number(block.get_center_freq(0), "Hz")
         raise InputError(f"it cannot tune to {format_number(frequency, 'Hz')}, only to {nearest}")
-    return radio

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/frame_trace.h>
+#include <gnuradio/block.h>
+#include <chrono>
+
+namespace gr::backscatter {
+
+//! A deframer's message port "status".
+class status_reporter
+{
+public:
+    explicit status_reporter(gr::block& block);
+
+    void set_legend(pmt::pmt_t legend) { d_legend = std::move(legend); }
+    void keep(frame_trace trace);
+    //! Does nothing if it did so a moment ago, unless this \p is_last.
+    void report(const std::map<std::string, uint64_t>& outcomes, bool is_last);
+
+private:
+    gr::block& d_block;
+    const pmt::pmt_t d_port = pmt::mp("status");
+    pmt::pmt_t d_legend = pmt::make_dict();
+    frame_trace d_trace;
+    uint64_t d_traces = 0;
+    std::chrono::steady_clock::time_point d_due;
+};
+
+} // namespace gr::backscatter

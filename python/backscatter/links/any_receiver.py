@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver for whichever link a profile names."""
+
+from typing import Any
+
+from ..errors import InputError
+from ..settings import Settings
+from .interface import Profile, Receiver, settings_of
+
+
+def receiver(
+    profile: Profile,
+    sample_rate: float,
+    *,
+    frequency: float | None = None,
+    detector: str = "best",
+    input_type: str = "complex",
+    keep_bad: bool = False,
+    second_rate: float | None = None,
+    audio: bool = False,
+    inputs: int | None = None,
+) -> Receiver:
+    """The link's own receiver block, which explains these arguments.
+
+    Only Bluetooth needs `frequency`. If `inputs` is given, it must be how many the block has.
+    """
+    settings_of(profile, Settings)
+    link, intake = profile.link, profile.link.intake(profile)
+    options: dict[str, Any] = {"frequency": frequency} if intake.needs_frequency else {}
+    if second_rate:
+        if not intake.takes_pair:
+            raise InputError(f"{profile.name} takes no second radio; only fm-cooperative does")
+        options["second_rate"] = second_rate
+    if audio:
+        if not link.sound_tag:
+            raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
+        options["audio"] = True
+    block: Any = link.receiver(
+        profile, sample_rate, detector=detector, input_type=input_type, keep_bad=keep_bad, **options
+    )
+    needed = block.input_signature().min_streams()
+    if inputs not in (None, needed):
+        wanted = "one input" if needed == 1 else f"{needed} inputs"
+        raise InputError(f"the receiver for {profile.name} takes {wanted}, not {inputs}")
+    made: Receiver = block
+    return made
