@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-cmake_minimum_required(VERSION 3.19)
+cmake_minimum_required(VERSION 3.23)
 file(STRINGS pyproject.toml version REGEX "^version = ")
 string(REGEX MATCH "[0-9.]+" version "${version}")
 project(gr-backscatter VERSION ${version} LANGUAGES CXX C)
@@ -8,6 +8,9 @@ if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 option(BACKSCATTER_WERROR "Treat compiler warnings as errors" ON)
+
+# With /bin first on PATH, packages would be found under /lib, and their headers not at all.
+list(APPEND CMAKE_IGNORE_PREFIX_PATH /)
 
 # GNU Radio comes first: it names the Python interpreter that it was built for.
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost.Test support, unused here")

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import gc
 import os
 
 import pytest
@@ -21,3 +22,18 @@ def write_profile(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def qt(monkeypatch):
+    """A list for the widgets of a test. They must not be left for another thread to collect."""
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    widgets = []
+    yield widgets
+    if widgets:
+        from PyQt5 import sip
+
+        for widget in widgets:
+            sip.delete(widget)
+        widgets.clear()
+        gc.collect()

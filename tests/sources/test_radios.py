@@ -5,9 +5,12 @@ import json
 import os
 import signal
 import socket
+import struct
 import subprocess
+import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 
@@ -172,6 +175,30 @@ def test_warnings_about_the_level(gain, options, warning, dongle, capture, tmp_p
 )
 def test_refusals(arguments, fake, phrase, dongle):
     cli("decode", "fm0-sensor", *arguments.split(), env=dongle(**fake)).assert_refused(phrase)
+
+
+def test_an_rtl_sdr_is_retuned_and_keeps_its_gain_if_the_new_one_is_refused(dongle, tmp_path):
+    program = (
+        "from gnuradio import backscatter; radio = backscatter.radio_source('rtlsdr', 93.1e6, "
+        "1.024e6); radio.set_frequency(100e6); radio.set_gain(12); radio.set_gain(80); "
+        "print(radio.describe())"
+    )
+    done = subprocess.run([sys.executable, "-c", program], env=dongle(), capture_output=True)
+    assert b"100 MHz" in done.stdout
+    assert b"0 to 49.6; nothing was changed" in done.stderr
+    assert (told(tmp_path)["frequency"], told(tmp_path)["gain"]) == (100e6 - 256e3, 12)
+
+
+def test_rtl_tcp_is_told_of_changes():
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor() as pool:
+        url = f"rtl_tcp://127.0.0.1:{listener.getsockname()[1]}"
+        opening = pool.submit(backscatter.radio_source, url, 93.1e6, 1.024e6, clear_band=0)
+        with listener.accept()[0] as client:
+            client.sendall(b"RTL0" + bytes(8))
+            opening.result().set_frequency(100e6)
+            opening.result().set_gain(12)
+            commands = list(struct.iter_unpack(">BI", client.recv(45, socket.MSG_WAITALL)))
+    assert commands[-3:] == [(1, 100_000_000), (3, 1), (4, 120)]
 
 
 def test_rtl_tcp(capture):

@@ -16,9 +16,10 @@ from .stages import StagesPanel
 from .trends import ReadingsPanel, SnrPanel
 from .waveform import WaveformPanel
 
-SHORTEST_REST_SECONDS, LONGEST_REST_SECONDS = 0.1, 2
-# Drawing holds Python's lock, which a receiver needs for each packet.
-REST_OVER_WORK = 6
+SHORTEST_REST_SECONDS, LONGEST_REST_SECONDS = 0.1, 1.5
+# Drawing holds Python's lock, which a receiver needs for each packet. One that runs faster
+# than real time is reading a file, and has no time to spare.
+REST_OVER_WORK, REST_OVER_WORK_ON_A_FILE, FILE_PACE = 6, 40, 1.5
 STALE_SECONDS = 2
 ROOM_AROUND = QtCore.QSize(0, 60)  # for a row of sliders
 
@@ -40,8 +41,8 @@ class MonitorView(QtWidgets.QWidget):
         self._timer = QtCore.QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._tick)
-        self._work_began = time.thread_time()
-        self._timer.start(0)
+        self._last_tick = self._clocks()
+        self._timer.start(round(1e3 * SHORTEST_REST_SECONDS))
 
     def sizeHint(self) -> QtCore.QSize:
         return QtCore.QSize(1100, 720)
@@ -55,6 +56,7 @@ class MonitorView(QtWidgets.QWidget):
                 wanted.expandedTo(window.size()).boundedTo(window.screen().availableSize())
             )
         super().showEvent(event)
+        self._last_tick = self._clocks()
 
     def refresh(self) -> None:
         if packets := self._probes.new_packets():
@@ -98,11 +100,15 @@ class MonitorView(QtWidgets.QWidget):
                 panel.frame(xRange=(start, max(now, last["time"]) + (now - start) / 50))
         self.headline.show_text("   ·   ".join(filter(None, parts)))
 
+    def _clocks(self) -> tuple[float, float, float]:
+        return time.thread_time(), time.monotonic(), self._probes.seconds()
+
     def _tick(self) -> None:
         """The thread's time since the last tick includes the painting that followed it."""
-        work, self._work_began = time.thread_time() - self._work_began, time.thread_time()
-        rest = min(max(REST_OVER_WORK * work, SHORTEST_REST_SECONDS), LONGEST_REST_SECONDS)
-        self._timer.start(round(1e3 * rest))
+        before, self._last_tick = self._last_tick, self._clocks()
+        work, passed, read = (now - then for now, then in zip(self._last_tick, before, strict=True))
+        rest = work * (REST_OVER_WORK_ON_A_FILE if read > FILE_PACE * passed else REST_OVER_WORK)
+        self._timer.start(round(1e3 * min(max(rest, SHORTEST_REST_SECONDS), LONGEST_REST_SECONDS)))
         self.refresh()
 
     def _lay_out(self) -> None:

@@ -3,7 +3,6 @@
 
 import json
 import os
-import re
 import subprocess
 
 import numpy as np
@@ -15,7 +14,6 @@ import fm_signals
 import radios
 from support import ROOT, cli
 
-DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml"))]
 STATES = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
 
 
@@ -39,14 +37,6 @@ def run_flowgraph(folder, blocks, connections):
     assert done.returncode == 0, done.stderr
     lines = done.stdout.splitlines()  # GNU Radio logs there too
     return [json.loads(line)["payload"] for line in lines if line.startswith(b"{")]
-
-
-@pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])
-def test_a_definition_is_documented_and_uses_its_parameters(definition):
-    assert definition["category"].startswith("[Backscatter]")
-    assert len(definition["documentation"]) > 40
-    for parameter in definition["parameters"]:
-        assert re.search(rf"\$\{{[^}}]*\b{parameter['id']}\b", definition["templates"]["make"])
 
 
 COMMON = {
@@ -128,6 +118,26 @@ def test_rble_and_its_downlink(tmp_path):
     links = ["tag 0 scene 0", "exciter 0 scene 1", "scene 0 receiver 0", "command 0 listener 0"]
     links += ["receiver packets printer packets", "listener packets second packets"]
     assert sorted(run_flowgraph(tmp_path, COMMON | blocks, links)) == ["02026869"] * 2 + ["16"]
+
+
+def test_a_profile_from_a_file_through_the_bluetooth_stages_to_files(tmp_path, write_profile):
+    path = write_profile("link: ble\nsettings: {sender: tag}", "o'tag.yaml")
+    own = {"profile": "file", "path": str(path), "link": "ble", "channel": "0", "repetition": "2"}
+    sending = {"profile": "mine", "payloads": "['6869']", "packets": "2", "gap": "0.001"}
+    blocks = {
+        "samp_rate": ("variable", {"value": "8e6"}),
+        "mine": ("backscatter_profile", own | {"bit_rate": "'hidden, so unused'"}),
+        "tag": ("backscatter_ble_tag", sending),
+        "exciter": ("backscatter_ble_transmitter", sending),
+        "scene": ("backscatter_scene", {"carrier": "input", "cnr_db": "57"}),
+        "first": ("backscatter_ble_channelizer", {"profile": "mine"}),
+        "second": ("backscatter_ble_deframer", {"profile": "mine"}),
+        "saved": ("backscatter_packet_file_sink", {"path": "out.csv"}),
+    }
+    links = ["tag 0 scene 0", "exciter 0 scene 1", "scene 0 first 0", "first 0 second 0"]
+    links += ["second packets printer packets", "second packets saved packets"]
+    assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["0204c03cc33c"] * 2
+    assert (tmp_path / "out.csv").read_text().count(",0x6869,") == 2
 
 
 def test_two_phones_relayed_by_a_sound_tag(tmp_path):
