@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 from gnuradio import analog, backscatter, blocks, digital, filter, gr
+from gnuradio.backscatter.measure.setup import Setup
 from gnuradio.backscatter.measure.simulation import Simulation
 from speed import ROUNDS, cpu_seconds
 
@@ -42,7 +43,8 @@ def main() -> None:
         path = Path(folder) / "capture.cf32"
         graph, sink = gr.top_block(), blocks.file_sink(gr.sizeof_gr_complex, str(path))
         graph.connect(
-            Simulation(PROFILE, {"gap": PACKET_SECONDS * (1 / BUSY - 1)}, packets=frames), sink
+            Simulation(Setup.of(PROFILE, {"gap": PACKET_SECONDS * (1 / BUSY - 1)}), packets=frames),
+            sink,
         )
         graph.run()
         sink.close()

@@ -37,18 +37,17 @@ def compare(
     # Here, since a child's peak memory starts at its parent's.
     from gnuradio import backscatter, gr
     from gnuradio.backscatter.measure.score import Score, score
+    from gnuradio.backscatter.measure.setup import Setup
     from gnuradio.backscatter.measure.simulation import Simulation
 
     totals = dict.fromkeys(detectors, Score())
     for seed in range(runs):
         random = Random(seed)
         simulation = Simulation(
-            backscatter.load_profile(profile),
-            settings,
+            Setup.of(backscatter.load_profile(profile), settings, carrier=carrier),
             packets=frames // runs,
             payloads=[random.randbytes(payload_bytes) for _ in range(frames // runs)],
             seed=seed,
-            carrier=carrier,
         )
         graph, heard = gr.top_block(), {detector: [] for detector in detectors}
         link = simulation.profile.link

@@ -14,6 +14,7 @@ from random import Random
 
 from gnuradio import backscatter, gr
 from gnuradio.backscatter.measure.score import Score, score
+from gnuradio.backscatter.measure.setup import Setup
 from gnuradio.backscatter.measure.simulation import Simulation
 from gnuradio.backscatter.sources import Recording, open_recording
 
@@ -33,7 +34,9 @@ def measure(changes: Mapping[str, object], carrier: Recording | None) -> list[Sc
     for seed in range(RUNS):
         clock = {"clock_error_ppm": Random(seed).uniform(-30e3, 30e3)}
         simulation = Simulation(
-            profile, {**changes, **clock}, packets=PACKETS_PER_RUN, seed=seed, carrier=carrier
+            Setup.of(profile, {**changes, **clock}, carrier=carrier),
+            packets=PACKETS_PER_RUN,
+            seed=seed,
         )
         graph, heard = gr.top_block(), []
         for detector, settings in RECEIVERS.values():

@@ -27,6 +27,14 @@ parameters:
     label: Tag Level (dB)
     dtype: real
     default: '-20'
+    hide: ${ 'none' if distance is None else 'all' }
+-   id: distance
+    label: Distance (m)
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [By Tag Level]
+    hide: ${ 'part' if distance is None else 'none' }
 -   id: tag_phase
     label: Tag Phase (°)
     dtype: raw
@@ -80,6 +88,13 @@ parameters:
     dtype: real
     default: '0.5'
     hide: ${ 'part' if antennas == 2 else 'all' }
+-   id: adc_bits
+    label: Converter
+    dtype: raw
+    default: None
+    options: [None, '8', '12']
+    option_labels: [Ideal, 8 bits, 12 bits]
+    hide: ${ 'part' if adc_bits is None else 'none' }
 -   id: conditions
     label: Conditions
     dtype: raw
@@ -124,6 +139,8 @@ templates:
             tags=${tags},
             antennas=${antennas},
             **dict(
+                distance=${distance},
+                adc_bits=${adc_bits},
                 tag_phase=${tag_phase},
                 cnr_db=${cnr_db},
                 echoes=${echoes},
@@ -135,6 +152,7 @@ templates:
         )
     callbacks:
     - set_tag_db(${tag_db})
+    - set_distance(${distance})
     - set_tag_phase(${tag_phase})
     - set_cnr_db(${cnr_db})
 
@@ -143,7 +161,10 @@ documentation: |-
     noise. The input is a tag's switch waveform. Tag Level is the tag's path relative to the
     direct one.
 
-    Tag Level, Tag Phase and Carrier to Noise can be changed while it runs. On Auto, the
+    A Distance from the tag to the receiver sets the tag's level and the noise instead, by the
+    radar equation: for an FM station, unless Conditions has another carrier_hz and carrier_dbm.
+
+    These, Tag Phase and Carrier to Noise can be changed while it runs. On Auto, the
     phase is 0 or 180 by the seed, the carrier is 30 dB over the noise, and there are two
     echoes; a recording gets neither noise nor echoes.
 

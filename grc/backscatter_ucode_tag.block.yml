@@ -31,6 +31,11 @@ parameters:
     label: Clock Error (ppm)
     dtype: real
     default: '0'
+-   id: jitter
+    label: Jitter (chips)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if jitter else 'part' }
 -   id: gap
     label: Gap (s)
     dtype: real
@@ -49,6 +54,7 @@ asserts:
 - ${ sample_rate > 0 }
 - ${ packets >= 0 }
 - ${ gap >= 0 }
+- ${ 0 <= jitter <= 0.25 }
 
 templates:
     imports: from gnuradio import backscatter
@@ -59,6 +65,7 @@ templates:
             ${payloads},
             packets=(${packets}) or None,
             clock_error_ppm=${clock_error_ppm},
+            jitter=${jitter},
             gap=${gap},
             seed=${seed},
         )

@@ -62,6 +62,8 @@ add_library(backscatter-kernel OBJECT
     kernel/fm/tone_phases.cc
     kernel/fm/tone_reader.cc
     kernel/fm/tone_search.cc
+    kernel/scene/fader.cc
+    kernel/scene/radio_model.cc
     kernel/ucode/cycle_correlator.cc
     kernel/ucode/slice_store.cc
     kernel/ucode/ucode_channel.cc
@@ -90,6 +92,7 @@ add_library(gnuradio-backscatter SHARED
     fm_detector.cc
     fm_oscillator.cc
     fm_station.cc
+    front_end.cc
     message_callback.cc
     noise_source.cc
     probes.cc

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/gaussian_noise.h"
 #include "kernel/numbers.h"
+#include "kernel/scene/fader.h"
 #include "stream_end.h"
 #include <gnuradio/backscatter/reflector.h>
 #include <gnuradio/io_signature.h>
@@ -20,7 +21,10 @@ void check_shape(const std::vector<antenna_paths>& antennas, size_t count, size_
 class reflector_impl final : public reflector
 {
 public:
-    reflector_impl(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed)
+    reflector_impl(const std::vector<antenna_paths>& antennas,
+                   float noise_power,
+                   uint32_t seed,
+                   const fading_config& fading)
         : gr::block("reflector",
                     io_signature::makev(antennas[0].tags.size() + 1,
                                         antennas[0].tags.size() + 1,
@@ -31,6 +35,8 @@ public:
         set_tag_propagation_policy(TPP_DONT);
         for (size_t i = 0; i < antennas.size(); i++)
             d_noises.emplace_back(noise_power, seed, i + 1);
+        for (size_t i = 0; i < antennas.size() * (antennas[0].tags.size() + 1); i++)
+            d_faders.emplace_back(fading, seed, i);
     }
 
     void change(const std::vector<antenna_paths>& antennas, float noise_power) override
@@ -65,15 +71,17 @@ public:
             return WORK_DONE;
 
         const std::lock_guard lock(d_paths_mutex);
+        d_path.resize(std::max<size_t>(d_path.size(), count));
         const auto* carrier = static_cast<const gr_complex*>(inputs[0]);
         for (size_t antenna = 0; antenna < outputs.size(); antenna++) {
             auto* out = static_cast<gr_complex*>(outputs[antenna]);
-            std::fill_n(out, count, d_antennas[antenna].direct);
+            kernel::fader* faders = &d_faders[antenna * inputs.size()];
+            faders[0].generate(d_antennas[antenna].direct, count, out);
             for (const int port : sending) {
                 const auto* state = static_cast<const float*>(inputs[port]);
-                const gr_complex path = d_antennas[antenna].tags[port - 1];
+                faders[port].generate(d_antennas[antenna].tags[port - 1], count, d_path.data());
                 for (int i = 0; i < count; i++)
-                    out[i] += path * state[i];
+                    out[i] += d_path[i] * state[i];
             }
             for (int i = 0; i < count; i++)
                 out[i] = kernel::times(out[i], carrier[i]);
@@ -89,15 +97,19 @@ private:
     std::mutex d_paths_mutex;
     std::vector<antenna_paths> d_antennas;
     std::vector<kernel::gaussian_noise> d_noises;
+    std::vector<kernel::fader> d_faders; //!< for each antenna, one for each input
+    std::vector<gr_complex> d_path;
 };
 
 } // namespace
 
-reflector::sptr
-reflector::make(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed)
+reflector::sptr reflector::make(const std::vector<antenna_paths>& antennas,
+                                float noise_power,
+                                uint32_t seed,
+                                const fading_config& fading)
 {
     check_shape(antennas, antennas.size(), antennas.empty() ? 0 : antennas[0].tags.size());
-    return gnuradio::make_block_sptr<reflector_impl>(antennas, noise_power, seed);
+    return gnuradio::make_block_sptr<reflector_impl>(antennas, noise_power, seed, fading);
 }
 
 } // namespace gr::backscatter

@@ -10,6 +10,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import backscatter, blocks, gr
+from gnuradio.backscatter.measure.setup import Setup
 from gnuradio.backscatter.measure.simulation import Simulation
 
 from support import cli
@@ -24,8 +25,10 @@ def watch(qt):
 
     def run(profile, changes=None, packets=4, payloads=(), **options):
         profile = backscatter.load_profile(profile)
-        simulation = Simulation(profile, changes or {}, packets=packets, payloads=payloads)
-        receiver = simulation.receiver(simulation.profile, **options)
+        simulation = Simulation(
+            Setup.of(profile, changes or {}), packets=packets, payloads=payloads
+        )
+        receiver = simulation.receiver(**options)
         monitor = backscatter.monitor(simulation.sample_rate, frequency=simulation.frequency)
         qt.append(monitor.widget)
         graph = gr.top_block()

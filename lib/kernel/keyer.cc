@@ -33,8 +33,10 @@ size_t keyer::generate(float* out, size_t count)
 bool keyer::next_run()
 {
     if (d_next_chip < d_burst.chips.size()) {
+        const double stretch =
+            d_burst.jitter.at_edge(d_next_chip + 1) - d_burst.jitter.at_edge(d_next_chip);
         d_state = d_burst.chips[d_next_chip++];
-        d_run_end += d_burst.chip_seconds * d_sample_rate;
+        d_run_end += (1 + stretch) * d_burst.chip_seconds * d_sample_rate;
         return true;
     }
     std::optional<burst> next = d_ended ? std::nullopt : d_next_burst();

@@ -35,3 +35,11 @@ class Settings:
                 raise unknown("setting", name, fields)
         values = {k: checked(k, fields[k].metadata["kind"], v) for k, v in changes.items()}
         return dataclasses.replace(self, **values)
+
+
+def share_out(changes: Mapping[str, object], *groups: type[Settings]) -> list[dict[str, Any]]:
+    known = [name for group in groups for name in group.fields()]
+    for name in changes:
+        if name not in known:
+            raise unknown("setting", name, known)
+    return [{k: v for k, v in changes.items() if k in group.fields()} for group in groups]

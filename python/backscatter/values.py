@@ -132,6 +132,28 @@ class Flag:
         return "true, false"
 
 
+class Impedance:
+    """Ohms, as `50`, `7-52j` or `7-j52`; or `open` or `short`."""
+
+    OPEN = 1e12
+
+    def __call__(self, value: object) -> complex:
+        text = re.sub(r"[ ()ω]|ohms?", "", str(value).lower()).replace("i", "j")
+        text = re.sub(r"j([\d.]+)$", r"\1j", text.replace(_MINUS_SIGN, "-"))
+        try:
+            ohms = (
+                {"open": complex(self.OPEN), "short": 0j}[text] if text.isalpha() else complex(text)
+            )
+        except (KeyError, ValueError):
+            raise InputError(f"{quote(value)} is not {self}") from None
+        if not (0 <= ohms.real <= self.OPEN and abs(ohms.imag) <= self.OPEN):
+            raise InputError(f"{quote(value)} must be finite, with a resistance of 0 or more")
+        return ohms
+
+    def __str__(self) -> str:
+        return "ohms like 7-52j, or open or short"
+
+
 @dataclass(frozen=True)
 class OrAuto(Generic[T]):
     """`auto`, or None, leaves the choice to the program."""

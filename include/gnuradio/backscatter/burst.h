@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/backscatter/edge_jitter.h>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -13,6 +14,7 @@ struct burst {
     double idle_seconds = 0;
     std::vector<uint8_t> chips;
     double chip_seconds = 0;
+    edge_jitter jitter = {};
 };
 
 //! Gives nothing after the last burst.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/backscatter/edge_jitter.h>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -12,6 +13,7 @@ struct fsk_burst {
     double idle_seconds = 0;
     std::vector<double> frequencies;
     double bit_seconds = 0;
+    edge_jitter jitter = {};
 };
 
 //! Gives nothing after the last burst.

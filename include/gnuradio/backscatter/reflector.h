@@ -2,15 +2,10 @@
 #pragma once
 
 #include <gnuradio/backscatter/api.h>
+#include <gnuradio/backscatter/scene_config.h>
 #include <gnuradio/block.h>
 
 namespace gr::backscatter {
-
-//! The paths to one antenna.
-struct antenna_paths {
-    gr_complex direct = 1;
-    std::vector<gr_complex> tags;
-};
 
 /*!
  * \brief carrier · (direct + Σ tag's path · switch) + noise, with an output for each antenna.
@@ -25,8 +20,10 @@ class BACKSCATTER_API reflector : virtual public gr::block
 public:
     using sptr = std::shared_ptr<reflector>;
 
-    static sptr
-    make(const std::vector<antenna_paths>& antennas, float noise_power, uint32_t seed);
+    static sptr make(const std::vector<antenna_paths>& antennas,
+                     float noise_power,
+                     uint32_t seed,
+                     const fading_config& fading);
 
     //! While it runs. There must be as many antennas and tags as before.
     virtual void change(const std::vector<antenna_paths>& antennas, float noise_power) = 0;

@@ -52,7 +52,7 @@ size_t fsk_keyer::run(Sample* out, size_t count, Wave&& wave)
         for (; made < count && d_time < idle; made++, d_time++)
             out[made] = 0;
         for (; made < count && d_time < end; made++, d_time++) {
-            const double bits = (d_time - idle) / bit;
+            const double bits = d_burst->jitter.warped((d_time - idle) / bit);
             const size_t index = std::min<size_t>(bits, d_burst->frequencies.size() - 1);
             const double turns = turns_at(index, bits - index);
             out[made] = wave(TURN * (turns - std::floor(turns)), d_burst->frequencies[index]);

@@ -22,7 +22,8 @@ size_t tone_keyer::generate(float* out, size_t count)
         const double symbol = d_burst->chip_seconds * d_sample_rate;
         const double end = idle + symbol * d_burst->chips.size();
         for (; made < count && d_time < end; made++, d_time++) {
-            const double symbols = d_time < idle ? 0 : (d_time - idle) / symbol;
+            const double symbols =
+                d_time < idle ? 0 : d_burst->jitter.warped((d_time - idle) / symbol);
             const size_t index = symbols;
             out[made] = d_time < idle || index >= d_burst->chips.size()
                             ? 0

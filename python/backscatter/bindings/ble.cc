@@ -55,10 +55,11 @@ void bind_ble(py::module& m)
         .value("FREE_CLOCKS", fsk_shape::FREE_CLOCKS);
 
     py::class_<fsk_burst>(m, "fsk_burst")
-        .def(py::init<double, std::vector<double>, double>(),
+        .def(py::init<double, std::vector<double>, double, edge_jitter>(),
              py::arg("idle_seconds"),
              py::arg("frequencies"),
-             py::arg("bit_seconds"));
+             py::arg("bit_seconds"),
+             py::arg("jitter") = edge_jitter());
 
     m.def("fsk_source",
           &switch_source::make_fsk,

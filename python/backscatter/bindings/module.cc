@@ -9,8 +9,8 @@ PYBIND11_MODULE(_native, m)
     bind_probes(m);
     bind_receiving(m);
     bind_sources(m);
-    bind_simulation(m);
     bind_fm(m);
+    bind_simulation(m);
     bind_ble(m);
     bind_ambient(m);
 }

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include <gnuradio/backscatter/carrier_loop.h>
 #include <gnuradio/backscatter/fm_station.h>
+#include <gnuradio/backscatter/front_end.h>
 #include <gnuradio/backscatter/noise_source.h>
 #include <gnuradio/backscatter/reflector.h>
 #include <gnuradio/backscatter/switch_source.h>
@@ -34,18 +35,38 @@ void bind_simulation(py::module& m)
              py::arg("direct"),
              py::arg("tags"));
 
+    py::class_<fading_config>(m, "fading_config")
+        .def(py::init<double, double>(),
+             py::arg("turns_per_sample"),
+             py::arg("scattered_share"));
+
     block_class<reflector>(m, "reflector")
         .def(py::init(&reflector::make),
              py::arg("antennas"),
              py::arg("noise_power"),
-             py::arg("seed"))
+             py::arg("seed"),
+             py::arg("fading"))
         .def("change", &reflector::change, py::arg("antennas"), py::arg("noise_power"));
 
+    py::class_<edge_jitter>(m, "edge_jitter")
+        .def(py::init<std::vector<float>>(), py::arg("lateness"));
+
     py::class_<burst>(m, "burst")
-        .def(py::init<double, std::vector<uint8_t>, double>(),
+        .def(py::init<double, std::vector<uint8_t>, double, edge_jitter>(),
              py::arg("idle_seconds"),
              py::arg("chips"),
-             py::arg("chip_seconds"));
+             py::arg("chip_seconds"),
+             py::arg("jitter") = edge_jitter());
+
+    py::class_<front_end_config>(m, "front_end_config")
+        .def(py::init())
+        .def_readwrite("gain", &front_end_config::gain)
+        .def_readwrite("turns_per_sample", &front_end_config::turns_per_sample)
+        .def_readwrite("dc", &front_end_config::dc)
+        .def_readwrite("bits", &front_end_config::bits);
+
+    sync_block_class<front_end>(m, "front_end")
+        .def(py::init(&front_end::make), py::arg("config"));
 
     sync_block_class<switch_source>(m, "switch_source")
         .def(py::init(&switch_source::make), py::arg("sample_rate"), py::arg("next_burst"))

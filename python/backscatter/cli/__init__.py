@@ -12,6 +12,7 @@ from gnuradio import gr
 
 from .._version import VERSION
 from ..errors import InputError, RunError, describe_os_error
+from .budget import budget
 from .companion import companion, examples
 from .console import say
 from .decode import decode
@@ -22,12 +23,27 @@ from .rble import rble
 from .running import is_left_running
 from .simulate import simulate
 from .survey import survey
+from .sweep import sweep
+from .tag import tag
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
 
 @click.group(
-    commands=[companion, decode, demo, doctor, examples, list_profiles, rble, simulate, survey],
+    commands=[
+        budget,
+        companion,
+        decode,
+        demo,
+        doctor,
+        examples,
+        list_profiles,
+        rble,
+        simulate,
+        survey,
+        sweep,
+        tag,
+    ],
     invoke_without_command=True,
 )
 @click.help_option("-h", "--help")

@@ -16,6 +16,7 @@ from .._version import VERSION
 from ..framing.packet import Packet
 from ..installation import PACKAGE_FOLDER, blocks_folder
 from ..measure.score import score
+from ..measure.setup import Setup
 from ..measure.simulation import Simulation
 from ..profiles import load_profile
 from ..sinks import packet_callback
@@ -65,8 +66,8 @@ def _interpreter() -> Finding:
 
 
 def _module() -> Finding:
-    simulation = Simulation(load_profile("fm0-sensor"), {}, packets=SELF_TEST_FRAMES)
-    receiver = simulation.profile.link.receiver(simulation.profile, simulation.sample_rate)
+    simulation = Simulation(Setup.of(load_profile("fm0-sensor"), {}), packets=SELF_TEST_FRAMES)
+    receiver = simulation.receiver()
     packets: list[Packet] = []
     graph = gr.top_block()
     graph.connect(simulation, receiver)

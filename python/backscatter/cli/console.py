@@ -56,10 +56,14 @@ def show_bar(share: float, elapsed: float) -> None:
     _draw(f"[{'#' * filled}{'.' * (cells - filled)}]{text}")
 
 
+def clear_bar() -> None:
+    _draw("")
+
+
 @contextmanager
 def without_bar() -> Iterator[None]:
     with _lock:
-        _draw("")
+        clear_bar()
         yield
 
 

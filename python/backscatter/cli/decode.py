@@ -10,9 +10,10 @@ from gnuradio import gr
 from ..errors import InputError
 from ..gui import monitor
 from ..links.interface import Receiver
+from ..measure.expectation import Expectation
 from ..profiles import load_profile, locate_profile
 from ..sinks import packet_callback
-from . import monitoring, options, sound
+from . import expecting, monitoring, options, sound
 from .console import say
 from .feeds import Feed, examine_inputs
 from .inputs import FILE_OPTIONS, STREAM_OPTIONS, InputOptions, files_behind, input_options
@@ -46,6 +47,8 @@ OUTPUT_PATH = click.Path(path_type=Path)
     type=OUTPUT_PATH,
     help="Write Bluetooth packets for Wireshark; - is stdout.",
 )
+@expecting.expect
+@expecting.sent
 @sound.audio
 @sound.play
 @monitoring.gui
@@ -62,6 +65,8 @@ def decode(
     csv: Path | None,
     record: Path | None,
     pcap: Path | None,
+    expect: str | None,
+    sent: int | None,
     audio: Path | None,
     play: bool,
     gui: bool,
@@ -87,6 +92,9 @@ def decode(
         raise InputError(f"--pcap is for Bluetooth packets, which {profile.name} does not give")
     if pcap == STANDARD_OUTPUT and sys.stdout.isatty():
         raise InputError("--pcap - is binary; pipe it into `wireshark -k -i -`, or name a file")
+    if sent is not None and expect is None:
+        raise InputError("--sent is for --expect, which gives the payload that was sent")
+    expectation = None if expect is None else Expectation(profile, expect)
     wants_sound = sound.receiver_options(profile, audio, play)
     recordings = examine_inputs(inputs, given, profile)
     read = [locate_profile(profile_name)]
@@ -98,10 +106,13 @@ def decode(
     source = feed.first
     if record and len(feed.sources) > 1:
         raise InputError("--record cannot save two recordings with clocks of their own as one")
-    receiver = feed.receiver(profile, detector=detector, keep_bad=keep_bad, **wants_sound)
+    receiver = feed.receiver(
+        profile, detector=detector, keep_bad=keep_bad or bool(expectation), **wants_sound
+    )
     graph, outputs = gr.top_block(), Outputs(feed.end_stream)
     feed.connect(graph, receiver)
-    graph.msg_connect(receiver, "packets", packet_callback(outputs), "packets")
+    take = expecting.counting(expectation, keep_bad, outputs) if expectation else outputs
+    graph.msg_connect(receiver, "packets", packet_callback(take), "packets")
     shown = _show(graph, feed, receiver, f"{profile.name}: {inputs[0]}") if gui else None
 
     with outputs:
@@ -128,6 +139,8 @@ def decode(
         finally:
             watcher.finish()
             summarise(receiver, source.seconds_read(), profile.link, bool(wants_sound))
+            if expectation:
+                expecting.report(expectation, sent, source.seconds_read())
     raise_failures([*feed.sources, *consumers, outputs])
     if status:
         # A signal is the usual end of a stream, but leaves a file half read.

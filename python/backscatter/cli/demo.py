@@ -11,6 +11,7 @@ from ..framing.packet import Packet
 from ..gui import monitor
 from ..links.interface import Receiver
 from ..measure.score import score
+from ..measure.setup import Setup
 from ..measure.simulation import Simulation
 from ..profiles import load_profile, locate_profile
 from ..sinks import packet_callback
@@ -64,15 +65,12 @@ def demo(
     wants_sound = sound.receiver_options(profile, audio, play)
     read = [locate_profile(profile_name), *files_behind(sound_name, recording)]
     check_outputs({"--audio": audio}, read, force)
+    setup = Setup.of(profile, options.with_tag_db(changes, tag_db))
     simulation = Simulation(
-        profile,
-        options.with_tag_db(changes, tag_db),
-        packets=None if is_endless else packets,
-        seed=seed,
-        sound=recording,
+        setup, packets=None if is_endless else packets, seed=seed, sound=recording
     )
     profile, rate = simulation.profile, simulation.sample_rate
-    receiver = simulation.receiver(profile, detector=detector, **wants_sound)
+    receiver = simulation.receiver(detector=detector, **wants_sound)
     graph = gr.top_block()
     received: list[Packet] = []
     outputs = Outputs(graph.stop)
@@ -109,5 +107,6 @@ def _show(
     pace = [blocks.throttle(gr.sizeof_gr_complex, rate)] if is_paced else []
     graph.connect(simulation, *pace, block)
     shown = monitoring.Monitoring(f"{simulation.profile.name}, simulated", graph, receiver, block)
-    shown.window.add_slider("Tag / dB", TAG_SLIDER_DB, round(simulation.tag_db), scene.set_tag_db)
+    if (settings := simulation.setup.scene).distance is None and simulation.setup.usual.has_tag:
+        shown.window.add_slider("Tag / dB", TAG_SLIDER_DB, round(settings.tag_db), scene.set_tag_db)
     return shown

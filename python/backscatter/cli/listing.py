@@ -34,7 +34,8 @@ def list_profiles(profile_name: str | None, as_json: bool) -> None:
         click.echo()
         _print_settings("setting", profiles[0].settings)
         click.echo()
-        _print_settings("simulation only", TagSettings(), SceneSettings())
+        usual = profiles[0].link.surroundings(profiles[0]).conditions
+        _print_settings("simulation only", TagSettings(), SceneSettings().changed(usual))
 
 
 def _print_settings(heading: str, *groups: Settings) -> None:
@@ -51,6 +52,8 @@ def _as_typed(value: object) -> str:
         return ",".join(map(_as_typed, value)) or "none"
     if isinstance(value, int) and value > 0xFFFF:
         return f"0x{value:X}"  # an address or a CRC's start
+    if isinstance(value, complex):
+        return f"{value:g}".removesuffix("+0j")
     if isinstance(value, float):
         return f"{value:.10g}"
     return "auto" if value is None else str(value).lower()

@@ -9,7 +9,8 @@ import click
 from ..errors import InputError, quote
 from ..links.ook.settings import OOK_DETECTOR
 from ..links.schedule import PACKET_COUNT
-from ..values import SEED, Kind
+from ..scene.carriers import CARRIER_NAMES
+from ..values import SAMPLE_RATE, SEED, Kind
 
 
 class Value(click.ParamType):
@@ -62,6 +63,13 @@ plot = click.option(
     type=click.Path(path_type=Path),
     help="Draw it, as PNG, SVG or PDF.",
 )
+payloads = click.option(
+    "--payload", "payloads", metavar="HEX", multiple=True, help="Random if absent. May be repeated."
+)
+carrier = click.option(
+    "--carrier", metavar="RECORDING", help=f"Reflect this, or one of: {', '.join(CARRIER_NAMES)}."
+)
+rate = click.option("--rate", type=Value(SAMPLE_RATE, "HZ"), help="The sample rate.")
 force = click.option("--force", is_flag=True, help="Overwrite output files that exist.")
 
 

@@ -14,8 +14,8 @@ from ..links.ble.channels import FIRST_ADVERTISING, frequency_of, read_channel
 from ..links.ble.downlink import DATA_BYTES, command_bits
 from ..links.ble.packets import ADDRESS_BYTES, MAX_ADVERTISED_BYTES, MAX_PAYLOAD_BYTES, tone_data
 from ..measure.rble_loop import LoopSettings, run_loop
-from ..measure.simulation import share_out
 from ..profiles import load_profile
+from ..settings import share_out
 from ..sinks import packet_callback
 from ..values import Integer, format_number
 from . import options

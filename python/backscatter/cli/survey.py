@@ -43,7 +43,7 @@ def survey(name: str, given: InputOptions, as_json: bool, plot: Path | None, for
     """
     # Imported here, to keep SciPy and matplotlib out of every other command.
     from ..measure.survey import recommend
-    from .sweeping import take_survey
+    from .scanning import take_survey
 
     recording = examine_input(name, given)
     check_picture(plot)

@@ -62,6 +62,10 @@ class Frame(ABC):
     @abstractmethod
     def decode(self, bits: Bits) -> tuple[bytes, Fields]: ...
 
+    def data_bits(self, payload: bytes) -> Bits:
+        """What the sender chose, of a payload as it is reported."""
+        return self.bit_order.from_bytes(payload)
+
     @abstractmethod
     def random_payload(self, random: Random) -> bytes: ...
 
@@ -136,6 +140,9 @@ class FixedFrame(Frame):
             values[field.name] = field.read(bits[start : start + field.bits], self.bit_order)
             start += field.bits
         return self.bit_order.to_bytes(bits), values
+
+    def data_bits(self, payload: bytes) -> Bits:
+        return super().data_bits(payload)[: self._field_bits]
 
     def random_payload(self, random: Random) -> bytes:
         return self.bit_order.to_bytes([random.getrandbits(1) for _ in range(self._field_bits)])

@@ -13,6 +13,11 @@ class ReceivedText(str):
     """Goes into a PDU as an s8vector. A plain str becomes a PMT symbol, which is never freed."""
 
 
+def is_good(packet: Packet) -> bool:
+    """Whether it would have come out without keep_bad."""
+    return packet.get("crc_ok") is not False and packet.get("trusted") is not False
+
+
 def packet_to_pdu(packet: Packet) -> Pmt:
     return _native.make_pdu(packet, packet["payload"])
 

@@ -9,7 +9,7 @@ from ..framing.coded_frame import CodedFrame
 from ..framing.packet import Packet, Pmt, packet_to_pdu
 from .chip_settings import ChipSettings
 from .interface import Profile, settings_of
-from .stages import NO_STREAMS, PacketSource, decibels, packet_of, streams
+from .stages import NO_STREAMS, PacketSource, decibels, least_kept, packet_of, streams, trust_of
 
 SECONDS_PER_HOUR = 3600
 
@@ -37,7 +37,7 @@ class ChipDeframer(PacketSource):
         config.min_confidence = settings.min_confidence if is_best else 0
         config.robust = is_best
         config.keep_bad = bool(keep_bad)
-        reporter = _Reporter(profile, coded, settings.chip_rate, levels)
+        reporter = _Reporter(profile, coded, settings.chip_rate, levels, least_kept(config))
         self._publish_from(_native.chip_deframer(config, reporter.pdu))
         self.connect(self, self._deframer)
 
@@ -50,6 +50,7 @@ class _Reporter:
     coded: CodedFrame
     chip_rate: float
     levels: LevelReport
+    least_confidence: float | None
 
     def pdu(self, found: _native.detection, origin: _native.time_origin) -> Pmt:
         start = found.start - self.coded.preamble_chips / (1 + found.clock_error)
@@ -58,7 +59,7 @@ class _Reporter:
         return packet_to_pdu(
             {
                 **packet_of(self.profile, found.bits, found.intact, origin, span),
-                "confidence": round(found.confidence, 4),
+                **trust_of(found.confidence, self.profile, self.least_confidence),
                 "snr_db": decibels(chip_snr * self.coded.code.chips_per_bit / 2),
                 "clock_error_ppm": round(found.clock_error * 1e6),
                 **self.levels(found.level_off, found.level_on),

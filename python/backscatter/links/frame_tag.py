@@ -10,8 +10,9 @@ from .. import _native
 from ..errors import as_warning
 from .chip_settings import ChipSettings
 from .interface import Profile, settings_of
-from .schedule import PayloadRules, Schedule, SentFrame, TagSettings
+from .schedule import Schedule, SentFrame, TagSettings
 from .stages import NO_STREAMS, streams
+from .switching import Switching, keyed
 
 
 class FrameTag(gr.hier_block2):
@@ -29,22 +30,20 @@ class FrameTag(gr.hier_block2):
         **timing: object,
     ) -> None:
         """It cycles through `payloads` (bytes or hex), or makes random ones if there are none,
-        and ends after `packets` frames, or never. Further keywords: `clock_error_ppm`, `gap`.
+        and ends after `packets` frames, or never. Further keywords: `clock_error_ppm`, `gap`,
+        `jitter`.
         """
         super().__init__(type(self).__name__, NO_STREAMS, streams(1, "float"))
         settings = TagSettings().changed(timing)
         error = self._typical_clock_error(profile)
         self._schedule = Schedule(
-            self._rules(profile), payloads, packets, seed, settings, error, on_frame
+            profile.link.payload_rules(profile), payloads, packets, seed, settings, error, on_frame
         )
         self._source, *rest = self._blocks(profile, sample_rate, self._schedule)
         self.connect(self._source, *rest, self)
 
     def failure(self) -> str:
         return str(self._source.failure())
-
-    def _rules(self, profile: Profile) -> PayloadRules:
-        return profile.frame
 
     def _typical_clock_error(self, profile: Profile) -> float:
         raise NotImplementedError
@@ -80,3 +79,8 @@ class ChipTag(FreeTag):
         settings = settings_of(profile, self.settings_kind)
         bursts = schedule.bursts(settings.coded(profile.frame).chips, settings.chip_rate)
         return [switch_source(settings.usable_rate(sample_rate), bursts)]
+
+
+def chip_switching(profile: Profile, payload: bytes) -> Switching:
+    settings = settings_of(profile, ChipSettings)
+    return keyed(settings.coded(profile.frame).chips(payload), settings.chip_rate)

@@ -10,6 +10,9 @@ from ..errors import InputError, quote
 from ..framing.frames import Frame
 from ..settings import Settings
 from ..values import Choice
+from .schedule import PayloadRules
+from .switching import Switching
+from .theory import Theory
 
 S = TypeVar("S", bound=Settings)
 
@@ -50,10 +53,11 @@ class Surroundings:
     radio_rate: float
     least_rate: float = 0  # a recorded carrier that is slower is resampled
     # Scene settings, in place of its defaults. A recorded carrier still gets no noise.
-    conditions: Mapping[str, float] = field(default_factory=dict)
+    conditions: Mapping[str, object] = field(default_factory=dict)
     # Where the link fixes them: a simulation's centre, and where to tune a radio unasked.
     frequency: float | None = None
     radio_frequency: float | None = None
+    has_tag: bool = True  # or else the carrier itself sends the packets
 
 
 def radio_rate_for(band: float) -> float:
@@ -81,6 +85,9 @@ class Link:
     tag: Callable[..., Any]
     surroundings: Callable[["Profile"], Surroundings]
     no_signal_hint: str
+    theory: Callable[["Profile"], Theory]
+    switching: Callable[["Profile", bytes], Switching]
+    payload_rules: Callable[["Profile"], PayloadRules] = lambda profile: profile.frame
     intake: Callable[["Profile"], Intake] = lambda _: Intake()
     # (profile, sample_rate, audio_rate, *, seed, **TagSettings). Its receiver takes `audio`.
     sound_tag: Callable[..., Any] | None = None

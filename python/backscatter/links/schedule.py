@@ -7,13 +7,17 @@ from dataclasses import dataclass
 from random import Random
 from typing import Protocol
 
+import numpy as np
+
 from .. import _native
 from ..errors import about
+from ..framing.bits import Bits
 from ..settings import Settings, checked, setting
 from ..values import SEED, Integer, Number, OrAuto, parse_hex
 
 PACKET_COUNT = Integer(0, 10**9)
 GAP_JITTER = 0.25
+MOST_JITTER = 0.49  # chips, so that edges keep their order
 AUTO_GAP_CHIPS = 50
 
 
@@ -25,6 +29,7 @@ class TagSettings(Settings):
     gap: float | None = setting(
         None, OrAuto(Number(0, 3600)), "seconds between frames, ±25%; auto suits the link"
     )
+    jitter: float = setting(0.0, Number(0, 0.25), "of each edge, RMS, in chips, symbols or bits")
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class SentFrame:
     time: float
     duration: float
     payload: bytes  # as a receiver would report it
+    clock_error: float = 0
 
 
 class PayloadRules(Protocol):
@@ -39,6 +45,9 @@ class PayloadRules(Protocol):
         """What a receiver makes of it. Refuses one that cannot be sent."""
 
     def random_payload(self, random: Random) -> bytes: ...
+
+    def data_bits(self, payload: bytes) -> Bits:
+        """What the sender chose, of a payload as it is reported."""
 
 
 class Schedule:
@@ -58,7 +67,8 @@ class Schedule:
         self._rules = rules
         self._settings = settings
         self._packets = checked("packets", OrAuto(PACKET_COUNT), packets)
-        self._random = Random(f"tag {checked('seed', SEED, seed)}")
+        seed = checked("seed", SEED, seed)
+        self._random, self._edges = Random(f"tag {seed}"), np.random.default_rng(seed)
         drawn_error = self._random.uniform(-1, 1) * typical_clock_error
         ppm = settings.clock_error_ppm
         self.clock_error = drawn_error if ppm is None else ppm * 1e-6
@@ -87,9 +97,15 @@ class Schedule:
             idle, chips = self.next_gap(gap), to_chips(payload)
             duration = len(chips) * chip_seconds
             self.note_sent(time + idle, duration, self._rules.reported(payload))
-            yield _native.burst(idle, chips, chip_seconds)
+            yield _native.burst(idle, chips, chip_seconds, self.jitter(len(chips)))
             time += idle + duration
         yield _native.burst(self.last_gap(gap), [], chip_seconds)
+
+    def jitter(self, chips: int) -> _native.edge_jitter:
+        if not (self._settings.jitter and chips):
+            return _native.edge_jitter([])
+        inner = self._edges.normal(0, self._settings.jitter, chips - 1)
+        return _native.edge_jitter([0, *np.clip(inner, -MOST_JITTER, MOST_JITTER), 0])
 
     def payloads(self) -> Iterator[bytes]:
         return itertools.islice(self._all_payloads(), self._packets)
@@ -102,7 +118,7 @@ class Schedule:
 
     def note_sent(self, time: float, duration: float, reported: bytes) -> None:
         if self._on_frame:
-            self._on_frame(SentFrame(time, duration, reported))
+            self._on_frame(SentFrame(time, duration, reported, self.clock_error))
 
     def _all_payloads(self) -> Iterator[bytes]:
         while True:

@@ -97,6 +97,18 @@ def packet_of(
     }
 
 
+def trust_of(confidence: float, profile: Profile, least: float | None) -> Packet:
+    """`least` is the min_confidence, if frames below it are let out."""
+    keys: Packet = {"confidence": round(confidence, 4)}
+    if least is not None and not profile.frame.crc:
+        keys["trusted"] = confidence >= least
+    return keys
+
+
+def least_kept(config: Any) -> float | None:
+    return config.min_confidence if config.keep_bad else None
+
+
 def timing_of(origin: _native.time_origin, start: float, duration: float) -> Packet:
     time = origin.seconds + start
     utc = {} if origin.utc_at_start is None else {"utc": origin.utc_at_start + time}

@@ -130,7 +130,10 @@ def _receive(
     seed = random.getrandbits(32)
     bursts = _wifi_bursts(wifi_rate, Random(seed))
     paths = [_native.antenna_paths(0, [math.sqrt(wifi_power)])]
-    around, total = _native.reflector(paths, noise_power, seed), blocks.add_cc()
+    around, total = (
+        _native.reflector(paths, noise_power, seed, _native.fading_config(0, 0)),
+        blocks.add_cc(),
+    )
     graph, packets = gr.top_block(), list[Packet]()
     graph.connect(_native.noise_source(seed), around, (total, 1))
     graph.connect(_native.switch_source(RATE, lambda: next(bursts)), (around, 1))

@@ -6,69 +6,53 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..errors import InputError, unknown
+from ..errors import InputError
 from ..links.any_receiver import receiver
-from ..links.interface import Profile, Receiver, Surroundings
-from ..links.schedule import SentFrame, TagSettings
-from ..scene import SceneSettings, scene
+from ..links.interface import Profile, Receiver
+from ..links.schedule import SentFrame
+from ..links.stages import NO_STREAMS, streams
+from ..scene import scene
 from ..scene.carriers import FROM_INPUT
-from ..settings import Settings, checked
 from ..sources import Recording, recording_source
-from ..values import SAMPLE_RATE
+from .setup import Setup
 
 TAG_SEED_STEP = 1_000_003
 
 
 class Simulation(gr.hier_block2):
-    """Complex samples for each antenna. `changes` may name settings of the link, tag or scene.
+    """Complex samples for each antenna.
 
     With a `sound`, the tag sends that once, in place of frames.
     """
 
     def __init__(
         self,
-        profile: Profile,
-        changes: Mapping[str, object],
+        setup: Setup,
         *,
         packets: int | None,
         payloads: Sequence[bytes | str] = (),
         seed: int = 0,
-        sample_rate: float | None = None,
-        carrier: Recording | str | None = None,
         sound: Recording | None = None,
     ) -> None:
-        self.link_changes, timing, conditions = share_out(
-            changes, type(profile.settings), TagSettings, SceneSettings
-        )
-        self.profile = profile.changed(self.link_changes)
-        link, usual = profile.link, profile.link.surroundings(self.profile)
+        self.setup, profile, carrier = setup, setup.profile, setup.carrier
+        self.profile, self.sample_rate = setup.profile, setup.sample_rate
+        link, usual, timing, rate = profile.link, setup.usual, setup.timing, setup.sample_rate
         self.antennas = link.intake(self.profile).antennas
-        outputs = gr.io_signature(self.antennas, self.antennas, gr.sizeof_gr_complex)
-        super().__init__("simulation", gr.io_signature(0, 0, 0), outputs)
-        recorded_rate = carrier.sample_rate if isinstance(carrier, Recording) else None
-        if sample_rate is None:
-            is_wide = recorded_rate and recorded_rate >= usual.least_rate
-            sample_rate = recorded_rate if is_wide else usual.sample_rate
-        self.sample_rate = rate = checked("sample rate", SAMPLE_RATE, sample_rate)
+        super().__init__("simulation", NO_STREAMS, streams(self.antennas, "complex"))
         self.sent: list[SentFrame] = []  # the truth, for scoring only; not kept if it has no end
-
         self.frequency = carrier.frequency if isinstance(carrier, Recording) else usual.frequency
-        if link.carrier and carrier:
-            raise InputError(f"{profile.name} makes its own carrier; see the setting `excitation`")
 
         self._parts: list[Any] = []
         sending = {"payloads": payloads, "packets": packets, **timing}
         tags = self._sound_tags(sound, seed, timing) if sound else self._frame_tags(seed, sending)
-        conditions = _with_defaults(conditions, usual, is_recorded=bool(recorded_rate))
-        self.tag_db = SceneSettings().changed(conditions).tag_db
         self.scene = around = scene(
             rate,
-            FROM_INPUT if link.carrier else carrier or usual.carrier,
+            FROM_INPUT if link.carrier else setup.carrier,
             offset=usual.offset,
             seed=seed,
             tags=len(tags),
             antennas=self.antennas,
-            **conditions,
+            **setup.conditions,
         )
         self._parts += [*tags, around]
         exciters = [link.carrier(self.profile, rate, seed=seed, **sending)] if link.carrier else []
@@ -101,8 +85,10 @@ class Simulation(gr.hier_block2):
         self.connect(self._parts[-1], tag)
         return [tag]
 
-    def receiver(self, profile: Profile, **options: Any) -> Receiver:
-        return receiver(profile, self.sample_rate, frequency=self.frequency, **options)
+    def receiver(self, profile: Profile | None = None, **options: Any) -> Receiver:
+        return receiver(
+            profile or self.profile, self.sample_rate, frequency=self.frequency, **options
+        )
 
     def feed(self, graph: gr.top_block, block: Any) -> None:
         for port in range(self.antennas):
@@ -110,22 +96,3 @@ class Simulation(gr.hier_block2):
 
     def failure(self) -> str:
         return next(filter(None, (part.failure() for part in self._parts)), "")
-
-
-def _with_defaults(
-    given: Mapping[str, Any], usual: Surroundings, is_recorded: bool
-) -> dict[str, Any]:
-    settings, conditions = SceneSettings().changed(given), dict(given)
-    for name, value in usual.conditions.items():
-        is_left_open = name not in given or getattr(settings, name) is None
-        if is_left_open and not (name == "cnr_db" and is_recorded):
-            conditions[name] = value
-    return conditions
-
-
-def share_out(changes: Mapping[str, object], *groups: type[Settings]) -> list[dict[str, Any]]:
-    known = [name for group in groups for name in group.fields()]
-    for name in changes:
-        if name not in known:
-            raise unknown("setting", name, known)
-    return [{k: v for k, v in changes.items() if k in group.fields()} for group in groups]

@@ -23,10 +23,18 @@ def load_profile(name_or_path: str | os.PathLike[str] | Profile, /, **settings: 
     if isinstance(name_or_path, Profile):
         return name_or_path.changed(settings)
     path = locate_profile(os.fspath(name_or_path))
+    return profile_from(profile_text(path), path).changed(settings)
+
+
+def profile_text(path: Path) -> str:
     with about(str(path)):
-        document = parse_document(read_text(path, MAX_PROFILE_BYTES))
-        profile = read_profile(document, default_name=path.stem)
-    return profile.changed(settings)
+        return read_text(path, MAX_PROFILE_BYTES)
+
+
+def profile_from(text: str, path: Path) -> Profile:
+    """The file is not read again; its name serves for errors, and for a profile without one."""
+    with about(str(path)):
+        return read_profile(parse_document(text), default_name=path.stem)
 
 
 def locate_profile(name: str) -> Path:

@@ -10,12 +10,11 @@ from .settings import SceneSettings
 
 
 def antenna_paths(
-    settings: SceneSettings, antennas: int, drawn_phases: Sequence[float]
+    settings: SceneSettings, antennas: int, phases: Sequence[float]
 ) -> list[_native.antenna_paths]:
     """There is a phase for each tag, at the first antenna. All waves are plane."""
     others_db = settings.tag_db if settings.other_tag_db is None else settings.other_tag_db
-    first_phase = drawn_phases[0] if settings.tag_phase is None else settings.tag_phase
-    arrivals = [(settings.tag_db, first_phase), *((others_db, own) for own in drawn_phases[1:])]
+    arrivals = [(settings.tag_db, phases[0]), *((others_db, own) for own in phases[1:])]
 
     def turn(antenna: int, angle: float) -> complex:
         wavelengths = antenna * settings.antenna_spacing * math.sin(math.radians(angle))

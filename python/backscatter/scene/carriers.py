@@ -28,7 +28,8 @@ STATIONS = {
 }
 FROM_INPUT = "input"  # an endless signal of power 1, which the scene is given
 TELEVISION = ("atsc", "dvbt")
-CARRIER_NAMES = (*STATIONS, "noise", *TELEVISION)
+WIDE = ("noise", *TELEVISION)
+CARRIER_NAMES = (*STATIONS, *WIDE)
 PROBE_SAMPLES = 1 << 16
 # Of the amplitude. Less cannot be told from the programme, and more is the carrier itself.
 DC_OFFSET_RANGE = (0.03, 0.3)

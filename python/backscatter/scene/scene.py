@@ -13,11 +13,11 @@ from ..sources import Recording
 from ..values import SAMPLE_RATE, SEED, Integer, parse_number
 from .antennas import antenna_paths
 from .carriers import FROM_INPUT, make_carrier
+from .front_end import front_end
+from .levels import noise_over_carrier, resolved
 from .multipath import draw_echoes, multipath_taps
 from .settings import SceneSettings
 
-NOISE_BANDWIDTH_HZ = 200e3
-AUTO_CNR_DB = 30
 AUTO_ECHOES = 2
 POLARITIES = (0, 180)
 TAGS, ANTENNAS = Integer(1, 16), Integer(1, 2)
@@ -63,7 +63,13 @@ class scene(gr.hier_block2):
         taps = [self._carrier.gain * tap for tap in multipath_taps(echoes, rate, offset)]
 
         self._drawn_phases += [random.choice(POLARITIES) for _ in range(1, tags)]
-        self._reflector = reflector = _native.reflector(*self._paths_and_noise(), seed)
+        self._random_phase = random.uniform(-180, 180)
+        paths, noise_power = self._paths_and_noise()
+        fading = _native.fading_config(
+            settings.fading_hz / rate,
+            1 / (1 + 10 ** (settings.fading_k_db / 10)) if settings.fading_hz else 0,
+        )
+        self._reflector = reflector = _native.reflector(paths, noise_power, seed, fading)
 
         start_up = blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1)
         chain = self._carrier.chain or [(self, tags)]
@@ -71,7 +77,8 @@ class scene(gr.hier_block2):
         for tag in range(tags):
             self.connect((self, tag), (reflector, 1 + tag))
         for antenna in range(antennas):
-            self.connect((reflector, antenna), (self, antenna))
+            radio = front_end(settings, rate, self._carrier.power + noise_power)
+            self.connect((reflector, antenna), *radio, (self, antenna))
 
     def set_tag_db(self, tag_db: float) -> None:
         self._change(tag_db=tag_db)
@@ -82,19 +89,34 @@ class scene(gr.hier_block2):
     def set_cnr_db(self, cnr_db: float | None) -> None:
         self._change(cnr_db=cnr_db)
 
+    def set_distance(self, distance: float | None) -> None:
+        self._change(distance=distance)
+
+    def truth(self) -> dict[str, float | None]:
+        """The first tag's tag_db and tag_phase, and cnr_db, as given, drawn or derived."""
+        now = self._resolved(self._settings)
+        return {"tag_db": now.tag_db, "tag_phase": self._phase(now), "cnr_db": now.cnr_db}
+
     def _change(self, **conditions: object) -> None:
         with as_warning():
-            self._settings = self._settings.changed(conditions)
+            changed = self._settings.changed(conditions)
+            self._resolved(changed)
+            self._settings = changed
             self._reflector.change(*self._paths_and_noise())
 
+    def _resolved(self, settings: SceneSettings) -> SceneSettings:
+        return resolved(settings, self._rate, self._carrier.is_wide, self._carrier.is_recorded)
+
+    def _phase(self, settings: SceneSettings) -> float:
+        if settings.tag_phase is None:
+            return self._drawn_phases[0]
+        return self._random_phase if isinstance(settings.tag_phase, str) else settings.tag_phase
+
     def _paths_and_noise(self) -> tuple[list[_native.antenna_paths], float]:
-        settings, carrier = self._settings, self._carrier
-        paths = antenna_paths(settings, self._antennas, self._drawn_phases)
-        if settings.cnr_db is None and carrier.is_recorded:
-            return paths, 0
-        cnr_db = AUTO_CNR_DB if settings.cnr_db is None else settings.cnr_db
-        bands = 1 if carrier.is_wide else self._rate / NOISE_BANDWIDTH_HZ
-        return paths, carrier.power * 10 ** (-cnr_db / 10) * bands
+        settings, carrier = self._resolved(self._settings), self._carrier
+        phases = [self._phase(settings), *self._drawn_phases[1:]]
+        noise = carrier.power * noise_over_carrier(settings, self._rate, carrier.is_wide)
+        return antenna_paths(settings, self._antennas, phases), noise
 
     def failure(self) -> str:
         return str(self._carrier.chain[0].failure()) if self._carrier.is_recorded else ""

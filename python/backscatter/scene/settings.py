@@ -4,14 +4,25 @@
 from dataclasses import dataclass
 
 from ..settings import Settings, setting
-from ..values import Integer, Number, OrAuto
+from ..values import Impedance, Integer, Number, OrAuto
+
+RANDOM = "random"
+_LEVEL, _GAIN, _METRES = Number(-200, 120), Number(-60, 60), Number(1e-3, 1e7)
+
+
+class _Phase:
+    def __call__(self, value: object) -> float | str:
+        return RANDOM if str(value).strip().lower() == RANDOM else Number(-360, 360)(value)
+
+    def __str__(self) -> str:
+        return f"-360 to 360, {RANDOM}"
 
 
 @dataclass(frozen=True)
-class SceneSettings(Settings):
+class PathSettings(Settings):
     tag_db: float = setting(-20.0, Number(-300, 20), "the tag's path relative to the direct one")
-    tag_phase: float | None = setting(
-        None, OrAuto(Number(-360, 360)), "the angle between them, degrees; auto draws 0 or 180"
+    tag_phase: float | str | None = setting(
+        None, OrAuto(_Phase()), "the angle between them, degrees; auto draws 0 or 180"
     )
     cnr_db: float | None = setting(
         None,
@@ -31,3 +42,52 @@ class SceneSettings(Settings):
         0.0, Number(-90, 90), "where the carrier comes from, degrees from broadside"
     )
     tag_angle: float = setting(90.0, Number(-90, 90), "where the tags are, likewise")
+    fading_hz: float = setting(0.0, Number(0, 1e3), "the highest Doppler shift; 0 is no fading")
+    fading_k_db: float = setting(
+        10.0, Number(-60, 60), "a fading path's steady power over its scattered power"
+    )
+
+
+@dataclass(frozen=True)
+class SiteSettings(Settings):
+    """With a distance, these give tag_db and cnr_db."""
+
+    distance: float | None = setting(
+        None, OrAuto(_METRES), "from the tag to the receiver, m; auto goes by tag_db instead"
+    )
+    carrier_hz: float = setting(98e6, Number(1e5, 1e12), "the carrier's frequency")
+    carrier_dbm: float = setting(57.0, _LEVEL, "its transmitter's power")
+    carrier_distance: float = setting(10e3, _METRES, "from the transmitter to the tag, m")
+    direct_distance: float | None = setting(
+        None, OrAuto(_METRES), "from the transmitter to the receiver, m; auto is the sum"
+    )
+    incident_dbm: float | None = setting(
+        None, OrAuto(_LEVEL), "the carrier as measured at the tag with 0 dBi; replaces carrier_dbm"
+    )
+    carrier_gain_dbi: float = setting(0.0, _GAIN, "the transmitter's antenna")
+    tag_gain_dbi: float = setting(2.15, _GAIN, "the tag's antenna")
+    receiver_gain_dbi: float = setting(2.15, _GAIN, "the receiver's antenna")
+    antenna_ohms: complex = setting(50 + 0j, Impedance(), "the tag's antenna")
+    load_on_ohms: complex = setting(0j, Impedance(), "its load with the switch on")
+    load_off_ohms: complex = setting(50 + 0j, Impedance(), "and off")
+    loss_db: float = setting(0.0, Number(0, 200), "of the tag's path alone, such as a wall")
+    noise_figure_db: float = setting(6.0, Number(0, 100), "the receiver's")
+
+
+@dataclass(frozen=True)
+class FrontEndSettings(Settings):
+    adc_bits: int | None = setting(
+        None, OrAuto(Integer(1, 16)), "8 for an RTL-SDR; auto neither rounds nor clips"
+    )
+    gain_db: float | None = setting(
+        None, OrAuto(Number(-100, 100)), "before the converter; auto keeps noise from clipping it"
+    )
+    dc_dbfs: float | None = setting(None, OrAuto(Number(-200, 0)), "a DC offset; auto is none")
+    frequency_offset_hz: float = setting(
+        0.0, Number(-100e6, 100e6), "by which the radio's tuning error moves the signal"
+    )
+
+
+@dataclass(frozen=True)
+class SceneSettings(FrontEndSettings, SiteSettings, PathSettings):
+    pass

@@ -2,10 +2,11 @@
 """The rule for every file that is written: never an input, and no other unasked."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, about
 
 
 def check_writable(
@@ -21,3 +22,20 @@ def check_writable(
         raise InputError(f"{path}: this is a folder, not a file")
     if path.is_file() and not overwrite:  # a pipe or a device has nothing to lose
         raise InputError(f"{path}: it already exists; {cure} to overwrite it")
+
+
+@contextmanager
+def in_place_when_whole(path: Path) -> Iterator[Path]:
+    """A file to write that takes the place of `path` only if all goes well."""
+    if path.exists() and not path.is_file():  # a pipe or a device, which must not be replaced
+        yield path
+        return
+    path = path.resolve()
+    partial = path.with_name(f".{path.name}.partial")
+    with about(str(path)):
+        partial.touch()
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

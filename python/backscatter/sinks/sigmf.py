@@ -4,6 +4,7 @@
 import json
 import os
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,17 @@ from ..sources.files.sigmf import DATA_SUFFIX, META_SUFFIX
 from .text import fields_text, iso_time
 
 SIGMF_VERSION = "1.0.0"
+EXTENSION = {"name": "backscatter", "version": "1.0.0", "optional": True}
 
 
 def sigmf_paths(path: Path) -> tuple[Path, Path]:
     """The data file and the metadata file, from the name of either or from their stem."""
     stem = str(path).removesuffix(DATA_SUFFIX).removesuffix(META_SUFFIX)
     return Path(stem + DATA_SUFFIX), Path(stem + META_SUFFIX)
+
+
+def _extended(keys: Mapping[str, object]) -> dict[str, object]:
+    return {f"{EXTENSION['name']}:{key}": value for key, value in keys.items()}
 
 
 class SigmfRecorder:
@@ -40,7 +46,9 @@ class SigmfRecorder:
         description: str,
         is_iq: bool = True,
         channels: int = 1,
+        truth: Mapping[str, object] | None = None,
     ) -> None:
+        """`truth` is what a simulation knows of the whole recording."""
         self._data_path, meta_path = paths
         self._sample_rate, self._frequency = sample_rate, frequency
         item_size = gr.sizeof_gr_complex if is_iq else gr.sizeof_float
@@ -54,6 +62,7 @@ class SigmfRecorder:
             "core:version": SIGMF_VERSION,
             "core:recorder": f"gr-backscatter {VERSION}",
             "core:description": description,
+            **({"core:extensions": [EXTENSION], **_extended(truth)} if truth else {}),
         }
         self._meta = meta_path.open("wb", buffering=0)
         self._length, self._separator, self._ending = 0, "", ""
@@ -61,13 +70,14 @@ class SigmfRecorder:
             f'{{\n"global": {json.dumps(about_all, indent=2)},\n"annotations": [', self._end()
         )
 
-    def __call__(self, packet: Packet) -> None:
+    def __call__(self, packet: Packet, truth: Mapping[str, object] | None = None) -> None:
         if self.block.failure():
             return  # its samples were not written
         annotation = {
             "core:sample_start": round(packet["time"] * self._sample_rate),
             "core:sample_count": round(packet["duration"] * self._sample_rate),
             "core:label": packet["payload"].hex(),
+            **_extended(truth or {}),
         }
         if comment := fields_text(packet) + " (bad CRC)" * (packet.get("crc_ok") is False):
             annotation["core:comment"] = comment

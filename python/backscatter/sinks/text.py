@@ -21,6 +21,7 @@ QUALITY_COLUMNS = (
     ("frequency_offset_hz", "offset/Hz", "+d"),
     ("modulation_index", "index", ".2f"),
     ("clock_error_ppm", "clock/ppm", "+d"),
+    ("bit_errors", "errors", "d"),
 )
 SPREADSHEET_DIGITS = 15
 

@@ -4,11 +4,13 @@
 import math
 
 from ..interface import Intake, Link, Profile, Surroundings, settings_of
+from .air import Air
 from .channels import SPACING_HZ, frequency_of
 from .downlink import rble_command_receiver, rble_command_source
 from .receiver import ble_channelizer, ble_deframer, ble_receiver
-from .senders import ble_tag, ble_transmitter
+from .senders import ble_tag, ble_transmitter, switching
 from .settings import BleSettings
+from .theory import theory
 
 __all__ = [
     "LINK",
@@ -24,13 +26,28 @@ __all__ = [
 ONE_CHANNEL_RATE = 4e6
 # With the tag at its default -20 dB, this gives an Eb/N0 of 20 dB.
 TAG_CNR_DB = 57
+# The paper's exciter, and its switch as measured at 2426 MHz.
+TAG_SITE = {
+    "cnr_db": TAG_CNR_DB,
+    "carrier_dbm": 4,
+    "carrier_gain_dbi": 2.15,
+    "carrier_distance": 0.3,
+    "load_on_ohms": 7 - 52j,
+    "load_off_ohms": 12 + 9j,
+}
+# The distance is then the radio's own.
+RADIO_SITE = {"carrier_dbm": 0, "carrier_distance": 1e-3}
 
 
 def _surroundings(profile: Profile) -> Surroundings:
     settings = settings_of(profile, BleSettings)
     reach = settings.reach + SPACING_HZ
     rate = ONE_CHANNEL_RATE * math.ceil(2 * reach / ONE_CHANNEL_RATE)
-    conditions = {"echoes": 0} | ({"cnr_db": TAG_CNR_DB} if settings.is_tag else {})
+    conditions = {
+        "echoes": 0,
+        "carrier_hz": settings.centre,
+        **(TAG_SITE if settings.is_tag else RADIO_SITE),
+    }
     return Surroundings(
         "steady",
         0,
@@ -41,6 +58,7 @@ def _surroundings(profile: Profile) -> Surroundings:
         conditions=conditions,
         frequency=settings.centre,
         radio_frequency=frequency_of(settings.sending_channels[0]),
+        has_tag=settings.is_tag,
     )
 
 
@@ -51,6 +69,9 @@ LINK: Link = Link(
     tag=ble_tag,
     surroundings=_surroundings,
     no_signal_hint="check the frequency, the sample rate and access_address",
+    theory=theory,
+    switching=switching,
+    payload_rules=lambda profile: Air(settings_of(profile, BleSettings)),
     intake=lambda _: Intake(needs_frequency=True),
     carrier=ble_transmitter,
     has_own_frame=True,

@@ -8,13 +8,14 @@ from random import Random
 
 from ... import _native
 from ...errors import InputError
-from ...framing.bits import BitOrder
+from ...framing.bits import BitOrder, Bits
 from ..schedule import Schedule
 from .channels import frequency_of
 from .packets import (
     ADDRESS_BYTES,
     BEFORE_TONE_BYTES,
     BIT_SECONDS,
+    DATA_START,
     HEADER_BYTES,
     MAX_ADVERTISED_BYTES,
     NON_CONNECTABLE_RANDOM,
@@ -22,6 +23,7 @@ from .packets import (
     excitation_pdu,
     make_pdu,
     on_air,
+    tag_data,
     tag_pdu,
     tag_room,
 )
@@ -50,10 +52,15 @@ class Emission:
         return self.start + len(self.frequencies) * self.bit_seconds
 
 
-def as_bursts(emissions: Iterable[Emission]) -> Iterator[_native.fsk_burst]:
+def as_bursts(
+    emissions: Iterable[Emission], schedule: Schedule | None = None
+) -> Iterator[_native.fsk_burst]:
+    """With a `schedule`, they have its jitter."""
     time = 0.0
     for each in emissions:
-        yield _native.fsk_burst(max(0.0, each.start - time), each.frequencies, each.bit_seconds)
+        jitter = schedule.jitter(len(each.frequencies)) if schedule else _native.edge_jitter([])
+        idle = max(0.0, each.start - time)
+        yield _native.fsk_burst(idle, each.frequencies, each.bit_seconds, jitter)
         time = max(time, each.start) + each.end - each.start
 
 
@@ -82,6 +89,12 @@ class Air:
         data += random.randbytes(MAX_ADVERTISED_BYTES - len(data))
         return make_pdu(NON_CONNECTABLE_RANDOM, random.randbytes(ADDRESS_BYTES) + data)
 
+    def data_bits(self, payload: bytes) -> Bits:
+        settings = self.settings
+        has_address = settings.is_tag and payload[0] != DATA_START
+        repetition = settings.repetition if settings.is_tag else 1
+        return BitOrder.LSB.from_bytes(tag_data(payload, has_address, repetition))
+
     def emissions(self, schedule: Schedule) -> Iterator[tuple[Emission, Emission]]:
         """The radio's and the tag's, for each packet. The last two are silent."""
         settings, time = self.settings, 0.0
@@ -90,7 +103,7 @@ class Air:
         channels = itertools.cycle(settings.sending_channels)
         for payload, channel in zip(schedule.payloads(), channels, strict=False):
             pdu, start = self._pdu(payload, channel), time + schedule.next_gap(gap)
-            make = self._backscattered if settings.is_tag else self._radiated
+            make = self.backscattered if settings.is_tag else self._radiated
             radio, tag = make(pdu, channel, start, 1 + schedule.clock_error)
             heard = tag if settings.is_tag else radio
             schedule.note_sent(heard.start, heard.end - heard.start, pdu)
@@ -115,7 +128,7 @@ class Air:
         radio = Emission(start, [centre + swing for swing in swings], BIT_SECONDS / speed)
         return radio, Emission(radio.end, [])
 
-    def _backscattered(
+    def backscattered(
         self, pdu: bytes, channel: int, start: float, speed: float
     ) -> tuple[Emission, Emission]:
         """Direct frequency shift: the switch makes up the way from the exciter to each bit."""

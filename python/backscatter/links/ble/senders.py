@@ -4,6 +4,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from gnuradio import gr
 
 from ... import _native
@@ -12,19 +13,25 @@ from ...settings import checked
 from ...values import SAMPLE_RATE, format_number
 from ..frame_tag import FrameTag
 from ..interface import Profile, settings_of
-from ..schedule import PayloadRules, Schedule, TagSettings
+from ..schedule import Schedule, TagSettings
 from ..stages import NO_STREAMS, streams
+from ..switching import Switching, Table
 from .air import Air, Emission, as_bursts
 from .channels import HALF_WIDTH_HZ
+from .packets import BIT_SECONDS
 from .settings import BleSettings
 
 TYPICAL_CLOCK_ERROR = 20e-6
 
 
 def fsk_source(
-    rate: float, shape: Any, emissions: Iterable[Emission], reach: float | None = None
+    rate: float,
+    shape: Any,
+    emissions: Iterable[Emission],
+    reach: float | None = None,
+    schedule: Schedule | None = None,
 ) -> Any:
-    bursts = as_bursts(emissions)
+    bursts = as_bursts(emissions, schedule)
     return _native.fsk_source(rate, shape, reach, lambda: next(bursts, None))
 
 
@@ -42,14 +49,11 @@ class ble_tag(FrameTag):
     def _typical_clock_error(self, profile: Profile) -> float:
         return TYPICAL_CLOCK_ERROR
 
-    def _rules(self, profile: Profile) -> PayloadRules:
-        return Air(settings_of(profile, BleSettings))
-
     def _blocks(self, profile: Profile, sample_rate: float, schedule: Schedule) -> list[Any]:
         settings = settings_of(profile, BleSettings)
         rate = _usable_rate(settings, sample_rate)
         emissions = (tag for _, tag in Air(settings).emissions(schedule))
-        return [fsk_source(rate, tag_shape(settings), emissions, rate / 2)]
+        return [fsk_source(rate, tag_shape(settings), emissions, rate / 2, schedule)]
 
 
 class ble_transmitter(gr.hier_block2):
@@ -79,7 +83,10 @@ class ble_transmitter(gr.hier_block2):
             config.sample_rate = rate
             self._source = _native.fm_station(config)
         else:
-            bursts = as_bursts(radio for radio, _ in air.emissions(schedule))
+            bursts = as_bursts(
+                (radio for radio, _ in air.emissions(schedule)),
+                None if settings.is_tag else schedule,
+            )
             silence = _native.fsk_burst(1, [], 1)
             shape = _native.fsk_shape.GAUSSIAN
             self._source = _native.fsk_source(rate, shape, None, lambda: next(bursts, silence))
@@ -95,3 +102,23 @@ def _usable_rate(settings: BleSettings, sample_rate: float) -> float:
             f"channels; it needs at least {format_number(needed, 'S/s')}"
         )
     return rate
+
+
+def switching(profile: Profile, payload: bytes) -> Switching:
+    settings = settings_of(profile, BleSettings)
+    if not settings.is_tag:
+        raise InputError(f"{profile.name} is sent by a radio, which has no switch; try rble")
+    if len(settings.sending_channels) > 1:
+        raise InputError("a waveform is for one channel; set channel, not hop_channels")
+    air = Air(settings)
+    _, tag = air.backscattered(air.reported(payload), settings.sending_channels[0], 0, 1)
+    hertz = [round(frequency) for frequency in tag.frequencies]
+    delay = round(tag.start * 1e6), "from the start of the exciter's packet to step 0"
+    return Switching(
+        1 / BIT_SECONDS,
+        np.array(hertz),
+        "return $hertz[step];",
+        {"hertz": Table("uint32_t", hertz)},
+        is_frequency=True,
+        constants={} if settings.excitation == "steady" else {"DELAY_US": delay},
+    )

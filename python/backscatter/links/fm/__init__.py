@@ -4,11 +4,14 @@
 import math
 
 from ..interface import Intake, Link, Profile, Surroundings, radio_rate_for, settings_of
+from ..sites import FM_STATION
 from .deframer import fm_deframer
 from .demodulator import fm_demodulator
 from .receiver import fm_receiver
 from .settings import FmSettings
+from .switching import switching
 from .tag import fm_sound_tag, fm_tag
+from .theory import theory
 
 __all__ = ["LINK", "fm_deframer", "fm_demodulator", "fm_receiver", "fm_sound_tag", "fm_tag"]
 
@@ -30,7 +33,7 @@ def _surroundings(profile: Profile) -> Surroundings:
         SIMULATION_RATE_STEP * math.ceil(band / SIMULATION_RATE_STEP),
         radio_rate_for(band),
         least_rate=band,
-        conditions={"cnr_db": SIMULATION_CNR_DB},
+        conditions={"cnr_db": SIMULATION_CNR_DB, **FM_STATION},
     )
 
 
@@ -46,6 +49,8 @@ LINK: Link = Link(
     tag=fm_tag,
     surroundings=_surroundings,
     no_signal_hint="check bit_rate, shift, offset and the sample rate, or move the tag",
+    theory=theory,
+    switching=switching,
     intake=_intake,
     sound_tag=fm_sound_tag,
 )

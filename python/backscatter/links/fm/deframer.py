@@ -7,7 +7,7 @@ from ... import _native
 from ...framing.packet import Pmt, packet_to_pdu
 from ...settings import checked
 from ..interface import DETECTOR, Profile, settings_of
-from ..stages import NO_STREAMS, PacketSource, decibels, packet_of, streams
+from ..stages import NO_STREAMS, PacketSource, decibels, least_kept, packet_of, streams, trust_of
 from .channels import legend_of
 from .settings import FmSettings
 
@@ -27,17 +27,24 @@ class fm_deframer(PacketSource):
         config.min_confidence = settings.min_confidence
         config.equalise = checked("detector", DETECTOR, detector) == "best"
         config.keep_bad = bool(keep_bad)
-        self._publish_from(_native.tone_deframer(config, partial(_pdu, profile)))
+        self._publish_from(
+            _native.tone_deframer(config, partial(_pdu, profile, least_kept(config)))
+        )
         self.connect(self, self._deframer)
         self._explain(legend_of(profile))
 
 
-def _pdu(profile: Profile, found: _native.tone_detection, origin: _native.time_origin) -> Pmt:
+def _pdu(
+    profile: Profile,
+    least: float | None,
+    found: _native.tone_detection,
+    origin: _native.time_origin,
+) -> Pmt:
     levels = found.levels
     return packet_to_pdu(
         {
             **packet_of(profile, found.bits, found.intact, origin, (found.start, found.end)),
-            "confidence": round(found.confidence, 4),
+            **trust_of(found.confidence, profile, least),
             "snr_db": decibels(found.tone_snr),
             "clock_error_ppm": round(found.clock_error * 1e6),
             "repeats": found.copies,

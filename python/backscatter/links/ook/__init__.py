@@ -4,12 +4,15 @@
 import math
 
 from ..envelope import MIN_CHANNEL_SAMPLES_PER_CHIP, WIDE_CARRIERS
+from ..frame_tag import chip_switching
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, radio_rate_for, settings_of
+from ..sites import site_of
 from .deframer import ook_deframer
 from .demodulator import ook_demodulator
 from .receiver import ook_receiver
 from .settings import OokSettings
 from .tag import ook_tag
+from .theory import theory
 
 __all__ = ["LINK", "ook_deframer", "ook_demodulator", "ook_receiver", "ook_tag"]
 
@@ -19,14 +22,22 @@ WIDE_SIMULATION_RATE = 2e6
 
 def _surroundings(profile: Profile) -> Surroundings:
     settings = settings_of(profile, OokSettings)
+    site = site_of(settings.carrier)
     if settings.carrier in WIDE_CARRIERS:
         rate = max(WIDE_SIMULATION_RATE, MIN_CHANNEL_SAMPLES_PER_CHIP * settings.chip_rate)
         radio_rate = max(rate, RADIO_RATES[-1])
-        return Surroundings(settings.carrier, settings.offset, radio_rate, rate, radio_rate)
+        return Surroundings(
+            settings.carrier, settings.offset, radio_rate, rate, radio_rate, conditions=site
+        )
     band = 2 * abs(settings.offset) + settings.channel_width
     rate = SIMULATION_RATE_STEP * math.ceil(band / SIMULATION_RATE_STEP)
     return Surroundings(
-        settings.carrier, settings.offset, settings.channel_width, rate, radio_rate_for(band)
+        settings.carrier,
+        settings.offset,
+        settings.channel_width,
+        rate,
+        radio_rate_for(band),
+        conditions=site,
     )
 
 
@@ -37,4 +48,6 @@ LINK: Link = Link(
     tag=ook_tag,
     surroundings=_surroundings,
     no_signal_hint="check bit_rate, line_code, offset and the sample rate, or move the tag",
+    theory=theory,
+    switching=chip_switching,
 )

@@ -4,9 +4,11 @@
 from dataclasses import replace
 
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
+from ..sites import site_of
 from .receiver import ucode_correlator, ucode_deframer, ucode_demodulator, ucode_receiver
 from .settings import UcodeSettings
-from .tag import ucode_tag
+from .tag import switching, ucode_tag
+from .theory import theory
 
 __all__ = [
     "LINK",
@@ -32,7 +34,7 @@ def _surroundings(profile: Profile) -> Surroundings:
         min(settings.channel_width, radio_rate),
         rate,
         radio_rate,
-        conditions={"tag_db": SIMULATION_TAG_DB},
+        conditions={"tag_db": SIMULATION_TAG_DB, **site_of(settings.carrier)},
     )
 
 
@@ -51,5 +53,7 @@ LINK: Link = Link(
     tag=ucode_tag,
     surroundings=_surroundings,
     no_signal_hint="check chip_rate, chips_per_bit and clock_tolerance, or move the tag",
+    theory=theory,
+    switching=switching,
     tags=_tags,
 )

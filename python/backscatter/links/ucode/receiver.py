@@ -15,7 +15,16 @@ from ...values import OrAuto
 from ..envelope import carrier_bands, envelope_config, narrow_to
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
 from ..legend import Legend
-from ..stages import NO_STREAMS, PacketSource, StagedReceiver, decibels, packet_of, streams
+from ..stages import (
+    NO_STREAMS,
+    PacketSource,
+    StagedReceiver,
+    decibels,
+    least_kept,
+    packet_of,
+    streams,
+    trust_of,
+)
 from .settings import CHIP_COUNT, SAMPLES_PER_CHIP, UcodeSettings
 
 
@@ -97,7 +106,9 @@ class ucode_deframer(PacketSource):
         config.votes = checked("detector", DETECTOR, detector) == "paper"
         config.min_confidence = 0 if config.votes else settings.min_confidence
         config.keep_bad = bool(keep_bad)
-        self._publish_from(_native.ucode_deframer(config, partial(_pdu, profile)))
+        self._publish_from(
+            _native.ucode_deframer(config, partial(_pdu, profile, least_kept(config)))
+        )
         self.connect(self, self._deframer)
         bands = carrier_bands(settings.carrier, settings.offset, settings.channel_width)
         self._explain(Legend(profile.name, "correlation with the code", bands))
@@ -121,11 +132,16 @@ class ucode_receiver(StagedReceiver):
         )
 
 
-def _pdu(profile: Profile, found: _native.ucode_detection, origin: _native.time_origin) -> Pmt:
+def _pdu(
+    profile: Profile,
+    least: float | None,
+    found: _native.ucode_detection,
+    origin: _native.time_origin,
+) -> Pmt:
     return packet_to_pdu(
         {
             **packet_of(profile, found.bits, found.intact, origin, (found.start, found.end)),
-            "confidence": round(found.confidence, 4),
+            **trust_of(found.confidence, profile, least),
             "snr_db": decibels(found.snr),
             "clock_error_ppm": round(found.clock_error * 1e6),
             "chip_rate_hz": found.chip_rate,

@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The tag: payloads to a switch waveform."""
 
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from ..frame_tag import FreeTag, switch_source
 from ..interface import Profile, settings_of
 from ..schedule import Schedule
+from ..switching import Switching, packed
 from .settings import UcodeSettings
 
 GAP_BITS = 5
@@ -19,11 +23,23 @@ class ucode_tag(FreeTag):
         return min(settings.clock_tolerance, 1 / settings.chips_per_bit) / 3
 
     def _blocks(self, profile: Profile, sample_rate: float, schedule: Schedule) -> list[Any]:
-        settings, frame = settings_of(profile, UcodeSettings), profile.frame
-        codes = ([0] * settings.chips_per_bit, [1, 0] * (settings.chips_per_bit // 2))
-
-        def chips(payload: bytes) -> list[int]:
-            return [chip for bit in frame.on_air(payload) for chip in codes[bit]]
-
+        settings = settings_of(profile, UcodeSettings)
+        chips = partial(_chips, profile)
         bursts = schedule.bursts(chips, settings.chip_rate, GAP_BITS * settings.chips_per_bit)
         return [switch_source(settings.usable_rate(sample_rate), bursts)]
+
+
+def _chips(profile: Profile, payload: bytes) -> list[int]:
+    length = settings_of(profile, UcodeSettings).chips_per_bit
+    codes = ([0] * length, [1, 0] * (length // 2))
+    return [chip for bit in profile.frame.on_air(payload) for chip in codes[bit]]
+
+
+def switching(profile: Profile, payload: bytes) -> Switching:
+    settings = settings_of(profile, UcodeSettings)
+    code = (
+        f"const uint32_t bit = step / {settings.chips_per_bit};\n"
+        "return ($bits[bit / 8] >> (7 - bit % 8)) & ~step & 1;"
+    )
+    tables = {"bits": packed(profile.frame.on_air(payload))}
+    return Switching(settings.chip_rate, np.array(_chips(profile, payload)), code, tables)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Line-coded chips heard by two antennas, which cancel the carrier, as in Parks 2014."""
 
-from ..frame_tag import ChipTag
+from ..frame_tag import ChipTag, chip_switching
 from ..interface import Intake, Link, Profile, Surroundings, settings_of
+from ..sites import site_of
 from .receiver import umo_deframer, umo_demodulator, umo_receiver
 from .settings import SAMPLES_PER_CHIP, UmoSettings
+from .theory import theory
 
 __all__ = ["LINK", "umo_deframer", "umo_demodulator", "umo_receiver", "umo_tag"]
 
@@ -21,7 +23,15 @@ def _surroundings(profile: Profile) -> Surroundings:
     settings = settings_of(profile, UmoSettings)
     needed = SAMPLES_PER_CHIP * settings.chip_rate
     rate = max(LEAST_USUAL_RATE, needed)
-    return Surroundings(settings.carrier, 0, rate, rate, rate, least_rate=needed)
+    return Surroundings(
+        settings.carrier,
+        0,
+        rate,
+        rate,
+        rate,
+        least_rate=needed,
+        conditions=site_of(settings.carrier),
+    )
 
 
 LINK: Link = Link(
@@ -31,5 +41,7 @@ LINK: Link = Link(
     tag=umo_tag,
     surroundings=_surroundings,
     no_signal_hint="check bit_rate, and that the two inputs begin at the same sample",
+    theory=theory,
+    switching=chip_switching,
     intake=lambda _: Intake(antennas=2),
 )

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The frequency of a tag's oscillator, from a table of sines in whole numbers."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ..interface import Profile, settings_of
+from ..switching import Switching, Table
+from .settings import FmSettings
+from .tones import TONE_STEP_HZ
+
+# Every tone, pilot and subcarrier is a multiple of this, so one period of it holds them all.
+TABLE_HZ = 200
+MONO_RATE, STEREO_RATE = 96_000, 384_000
+FULL_SCALE = 2**13
+PILOT_HZ, STEREO_PILOT_HZ = 13_000, 19_000
+PILOT_PARTS = 10  # of the deviation, of which the pilot takes one
+MAX_STEPS = 2**24
+
+
+def switching(profile: Profile, payload: bytes) -> Switching:
+    settings = settings_of(profile, FmSettings)
+    plan, is_stereo = settings.tones, settings.mode == "stereo"
+    if abs(settings.shift) <= settings.deviation:
+        raise InputError("a tag's shift must be larger than its deviation")
+    rate = STEREO_RATE if is_stereo else MONO_RATE
+    size, symbol_steps = rate // TABLE_HZ, rate // plan.symbol_rate
+    sine = np.round(FULL_SCALE * np.sin(2 * np.pi * np.arange(size) / size)).astype(np.int64)
+    symbols = plan.symbols(profile.frame.on_air(payload))
+    speeds = np.array(plan.harmonics) * TONE_STEP_HZ // TABLE_HZ
+    choices, shift, deviation = (
+        2**plan.bits_per_group,
+        round(abs(settings.shift)),
+        round(settings.deviation),
+    )
+    if len(symbols) * settings.repeats * symbol_steps > MAX_STEPS:
+        raise InputError(f"this frame would take more than {MAX_STEPS} steps; shorten it")
+
+    step = np.arange(len(symbols) * settings.repeats * symbol_steps)
+    symbol, at = np.array(symbols)[step // symbol_steps % len(symbols)], step % size
+    level = np.zeros_like(step)
+    code = [
+        f"const uint32_t at = step % {size};",
+        f"const uint8_t symbol = $symbols[step / {symbol_steps} % {len(symbols)}];",
+        "int32_t level = 0;",
+    ]
+    for group in range(plan.groups):
+        place = (plan.groups - 1 - group) * plan.bits_per_group
+        level += sine[at * speeds[group * choices + (symbol >> place) % choices] % size]
+        speed = f"$speeds[{group * choices} + (symbol >> {place}) % {choices}]"
+        code.append(f"level += $sine[at * {speed} % {size}];")
+    level = _divided(level, plan.groups)
+    code.append(f"level /= {plan.groups};")
+
+    pilot = (STEREO_PILOT_HZ if is_stereo else PILOT_HZ) // TABLE_HZ
+    if is_stereo:
+        level = _divided(level * sine[at * 2 * pilot % size], FULL_SCALE)
+        code.append(f"level = level * $sine[at * {2 * pilot} % {size}] / {FULL_SCALE};")
+    if is_stereo or settings.pilot:
+        level = _divided(
+            (PILOT_PARTS - 1) * level + settings.pilot * sine[at * pilot % size], PILOT_PARTS
+        )
+        added = f" + $sine[at * {pilot} % {size}]" * settings.pilot
+        code.append(f"level = ({PILOT_PARTS - 1} * level{added}) / {PILOT_PARTS};")
+    code.append(f"return (uint32_t)({shift} + level * {deviation} / {FULL_SCALE});")
+    return Switching(
+        rate,
+        shift + _divided(level * deviation, FULL_SCALE),
+        "\n".join(code),
+        {
+            "symbols": Table("uint8_t", symbols),
+            "speeds": Table("uint8_t", speeds.tolist()),
+            "sine": Table("int16_t", sine.tolist()),
+        },
+        is_frequency=True,
+        constants={
+            "SHIFT_HZ": (shift, "the frequency between frames"),
+            "DEVIATION_HZ": (deviation, "the most by which it differs from that"),
+        },
+    )
+
+
+def _divided(values: NDArray[np.int64], divisor: int) -> NDArray[np.int64]:
+    """As in C, towards zero."""
+    return np.where(values < 0, -(-values // divisor), values // divisor)

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The error rate of an envelope detector."""
+
+import math
+
+from ..interface import Profile, settings_of
+from ..theory import Channel, Theory, line_code_errors
+from .settings import OokSettings
+
+ALLOWANCE_DB = 1
+# From the real station in docs/performance.md, of whose ripple this much is left.
+REAL_STATION_DB_HZ = 77
+
+
+def theory(profile: Profile) -> Theory:
+    settings = settings_of(profile, OokSettings)
+
+    def bit_error_rate(channel: Channel) -> float:
+        off, on, noise = channel.powers(channel.sample_rate)
+        samples = channel.sample_rate / settings.bit_rate
+        if channel.carrier_is_wide:
+            variance = samples * ((off + noise) ** 2 + (on + noise) ** 2) / 2
+        else:  # Daskalakis 2017, equation 22
+            variance = samples * noise * (off + on + 2 * noise)
+        return line_code_errors(
+            settings.line_code, samples * abs(on - off) / 2 / math.sqrt(variance)
+        )
+
+    is_fm = settings.carrier == "fm"
+    is_papers = settings.carrier in ("fm", "steady") and settings.line_code.startswith("fm0")
+    name = "Daskalakis, eq. 18" if is_papers else "ideal envelope detector"
+    return Theory(name, bit_error_rate, ALLOWANCE_DB, REAL_STATION_DB_HZ if is_fm else math.inf)

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One frame as a tag's firmware plays it: a level or a frequency for each step of a timer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..framing.bits import BitOrder, Bits
+
+
+@dataclass(frozen=True)
+class Table:
+    c_type: str
+    values: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Switching:
+    step_rate: float
+    values: NDArray[np.int64]
+    # The body of a C function that gives values[step]. In it, $ stands before a table's name.
+    code: str
+    tables: Mapping[str, Table]
+    is_frequency: bool = False  # of a square wave, in Hz; or else the switch's level
+    constants: Mapping[str, tuple[float, str]] = field(default_factory=dict)  # with their meanings
+
+
+def packed(bits: Bits) -> Table:
+    return Table("uint8_t", list(BitOrder.MSB.to_bytes(bits)))
+
+
+def keyed(chips: Bits, chip_rate: float) -> Switching:
+    code = "return ($chips[step / 8] >> (7 - step % 8)) & 1;"
+    return Switching(chip_rate, np.array(chips), code, {"chips": packed(chips)})

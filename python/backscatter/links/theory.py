@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What error rates are possible: the terms in which each link states its theory."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+# A square wave between 0 and 1 has this share of the power in each of its first sidebands.
+SIDEBAND_SHARE = 1 / math.pi**2
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Without echoes or fading."""
+
+    tag: complex  # its path over the direct one
+    carrier_to_noise: float  # C/N0, Hz
+    sample_rate: float
+    carrier_is_wide: bool  # Gaussian, and as wide as the capture
+    tag_turn: float = 0  # at a second antenna, beyond the carrier's; radians
+
+    def powers(self, band: float) -> tuple[float, float, float]:
+        """The carrier's with the switch off and on, and the noise's in `band`."""
+        return 1, abs(1 + self.tag) ** 2, band / self.carrier_to_noise
+
+
+@dataclass(frozen=True)
+class Theory:
+    name: str
+    bit_error_rate: Callable[[Channel], float]
+    # What `best` needs beyond a rate of 1e-3, to read 90% of the simulator's usual frames.
+    # `benchmarks/budget.py` checks it.
+    allowance_db: float
+    # A real carrier disturbs the receiver as much as noise at this C/N0 would.
+    ceiling_db_hz: float = math.inf
+
+
+def q_function(x: float) -> float:
+    return math.erfc(x / math.sqrt(2)) / 2
+
+
+def line_code_errors(line_code: str, distance: float) -> float:
+    """`distance` is from either of two opposite bits to their middle, in standard deviations."""
+    if line_code == "manchester":
+        return q_function(distance)
+    if line_code.startswith("miller"):  # whose nearest paths differ in half a bit
+        distance /= math.sqrt(2)
+    half = q_function(distance)
+    return 2 * half * (1 - half)  # Daskalakis 2017, equation 8
+
+
+def noncoherent_errors(es_n0: float, bits_per_symbol: int = 1) -> float:
+    """For orthogonal signals. It is exact for two, and the union bound for more."""
+    return min(0.5, 2**bits_per_symbol / 4 * math.exp(-es_n0 / 2))

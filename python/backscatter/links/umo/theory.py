@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The error rate with the carrier known, and projected out of two antennas."""
+
+import math
+
+from ..interface import Profile, settings_of
+from ..theory import Channel, Theory, line_code_errors
+from .settings import UmoSettings
+
+ALLOWANCE_DB = 5
+
+
+def theory(profile: Profile) -> Theory:
+    settings = settings_of(profile, UmoSettings)
+
+    def bit_error_rate(channel: Channel) -> float:
+        # The part of the tag that does not look like the carrier, summed over both antennas.
+        apart = abs(channel.tag) ** 2 * (1 - math.cos(channel.tag_turn))
+        energy = apart * channel.carrier_to_noise / settings.bit_rate
+        return line_code_errors(settings.line_code, math.sqrt(energy / 2))
+
+    return Theory("ideal projection", bit_error_rate, ALLOWANCE_DB)

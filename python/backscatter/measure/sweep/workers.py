@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the runs are made: in processes here, or on a Dask cluster."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from gnuradio import gr
+
+from ..._version import VERSION
+from ...errors import InputError
+
+CONNECT_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    count: int
+
+
+@contextmanager
+def local_workers(count: int | None) -> Iterator[Workers]:
+    count = count or len(os.sched_getaffinity(0))
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
+    try:
+        yield Workers(pool, count)
+    finally:
+        for child in multiprocessing.active_children():
+            child.kill()
+        pool.shutdown(cancel_futures=True)
+
+
+def _serve_parent() -> None:
+    """Ctrl-C is the parent's to handle, and a parent that is killed leaves no workers."""
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gr.logging().set_default_level(gr.log_levels.off)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+@contextmanager
+def dask_workers(address: str) -> Iterator[Workers]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask: apt install python3-distributed, or pip install distributed"
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise InputError(f"cannot reach a Dask scheduler at {address}; is it running?") from None
+    except (ValueError, TypeError) as error:
+        raise InputError(f"a scheduler's address is like tcp://host:8786 ({error})") from None
+    with client:
+        _check_cluster(client, address)
+        executor = client.get_executor(pure=False)
+        try:
+            yield Workers(executor, sum(client.nthreads().values()))
+        finally:
+            executor.shutdown(wait=False)
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    def installed() -> str:  # nested, so that it is sent whole to a machine without the module
+        from gnuradio import backscatter
+
+        return str(backscatter.__version__)
+
+    try:
+        versions = {address: client.run_on_scheduler(installed), **client.run(installed)}
+    except ImportError as error:
+        raise InputError(
+            f"the scheduler at {address} and its workers all need gr-backscatter ({error})"
+        ) from None
+    if len(versions) == 1:
+        raise InputError(f"the scheduler at {address} has no workers")
+    for machine, version in versions.items():
+        if version != VERSION:
+            raise InputError(f"{machine} has gr-backscatter {version}, and this is {VERSION}")
