@@ -10,7 +10,7 @@ station. A RECORDING of a station at its centre adds rows with that as the carri
 import math
 import sys
 
-from gnuradio.backscatter.scene.scene import NOISE_BANDWIDTH_HZ
+from gnuradio.backscatter.scene.levels import NARROW_BAND_HZ
 from gnuradio.backscatter.sources import open_recording
 
 from measuring import compare
@@ -30,7 +30,7 @@ POINTS = (
 def conditions(cn0_db: float) -> dict[str, float]:
     return {
         "tag_db": SIDEBAND_DB + 20 * math.log10(math.pi),
-        "cnr_db": cn0_db - SIDEBAND_DB - 10 * math.log10(NOISE_BANDWIDTH_HZ),
+        "cnr_db": cn0_db - SIDEBAND_DB - 10 * math.log10(NARROW_BAND_HZ),
         "echoes": 0,
         "clock_error_ppm": 100,
         "gap": 0.02,

@@ -2,7 +2,9 @@
 """Ways to run the product."""
 
 import json
+import shutil
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +14,7 @@ import pytest
 from gnuradio import backscatter, blocks, gr
 
 ROOT = Path(__file__).parent.parent
+COMMAND = shutil.which("gr_backscatter")
 SHARED = ROOT.parent / "shared"
 
 
@@ -58,7 +61,7 @@ class Run:
 
 def cli(*arguments, **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120, **options}
-    done = subprocess.run(["gr_backscatter", *map(str, arguments)], **options)
+    done = subprocess.run([sys.executable, COMMAND, *map(str, arguments)], **options)
     run = Run(done.returncode, (done.stdout or b"").decode(), done.stderr.decode())
     assert "Traceback" not in run.err, run.err
     return run

@@ -70,7 +70,7 @@ def demo(
         setup, packets=None if is_endless else packets, seed=seed, sound=recording
     )
     profile, rate = simulation.profile, simulation.sample_rate
-    receiver = simulation.receiver(detector=detector, **wants_sound)
+    receiver = simulation.receiver(profile, detector=detector, **wants_sound)
     graph = gr.top_block()
     received: list[Packet] = []
     outputs = Outputs(graph.stop)

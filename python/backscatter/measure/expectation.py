@@ -13,7 +13,7 @@ from ..values import parse_hex
 from .tally import Tally, bit_errors
 
 LEAST_GAPS = 4
-OFF_BEAT, MOSTLY = 0.3, 0.8  # of a period; of the gaps
+OFF_BEAT, MOSTLY = 0.27, 0.8  # of a period; of the gaps
 
 
 class Expectation:
@@ -37,7 +37,7 @@ class Expectation:
         self._found += replace(
             Tally.of_frame(self._bits, heard, is_same and is_out), wrong=is_out and not is_same
         )
-        self._times.append(packet.get("utc", packet["time"]))
+        self._times.append(packet["utc" if "utc" in packet else "time"])
         return bit_errors(self._bits, heard)
 
     def period(self) -> float | None:

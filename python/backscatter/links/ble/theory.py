@@ -6,7 +6,7 @@ from ..theory import SIDEBAND_SHARE, Channel, Theory, noncoherent_errors
 from .packets import BIT_SECONDS
 from .settings import BleSettings
 
-RADIO_ALLOWANCE_DB, TAG_ALLOWANCE_DB = -3, -1
+RADIO_ALLOWANCE_DB, TAG_ALLOWANCE_DB = -4, -1.5
 
 
 def theory(profile: Profile) -> Theory:

@@ -7,7 +7,7 @@ from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, line_code_errors
 from .settings import OokSettings
 
-ALLOWANCE_DB = 1
+ALLOWANCE_DB = 0
 # From the real station in docs/performance.md, of whose ripple this much is left.
 REAL_STATION_DB_HZ = 77
 

@@ -7,7 +7,7 @@ from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, line_code_errors
 from .settings import UmoSettings
 
-ALLOWANCE_DB = 5
+ALLOWANCE_DB = 2.5
 
 
 def theory(profile: Profile) -> Theory:
