@@ -31,6 +31,7 @@ add_library(backscatter-kernel OBJECT
     kernel/sync_search.cc
     kernel/tag_comparator.cc
     kernel/trend.cc
+    kernel/vectors.cc
     kernel/whitened_power.cc
     kernel/ble/address_search.cc
     kernel/ble/ble_finder.cc
@@ -48,13 +49,21 @@ add_library(backscatter-kernel OBJECT
     kernel/fm/delay_search.cc
     kernel/fm/discriminator.cc
     kernel/fm/drift_smoother.cc
+    kernel/fm/fm_finder.cc
+    kernel/fm/matched_finder.cc
+    kernel/fm/matched_frame.cc
+    kernel/fm/matched_search.cc
     kernel/fm/pilot_meter.cc
     kernel/fm/programme_subtractor.cc
     kernel/fm/programme_tracker.cc
+    kernel/fm/sideband_store.cc
     kernel/fm/station_canceller.cc
     kernel/fm/stereo_decoder.cc
+    kernel/fm/symbol_bank.cc
+    kernel/fm/symbol_shapes.cc
     kernel/fm/tag_audio.cc
     kernel/fm/tag_oscillator.cc
+    kernel/fm/tag_tracker.cc
     kernel/fm/tone_bank.cc
     kernel/fm/tone_decider.cc
     kernel/fm/tone_finder.cc

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "converter_block.h"
+#include "fm_tags.h"
 #include "kernel/fm/tag_audio.h"
 #include <gnuradio/backscatter/fm_detector.h>
 
@@ -20,11 +21,11 @@ public:
 private:
     void after_work(kernel::tag_audio& kernel, uint64_t first) override
     {
-        for (const auto& [position, levels] : kernel.take_reports())
-            add_item_tag(0,
-                         first + position,
-                         tags::FM_LEVELS,
-                         pmt::init_f32vector(2, { levels.channel, levels.station }));
+        for (const auto& [position, content] : kernel.take_reports()) {
+            const auto [key, value] =
+                std::visit([](const auto& each) { return tags::key_and_value(each); }, content);
+            add_item_tag(0, first + position, key, value);
+        }
     }
 };
 

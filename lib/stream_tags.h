@@ -14,9 +14,6 @@ inline const pmt::pmt_t UTC = pmt::mp("utc");
 inline const pmt::pmt_t RESTART = pmt::mp("restart");           //!< since the input's start
 inline const pmt::pmt_t UTC_AT_START = pmt::mp("utc_at_start"); //!< of the input
 
-//! From an fm_detector: the two floats of fm_levels.
-inline const pmt::pmt_t FM_LEVELS = pmt::mp("fm_levels");
-
 //! gr-soapy and gr-uhd repeat the tags of their first sample after an overflow.
 inline bool is_gap(const gr::tag_t& tag)
 {

@@ -7,7 +7,8 @@
 
 namespace gr::backscatter {
 
-//! \brief From IQ to an FM tag's audio, not shifted in time, with tags for its levels.
+//! \brief From IQ to an FM tag's audio, not shifted in time, with tags for its levels and
+//! sidebands.
 class BACKSCATTER_API fm_detector : virtual public gr::block
 {
 public:

@@ -26,6 +26,10 @@ struct tone_config : frame_check {
     unsigned max_frame_bits = 0; //!< after those
     unsigned repeats = 1;
 
+    //! The deviation of a tag whose FM waveforms are matched too, in Hz; 0 for none.
+    double matched_deviation = 0;
+    double shift = 0; //!< its size, in Hz
+
     double min_confidence = 0; //!< for frames without a CRC
     bool equalise = true;      //!< learn each tone's gain and noise; else the loudest wins
     bool keep_bad = false;
@@ -40,6 +44,7 @@ struct tone_detection {
     double confidence = 0;  //!< the probability that every bit is right
     unsigned copies = 0;    //!< how many repeats were combined
     bool intact = false;
+    bool is_matched = false; //!< read by its waveform; the tone is then the whole symbol
     std::optional<fm_levels> levels; //!< unless the input was audio
     frame_trace trace; //!< by how much the loudest tone for a 1 exceeds that for a 0
 };

@@ -2,7 +2,7 @@
 #include "station_canceller.h"
 #include "../numbers.h"
 #include "../simd.h"
-#include <numeric>
+#include "../vectors.h"
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -19,6 +19,8 @@ constexpr size_t KURTOSIS_BLOCKS = 8;
 constexpr int WIENER_REACH_BINS = 16;
 
 constexpr size_t REACH_BLOCKS = 8; // the sidebands are compared over about ±20 ms
+// Sidebands that correlate so well are far above a discriminator's threshold.
+constexpr double STRONG_CORRELATION = 0.6;
 constexpr float TINY = 1e-30f;
 
 struct power_moments {
@@ -37,35 +39,10 @@ BACKSCATTER_SIMD power_moments moments_of(const gr_complex* samples, size_t coun
     return { second / count, second > 0 ? fourth * count / squared(second) : MAX_KURTOSIS };
 }
 
-BACKSCATTER_SIMD std::complex<double>
-correlate(const gr_complex* a, const gr_complex* b, size_t count)
-{
-    float real = 0, imag = 0;
-#pragma omp simd reduction(+ : real, imag)
-    for (size_t i = 0; i < count; i++) {
-        const gr_complex product = times_conj(a[i], b[i]);
-        real += product.real();
-        imag += product.imag();
-    }
-    return { real, imag };
-}
-
 BACKSCATTER_SIMD void limit(const gr_complex* samples, gr_complex* out)
 {
     for (size_t i = 0; i < BLOCK; i++)
         out[i] = samples[i] * (1 / std::sqrt(std::norm(samples[i]) + TINY));
-}
-
-BACKSCATTER_SIMD void multiply_conj(const gr_complex* a, const gr_complex* b, gr_complex* out)
-{
-    for (size_t i = 0; i < BLOCK; i++)
-        out[i] = times_conj(a[i], b[i]);
-}
-
-BACKSCATTER_SIMD void add_scaled(const gr_complex* samples, gr_complex gain, gr_complex* sum)
-{
-    for (size_t i = 0; i < BLOCK; i++)
-        sum[i] += times(samples[i], gain);
 }
 
 } // namespace
@@ -115,13 +92,13 @@ void station_canceller::take_blocks(std::vector<tag_block>& out)
         sums.steady_squared = length * (2 - std::min(kurtosis, MAX_KURTOSIS)) * squared(power);
 
         if (named.levels.station > 0)
-            multiply_conj(channel, d_station.data(), named.samples.data());
+            multiply_conj(channel, d_station.data(), BLOCK, named.samples.data());
         else
             std::copy_n(channel, BLOCK, named.samples.data());
         if (named.levels.station > 0 && d_config.use_mirror) {
             channel = d_channelizer.channel(d_station_bin - d_shift_bins, d_tag_filter);
-            multiply_conj(d_station.data(), channel, mirror.data());
-            sums.mirror = length * moments_of(channel, length).power;
+            multiply_conj(d_station.data(), channel, BLOCK, mirror.data());
+            sums.mirror = energy_of(channel, length);
             sums.cross = correlate(named.samples.data(), mirror.data(), length);
         }
         if (d_window.size() > d_next + REACH_BLOCKS)
@@ -174,6 +151,25 @@ channelizer::response station_canceller::wiener_filter() const
     return gains;
 }
 
+sideband_block station_canceller::kept(const sidebands& now) const
+{
+    const double bin_hz = output_rate() / channelizer::BINS;
+    sideband_block block{
+        d_blocks_made, output_rate(), d_config.shift - d_shift_bins * bin_hz, {}, {}
+    };
+    block.named.assign(now.named.samples.data(), now.named.samples.data() + now.named.length);
+    block.mirror.assign(now.mirror.data(),
+                        now.mirror.data() + now.named.length * d_config.use_mirror);
+    if (d_config.shift < 0) {
+        block.centre_hz *= -1;
+        for (auto* side : { &block.named, &block.mirror })
+            std::transform(side->begin(), side->end(), side->begin(), [](gr_complex x) {
+                return std::conj(x);
+            });
+    }
+    return block;
+}
+
 /*
  * Maximal-ratio combining. The sidebands' correlation gives only the product of their
  * amplitudes. The named one is taken to be free of other stations, so its steady envelope
@@ -207,10 +203,14 @@ void station_canceller::combine_next(std::vector<tag_block>& out)
     const sidebands& now = d_window[d_next];
     tag_block& block = out.emplace_back(now.named);
     block.carrier_to_noise = signal / noise + squared(shared) / signal / mirror_noise;
+    const bool is_strong = squared(shared) > squared(STRONG_CORRELATION) * named * mirror;
+    if (d_config.keep_sidebands && block.levels.station > 0 && !is_strong)
+        block.sidebands = kept(now);
+    d_blocks_made++;
     if (shared > 0 && now.sums.mirror > 0) {
         const auto gain =
             std::polar(shared / signal * noise / mirror_noise, std::arg(all.cross));
-        add_scaled(now.mirror.data(), gr_complex(gain), block.samples.data());
+        add_scaled(now.mirror.data(), gr_complex(gain), BLOCK, block.samples.data());
     }
     if (++d_next > REACH_BLOCKS) {
         d_window.pop_front();

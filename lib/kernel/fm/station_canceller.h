@@ -2,9 +2,11 @@
 #pragma once
 
 #include "../channelizer.h"
+#include "sideband_block.h"
 #include <gnuradio/backscatter/fm_config.h>
 #include <array>
 #include <deque>
+#include <optional>
 
 namespace gr::backscatter::kernel {
 
@@ -13,15 +15,14 @@ struct tag_block {
     std::array<gr_complex, channelizer::BLOCK> samples;
     size_t length = 0;
     fm_levels levels;
-    float carrier_to_noise = 0; //!< as a ratio, in the whole band of the samples
+    float carrier_to_noise = 0;              //!< as a ratio, in the whole band of the samples
+    std::optional<sideband_block> sidebands; //!< if a matched receiver could do better
 };
 
 /*!
  * From a wide capture to the tag's signal alone. The tag's channel is multiplied by the
  * station's conjugate, which removes the programme and the tuning error, and the two
  * sidebands are added. Without a station, it is just the tag's channel.
- *
- * Any detector that wants the tag's waveform, not its audio, starts from these blocks.
  */
 class station_canceller
 {
@@ -49,6 +50,7 @@ private:
     void take_blocks(std::vector<tag_block>& out);
     float find_station(size_t length);
     channelizer::response wiener_filter() const;
+    sideband_block kept(const sidebands& now) const;
     void combine_next(std::vector<tag_block>& out);
 
     fm_config d_config;
@@ -60,6 +62,7 @@ private:
     size_t d_station_blocks = 0;
     std::deque<sidebands> d_window;
     size_t d_next = 0; //!< in the window
+    int64_t d_blocks_made = 0;
 };
 
 } // namespace gr::backscatter::kernel

@@ -32,24 +32,24 @@ void tag_audio::finish(std::vector<float>& out)
     demodulate(true, out);
 }
 
-std::vector<tag_audio::level_report> tag_audio::take_reports()
+std::vector<tag_audio::report> tag_audio::take_reports()
 {
-    std::vector<level_report> due;
+    std::vector<report> due;
     for (; !d_reports.empty() && d_reports[0].position < d_audio_made; d_reports.pop_front())
-        due.push_back(d_reports[0]);
+        due.push_back(std::move(d_reports[0]));
     return due;
 }
 
 void tag_audio::demodulate(bool has_ended, std::vector<float>& out)
 {
     const size_t before = out.size();
-    for (const tag_block& block : d_blocks) {
-        if (d_blocks_seen % BLOCKS_PER_REPORT == 0) {
-            const double seconds =
-                d_blocks_seen * channelizer::BLOCK / d_canceller.output_rate();
-            d_reports.push_back({ std::llround(seconds * FM_AUDIO_RATE), block.levels });
-        }
-        d_blocks_seen++;
+    for (tag_block& block : d_blocks) {
+        const double seconds = d_blocks_seen * channelizer::BLOCK / d_canceller.output_rate();
+        const int64_t position = seconds * FM_AUDIO_RATE;
+        if (d_blocks_seen++ % BLOCKS_PER_REPORT == 0)
+            d_reports.push_back({ position, block.levels });
+        if (block.sidebands)
+            d_reports.push_back({ position, std::move(*block.sidebands) });
         d_discriminator.push(block, d_multiplex);
         convert(out);
     }

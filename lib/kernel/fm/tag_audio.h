@@ -4,6 +4,7 @@
 #include "discriminator.h"
 #include "stereo_decoder.h"
 #include <optional>
+#include <variant>
 
 namespace gr::backscatter::kernel {
 
@@ -11,9 +12,9 @@ namespace gr::backscatter::kernel {
 class tag_audio
 {
 public:
-    struct level_report {
+    struct report {
         int64_t position; //!< in the audio
-        fm_levels levels;
+        std::variant<fm_levels, sideband_block> content;
     };
 
     explicit tag_audio(const fm_config& config);
@@ -22,7 +23,7 @@ public:
     void finish(std::vector<float>& out);
 
     //! The reports that fall in the audio given since the last call.
-    std::vector<level_report> take_reports();
+    std::vector<report> take_reports();
 
 private:
     void demodulate(bool has_ended, std::vector<float>& out);
@@ -35,7 +36,7 @@ private:
     std::optional<stereo_decoder> d_stereo;
     std::vector<tag_block> d_blocks;
     std::vector<float> d_multiplex;
-    std::deque<level_report> d_reports;
+    std::deque<report> d_reports;
     int64_t d_blocks_seen = 0, d_audio_made = 0;
     double d_dc = 0;
 };

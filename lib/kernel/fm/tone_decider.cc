@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tone_decider.h"
+#include "tone_attempt.h"
 #include "../numbers.h"
 #include <numeric>
 
@@ -150,8 +151,7 @@ double tone_decider::power(size_t index, size_t choice) const
 frame_trace tone_decider::trace(size_t bits) const
 {
     const unsigned per_group = d_plan.bits_per_group;
-    frame_trace trace;
-    double size = 0;
+    std::vector<float> soft_bits;
     for (size_t k = 0; k < std::min(bits, frame_trace::MAX_POINTS); k++) {
         const size_t index = k / per_group, shift = per_group - 1 - k % per_group;
         std::array<double, 2> loudest = {};
@@ -159,13 +159,9 @@ frame_trace tone_decider::trace(size_t bits) const
             double& own = loudest[choice >> shift & 1];
             own = std::max(own, power(index, choice));
         }
-        trace.values.push_back(std::sqrt(loudest[1]) - std::sqrt(loudest[0]));
-        trace.decisions.push_back(d_choices[index] >> shift & 1 ? 1 : -1);
-        size += std::abs(trace.values.back());
+        soft_bits.push_back(std::sqrt(loudest[1]) - std::sqrt(loudest[0]));
     }
-    for (float& decision : trace.decisions)
-        decision *= size / trace.values.size();
-    return trace;
+    return trace_of(std::move(soft_bits), to_bits(d_choices, d_plan));
 }
 
 } // namespace gr::backscatter::kernel

@@ -28,43 +28,40 @@ tone_finder::tone_finder(tone_config config) : d_config(std::move(config)), d_st
         throw std::invalid_argument("the frame is not fully described");
 }
 
-void tone_finder::push(const float* audio, size_t count, std::vector<tone_detection>& out)
+void tone_finder::push(const float* audio, size_t count, tone_attempts& out)
 {
     d_stream.bank.push(audio, count);
     examine_candidates(out);
-    const auto& waiting = d_stream.candidates;
     const size_t kept_symbols =
         (d_config.repeats - 1) * (symbols_for(d_config.max_frame_bits) + 8) + 2;
-    const int64_t needed = (waiting.empty() ? d_stream.search.horizon() : waiting[0].start) -
+    const int64_t needed = std::llround(settled_until() * FM_AUDIO_RATE) -
                            int64_t(kept_symbols) * d_stream.bank.symbol_samples();
     d_stream.bank.forget_before(needed);
-    auto& levels = d_stream.levels;
-    while (levels.size() > 1 && std::next(levels.begin())->first < needed)
-        levels.erase(levels.begin());
 }
 
-void tone_finder::finish(std::vector<tone_detection>& out)
+void tone_finder::finish(tone_attempts& out)
 {
     d_stream.has_ended = true;
     examine_candidates(out);
     d_stream = stream(d_config);
 }
 
-void tone_finder::note_levels(int64_t ahead, fm_levels levels)
+double tone_finder::settled_until() const
 {
-    d_stream.levels[d_stream.bank.end() + ahead] = levels;
+    const auto& waiting = d_stream.candidates;
+    return (waiting.empty() ? d_stream.search.horizon() : waiting[0].start) / FM_AUDIO_RATE;
 }
 
-void tone_finder::examine_candidates(std::vector<tone_detection>& out)
+void tone_finder::examine_candidates(tone_attempts& out)
 {
     stream& now = d_stream;
     now.search.advance(now.bank, now.has_ended, now.candidates);
     while (!now.candidates.empty() && !must_wait_for(now.awaited)) {
         if (now.candidates[0].start >= now.taken_until) {
-            const char* outcome = examine(now.candidates[0], out);
-            if (!outcome)
+            std::optional<tone_attempt> attempt = examine(now.candidates[0]);
+            if (!attempt)
                 return;
-            d_outcomes[outcome]++;
+            out.emplace(now.candidates[0].start / FM_AUDIO_RATE, std::move(*attempt));
         }
         now.candidates.pop_front();
         now.awaited = now.partners_tried = 0;
@@ -78,9 +75,8 @@ bool tone_finder::must_wait_for(int64_t position)
     return !d_stream.has_ended && d_stream.bank.end() < position;
 }
 
-//! The outcome, or null if it needs more audio.
-const char* tone_finder::examine(const tone_candidate& candidate,
-                                 std::vector<tone_detection>& out)
+//! Nothing, if it needs more audio.
+std::optional<tone_attempt> tone_finder::examine(const tone_candidate& candidate)
 {
     stream& now = d_stream;
     const tone_reader reader(now.bank, now.search, candidate.weights);
@@ -90,32 +86,28 @@ const char* tone_finder::examine(const tone_candidate& candidate,
         return start + least * symbol > now.bank.end();
     };
     const bool is_clear = candidate.score > CLEAR_SYNC_SCORE;
+    const auto failed = [&](const char* stage) {
+        return tone_attempt{ is_clear ? stage : outcome::NOISE };
+    };
 
     if (!now.frame_bits && !(now.frame_bits = find_length(reader, start)))
-        return nullptr;
+        return std::nullopt;
     const unsigned bits = *now.frame_bits;
     if (bits == 0)
-        return !is_clear ? "noise" : is_cut_off(d_config.header_bits) ? "cut_off" : "header";
+        return failed(is_cut_off(d_config.header_bits) ? +outcome::CUT_OFF : +outcome::HEADER);
     if (must_wait_for(reader.reach(start, d_config.repeats * (symbols_for(bits) + 1))))
-        return nullptr;
+        return std::nullopt;
     if (is_cut_off(bits))
-        return is_clear ? "cut_off" : "noise";
+        return failed(outcome::CUT_OFF);
 
     tone_detection frame = decode(read_copies(reader, start, bits), bits);
-    const bool has_crc = d_config.check_bits > 0;
     const bool has_structure = d_config.header_bits > 0 && is_clear;
     if (!frame.intact && !has_structure && frame.tone_snr < MIN_UNCHECKED_TONE_SNR)
-        return "noise";
-    const bool is_good = has_crc ? frame.intact : frame.confidence >= d_config.min_confidence;
-    if (is_good)
+        return failed(outcome::NOISE);
+    const char* result = outcome_of(frame, d_config);
+    if (result == outcome::PACKET)
         now.taken_until = frame.end * FM_AUDIO_RATE - symbol / 2;
-    if (is_good || d_config.keep_bad) {
-        const auto after = now.levels.upper_bound(start + symbols_for(bits) * symbol / 2);
-        if (after != now.levels.begin())
-            frame.levels = std::prev(after)->second;
-        out.push_back(std::move(frame));
-    }
-    return is_good ? "packet" : has_crc ? "crc" : "uncertain";
+    return tone_attempt{ result, std::move(frame) };
 }
 
 /*
@@ -247,12 +239,6 @@ tone_detection tone_finder::decide(const copy_list& copies, unsigned bits, bool 
     frame.trace = decider.trace(all_bits);
     frame.clock_error = clock_error_of(plan, symbols, decider.choices(), TONE_CLOCK_TOLERANCE);
     return frame;
-}
-
-size_t tone_finder::symbols_for(size_t bits) const
-{
-    const size_t per_symbol = d_config.plan.bits_per_symbol();
-    return (d_config.known_bits.size() + bits + per_symbol - 1) / per_symbol;
 }
 
 } // namespace gr::backscatter::kernel

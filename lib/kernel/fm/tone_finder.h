@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "tone_attempt.h"
 #include "tone_reader.h"
-#include <map>
-#include <string>
 
 namespace gr::backscatter::kernel {
 
@@ -16,14 +15,12 @@ class tone_finder
 public:
     explicit tone_finder(tone_config config);
 
-    void push(const float* audio, size_t count, std::vector<tone_detection>& out);
+    void push(const float* audio, size_t count, tone_attempts& out);
     //! Flushes, and is then ready for a new stream.
-    void finish(std::vector<tone_detection>& out);
+    void finish(tone_attempts& out);
 
-    //! The levels from \p ahead samples after the audio so far.
-    void note_levels(int64_t ahead, fm_levels levels);
-
-    const std::map<std::string, uint64_t>& outcomes() const { return d_outcomes; }
+    //! Every attempt whose place is before this many seconds has been given.
+    double settled_until() const;
 
 private:
     struct stream {
@@ -32,7 +29,6 @@ private:
         tone_bank bank;
         tone_search search;
         std::deque<tone_candidate> candidates;
-        std::map<int64_t, fm_levels> levels;
         double taken_until = -1e9;
         bool has_ended = false;
         // How far the first candidate has got.
@@ -42,19 +38,18 @@ private:
     };
     using copy_list = std::vector<tone_copy>;
 
-    void examine_candidates(std::vector<tone_detection>& out);
-    const char* examine(const tone_candidate& candidate, std::vector<tone_detection>& out);
+    void examine_candidates(tone_attempts& out);
+    std::optional<tone_attempt> examine(const tone_candidate& candidate);
     bool must_wait_for(int64_t position);
     std::optional<unsigned> find_length(const tone_reader& reader, int64_t start);
     unsigned read_header(const copy_list& heads) const;
     copy_list read_copies(const tone_reader& reader, int64_t start, unsigned bits) const;
     tone_detection decode(copy_list copies, unsigned bits) const;
     tone_detection decide(const copy_list& copies, unsigned bits, bool is_header) const;
-    size_t symbols_for(size_t bits) const;
+    size_t symbols_for(size_t bits) const { return kernel::symbols_for(d_config, bits); }
 
     tone_config d_config;
     stream d_stream;
-    std::map<std::string, uint64_t> d_outcomes;
 };
 
 } // namespace gr::backscatter::kernel

@@ -21,6 +21,7 @@ void bind_fm(py::module& m)
         .def_readwrite("tag_half_width", &fm_config::tag_half_width)
         .def_readwrite("cancel_station", &fm_config::cancel_station)
         .def_readwrite("use_mirror", &fm_config::use_mirror)
+        .def_readwrite("keep_sidebands", &fm_config::keep_sidebands)
         .def_readwrite("stereo", &fm_config::stereo)
         .def_readwrite("follow_subcarrier", &fm_config::follow_subcarrier);
 
@@ -51,6 +52,8 @@ void bind_fm(py::module& m)
         .def_readwrite("known_bits", &tone_config::known_bits)
         .def_readwrite("max_frame_bits", &tone_config::max_frame_bits)
         .def_readwrite("repeats", &tone_config::repeats)
+        .def_readwrite("matched_deviation", &tone_config::matched_deviation)
+        .def_readwrite("shift", &tone_config::shift)
         .def_readwrite("min_confidence", &tone_config::min_confidence)
         .def_readwrite("equalise", &tone_config::equalise)
         .def_readwrite("keep_bad", &tone_config::keep_bad);
@@ -68,6 +71,7 @@ void bind_fm(py::module& m)
         .def_readonly("confidence", &tone_detection::confidence)
         .def_readonly("copies", &tone_detection::copies)
         .def_readonly("intact", &tone_detection::intact)
+        .def_readonly("is_matched", &tone_detection::is_matched)
         .def_readonly("levels", &tone_detection::levels);
 
     m.def("tone_deframer", &make_tone_deframer, py::arg("config"), py::arg("make_pdu"));

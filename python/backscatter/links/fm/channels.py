@@ -34,7 +34,7 @@ def legend_of(profile: Profile, is_tuned_to_tag: bool = False) -> Legend:
             "tag": Band(settings.offset + settings.shift, width),
             "tag's mirror": Band(settings.offset - settings.shift, width),
         }
-    return Legend(profile.name, "tone for 1, less tone for 0", bands)
+    return Legend(profile.name, "match with 1, less match with 0", bands)
 
 
 def tag_detector(settings: FmSettings, sample_rate: float, is_best: bool) -> Any:
@@ -42,6 +42,7 @@ def tag_detector(settings: FmSettings, sample_rate: float, is_best: bool) -> Any
     config = _config(settings, sample_rate, settings.shift)
     config.cancel_station = is_best and has_station(settings, sample_rate)
     config.use_mirror = is_in_view(settings.offset - settings.shift, sample_rate)
+    config.keep_sidebands = settings.mode != "stereo"
     config.stereo, config.follow_subcarrier = settings.mode == "stereo", is_best
     return _native.fm_detector(config)
 

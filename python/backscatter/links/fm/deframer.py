@@ -9,7 +9,7 @@ from ...settings import checked
 from ..interface import DETECTOR, Profile, settings_of
 from ..stages import NO_STREAMS, PacketSource, decibels, least_kept, packet_of, streams, trust_of
 from .channels import legend_of
-from .settings import FmSettings
+from .settings import PILOT_SHARE, FmSettings
 
 
 class fm_deframer(PacketSource):
@@ -26,6 +26,9 @@ class fm_deframer(PacketSource):
         config.repeats = settings.repeats
         config.min_confidence = settings.min_confidence
         config.equalise = checked("detector", DETECTOR, detector) == "best"
+        if config.equalise:
+            config.matched_deviation = settings.deviation * (1 - PILOT_SHARE * settings.pilot)
+            config.shift = abs(settings.shift)
         config.keep_bad = bool(keep_bad)
         self._publish_from(
             _native.tone_deframer(config, partial(_pdu, profile, least_kept(config)))
@@ -48,6 +51,7 @@ def _pdu(
             "snr_db": decibels(found.tone_snr),
             "clock_error_ppm": round(found.clock_error * 1e6),
             "repeats": found.copies,
+            "matched": found.is_matched,
             "level_dbfs": levels and decibels(levels.channel),
             "station_dbfs": levels and decibels(levels.station),
         }

@@ -9,6 +9,7 @@ from ...values import Choice, Flag, Integer, Number, OneOf, format_number
 from .tones import TONE_PLANS, TonePlan
 
 MIN_SHIFT_HZ = 100e3
+PILOT_SHARE = 0.1  # of the deviation
 
 
 class _Shift(Number):

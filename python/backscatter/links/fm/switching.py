@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ..interface import Profile, settings_of
 from ..switching import Switching, Table
-from .settings import FmSettings
+from .settings import PILOT_SHARE, FmSettings
 from .tones import TONE_STEP_HZ
 
 # Every tone, pilot and subcarrier is a multiple of this, so one period of it holds them all.
@@ -15,7 +15,7 @@ TABLE_HZ = 200
 MONO_RATE, STEREO_RATE = 96_000, 384_000
 FULL_SCALE = 2**13
 PILOT_HZ, STEREO_PILOT_HZ = 13_000, 19_000
-PILOT_PARTS = 10  # of the deviation, of which the pilot takes one
+PILOT_PARTS = round(1 / PILOT_SHARE)  # of the deviation, of which the pilot takes one
 MAX_STEPS = 2**24
 
 

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fm_finder.h"
+#include <limits>
+#include <tuple>
+#include <utility>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr double NEVER = std::numeric_limits<double>::infinity();
+// Blocks come with the audio of their start, so this much audio without one means a pause.
+constexpr double PAUSE_SECONDS = 1e-3;
+
+//! Of two good readings the audio's is taken, so that a strong tag's figures are all of a kind.
+auto merit(const tone_attempt& attempt)
+{
+    const auto& frame = attempt.frame;
+    const double trust = !frame ? 0 : frame->intact ? !frame->is_matched : frame->confidence;
+    return std::tuple(attempt.outcome == outcome::PACKET,
+                      frame.has_value(),
+                      attempt.outcome != outcome::NOISE,
+                      trust);
+}
+
+} // namespace
+
+fm_finder::fm_finder(tone_config config) : d_config(std::move(config)), d_tones(d_config) {}
+
+void fm_finder::note_levels(int64_t ahead, fm_levels levels)
+{
+    d_levels[(d_audio_samples + ahead) / FM_AUDIO_RATE] = levels;
+}
+
+void fm_finder::push_sidebands(int64_t ahead, const sideband_block& block)
+{
+    if (d_matched && !d_matched->continues_with(block))
+        end_matching();
+    if (!d_matched && matched_finder::suits(d_config))
+        d_matched.emplace(d_config, block, (d_audio_samples + ahead) / FM_AUDIO_RATE);
+    if (d_matched)
+        d_matched->push(block, d_attempts);
+}
+
+void fm_finder::end_matching()
+{
+    if (d_matched)
+        d_matched->finish(d_attempts);
+    d_matched.reset();
+}
+
+void fm_finder::push(const float* audio, size_t count, std::vector<tone_detection>& out)
+{
+    d_tones.push(audio, count, d_attempts);
+    d_audio_samples += count;
+    if (d_matched && d_matched->end() + PAUSE_SECONDS < d_audio_samples / FM_AUDIO_RATE)
+        end_matching();
+    release_before(
+        std::min(d_tones.settled_until(), d_matched ? d_matched->settled_until() : NEVER), out);
+}
+
+void fm_finder::finish(std::vector<tone_detection>& out)
+{
+    d_tones.finish(d_attempts);
+    end_matching();
+    release_before(NEVER, out);
+    d_audio_samples = 0;
+    d_levels.clear();
+    d_last_packet.reset();
+}
+
+//! Attempts within a symbol of each other are of one frame, and only the best counts.
+void fm_finder::release_before(double seconds, std::vector<tone_detection>& out)
+{
+    const double symbol = 1.0 / d_config.plan.symbol_rate;
+    auto next = d_attempts.begin();
+    while (next != d_attempts.end() && next->first + 2 * symbol < seconds) {
+        const auto first = std::exchange(next, d_attempts.upper_bound(next->first + symbol));
+        auto& [place, best] = *std::max_element(first, next, [](const auto& a, const auto& b) {
+            return merit(a.second) < merit(b.second);
+        });
+        if (is_inside_last_packet(place, best))
+            continue;
+        d_outcomes[best.outcome]++;
+        if (best.outcome == outcome::PACKET)
+            d_last_packet = best.frame;
+        if (best.outcome == outcome::PACKET || (best.frame && d_config.keep_bad)) {
+            const auto after = d_levels.upper_bound((place + best.frame->end) / 2);
+            if (after != d_levels.begin())
+                best.frame->levels = std::prev(after)->second;
+            out.push_back(std::move(*best.frame));
+        }
+    }
+    d_attempts.erase(d_attempts.begin(), next);
+    while (d_levels.size() > 1 && std::next(d_levels.begin())->first < seconds - 2 * symbol)
+        d_levels.erase(d_levels.begin());
+}
+
+//! Another tag's frame can be, if its CRC says so.
+bool fm_finder::is_inside_last_packet(double place, const tone_attempt& attempt) const
+{
+    if (!d_last_packet)
+        return false;
+    const auto& frame = attempt.frame;
+    const double half_symbol = 0.5 / d_config.plan.symbol_rate;
+    return place < d_last_packet->end - half_symbol &&
+           !(frame && frame->intact && frame->bits != d_last_packet->bits);
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "matched_finder.h"
+#include "tone_finder.h"
+
+namespace gr::backscatter::kernel {
+
+/*!
+ * Finds frames by two routes: tones in the audio, which serves any tag, and the tag's waveform
+ * in its sidebands, which hears far weaker ones. A frame that both find comes out once.
+ */
+class fm_finder
+{
+public:
+    explicit fm_finder(tone_config config);
+    fm_finder(const fm_finder&) = delete;
+
+    void push(const float* audio, size_t count, std::vector<tone_detection>& out);
+    //! Flushes, and is then ready for a new stream.
+    void finish(std::vector<tone_detection>& out);
+
+    // These two begin \p ahead samples after the audio so far.
+    void note_levels(int64_t ahead, fm_levels levels);
+    void push_sidebands(int64_t ahead, const sideband_block& block);
+
+    const outcome_counts& outcomes() const { return d_outcomes; }
+
+private:
+    void end_matching();
+    void release_before(double seconds, std::vector<tone_detection>& out);
+    bool is_inside_last_packet(double place, const tone_attempt& attempt) const;
+
+    const tone_config d_config;
+    tone_finder d_tones;
+    std::optional<matched_finder> d_matched;
+    int64_t d_audio_samples = 0;
+    std::map<double, fm_levels> d_levels;
+    tone_attempts d_attempts;
+    std::optional<tone_detection> d_last_packet;
+    outcome_counts d_outcomes;
+};
+
+} // namespace gr::backscatter::kernel

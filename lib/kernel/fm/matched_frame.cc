@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "matched_frame.h"
+#include "../numbers.h"
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr size_t MOST_SEARCHED_BITS = 48;
+// The energy of the known symbols that noise does not reach, even after all the fitting.
+constexpr double CLEAR_ENERGY = 28, CLEAR_ENERGY_PER_SYMBOL = 3.5;
+constexpr double WEAKEST_REPEAT = 0.3, SIDELOBE = 0.4; // of the first copy's
+
+size_t best_of(const std::vector<float>& matches)
+{
+    return std::max_element(matches.begin(), matches.end()) - matches.begin();
+}
+
+} // namespace
+
+known_symbols::known_symbols(const tone_config& config)
+{
+    const size_t size = config.plan.bits_per_symbol(), end = config.known_bits.size() / size;
+    first = end - std::min(end, MOST_SEARCHED_BITS / size);
+    for (size_t bit = first * size; bit < end * size; bit++) {
+        if (bit % size == 0)
+            values.push_back(0);
+        values.back() = values.back() << 1 | config.known_bits[bit];
+    }
+}
+
+matched_frame::matched_frame(const tone_config& config,
+                             const known_symbols& known,
+                             const symbol_shapes& shapes,
+                             const matched_candidate& candidate)
+    : d_config(config),
+      d_known(known),
+      d_shapes(shapes),
+      d_candidate(candidate),
+      d_tracker(shapes, candidate),
+      d_bank(shapes)
+{
+}
+
+double matched_frame::place() const
+{
+    return d_candidate.start - d_known.first * d_shapes.seconds();
+}
+
+bool matched_frame::includes(const matched_candidate& later) const
+{
+    if (d_symbols == 0)
+        return false;
+    const double symbols = (later.start - d_candidate.start) / d_shapes.seconds();
+    const bool is_repeat = std::abs(std::remainder(symbols, d_symbols)) < 0.5;
+    return symbols < d_symbols * d_config.repeats - 1 &&
+           (is_repeat || later.score < SIDELOBE * d_candidate.score);
+}
+
+bool matched_frame::advance(const sideband_store& store, bool has_ended)
+{
+    if (d_index == 0) {
+        d_first_energy = d_tracker.acquire(store, d_known.values);
+        if (d_first_energy < CLEAR_ENERGY + CLEAR_ENERGY_PER_SYMBOL * d_known.values.size())
+            return true;
+        d_start = d_tracker.start_of(-int(d_known.first));
+    }
+    while (true) {
+        if (has_ended &&
+            d_tracker.start_of(d_index) + d_shapes.seconds() / 2 > store.end_of_signal()) {
+            d_copies > 0 ? conclude() : fail(outcome::CUT_OFF);
+            return true;
+        }
+        if (!store.reaches(d_tracker.start_of(d_index + 1) + d_shapes.seconds() / 4))
+            return has_ended;
+        if (!read_symbol(store))
+            return true;
+    }
+}
+
+//! Returns whether there is more to read.
+bool matched_frame::read_symbol(const sideband_store& store)
+{
+    const size_t place = d_copy.size(), known = d_known.values.size();
+    const symbol_view seen = d_tracker.view(store, d_index++);
+    const std::vector<float>& matches =
+        d_copy.emplace_back(d_bank.match(d_tracker.combined(seen), d_tracker.swing()));
+    if (d_copies > 0 && place < known) {
+        d_known_energy += squared(matches[d_known.values[place]]);
+        if (place + 1 == known && d_known_energy < WEAKEST_REPEAT * d_first_energy) {
+            conclude();
+            return false;
+        }
+    } else if (place >= known) {
+        d_tracker.learn(seen, best_of(matches));
+    }
+
+    const size_t read = d_known.first + d_copy.size();
+    if (d_symbols == 0 && read >= symbols_for(d_config, d_config.header_bits)) {
+        d_bits = d_config.frame_bits(bits_of(d_copy, d_config.header_bits));
+        if (d_bits == 0) {
+            fail(outcome::HEADER);
+            return false;
+        }
+        d_symbols = symbols_for(d_config, d_bits);
+    }
+    if (d_symbols == 0 || read < d_symbols || end_copy())
+        return true;
+    conclude();
+    return false;
+}
+
+//! Returns whether another may follow.
+bool matched_frame::end_copy()
+{
+    if (bit_vector bits = bits_of(d_copy, d_bits); is_intact(bits)) {
+        if (d_intact_copy && bits != *d_intact_copy)
+            return false; // the first repeats were missed, and this is the tag's next frame
+        d_intact_copy = std::move(bits);
+    }
+    d_sum.resize(d_copy.size(), std::vector<float>(d_shapes.symbols()));
+    for (size_t k = 0; k < d_copy.size(); k++) {
+        for (size_t symbol = 0; symbol < d_shapes.symbols(); symbol++)
+            d_sum[k][symbol] += d_copy[k][symbol];
+    }
+    d_end = d_tracker.start_of(d_index);
+    d_copy.clear();
+    d_known_energy = 0;
+    d_index += d_known.first;
+    return ++d_copies < d_config.repeats;
+}
+
+bit_vector matched_frame::bits_of(const match_list& matches, size_t count) const
+{
+    const size_t size = d_config.plan.bits_per_symbol();
+    const size_t first = d_config.known_bits.size() - d_known.first * size;
+    bit_vector bits;
+    for (size_t bit = first; bit < first + count; bit++)
+        bits.push_back(best_of(matches[bit / size]) >> (size - 1 - bit % size) & 1);
+    return bits;
+}
+
+bool matched_frame::is_intact(const bit_vector& bits) const
+{
+    return d_config.check_bits > 0 && d_config.is_intact(bits);
+}
+
+void matched_frame::fail(const char* outcome)
+{
+    if (d_tracker.explains_signal())
+        d_result = { outcome };
+}
+
+void matched_frame::conclude()
+{
+    tone_detection frame;
+    frame.bits = d_intact_copy ? *d_intact_copy : bits_of(d_sum, d_bits);
+    frame.intact = d_intact_copy || is_intact(frame.bits);
+    // A tag with other waveforms can match these in part, and give sure but wrong symbols.
+    if (!frame.intact && !d_tracker.explains_signal())
+        return;
+    frame.start = d_start;
+    frame.end = d_end;
+    frame.copies = d_copies;
+    frame.clock_error = d_tracker.clock_error();
+    frame.tone_snr = d_tracker.energy() * d_copies;
+    frame.is_matched = true;
+    frame.confidence = 1;
+    const double gain = 2 * std::sqrt(std::max(0.0, d_tracker.energy()));
+    for (size_t k = d_known.values.size(); k < d_sum.size(); k++) {
+        const float best = d_sum[k][best_of(d_sum[k])];
+        double odds = 0;
+        for (const float match : d_sum[k])
+            odds += std::exp(gain * (match - best));
+        frame.confidence /= odds;
+    }
+    frame.trace = trace();
+    d_result = { outcome_of(frame, d_config), std::move(frame) };
+}
+
+frame_trace matched_frame::trace() const
+{
+    const size_t size = d_config.plan.bits_per_symbol();
+    std::vector<float> soft_bits;
+    for (size_t bit = 0; bit < std::min(size * d_sum.size(), frame_trace::MAX_POINTS); bit++) {
+        std::array<float, 2> best = {};
+        for (size_t symbol = 0; symbol < d_shapes.symbols(); symbol++) {
+            float& own = best[symbol >> (size - 1 - bit % size) & 1];
+            own = std::max(own, d_sum[bit / size][symbol]);
+        }
+        soft_bits.push_back(best[1] - best[0]);
+    }
+    bit_vector bits(soft_bits.size());
+    std::transform(
+        soft_bits.begin(), soft_bits.end(), bits.begin(), [](float soft) { return soft > 0; });
+    return trace_of(std::move(soft_bits), bits);
+}
+
+} // namespace gr::backscatter::kernel

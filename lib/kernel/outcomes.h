@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/backscatter/frame_check.h>
+#include <map>
+#include <string>
+
+namespace gr::backscatter::kernel {
+
+using outcome_counts = std::map<std::string, uint64_t>;
+
+//! What can become of a candidate (docs/command-line.md). Each has one address, to compare.
+namespace outcome {
+
+inline constexpr char PACKET[] = "packet", NOISE[] = "noise", CUT_OFF[] = "cut_off",
+                      CODING[] = "coding", SYNC[] = "sync", HEADER[] = "header",
+                      UNCERTAIN[] = "uncertain", CRC[] = "crc";
+
+//! Of a frame that was read to its end. Its confidence matters only if it has no CRC.
+inline const char* of_frame(const frame_check& check, bool is_intact, bool is_confident)
+{
+    if (check.check_bits > 0)
+        return is_intact ? +PACKET : +CRC;
+    return is_confident ? +PACKET : +UNCERTAIN;
+}
+
+} // namespace outcome
+} // namespace gr::backscatter::kernel
