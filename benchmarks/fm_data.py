@@ -7,15 +7,12 @@ The tag sends 8 bytes a frame with its clock 100 ppm fast, and each sideband is 
 station. A RECORDING of a station at its centre adds rows with that as the carrier.
 """
 
-import math
 import sys
 
-from gnuradio.backscatter.scene.levels import NARROW_BAND_HZ
 from gnuradio.backscatter.sources import open_recording
 
-from measuring import compare
+from measuring import compare, fm_conditions
 
-SIDEBAND_DB = -30
 # profile, settings, frames, C/N0 in dB-Hz
 POINTS = (
     ("fm-overlay", {"bit_rate": 100}, 30, (50, 42)),
@@ -25,16 +22,6 @@ POINTS = (
     ("fm-stereo", {"bit_rate": 3200}, 200, (72, 54)),
     ("fm-stereo", {"bit_rate": 3200, "pilot": False}, 200, (72, 54)),
 )
-
-
-def conditions(cn0_db: float) -> dict[str, float]:
-    return {
-        "tag_db": SIDEBAND_DB + 20 * math.log10(math.pi),
-        "cnr_db": cn0_db - SIDEBAND_DB - 10 * math.log10(NARROW_BAND_HZ),
-        "echoes": 0,
-        "clock_error_ppm": 100,
-        "gap": 0.02,
-    }
 
 
 def main() -> None:
@@ -47,7 +34,7 @@ def main() -> None:
             if carrier and name == "fm-stereo" and "pilot" not in settings:
                 continue  # a tag adds no pilot to a stereo station
             for cn0_db in levels[: 1 if carrier else None]:
-                cells = compare(name, settings | conditions(cn0_db), frames, 8, carrier=carrier)
+                cells = compare(name, settings | fm_conditions(cn0_db), frames, 8, carrier=carrier)
                 print(
                     f"| {label} | {name} | {settings} | {cn0_db} | {frames} | {cells} |", flush=True
                 )

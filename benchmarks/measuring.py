@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the benchmarks share."""
 
+import math
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Mapping, Sequence
 from random import Random
+
+SIDEBAND_DB, CNR_BAND_HZ = -30, 200e3
 
 
 def decode(*arguments: object) -> tuple[float, float, int]:
@@ -19,6 +22,16 @@ def decode(*arguments: object) -> tuple[float, float, int]:
     if status:
         sys.exit(f"decode failed with wait status {status}")
     return time.perf_counter() - start, usage.ru_maxrss / 1024, packets
+
+
+def fm_conditions(cn0_db: float) -> dict[str, float]:
+    """Each sideband is 30 dB under the station, with this C/N0 in dB-Hz."""
+    return {
+        "tag_db": SIDEBAND_DB + 20 * math.log10(math.pi),
+        "cnr_db": cn0_db - SIDEBAND_DB - 10 * math.log10(CNR_BAND_HZ),
+        "echoes": 0,
+        "gap": 0.02,
+    }
 
 
 def compare(

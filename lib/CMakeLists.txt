@@ -8,6 +8,7 @@ add_library(backscatter-kernel OBJECT
     kernel/channelizer.cc
     kernel/chip_clock.cc
     kernel/chip_fit.cc
+    kernel/chip_lanes.cc
     kernel/fft.cc
     kernel/fm_modulator.cc
     kernel/frame_demodulator.cc
@@ -16,6 +17,7 @@ add_library(backscatter-kernel OBJECT
     kernel/gaussian_noise.cc
     kernel/iq_envelope.cc
     kernel/keyer.cc
+    kernel/lane_combiner.cc
     kernel/level_meter.cc
     kernel/line_decoder.cc
     kernel/loudest_stretches.cc
@@ -71,6 +73,8 @@ add_library(backscatter-kernel OBJECT
     kernel/fm/tone_phases.cc
     kernel/fm/tone_reader.cc
     kernel/fm/tone_search.cc
+    kernel/ook/station_envelopes.cc
+    kernel/ook/station_scan.cc
     kernel/scene/fader.cc
     kernel/scene/radio_model.cc
     kernel/ucode/cycle_correlator.cc

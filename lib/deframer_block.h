@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/outcomes.h"
 #include "status_reporter.h"
 #include "stream_end.h"
 #include "stream_tags.h"
@@ -104,7 +105,7 @@ private:
         const std::lock_guard lock(d_outcomes_mutex);
         d_outcomes = d_finder.outcomes();
         for (const auto& [outcome, count] : d_withheld) {
-            d_outcomes["packet"] -= count;
+            d_outcomes[kernel::outcome::PACKET] -= count;
             d_outcomes[outcome] += count;
         }
     }

@@ -14,6 +14,9 @@ inline const pmt::pmt_t UTC = pmt::mp("utc");
 inline const pmt::pmt_t RESTART = pmt::mp("restart");           //!< since the input's start
 inline const pmt::pmt_t UTC_AT_START = pmt::mp("utc_at_start"); //!< of the input
 
+//! From an envelope_detector: a vector with an f32vector for each further station.
+inline const pmt::pmt_t OTHER_STATIONS = pmt::mp("other_stations");
+
 //! gr-soapy and gr-uhd repeat the tags of their first sample after an overflow.
 inline bool is_gap(const gr::tag_t& tag)
 {

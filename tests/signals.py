@@ -110,6 +110,16 @@ def on_station(tag, rate, tag_db=-15, phase=0, **conditions):
     return reflect(station(len(tag.switch), rate, **conditions), tag, tag_db, phase)
 
 
+def on_stations(tag, rate, tag_db, stations, cnr_db=30, seed=0, echoes=((0.2j, 4e-6),)):
+    """Each station is (offset, level in dB, the tag's phase on it). cnr_db is for 0 dB."""
+    count = len(tag.switch)
+    total = noise(count, seed) * np.sqrt(rate / 200e3 * 10 ** (-cnr_db / 10))
+    for index, (offset, level_db, phase) in enumerate(stations, 1):
+        carrier = station(count, rate, 100 * index + seed, echoes, offset, cnr_db=200)
+        total = total + 10 ** (level_db / 20) * reflect(carrier, tag, tag_db, phase)
+    return total
+
+
 def envelope(switch, rate, bit_rate, eb_n0_db, seed=0):
     """A float envelope with levels 10 and 12, in white noise."""
     deviation = np.sqrt(rate / bit_rate / 2 / 10 ** (eb_n0_db / 10))

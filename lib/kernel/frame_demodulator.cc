@@ -121,11 +121,8 @@ demodulated_frame demodulate_frame(const deframer_config& config,
     return frame;
 }
 
-frame_trace trace_of(const demodulated_frame& frame,
-                     const deframer_config& config,
-                     const sliding_buffer<float>& stream)
+bit_vector chips_of(const demodulated_frame& frame, const deframer_config& config)
 {
-    constexpr size_t POINTS_PER_CHIP = 4;
     bit_vector chips = config.sync_chips;
     unsigned state = config.state_after_sync;
     for (const uint8_t bit : frame.bits) {
@@ -133,6 +130,15 @@ frame_trace trace_of(const demodulated_frame& frame,
         chips.insert(chips.end(), branch.chips.begin(), branch.chips.end());
         state = branch.next_state;
     }
+    return chips;
+}
+
+frame_trace trace_of(const demodulated_frame& frame,
+                     const deframer_config& config,
+                     const sliding_buffer<float>& stream)
+{
+    constexpr size_t POINTS_PER_CHIP = 4;
+    bit_vector chips = chips_of(frame, config);
     chips.resize(std::min(chips.size(), frame_trace::MAX_POINTS / POINTS_PER_CHIP));
 
     const std::vector<double>& edges = frame.boundaries;

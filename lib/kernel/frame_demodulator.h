@@ -36,6 +36,9 @@ demodulated_frame demodulate_frame(const deframer_config& config,
                                    frame_shape shape,
                                    double wanted_evidence);
 
+//! From the sync word to the last bit, as they were decided.
+bit_vector chips_of(const demodulated_frame& frame, const deframer_config& config);
+
 //! The stream under a frame, averaged over half a chip.
 frame_trace trace_of(const demodulated_frame& frame,
                      const deframer_config& config,

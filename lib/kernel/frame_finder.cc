@@ -3,19 +3,11 @@
 #include <cmath>
 #include <limits>
 #include <stdexcept>
-#include <string_view>
 
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr const char* PACKET = "packet";
-constexpr const char* NOISE = "noise";
-constexpr const char* SYNC = "sync";
-constexpr const char* CODING = "coding";
-constexpr const char* HEADER = "header";
-constexpr const char* CRC = "crc";
-constexpr const char* UNCERTAIN = "uncertain";
-constexpr const char* CUT_OFF = "cut_off";
+using namespace outcome;
 
 constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
 constexpr double CLEARLY_WORSE_SCORE = 0.2;
@@ -55,9 +47,8 @@ deframer_config checked(deframer_config config)
 
 frame_finder::frame_finder(deframer_config config)
     : d_config(checked(std::move(config))),
-      d_search(d_config),
-      d_min_evidence(std::log(d_search.trials_per_chip() / d_config.false_alarms_per_chip)),
-      d_stream(-sync_search::lead_in(d_config)),
+      d_lanes(d_config),
+      d_min_evidence(std::log(d_lanes.trials_per_chip() / d_config.false_alarms_per_chip)),
       d_fixed_bits(d_config.header_bits == 0 ? d_config.frame_bits({}) : 0),
       d_first_candidate_bits(d_fixed_bits)
 {
@@ -65,34 +56,21 @@ frame_finder::frame_finder(deframer_config config)
 
 void frame_finder::push(const float* samples, size_t count, std::vector<detection>& out)
 {
-    if (count > 0 && d_stream.end() < 0) {
-        const std::vector<float> lead_in(-d_stream.end(), samples[0]);
-        append(lead_in.data(), lead_in.size());
-    }
-    append(samples, count);
+    d_lanes.push(samples, count, d_candidates);
     examine_candidates(out);
 }
 
 void frame_finder::finish(std::vector<detection>& out)
 {
-    if (d_stream.end() <= 0)
+    if (d_lanes.end() == 0)
         return;
-    d_stream_end = d_stream.end();
-    const std::vector<float> padding(d_config.samples_per_chip, d_stream[*d_stream_end - 1]);
-    while (d_search.settled_until() < *d_stream_end)
-        append(padding.data(), padding.size());
+    d_stream_end = d_lanes.end();
+    d_lanes.finish(d_candidates);
     examine_candidates(out);
     release_before(std::numeric_limits<double>::infinity(), out);
 
-    d_search = sync_search(d_config);
-    d_stream = sliding_buffer<float>(-sync_search::lead_in(d_config));
+    d_lanes = chip_lanes(d_config);
     d_stream_end.reset();
-}
-
-void frame_finder::append(const float* samples, size_t count)
-{
-    d_stream.append(samples, count);
-    d_search.push(samples, count, d_candidates);
 }
 
 void frame_finder::examine_candidates(std::vector<detection>& out)
@@ -100,7 +78,7 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
     for (; !d_candidates.empty();
          d_candidates.pop_front(), d_first_candidate_bits = d_fixed_bits) {
         release_before(d_candidates.front().start, out);
-        if (d_search.settled_until() < sidelobe_reach(d_candidates.front()) && !d_stream_end)
+        if (d_lanes.settled_until() < sidelobe_reach(d_candidates.front()) && !d_stream_end)
             break;
         if (is_outdone(d_candidates.front()))
             continue;
@@ -110,9 +88,9 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
         contend(std::move(*next), d_candidates.front());
     }
     const double unsettled =
-        d_candidates.empty() ? d_search.settled_until() : d_candidates.front().start;
+        d_candidates.empty() ? d_lanes.settled_until() : d_candidates.front().start;
     release_before(unsettled, out);
-    d_stream.forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
+    d_lanes.forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
 }
 
 double frame_finder::sidelobe_reach(const candidate& start) const
@@ -128,7 +106,7 @@ bool frame_finder::is_outdone(const candidate& start) const
         if (start.score < later.score - CLEARLY_WORSE_SCORE)
             return true;
     }
-    if (!d_held || std::string_view(d_held->outcome) != PACKET)
+    if (!d_held || d_held->outcome != PACKET)
         return false;
     // Within a bit of a proven frame's start, this may still be a better view of it.
     const double chips_later = start.start / d_config.samples_per_chip - d_held->frame->start;
@@ -138,41 +116,41 @@ bool frame_finder::is_outdone(const candidate& start) const
 
 std::optional<frame_finder::attempt> frame_finder::examine(const candidate& start)
 {
-    const auto demodulate = [&](frame_shape shape) -> std::optional<demodulated_frame> {
-        if (frame_span(d_config, start, shape).second > d_stream.end() && !d_stream_end)
+    const auto demodulate = [&](frame_shape shape) -> std::optional<combined_frame> {
+        if (frame_span(d_config, start, shape).second > d_lanes.end() && !d_stream_end)
             return std::nullopt;
         const size_t free_bits = shape.bits - std::min<size_t>(shape.bits, d_config.check_bits);
-        return demodulate_frame(d_config, d_stream, start, shape, evidence_needed(free_bits));
+        return demodulate_lanes(d_config, d_lanes, start, shape, evidence_needed(free_bits));
     };
 
     if (d_first_candidate_bits == 0) {
         auto header = demodulate({ d_config.header_bits + HEADER_LOOKAHEAD_BITS, false, true });
         if (!header)
             return std::nullopt;
-        if (is_cut_off(*header))
-            return attempt{ stage_or_noise(CUT_OFF, header->sync_fit) };
-        header->bits.resize(d_config.header_bits);
-        d_first_candidate_bits = d_config.frame_bits(header->bits);
+        if (is_cut_off(header->frame))
+            return attempt{ stage_or_noise(CUT_OFF, *header) };
+        header->frame.bits.resize(d_config.header_bits);
+        d_first_candidate_bits = d_config.frame_bits(header->frame.bits);
         if (d_first_candidate_bits == 0)
-            return attempt{ stage_or_noise(HEADER, header->sync_fit) };
+            return attempt{ stage_or_noise(HEADER, *header) };
     }
     const auto frame = demodulate({ d_first_candidate_bits, d_config.closing_bit });
     return frame ? std::optional(judge(*frame)) : std::nullopt;
 }
 
-frame_finder::attempt frame_finder::judge(const demodulated_frame& frame) const
+frame_finder::attempt frame_finder::judge(const combined_frame& reading) const
 {
+    const demodulated_frame& frame = reading.frame;
     if (is_cut_off(frame))
-        return { stage_or_noise(CUT_OFF, frame.sync_fit) };
+        return { stage_or_noise(CUT_OFF, reading) };
 
     const chip_fit& fit = frame.fit;
-    const double bits = frame.bits.size();
+    const double bits = frame.bits.size(), evidence = fit.evidence - reading.evidence_cost;
     const bool has_crc = d_config.check_bits > 0;
-    const bool intact = has_crc &&
-                        fit.evidence >= evidence_needed(bits - d_config.check_bits) &&
+    const bool intact = has_crc && evidence >= evidence_needed(bits - d_config.check_bits) &&
                         d_config.is_intact(frame.bits);
-    if (!intact && fit.evidence < evidence_needed(bits))
-        return { stage_or_noise(CODING, frame.sync_fit) };
+    if (!intact && evidence < evidence_needed(bits))
+        return { stage_or_noise(CODING, reading) };
 
     // A strong signal with another sync word, or with this one misaligned, fits well too.
     const double explained =
@@ -193,10 +171,12 @@ frame_finder::attempt frame_finder::judge(const demodulated_frame& frame) const
     found.noise = fit.noise;
     found.confidence = frame.confidence;
     found.intact = intact;
-    const bool good = has_crc ? intact : frame.confidence >= d_config.min_confidence;
-    if (good || d_config.keep_bad)
-        found.trace = trace_of(frame, d_config, d_stream);
-    return { good ? PACKET : has_crc ? CRC : UNCERTAIN, std::move(found), fit.evidence };
+    found.lanes = reading.lanes;
+    const char* result =
+        of_frame(d_config, intact, frame.confidence >= d_config.min_confidence);
+    if (result == PACKET || d_config.keep_bad)
+        found.trace = trace_of(frame, d_config, reading.stream ? *reading.stream : d_lanes[0]);
+    return { result, std::move(found), evidence };
 }
 
 //! Noise gets 2^free_bits tries at every place, one for each frame that could be sent.
@@ -205,9 +185,11 @@ double frame_finder::evidence_needed(double free_bits) const
     return d_min_evidence + free_bits * std::log(2.0);
 }
 
-const char* frame_finder::stage_or_noise(const char* stage, const chip_fit& sync_fit) const
+const char* frame_finder::stage_or_noise(const char* stage, const combined_frame& reading) const
 {
-    return sync_fit.evidence >= evidence_needed(0) ? stage : NOISE;
+    return reading.frame.sync_fit.evidence - reading.evidence_cost >= evidence_needed(0)
+               ? stage
+               : NOISE;
 }
 
 double frame_finder::data_end(const demodulated_frame& frame) const
@@ -245,7 +227,7 @@ void frame_finder::release_before(double sample, std::vector<detection>& out)
     if (!d_held || sample / d_config.samples_per_chip < d_held->frame->end - SLACK_CHIPS)
         return;
     d_outcomes[d_held->outcome]++;
-    if (d_config.keep_bad || std::string_view(d_held->outcome) == PACKET)
+    if (d_config.keep_bad || d_held->outcome == PACKET)
         out.push_back(std::move(*d_held->frame));
     d_held.reset();
 }

@@ -20,8 +20,8 @@ inline constexpr char PACKET[] = "packet", NOISE[] = "noise", CUT_OFF[] = "cut_o
 inline const char* of_frame(const frame_check& check, bool is_intact, bool is_confident)
 {
     if (check.check_bits > 0)
-        return is_intact ? +PACKET : +CRC;
-    return is_confident ? +PACKET : +UNCERTAIN;
+        return is_intact ? PACKET : CRC;
+    return is_confident ? PACKET : UNCERTAIN;
 }
 
 } // namespace outcome

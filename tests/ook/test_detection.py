@@ -58,7 +58,8 @@ def test_without_a_crc_doubtful_frames_are_held_back():
     everything, _ = receive(samples, 16e3, keep_bad=True)
     assert tag.tally(trusted)[1] < tag.tally(everything)[1] / 2
     assert len(everything) == len(trusted) + outcomes["uncertain"]
-    assert [p for p in everything if p["confidence"] >= 0.8] == trusted
+    assert all(p["trusted"] == (p["confidence"] >= 0.8) for p in everything)
+    assert [p for p in everything if p.pop("trusted")] == trusted
 
 
 @pytest.mark.parametrize(
@@ -95,7 +96,7 @@ def test_the_channel_filter_picks_one_station_beside_a_stronger_one():
     neighbour = signals.station(len(tag.switch), rate, 5, [(0.5, 3e-6)], -50e3, cnr_db=60)
     samples = signals.on_station(tag, rate, -25, offset=-450e3) + 10 * neighbour + 0.3
     assert payloads(receive(samples, rate, settings=settings)[0]) == tag.payloads
-    assert receive(samples, rate)[0] == []
+    assert receive(samples, rate, settings={"stations": 1})[0] == []
 
 
 def test_dc_offset_and_iq_imbalance_are_removed():

@@ -43,6 +43,7 @@ struct detection {
     double noise = 0;      //!< standard deviation of a chip's mean
     double confidence = 0; //!< the probability that every bit is right
     bool intact = false;   //!< there is a CRC, and it holds
+    unsigned lanes = 1;    //!< how many streams were combined
     frame_trace trace;     //!< the input, from the sync word on
 };
 

@@ -16,7 +16,10 @@ struct envelope_config {
     std::vector<gr_complex> taps = { 1 }; //!< of the channel filter
     unsigned decimation = 1;
     bool cancel_ripple = false; //!< for a carrier of constant amplitude, as FM is
-    bool whiten = false;        //!< for a noise-like one
+    //! At most so many FM stations are detected. Those besides the first go into stream tags.
+    unsigned stations = 1;
+    double offset = 0, channel_width = 0; //!< of the taps, in Hz
+    bool whiten = false;                  //!< for a noise-like one
 
     double inputs_per_output() const { return sample_rate / (chip_rate * samples_per_chip); }
 };

@@ -87,7 +87,7 @@ void ble_finder::take_batch(const gr_complex* interleaved, std::vector<ble_detec
     for (ble_detection& packet : found) {
         if (packet.intact && is_image(packet))
             continue;
-        d_outcomes[packet.intact ? "packet" : "crc"]++;
+        d_outcomes[packet.intact ? outcome::PACKET : outcome::CRC]++;
         if (packet.intact) {
             d_recent.erase(d_recent.begin(),
                            d_recent.begin() + (d_recent.size() > d_channels.size()));
@@ -124,7 +124,7 @@ void ble_finder::examine(channel& at, std::vector<ble_detection>& found)
     auto reading = (place.swapped ? *at.swapped_reader : at.reader)
                        .read({ at.search.stream(), at.wide }, place);
     if (!reading) {
-        d_outcomes["noise"]++;
+        d_outcomes[outcome::NOISE]++;
         return;
     }
     ble_detection& packet = *reading;
@@ -132,9 +132,9 @@ void ble_finder::examine(channel& at, std::vector<ble_detection>& found)
         at.taken_until = packet.end * BLE_CHANNEL_RATE - SLACK;
     // A tag's mirror image is inverted too, and is not worth a complaint.
     if (!packet.intact && (place.swapped || !packet.is_clear))
-        d_outcomes["noise"]++;
+        d_outcomes[outcome::NOISE]++;
     else if (!packet.intact && d_end && packet.end * BLE_CHANNEL_RATE > *d_end + SLACK)
-        d_outcomes["cut_off"]++;
+        d_outcomes[outcome::CUT_OFF]++;
     else
         found.push_back(std::move(packet));
 }

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "../outcomes.h"
 #include "../channel_filter.h"
 #include "packet_reader.h"
-#include <map>
-#include <string>
 
 namespace gr::backscatter::kernel {
 
@@ -18,7 +17,7 @@ public:
     //! Flushes, and is then ready for a new stream.
     void finish(std::vector<ble_detection>& out);
 
-    const std::map<std::string, uint64_t>& outcomes() const { return d_outcomes; }
+    const outcome_counts& outcomes() const { return d_outcomes; }
 
 private:
     struct channel {
@@ -44,7 +43,7 @@ private:
     int64_t d_position = 0;            //!< at the search's rate
     std::optional<int64_t> d_end;
     std::vector<ble_detection> d_recent;
-    std::map<std::string, uint64_t> d_outcomes;
+    outcome_counts d_outcomes;
 };
 
 } // namespace gr::backscatter::kernel

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "../outcomes.h"
 #include <gnuradio/backscatter/pulse.h>
 #include <cstdint>
-#include <map>
-#include <string>
 #include <vector>
 
 namespace gr::backscatter::kernel {
@@ -18,7 +17,7 @@ public:
     void push(const float* power, size_t count, std::vector<pulse>& out);
     void finish(std::vector<pulse>& out);
 
-    const std::map<std::string, uint64_t>& outcomes() const { return d_outcomes; }
+    const outcome_counts& outcomes() const { return d_outcomes; }
 
 private:
     void end_pulse(std::vector<pulse>& out);
@@ -26,7 +25,7 @@ private:
     double d_sample_rate;
     int64_t d_position = 0, d_start = -1, d_quiet_samples = 0;
     double d_floor = 0, d_energy = 0;
-    std::map<std::string, uint64_t> d_outcomes;
+    outcome_counts d_outcomes;
 };
 
 } // namespace gr::backscatter::kernel

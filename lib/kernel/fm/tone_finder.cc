@@ -94,7 +94,7 @@ std::optional<tone_attempt> tone_finder::examine(const tone_candidate& candidate
         return std::nullopt;
     const unsigned bits = *now.frame_bits;
     if (bits == 0)
-        return failed(is_cut_off(d_config.header_bits) ? +outcome::CUT_OFF : +outcome::HEADER);
+        return failed(is_cut_off(d_config.header_bits) ? outcome::CUT_OFF : outcome::HEADER);
     if (must_wait_for(reader.reach(start, d_config.repeats * (symbols_for(bits) + 1))))
         return std::nullopt;
     if (is_cut_off(bits))

@@ -50,10 +50,10 @@ void ucode_channel::take_frames(std::vector<ucode_detection>& out, outcome_count
 {
     while (!d_candidates.empty() && (d_has_ended || d_slices.end() >= d_awaited)) {
         if (d_candidates[0].grid.start >= d_taken_until) {
-            const char* outcome = examine(d_candidates[0], out);
-            if (!outcome)
+            const char* result = examine(d_candidates[0], out);
+            if (!result)
                 break;
-            outcomes[outcome]++;
+            outcomes[result]++;
         }
         d_candidates.pop_front();
     }
@@ -76,18 +76,20 @@ const char* ucode_channel::examine(const ucode_candidate& candidate,
             return nullptr;
         grid = refined(candidate.grid, count);
         if (slice_store::bit_start(grid, count - 0.5) > d_slices.end())
-            return is_clear ? "cut_off" : "noise";
+            return is_clear ? outcome::CUT_OFF : outcome::NOISE;
         reading = read(grid, count);
         reading.bits.erase(reading.bits.begin(), reading.bits.begin() + known);
         if (pass == 0 && (count = known + d_config.frame_bits(reading.bits)) == known)
-            return is_clear ? "header" : "noise";
+            return is_clear ? outcome::HEADER : outcome::NOISE;
     }
 
     const bool has_crc = d_config.check_bits > 0;
     const bool intact = has_crc && d_config.is_intact(reading.bits);
     if (!intact && !(d_config.header_bits > 0 && is_clear) && reading.snr < MIN_UNCHECKED_SNR)
-        return "noise";
-    const bool is_good = has_crc ? intact : reading.confidence >= d_config.min_confidence;
+        return outcome::NOISE;
+    const char* result =
+        outcome::of_frame(d_config, intact, reading.confidence >= d_config.min_confidence);
+    const bool is_good = result == outcome::PACKET;
     const double end = slice_store::bit_start(grid, known + reading.bits.size());
     if (is_good)
         d_taken_until = end - PER_BIT / 2;
@@ -108,14 +110,18 @@ const char* ucode_channel::examine(const ucode_candidate& candidate,
                         intact,
                         trace_of(d_slices.bit_tones(grid, sent.size()), sent) });
     }
-    return is_good ? "packet" : has_crc ? "crc" : "uncertain";
+    return result;
+}
+
+double ucode_channel::slowest_clock(const bit_grid& grid) const
+{
+    return std::max(grid.clock_error - 2 * d_search.clock_spacing(),
+                    -1.5 * d_search.clock_tolerance());
 }
 
 bool ucode_channel::must_wait_for(const bit_grid& grid, size_t bits)
 {
-    const double slowest = std::max(grid.clock_error - 2 * d_search.clock_spacing(),
-                                    -1.5 * d_search.clock_tolerance());
-    d_awaited = slice_store::bit_start({ grid.start, slowest }, bits + 2);
+    d_awaited = slice_store::bit_start({ grid.start, slowest_clock(grid) }, bits + 2);
     return !d_has_ended && d_slices.end() < d_awaited;
 }
 
@@ -127,7 +133,7 @@ bit_grid ucode_channel::refined(bit_grid grid, size_t count) const
 {
     const double turn_per_error = TURN * d_slices.cycles_per_bit();
     const double limit = 1.5 * d_search.clock_tolerance();
-    const double lowest = std::max(grid.clock_error - 2 * d_search.clock_spacing(), -limit);
+    const double lowest = slowest_clock(grid);
     const double first_start = grid.start;
     double reach = std::min(TURN / 2, 1.5 * d_search.clock_spacing() * turn_per_error);
     for (size_t used = d_config.known_bits.size();; used = std::min(2 * used, count)) {

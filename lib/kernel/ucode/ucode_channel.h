@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "../outcomes.h"
 #include "ucode_decider.h"
 #include "ucode_search.h"
-#include <map>
-#include <string>
 
 namespace gr::backscatter::kernel {
-
-using outcome_counts = std::map<std::string, uint64_t>;
 
 //! Finds the frames of the tag at one chip rate.
 class ucode_channel
@@ -21,6 +18,8 @@ public:
 
 private:
     const char* examine(const ucode_candidate& candidate, std::vector<ucode_detection>& out);
+    //! That refining can arrive at.
+    double slowest_clock(const bit_grid& grid) const;
     bool must_wait_for(const bit_grid& grid, size_t bits);
     bit_grid refined(bit_grid grid, size_t count) const;
     ucode_reading read(const bit_grid& grid, size_t count) const;

@@ -18,6 +18,9 @@ void bind_receiving(py::module& m)
         .def_readwrite("taps", &envelope_config::taps)
         .def_readwrite("decimation", &envelope_config::decimation)
         .def_readwrite("cancel_ripple", &envelope_config::cancel_ripple)
+        .def_readwrite("stations", &envelope_config::stations)
+        .def_readwrite("offset", &envelope_config::offset)
+        .def_readwrite("channel_width", &envelope_config::channel_width)
         .def_readwrite("whiten", &envelope_config::whiten);
 
     block_class<envelope_detector>(m, "envelope_detector")
@@ -54,6 +57,7 @@ void bind_receiving(py::module& m)
         .def_readonly("level_on", &detection::level_on)
         .def_readonly("noise", &detection::noise)
         .def_readonly("confidence", &detection::confidence)
+        .def_readonly("lanes", &detection::lanes)
         .def_readonly("intact", &detection::intact);
 
     py::class_<time_origin>(m, "time_origin")

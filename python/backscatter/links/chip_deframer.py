@@ -13,8 +13,8 @@ from .stages import NO_STREAMS, PacketSource, decibels, least_kept, packet_of, s
 
 SECONDS_PER_HOUR = 3600
 
-# From the soft chips' levels with the switch off and on, to further keys of the packet.
-LevelReport = Callable[[float, float], Packet]
+# Gives further keys of the packet.
+LevelReport = Callable[[_native.detection], Packet]
 
 
 class ChipDeframer(PacketSource):
@@ -25,7 +25,7 @@ class ChipDeframer(PacketSource):
         samples_per_chip: int,
         is_best: bool,
         keep_bad: bool,
-        levels: LevelReport = lambda _off, _on: {},
+        levels: LevelReport = lambda _: {},
     ) -> None:
         super().__init__(name, streams(1, "float"), NO_STREAMS)
         settings = settings_of(profile, ChipSettings)
@@ -62,6 +62,6 @@ class _Reporter:
                 **trust_of(found.confidence, self.profile, self.least_confidence),
                 "snr_db": decibels(chip_snr * self.coded.code.chips_per_bit / 2),
                 "clock_error_ppm": round(found.clock_error * 1e6),
-                **self.levels(found.level_off, found.level_on),
+                **self.levels(found),
             }
         )

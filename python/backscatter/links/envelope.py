@@ -55,4 +55,5 @@ def narrow_to(config: _native.envelope_config, width: float, offset: float) -> N
     time = np.arange(-reach, reach + 1)
     low_pass = np.sinc(share * time) * np.kaiser(len(time), KAISER_BETA)
     config.taps = list(low_pass / low_pass.sum() * np.exp(2j * np.pi * centre * time))
+    config.offset, config.channel_width = offset, width
     config.decimation = int(config.sample_rate // width)

@@ -2,7 +2,10 @@
 """The receiver's second stage: the envelope to packets."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
+from ... import _native
 from ...framing.packet import Packet
 from ...settings import checked
 from ..chip_deframer import ChipDeframer
@@ -32,11 +35,20 @@ class ook_deframer(ChipDeframer):
         is_power = checked("input_type", INPUT_TYPE, input_type) == "complex"
         levels = _unknown if detector == "analog" else _of_powers if is_power else _of_amplitudes
         super().__init__(
-            "ook_deframer", profile, SAMPLES_PER_CHIP, detector == "best", keep_bad, levels
+            "ook_deframer",
+            profile,
+            SAMPLES_PER_CHIP,
+            detector == "best",
+            keep_bad,
+            partial(_keys, levels),
         )
         bands = carrier_bands(settings.carrier, settings.offset, settings.channel_width)
         label = "comparator" if detector == "analog" else "power" if is_power else "envelope"
         self._explain(Legend(profile.name, label, bands))
+
+
+def _keys(levels: Callable[[float, float], Packet], found: _native.detection) -> Packet:
+    return {**levels(found.level_off, found.level_on), "stations": found.lanes}
 
 
 def _of_amplitudes(off: float, on: float) -> Packet:

@@ -21,6 +21,7 @@ class ook_demodulator(gr.hier_block2):
 
     `best` filters the carrier's channel and removes an FM station's ripple or whitens TV.
     `paper` takes the power of the whole band. `analog` gives the 0 and 1 of a tag's receiver.
+    The envelopes of further FM stations go to the deframer as stream tags.
     """
 
     def __init__(
@@ -40,6 +41,8 @@ class ook_demodulator(gr.hier_block2):
         if detector == "best" and is_iq:
             narrow_to(config, settings.channel_width, settings.offset)
             config.cancel_ripple = settings.carrier == "fm"
+            if config.cancel_ripple and config.decimation > 1:
+                config.stations = settings.stations
             has_long_chips = rate / config.decimation >= MIN_WHITENED_SAMPLES * settings.chip_rate
             config.whiten = settings.carrier in WIDE_CARRIERS and has_long_chips
         after = [_analog_receiver(settings, is_iq)] if detector == "analog" else []

@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 from ...settings import setting
-from ...values import Choice, Number
+from ...values import Choice, Integer, Number
 from ..chip_settings import ChipSettings
 from ..envelope import WIDE_CARRIERS, channel_width
 from ..interface import DETECTOR
@@ -18,6 +18,9 @@ class OokSettings(ChipSettings):
     carrier: str = setting("fm", Choice("fm", "steady", *WIDE_CARRIERS), "what the tag reflects")
     offset: float = setting(
         0.0, Number(-100e6, 100e6), "the carrier's distance from the centre, Hz"
+    )
+    stations: int = setting(
+        4, Integer(1, 8), "the most FM stations in the capture that are combined"
     )
     envelope_mv: float = setting(
         200.0, Number(0.1, 1e4), "analog detector: the carrier at the tag's envelope detector"

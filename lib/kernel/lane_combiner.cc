@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "lane_combiner.h"
+#include "numbers.h"
+#include "stream_window.h"
+
+namespace gr::backscatter::kernel {
+namespace {
+
+// Each further weight adds half a degree of freedom to the tail of the evidence.
+constexpr double EVIDENCE_PER_LANE = 1.7;
+constexpr double WORTH_REWEIGHING = 0.6; // of the wanted evidence
+
+struct lane_view {
+    const sliding_buffer<float>& stream;
+    stream_window window;
+    chip_fit fit = {};
+    double weight = 0;
+};
+
+void weigh(lane_view& lane,
+           const bit_vector& chips,
+           const std::vector<double>& edges,
+           int64_t first)
+{
+    std::vector<double> measured(chips.size());
+    for (size_t k = 0; k < chips.size(); k++)
+        measured[k] = lane.window.mean(edges[k] - first, edges[k + 1] - first);
+    lane.fit = chip_fit(measured, to_symbols(chips));
+    // Noise alone gives an evidence of a half, and a lane with no more is left out.
+    const double trust = lane.fit.evidence > 0.5 ? 1 - 0.5 / lane.fit.evidence : 0;
+    lane.weight = trust * lane.fit.amplitude / squared(lane.fit.noise);
+}
+
+sliding_buffer<float> sum_of(const std::vector<lane_view>& lanes, int64_t first, int64_t end)
+{
+    const auto share = [](const lane_view& lane) { return lane.weight * lane.fit.amplitude; };
+    const lane_view& best =
+        *std::max_element(lanes.begin(), lanes.end(), [&](const auto& a, const auto& b) {
+            return share(a) < share(b);
+        });
+    double total = 1e-300;
+    for (const lane_view& lane : lanes)
+        total += share(lane);
+
+    sliding_buffer<float> sum(first);
+    float* out = sum.grow(end - first);
+    std::fill_n(out, end - first, best.fit.level);
+    for (const lane_view& lane : lanes) {
+        const float gain = lane.weight * best.fit.amplitude / total, level = lane.fit.level;
+        const float* in = lane.stream.at(first);
+        for (int64_t i = 0; i < end - first; i++)
+            out[i] += gain * (in[i] - level);
+    }
+    return sum;
+}
+
+} // namespace
+
+combined_frame demodulate_lanes(const deframer_config& config,
+                                const chip_lanes& lanes,
+                                const candidate& start,
+                                frame_shape shape,
+                                double wanted_evidence)
+{
+    const auto span = frame_span(config, start, shape);
+    const int64_t first = span.first, end = std::min(span.second, lanes.end());
+    std::vector<lane_view> views;
+    for (size_t k = 1; k < lanes.size(); k++) {
+        if (lanes.has_signal(k, first))
+            views.push_back({ lanes[k], stream_window(lanes[k], first, span.second) });
+    }
+    if (views.empty())
+        return { demodulate_frame(config, lanes[0], start, shape, wanted_evidence) };
+    views.push_back({ lanes[0], stream_window(lanes[0], first, span.second) });
+
+    const double cost = EVIDENCE_PER_LANE * (views.size() - 1);
+    const auto read = [&](const bit_vector& chips, const std::vector<double>& edges) {
+        combined_frame result{ {}, {}, 0, cost };
+        for (lane_view& lane : views) {
+            weigh(lane, chips, edges, first);
+            result.lanes += lane.weight != 0;
+        }
+        result.stream = sum_of(views, first, end);
+        result.frame =
+            demodulate_frame(config, *result.stream, start, shape, wanted_evidence + cost);
+        return result;
+    };
+    std::vector<double> edges;
+    for (size_t k = 0; k <= config.sync_chips.size(); k++)
+        edges.push_back(start.start + k * start.chip_length);
+    combined_frame by_sync = read(config.sync_chips, edges);
+    if (by_sync.frame.fit.evidence < WORTH_REWEIGHING * (wanted_evidence + cost))
+        return by_sync;
+    return read(chips_of(by_sync.frame, config), by_sync.frame.boundaries);
+}
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "../iq_envelope.h"
+#include "station_scan.h"
+#include <utility>
+
+namespace gr::backscatter::kernel {
+
+/*!
+ * The envelope of the station that was named, and in step with it those of the strongest others
+ * in the capture. A tag keys them all, each in another phase.
+ */
+class station_envelopes
+{
+public:
+    //! A run of each other station, of one length. A place without a station has zeros.
+    struct others {
+        int64_t position; //!< in the output
+        std::vector<std::vector<float>> envelopes;
+    };
+
+    explicit station_envelopes(const envelope_config& config);
+
+    void push(const gr_complex* samples, size_t count, std::vector<float>& out);
+    void finish(std::vector<float>& out);
+
+    //! For the output since the last call.
+    std::vector<others> take_others() { return std::exchange(d_others, {}); }
+
+private:
+    struct slot {
+        std::optional<iq_envelope> detector;
+        double hz = 0;
+        std::vector<float> waiting; //!< from d_given on
+    };
+
+    void detect(const gr_complex* samples, size_t count);
+    void choose_stations();
+    void give(bool has_ended, std::vector<float>& out);
+
+    envelope_config d_config;
+    station_scan d_scan;
+    slot d_named;
+    std::vector<slot> d_slots;
+    std::optional<std::vector<gr_complex>> d_opening; //!< held until the first scan has ended
+    int64_t d_taken = 0, d_given = 0;
+    std::vector<others> d_others;
+};
+
+} // namespace gr::backscatter::kernel
