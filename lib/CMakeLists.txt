@@ -1,40 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
+if(BACKSCATTER_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer -UNDEBUG)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_link_options(${sanitizers})
+endif()
+
 # The signal processing, which knows nothing of the scheduler.
 add_library(backscatter-kernel OBJECT
-    kernel/arrival_clock.cc
     kernel/box_resampler.cc
     kernel/channel_filter.cc
     kernel/channelizer.cc
-    kernel/chip_clock.cc
-    kernel/chip_fit.cc
-    kernel/chip_lanes.cc
     kernel/fft.cc
-    kernel/fm_modulator.cc
-    kernel/frame_demodulator.cc
-    kernel/frame_estimate.cc
-    kernel/frame_finder.cc
-    kernel/gaussian_noise.cc
-    kernel/iq_envelope.cc
     kernel/keyer.cc
-    kernel/lane_combiner.cc
-    kernel/level_meter.cc
-    kernel/line_decoder.cc
     kernel/loudest_stretches.cc
-    kernel/mirror_loop.cc
     kernel/numbers.cc
     kernel/rate_converter.cc
-    kernel/ripple_canceller.cc
-    kernel/ripple_features.cc
-    kernel/ripple_fit.cc
-    kernel/sample_converter.cc
-    kernel/sample_file.cc
-    kernel/stream_window.cc
-    kernel/sync_search.cc
-    kernel/tag_comparator.cc
-    kernel/trend.cc
     kernel/vectors.cc
-    kernel/whitened_power.cc
     kernel/ble/address_search.cc
     kernel/ble/ble_finder.cc
     kernel/ble/channel_splitter.cc
@@ -46,6 +29,17 @@ add_library(backscatter-kernel OBJECT
     kernel/ble/pulse_finder.cc
     kernel/ble/two_clocks.cc
     kernel/ble/wide_tones.cc
+    kernel/chips/chip_clock.cc
+    kernel/chips/chip_fit.cc
+    kernel/chips/chip_lanes.cc
+    kernel/chips/frame_demodulator.cc
+    kernel/chips/frame_estimate.cc
+    kernel/chips/frame_finder.cc
+    kernel/chips/lane_combiner.cc
+    kernel/chips/line_decoder.cc
+    kernel/chips/stream_window.cc
+    kernel/chips/sync_search.cc
+    kernel/chips/trend.cc
     kernel/fm/audio_frames.cc
     kernel/fm/coherence.cc
     kernel/fm/delay_search.cc
@@ -73,10 +67,23 @@ add_library(backscatter-kernel OBJECT
     kernel/fm/tone_phases.cc
     kernel/fm/tone_reader.cc
     kernel/fm/tone_search.cc
+    kernel/ook/iq_envelope.cc
+    kernel/ook/ripple_canceller.cc
+    kernel/ook/ripple_features.cc
+    kernel/ook/ripple_fit.cc
     kernel/ook/station_envelopes.cc
     kernel/ook/station_scan.cc
+    kernel/ook/tag_comparator.cc
+    kernel/ook/whitened_power.cc
     kernel/scene/fader.cc
+    kernel/scene/fm_modulator.cc
+    kernel/scene/gaussian_noise.cc
+    kernel/scene/mirror_loop.cc
     kernel/scene/radio_model.cc
+    kernel/sources/arrival_clock.cc
+    kernel/sources/level_meter.cc
+    kernel/sources/sample_converter.cc
+    kernel/sources/sample_file.cc
     kernel/ucode/cycle_correlator.cc
     kernel/ucode/slice_store.cc
     kernel/ucode/ucode_channel.cc

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/tag_comparator.h"
+#include "kernel/ook/tag_comparator.h"
 #include <gnuradio/backscatter/analog_receiver.h>
 #include <gnuradio/io_signature.h>
 

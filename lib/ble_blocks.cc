@@ -31,9 +31,12 @@ ble_splitter::sptr ble_splitter::make(double sample_rate, const std::vector<doub
 
 deframer::sptr make_ble_deframer(const ble_config& config, pdu_maker<ble_detection> make_pdu)
 {
-    return gnuradio::make_block_sptr<
+    const auto block = gnuradio::make_block_sptr<
         deframer_block<kernel::ble_finder, ble_detection, gr_complex>>(
         "ble_deframer", config, std::move(make_pdu));
+    if (config.channels.size() == 1)
+        block->accept_source(BLE_WIDE_RATE);
+    return block;
 }
 
 deframer::sptr make_pulse_deframer(double sample_rate, pdu_maker<pulse> make_pdu)

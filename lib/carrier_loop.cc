@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/mirror_loop.h"
+#include "kernel/scene/mirror_loop.h"
 #include <gnuradio/backscatter/carrier_loop.h>
 #include <gnuradio/io_signature.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "deframer_block.h"
-#include "kernel/frame_finder.h"
+#include "kernel/chips/frame_finder.h"
 #include <gnuradio/backscatter/chip_deframer.h>
 
 namespace gr::backscatter {

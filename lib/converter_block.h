@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "buffer_size.h"
 #include "pending_output.h"
 #include "stream_end.h"
 #include "stream_tags.h"
@@ -63,9 +64,7 @@ protected:
     {
         restart(0);
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
-        // Sizes the buffer upstream. With the default size, waking threads would cost more
-        // than the kernel does.
-        this->set_relative_rate(1, PREFERRED_INPUT);
+        ask_for_long_inputs(*this);
         // Lets it run on while the next block is busy with a frame.
         this->set_min_output_buffer(0, std::clamp<long>(output_rate / 30, 1 << 14, 1 << 18));
     }
@@ -74,7 +73,7 @@ protected:
     virtual void after_work(Kernel&, uint64_t /* first */) {}
 
 private:
-    static constexpr uint64_t PREFERRED_INPUT = 1 << 15, MOST_OUTPUT = 1 << 20;
+    static constexpr uint64_t MOST_OUTPUT = 1 << 20;
 
     void restart(uint64_t next_output)
     {
@@ -86,9 +85,6 @@ private:
     {
         std::vector<Out>& out = d_output.refill();
         const auto next_output = [&] { return this->nitems_written(0) + out.size(); };
-        const auto tag_next_output = [&](const pmt::pmt_t& key, double seconds) {
-            this->add_item_tag(0, next_output(), key, pmt::from_double(seconds));
-        };
 
         std::vector<tag_t> found;
         for (int port = 0; port < INPUTS; port++) {
@@ -97,18 +93,17 @@ private:
             found.insert(
                 found.begin(), own.begin(), own.end()); // so the first input's UTC wins
         }
-        const tags::unbroken_run run(found, this->nitems_read(0), available, tags::is_gap);
+        const tags::unbroken_run run(tags::for_deframer(found, d_input_rate),
+                                     this->nitems_read(0),
+                                     available,
+                                     tags::is_restart);
         if (run.starts_with_break) {
             d_kernel->finish(out);
             after_work(*d_kernel, d_first_output);
             restart(next_output());
-            tag_next_output(tags::RESTART, this->nitems_read(0) / d_input_rate);
         }
-        for (const tag_t& tag : run.tags) {
-            if (tags::holds_seconds(tag, tags::UTC))
-                tag_next_output(tags::UTC_AT_START,
-                                pmt::to_double(tag.value) - tag.offset / d_input_rate);
-        }
+        for (const tag_t& tag : run.tags)
+            this->add_item_tag(0, next_output(), tag.key, tag.value);
         const auto input = [&](int port) { return static_cast<const In*>(inputs[port]); };
         if constexpr (INPUTS == 1)
             d_kernel->push(input(0), run.length, out);

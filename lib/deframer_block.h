@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "buffer_size.h"
 #include "kernel/outcomes.h"
 #include "status_reporter.h"
 #include "stream_end.h"
@@ -32,6 +33,22 @@ public:
         message_port_register_out(d_port);
     }
 
+    //! For a finder that can do without a demodulator, and so may get a source's own tags.
+    void accept_source(double sample_rate) { d_source_rate = sample_rate; }
+
+    // Buffers are sized between these two. A sink that kept the rate would never get the tail.
+    bool check_topology(int, int) override
+    {
+        if (d_source_rate > 0)
+            ask_for_long_inputs(*this);
+        return true;
+    }
+    bool start() override
+    {
+        set_relative_rate(1, 1);
+        return true;
+    }
+
     void set_legend(pmt::pmt_t legend) override { d_status.set_legend(std::move(legend)); }
 
     std::map<std::string, uint64_t> outcomes() const override
@@ -55,6 +72,10 @@ public:
             const bool is_last = is_last_input(*this, available[0]);
             std::vector<tag_t> found;
             get_tags_in_window(found, 0, 0, available[0] - !is_last);
+            if (d_source_rate > 0) {
+                const std::vector<tag_t> made = tags::for_deframer(found, d_source_rate);
+                found.insert(found.end(), made.begin(), made.end());
+            }
             const tags::unbroken_run run(
                 found, nitems_read(0), available[0] - !is_last, tags::is_restart);
             for (const tag_t& tag : run.tags)
@@ -116,6 +137,7 @@ private:
     const tag_reader d_read_tag;
     std::vector<Detection> d_frames;
     time_origin d_origin;
+    double d_source_rate = 0;
     status_reporter d_status{ *this };
     std::map<std::string, uint64_t> d_withheld;
     // A copy, so that asking never waits for a callback, which may want Python's lock.

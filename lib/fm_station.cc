@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/fm_modulator.h"
+#include "kernel/scene/fm_modulator.h"
 #include <gnuradio/backscatter/fm_station.h>
 #include <gnuradio/io_signature.h>
 

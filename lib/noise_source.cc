@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/gaussian_noise.h"
+#include "kernel/scene/gaussian_noise.h"
 #include <gnuradio/backscatter/noise_source.h>
 #include <gnuradio/io_signature.h>
 

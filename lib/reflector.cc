@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/gaussian_noise.h"
+#include "kernel/scene/gaussian_noise.h"
 #include "kernel/numbers.h"
 #include "kernel/scene/fader.h"
 #include "stream_end.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/sample_file.h"
+#include "kernel/sources/sample_file.h"
 #include "source_core.h"
 #include <gnuradio/backscatter/sample_reader.h>
 #include <gnuradio/io_signature.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/arrival_clock.h"
-#include "kernel/level_meter.h"
+#include "kernel/sources/arrival_clock.h"
+#include "kernel/sources/level_meter.h"
 #include <gnuradio/backscatter/watched_source.h>
 #include <atomic>
 

@@ -30,6 +30,25 @@ inline bool holds_seconds(const gr::tag_t& tag, const pmt::pmt_t& key)
 
 inline bool is_restart(const gr::tag_t& tag) { return holds_seconds(tag, RESTART); }
 
+//! What a demodulator makes of a source's tags, at the offsets of those. A restart comes first.
+inline std::vector<gr::tag_t> for_deframer(const std::vector<gr::tag_t>& from_source,
+                                           double sample_rate)
+{
+    std::vector<gr::tag_t> made;
+    for (gr::tag_t tag : from_source) {
+        const double seconds = tag.offset / sample_rate;
+        if (is_gap(tag)) {
+            tag.key = RESTART, tag.value = pmt::from_double(seconds);
+            made.insert(made.begin(), tag);
+        } else if (holds_seconds(tag, UTC)) {
+            tag.key = UTC_AT_START,
+            tag.value = pmt::from_double(pmt::to_double(tag.value) - seconds);
+            made.push_back(tag);
+        }
+    }
+    return made;
+}
+
 //! The input up to the next break. A block takes one of these in each call.
 struct unbroken_run {
     int length;

@@ -26,11 +26,36 @@ BACKSCATTER_SIMD void convolve(const gr_complex* samples,
             for (size_t j = 0; j < OUTPUTS_AT_ONCE; j++)
                 sums[j] += tap * lanes(x + j * stride + i);
         }
-#pragma GCC unroll 8
-        for (size_t j = 0; j < OUTPUTS_AT_ONCE; j++) {
-            const float8& s = sums[j];
-            out[k + j] = { (s[0] + s[4]) + (s[2] + s[6]), (s[1] + s[5]) + (s[3] + s[7]) };
+        store_complex_sums(sums, reinterpret_cast<float*>(out + k));
+        store_complex_sums(sums + 4, reinterpret_cast<float*>(out + k + 4));
+    }
+}
+
+//! The real and the imaginary taps share each load of the samples.
+BACKSCATTER_SIMD void convolve_complex(const gr_complex* samples,
+                                       size_t decimation,
+                                       const std::vector<float>& real_taps,
+                                       const std::vector<float>& imag_taps,
+                                       gr_complex* out)
+{
+    constexpr size_t OUTPUTS = OUTPUTS_AT_ONCE / 2;
+    constexpr float8 QUARTER_TURN = { -1, 1, -1, 1, -1, 1, -1, 1 };
+    const size_t stride = 2 * decimation;
+    for (size_t k = 0; k < channel_filter::BATCH; k += OUTPUTS) {
+        const float* x = reinterpret_cast<const float*>(samples) + k * stride;
+        float8 by_real[OUTPUTS] = {}, by_imag[OUTPUTS] = {};
+        for (size_t i = 0; i < real_taps.size(); i += LANES) {
+#pragma GCC unroll 4
+            for (size_t j = 0; j < OUTPUTS; j++) {
+                const float8 sample = lanes(x + j * stride + i);
+                by_real[j] += lanes(&real_taps[i]) * sample;
+                by_imag[j] += lanes(&imag_taps[i]) * sample;
+            }
         }
+#pragma GCC unroll 4
+        for (size_t j = 0; j < OUTPUTS; j++)
+            by_real[j] += QUARTER_TURN * BACKSCATTER_SWAPPED(by_imag[j]);
+        store_complex_sums(by_real, reinterpret_cast<float*>(out + k));
     }
 }
 
@@ -67,7 +92,6 @@ channel_filter::channel_filter(const std::vector<gr_complex>& taps, unsigned dec
         std::all_of(d_imag_taps.begin(), d_imag_taps.end(), [](float tap) { return tap == 0; });
     d_real_taps.resize(round_up(d_real_taps.size(), LANES));
     d_imag_taps.resize(real ? 0 : d_real_taps.size());
-    d_quadrature.resize(BATCH);
 }
 
 bool channel_filter::has_batch() const
@@ -112,13 +136,10 @@ void channel_filter::filter_batch(std::vector<gr_complex>& out)
     const gr_complex* samples = d_input.at(first_input(d_next_output));
     if (d_real_taps.empty())
         std::copy_n(samples, BATCH, batch);
-    else
+    else if (d_imag_taps.empty())
         convolve(samples, d_decimation, d_real_taps, batch);
-    if (!d_imag_taps.empty()) {
-        convolve(samples, d_decimation, d_imag_taps, d_quadrature.data());
-        for (size_t i = 0; i < BATCH; i++)
-            batch[i] += gr_complex(-d_quadrature[i].imag(), d_quadrature[i].real());
-    }
+    else
+        convolve_complex(samples, d_decimation, d_real_taps, d_imag_taps, batch);
 
     if (d_next_output == 0 && d_edge_length < BATCH)
         std::fill_n(batch, d_edge_length, gr_complex(batch[d_edge_length]));

@@ -43,7 +43,6 @@ private:
     // second empty.
     std::vector<float> d_real_taps, d_imag_taps;
     sliding_buffer<gr_complex> d_input;
-    std::vector<gr_complex> d_quadrature;
     int64_t d_next_output = 0;
     gr_complex d_last_good = 0;
 };

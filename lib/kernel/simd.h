@@ -4,12 +4,17 @@
 #include <cstddef>
 
 // Hot loops are compiled twice and picked when the library loads, so a package runs on
-// any x86-64 and still uses AVX2 and FMA where they exist.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
+// any x86-64 and still uses AVX2 and FMA where they exist. The sanitized build has only the
+// baseline, so that CI tests both.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 &&      \
+    !defined(__SANITIZE_ADDRESS__)
 #define BACKSCATTER_SIMD __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define BACKSCATTER_SIMD
 #endif
+
+// I and Q exchanged in a float8. A function would return it differently with and without AVX.
+#define BACKSCATTER_SWAPPED(v) __builtin_shufflevector(v, v, 1, 0, 3, 2, 5, 4, 7, 6)
 
 namespace gr::backscatter::kernel {
 
@@ -30,6 +35,18 @@ inline double4& lanes(double* at) { return *reinterpret_cast<double4*>(at); }
 inline float sum_of_lanes(const float8& v)
 {
     return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
+}
+
+//! Each of four vectors holds four complex numbers. Writes the sum of each.
+[[gnu::always_inline]] inline void store_complex_sums(const float8* four, float* out)
+{
+    float8 pairs[2];
+#pragma GCC unroll 2
+    for (size_t i = 0; i < 2; i++)
+        pairs[i] = __builtin_shufflevector(four[i], four[i + 2], 0, 1, 2, 3, 8, 9, 10, 11) +
+                   __builtin_shufflevector(four[i], four[i + 2], 4, 5, 6, 7, 12, 13, 14, 15);
+    lanes(out) = __builtin_shufflevector(pairs[0], pairs[1], 0, 1, 8, 9, 4, 5, 12, 13) +
+                 __builtin_shufflevector(pairs[0], pairs[1], 2, 3, 10, 11, 6, 7, 14, 15);
 }
 
 constexpr size_t round_up(size_t value, size_t multiple)

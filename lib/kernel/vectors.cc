@@ -14,10 +14,6 @@ const float* floats(const gr_complex* samples)
 }
 float* floats(gr_complex* samples) { return reinterpret_cast<float*>(samples); }
 
-#define SWAPPED(v) __builtin_shufflevector(v, v, 1, 0, 3, 2, 5, 4, 7, 6)
-#define REALS(v) __builtin_shufflevector(v, v, 0, 0, 2, 2, 4, 4, 6, 6)
-#define IMAGINARIES(v) __builtin_shufflevector(v, v, 1, 1, 3, 3, 5, 5, 7, 7)
-
 constexpr float8 CONJUGATE = { 1, -1, 1, -1, 1, -1, 1, -1 };
 
 } // namespace
@@ -43,7 +39,7 @@ BACKSCATTER_SIMD gr_complex correlate(const gr_complex* a, const gr_complex* b, 
     for (; i + AT_ONCE <= count; i += AT_ONCE) {
         const float8 x = lanes(floats(a + i)), y = lanes(floats(b + i));
         alike += x * y;
-        crossed += SWAPPED(x) * y;
+        crossed += BACKSCATTER_SWAPPED(x) * y;
     }
     gr_complex sum = { sum_of_lanes(alike), sum_of_lanes(crossed * CONJUGATE) };
     for (; i < count; i++)
@@ -57,7 +53,9 @@ multiply_conj(const gr_complex* a, const gr_complex* b, size_t count, gr_complex
     size_t i = 0;
     for (; i + AT_ONCE <= count; i += AT_ONCE) {
         const float8 x = lanes(floats(a + i)), y = lanes(floats(b + i));
-        lanes(floats(out + i)) = x * REALS(y) + SWAPPED(x) * CONJUGATE * IMAGINARIES(y);
+        const float8 reals = __builtin_shufflevector(y, y, 0, 0, 2, 2, 4, 4, 6, 6);
+        const float8 imaginaries = __builtin_shufflevector(y, y, 1, 1, 3, 3, 5, 5, 7, 7);
+        lanes(floats(out + i)) = x * reals + BACKSCATTER_SWAPPED(x) * CONJUGATE * imaginaries;
     }
     for (; i < count; i++)
         out[i] = times_conj(a[i], b[i]);
@@ -70,7 +68,7 @@ add_scaled(const gr_complex* samples, gr_complex gain, size_t count, gr_complex*
     size_t i = 0;
     for (; i + AT_ONCE <= count; i += AT_ONCE) {
         const float8 x = lanes(floats(samples + i));
-        lanes(floats(sums + i)) += x * gain.real() + SWAPPED(x) * crossing;
+        lanes(floats(sums + i)) += x * gain.real() + BACKSCATTER_SWAPPED(x) * crossing;
     }
     for (; i < count; i++)
         sums[i] += times(samples[i], gain);

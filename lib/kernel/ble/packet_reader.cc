@@ -12,6 +12,7 @@ constexpr size_t LOOKAHEAD_BITS = 4;
 constexpr unsigned FIRST_ADVERTISING_CHANNEL = 37;
 // Shares of the known bits' power that one oscillator explains.
 constexpr double CONVINCING = 0.7, CLEAR = 0.6, PLAUSIBLE = 0.4, JUMPS_EXPLAIN = 0.05;
+constexpr double STRONG = 0.95; // a discriminator then reads nearly all, for far less work
 constexpr double LEAST_SCORE_WITH_JUMPS = 4.2, CLEAR_SCORE = 5.5;
 constexpr double TIMING_DOUBT = 0.3;     // samples
 constexpr double NOISE_BANDWIDTH = 1.66; // of a channel, in bit rates
@@ -101,6 +102,11 @@ std::optional<ble_detection> packet_reader::read(const channel_streams& streams,
     };
 
     const bool is_steady = steady.explained > PLAUSIBLE, is_plain = d_config.discriminates;
+    if (!is_plain && steady.explained > STRONG) {
+        if (holds(steady, fsk_kind::DISCRIMINATOR))
+            return likeliest;
+        likeliest.reset();
+    }
     if (is_steady && holds(steady, is_plain ? fsk_kind::DISCRIMINATOR : steady.kind))
         return likeliest;
     if (!is_steady && place.score < LEAST_SCORE_WITH_JUMPS)

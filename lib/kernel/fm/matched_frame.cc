@@ -6,8 +6,6 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t MOST_SEARCHED_BITS = 48;
-// The energy of the known symbols that noise does not reach, even after all the fitting.
-constexpr double CLEAR_ENERGY = 28, CLEAR_ENERGY_PER_SYMBOL = 3.5;
 constexpr double WEAKEST_REPEAT = 0.3, SIDELOBE = 0.4; // of the first copy's
 
 size_t best_of(const std::vector<float>& matches)
@@ -59,9 +57,12 @@ bool matched_frame::includes(const matched_candidate& later) const
 bool matched_frame::advance(const sideband_store& store, bool has_ended)
 {
     if (d_index == 0) {
-        d_first_energy = d_tracker.acquire(store, d_known.values);
-        if (d_first_energy < CLEAR_ENERGY + CLEAR_ENERGY_PER_SYMBOL * d_known.values.size())
+        const auto energy = d_tracker.acquire(store, d_known.values);
+        if (!energy)
             return true;
+        d_first_energy = *energy;
+        d_index = d_known.values.size();
+        d_copy.assign(d_index, std::vector<float>(d_shapes.symbols()));
         d_start = d_tracker.start_of(-int(d_known.first));
     }
     while (true) {
@@ -84,13 +85,13 @@ bool matched_frame::read_symbol(const sideband_store& store)
     const symbol_view seen = d_tracker.view(store, d_index++);
     const std::vector<float>& matches =
         d_copy.emplace_back(d_bank.match(d_tracker.combined(seen), d_tracker.swing()));
-    if (d_copies > 0 && place < known) {
+    if (place < known) {
         d_known_energy += squared(matches[d_known.values[place]]);
         if (place + 1 == known && d_known_energy < WEAKEST_REPEAT * d_first_energy) {
             conclude();
             return false;
         }
-    } else if (place >= known) {
+    } else {
         d_tracker.learn(seen, best_of(matches));
     }
 
@@ -181,13 +182,16 @@ frame_trace matched_frame::trace() const
 {
     const size_t size = d_config.plan.bits_per_symbol();
     std::vector<float> soft_bits;
-    for (size_t bit = 0; bit < std::min(size * d_sum.size(), frame_trace::MAX_POINTS); bit++) {
-        std::array<float, 2> best = {};
-        for (size_t symbol = 0; symbol < d_shapes.symbols(); symbol++) {
-            float& own = best[symbol >> (size - 1 - bit % size) & 1];
-            own = std::max(own, d_sum[bit / size][symbol]);
+    for (size_t k = d_known.values.size(); k < d_sum.size(); k++) {
+        for (size_t later = size; later-- > 0 && soft_bits.size() < frame_trace::MAX_POINTS;) {
+            float zero = 0, one = 0;
+            for (size_t symbol = 0; symbol < d_sum[k].size(); symbol++) {
+                const float match = d_sum[k][symbol];
+                zero = std::max(zero, symbol >> later & 1 ? 0 : match);
+                one = std::max(one, symbol >> later & 1 ? match : 0);
+            }
+            soft_bits.push_back(one - zero);
         }
-        soft_bits.push_back(best[1] - best[0]);
     }
     bit_vector bits(soft_bits.size());
     std::transform(

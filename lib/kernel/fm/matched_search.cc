@@ -36,19 +36,23 @@ keep_greater(const gr_complex* matches, float scale, size_t count, float* out)
         out[i] = std::max(out[i], scale * std::norm(matches[i]));
 }
 
-BACKSCATTER_SIMD void add_to(const float* values, size_t count, float* __restrict sums)
+//! Adds up rows of a multiple of 16 values into \p sums, and returns the greatest sum.
+BACKSCATTER_SIMD float
+add_rows(const std::vector<const float*>& rows, size_t length, float* sums)
 {
-    for (size_t i = 0; i < count; i++)
-        sums[i] += values[i];
-}
-
-BACKSCATTER_SIMD float greatest(const float* values, size_t count)
-{
-    float most = 0;
-#pragma omp simd reduction(max : most)
-    for (size_t i = 0; i < count; i++)
-        most = std::max(most, values[i]);
-    return most;
+    float8 most = {};
+    for (size_t i = 0; i < length; i += 2 * LANES) {
+        float8 first = {}, second = {};
+        for (const float* row : rows)
+            first += lanes(row + i), second += lanes(row + i + LANES);
+        lanes(sums + i) = first, lanes(sums + i + LANES) = second;
+        most = most > first ? most : first;
+        most = most > second ? most : second;
+    }
+    float greatest = 0;
+    for (size_t lane = 0; lane < LANES; lane++)
+        greatest = std::max(greatest, most[lane]);
+    return greatest;
 }
 
 } // namespace
@@ -170,23 +174,22 @@ void matched_search::add_up(tuning& at, int64_t first_step)
     const size_t count = d_order.size(), groups = d_groups.size() / (2 * d_delays);
     for (size_t group = 0; group < groups; group++) {
         float* sums = &d_groups[2 * group * d_delays];
-        std::fill_n(sums, d_delays, 0);
+        d_rows.clear();
         for (size_t k = group * GROUP_SYMBOLS; k < std::min(count, (group + 1) * GROUP_SYMBOLS);
              k++)
-            add_to(
-                matches_at(at, first_step + STEPS_PER_SYMBOL * k, d_order[k]), d_delays, sums);
+            d_rows.push_back(matches_at(at, first_step + STEPS_PER_SYMBOL * k, d_order[k]));
+        add_rows(d_rows, d_delays, sums);
         std::copy_n(sums, d_delays, sums + d_delays); // so that it can be read from any delay
     }
 
     for (int drift = -d_most_drift; drift <= d_most_drift; drift++) {
-        std::fill(d_total.begin(), d_total.end(), 0);
+        const float per_group = 2.0f * drift * GROUP_SYMBOLS / count;
+        d_rows.resize(groups);
         for (size_t group = 0; group < groups; group++) {
-            const int later =
-                2 * drift * (group + 0.5) * GROUP_SYMBOLS / count + 0.5 + d_delays;
-            add_to(
-                &d_groups[2 * group * d_delays + later % d_delays], d_delays, d_total.data());
+            const int later = per_group * (int(group) + 0.5f) + 0.5f + int(d_delays);
+            d_rows[group] = &d_groups[2 * group * d_delays + (later & (d_delays - 1))];
         }
-        const float score = greatest(d_total.data(), d_delays);
+        const float score = add_rows(d_rows, d_delays, d_total.data());
         if (score <= std::max(d_threshold, d_best ? d_best->score : 0))
             continue;
         const double delay = std::find(d_total.begin(), d_total.end(), score) - d_total.begin();

@@ -60,6 +60,7 @@ private:
     fft d_forward, d_inverse;
     sliding_buffer<gr_complex> d_samples;
     std::vector<float> d_groups, d_total;
+    std::vector<const float*> d_rows;
     int64_t d_step; //!< at which the next window begins
     std::optional<matched_candidate> d_best;
 };

@@ -8,7 +8,7 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr int FRACTION_BITS = 6, FRACTIONS = 1 << FRACTION_BITS, POINT = 32;
-constexpr double TAPS_PER_OUTPUT = 8;
+constexpr double TAPS_PER_OUTPUT = 5.3;
 constexpr double LEAD_SECONDS = 0.03; // a frame may begin with the signal
 constexpr float POWER_MEMORY = 0.9f, PLAINLY_LOUDER = 2;
 
@@ -21,15 +21,21 @@ BACKSCATTER_SIMD void interpolate(const gr_complex* samples,
                                   size_t count,
                                   gr_complex* out)
 {
-    for (size_t k = 0; k < count; k++, place += step) {
-        const auto* x = reinterpret_cast<const float*>(samples + (place >> POINT));
-        const float* own =
-            taps + (place >> (POINT - FRACTION_BITS)) % FRACTIONS * 2 * tap_count;
-        float8 sums = {};
-        for (size_t i = 0; i < 2 * tap_count; i += LANES)
-            sums += lanes(own + i) * lanes(x + i);
-        out[k] = { (sums[0] + sums[4]) + (sums[2] + sums[6]),
-                   (sums[1] + sums[5]) + (sums[3] + sums[7]) };
+    constexpr size_t AT_ONCE = 4;
+    for (size_t k = 0; k < count; k += AT_ONCE) {
+        const float *x[AT_ONCE], *own[AT_ONCE];
+#pragma GCC unroll 4
+        for (size_t j = 0; j < AT_ONCE; j++, place += step) {
+            x[j] = reinterpret_cast<const float*>(samples + (place >> POINT));
+            own[j] = taps + (place >> (POINT - FRACTION_BITS)) % FRACTIONS * 2 * tap_count;
+        }
+        float8 sums[AT_ONCE] = {};
+        for (size_t i = 0; i < 2 * tap_count; i += LANES) {
+#pragma GCC unroll 4
+            for (size_t j = 0; j < AT_ONCE; j++)
+                sums[j] += lanes(own[j] + i) * lanes(x[j] + i);
+        }
+        store_complex_sums(sums, reinterpret_cast<float*>(out + k));
     }
 }
 

@@ -26,7 +26,7 @@ public:
     double end_of_signal() const { return d_signal_samples / d_sample_rate; }
     bool reaches(double seconds) const;
 
-    //! Zeros, if any of it lies outside what is kept.
+    //! \p count is a multiple of 4. Zeros, if any of it lies outside what is kept.
     void read(size_t sideband, double start, double step, size_t count, gr_complex* out) const;
 
 private:

@@ -3,11 +3,15 @@
 #include "../numbers.h"
 #include "../simd.h"
 #include "../vectors.h"
+#include <utility>
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t MEMORY_SYMBOLS = 48;
+// The energy of the known symbols that noise does not reach, even after all the fitting.
+constexpr double CLEAR_ENERGY = 28, CLEAR_ENERGY_PER_SYMBOL = 3.5;
+constexpr double HOPELESS = 0.75; // of that, before any fitting
 // What is believed beforehand, as standard deviations, and the limits of belief.
 constexpr double CLOCK_DOUBT = 100e-6, SWING_DOUBT = 0.05;
 constexpr double MOST_CLOCK_ERROR = 1e-3, MOST_SWING_ERROR = 0.15;
@@ -26,29 +30,33 @@ tag_tracker::tag_tracker(const symbol_shapes& shapes, const matched_candidate& c
 {
 }
 
-double tag_tracker::acquire(const sideband_store& store, const std::vector<uint8_t>& known)
+std::optional<double> tag_tracker::acquire(const sideband_store& store,
+                                           const std::vector<uint8_t>& known)
 {
-    const auto settle = [&] {
-        known_energy(store, known);
-        fit();
-    };
-    settle();
-    settle();
+    const double clear = CLEAR_ENERGY + CLEAR_ENERGY_PER_SYMBOL * known.size();
+    if (known_energy(store, known) < HOPELESS * clear)
+        return std::nullopt;
+    fit();
+    double most = known_energy(store, known);
 
     // The search cannot tell a period from its neighbours; the symbols' edges can.
-    double most = known_energy(store, known);
-    for (size_t periods = round_up(d_shapes.periods(), 8) / 8; periods > 0; periods /= 2) {
+    const size_t first_step = std::max<size_t>(1, d_shapes.periods() / 10);
+    for (size_t periods = first_step; 2 * periods >= first_step && periods > 0; periods /= 2) {
         const double step = periods * d_shapes.seconds() / d_shapes.periods(), from = d_start;
-        double best = from;
         for (const double start : { from - step, from + step }) {
-            d_start = start;
-            if (const double energy = known_energy(store, known); energy > most)
-                most = energy, best = start;
+            const double best_start = std::exchange(d_start, start);
+            std::deque<measurement> best = std::move(d_recent);
+            if (const double energy = known_energy(store, known); energy > most) {
+                most = energy;
+                break;
+            }
+            d_start = best_start;
+            d_recent = std::move(best);
         }
-        d_start = best;
     }
-    settle();
-    return known_energy(store, known);
+    weigh_sidebands();
+    fit();
+    return most >= clear ? std::optional(most) : std::nullopt;
 }
 
 double tag_tracker::known_energy(const sideband_store& store, const std::vector<uint8_t>& known)

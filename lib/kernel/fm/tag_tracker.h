@@ -22,8 +22,10 @@ class tag_tracker
 public:
     tag_tracker(const symbol_shapes& shapes, const matched_candidate& candidate);
 
-    //! Settles on the \p known symbols that begin the candidate, and returns their energy.
-    double acquire(const sideband_store& store, const std::vector<uint8_t>& known);
+    //! Settles on the \p known symbols that begin the candidate, and gives their energy.
+    //! Nothing, if that is no more than noise has.
+    std::optional<double> acquire(const sideband_store& store,
+                                  const std::vector<uint8_t>& known);
 
     symbol_view view(const sideband_store& store, int index) const;
     //! Both sidebands, weighed for the most signal over noise.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../iq_envelope.h"
+#include "iq_envelope.h"
 #include "station_scan.h"
 #include <utility>
 

@@ -7,6 +7,7 @@ using namespace gr::backscatter;
 
 void bind_ble(py::module& m)
 {
+    m.attr("BLE_WIDE_RATE") = BLE_WIDE_RATE;
     m.def("ble_whitening", &ble_whitening, py::arg("channel"), py::arg("bytes"));
     m.def("ble_crc", &ble_crc, py::arg("pdu"), py::arg("init"));
 

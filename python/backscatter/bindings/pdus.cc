@@ -30,9 +30,10 @@ pmt::pmt_t to_pmt(py::handle value)
 
     const py::list items(value.attr("items")());
     pmt::pmt_t dict = pmt::make_dict();
-    for (size_t i = items.size(); i-- > 0;) { // each goes in at the front
+    // Each goes in at the front. dict_add would search the rest for its key.
+    for (size_t i = items.size(); i-- > 0;) {
         const py::tuple item = items[i];
-        dict = pmt::dict_add(dict, to_pmt(item[0]), to_pmt(item[1]));
+        dict = pmt::dcons(pmt::cons(to_pmt(item[0]), to_pmt(item[1])), dict);
     }
     return dict;
 }
@@ -74,7 +75,7 @@ py::object from_pmt(const pmt::pmt_t& value)
  */
 void keep_state_of_busy_thread()
 {
-    constexpr uint64_t BUSY_PACKETS = 500;
+    constexpr uint64_t BUSY_PACKETS = 32;
     thread_local uint64_t packets = 0;
     if (++packets == BUSY_PACKETS)
         py::gil_scoped_acquire().inc_ref();

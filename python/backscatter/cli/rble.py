@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from ..errors import InputError
 from ..links.ble import rble_command_receiver
-from ..links.ble.channels import FIRST_ADVERTISING, frequency_of, read_channel
+from ..links.ble.channels import CHANNEL, FIRST_ADVERTISING, frequency_of
 from ..links.ble.downlink import DATA_BYTES, command_bits
 from ..links.ble.packets import ADDRESS_BYTES, MAX_ADVERTISED_BYTES, MAX_PAYLOAD_BYTES, tone_data
 from ..measure.rble_loop import LoopSettings, run_loop
@@ -32,7 +32,7 @@ from .outputs import Outputs
 from .running import raise_failures, run_to_end
 from .watching import Watcher
 
-CHANNEL = options.Value(read_channel, "CHANNEL")
+CHANNEL_NUMBER = options.Value(CHANNEL, "CHANNEL")
 BYTES = options.Value(Integer(0, MAX_PAYLOAD_BYTES), "N")
 DEVIATION_HZ = 250e3
 PAPERS_CHANNEL = 5  # under Wi-Fi's channel 1
@@ -44,7 +44,7 @@ def rble() -> None:
 
 
 @rble.command()
-@click.argument("channel", type=CHANNEL)
+@click.argument("channel", type=CHANNEL_NUMBER)
 @click.option("--ones", is_flag=True, help="The upper tone, in place of the lower.")
 @click.option("--skip", type=BYTES, default=0, help="Bytes that the sender puts first (0).")
 @click.option("--length", type=BYTES, help="How many bytes; by default all that fit.")
@@ -67,7 +67,7 @@ def tone(channel: int, ones: bool, skip: int, length: int | None) -> None:
 
 
 @rble.command()
-@click.argument("channel", type=CHANNEL)
+@click.argument("channel", type=CHANNEL_NUMBER)
 @click.argument("repetition", default="1")
 def command(channel: int, repetition: str) -> None:
     """Print the lengths of advertising data that tell a tag its CHANNEL and REPETITION."""

@@ -9,7 +9,7 @@ from gnuradio import gr
 
 from ..errors import InputError, about
 from ..links.fm.demodulator import AUDIO_RATE
-from ..links.interface import Profile
+from ..links.interface import Profile, sound_tag_of
 from ..sinks.sound import Speaker, WavRecorder
 from ..sources import Recording, open_recording
 from .outputs import STANDARD_OUTPUT, Outputs
@@ -33,9 +33,8 @@ def open_sound(name: str | None) -> Recording | None:
 def receiver_options(profile: Profile, audio: Path | None, play: bool) -> dict[str, bool]:
     if not (audio or play):
         return {}
-    if not profile.link.sound_tag:
-        option = "--audio" if audio else "--play"
-        raise InputError(f"{option} is for the fm profiles; a {profile.name} tag sends no sound")
+    with about("--audio" if audio else "--play"):
+        sound_tag_of(profile)
     if audio == STANDARD_OUTPUT:
         raise InputError("--audio cannot go to stdout, where the packets go; use a named pipe")
     return {"audio": True}

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..settings import Settings
-from .interface import Profile, Receiver, settings_of
+from .interface import Profile, Receiver, settings_of, sound_tag_of
 
 
 def receiver(
@@ -32,8 +32,7 @@ def receiver(
             raise InputError(f"{profile.name} takes no second radio; only fm-cooperative does")
         options["second_rate"] = second_rate
     if audio:
-        if not link.sound_tag:
-            raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
+        sound_tag_of(profile)
         options["audio"] = True
     block: Any = link.receiver(
         profile, sample_rate, detector=detector, input_type=input_type, keep_bad=keep_bad, **options

@@ -110,6 +110,12 @@ class Profile:
         return replace(self, settings=self.settings.changed(changes))
 
 
+def sound_tag_of(profile: Profile) -> Callable[..., Any]:
+    if not profile.link.sound_tag:
+        raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
+    return profile.link.sound_tag
+
+
 def settings_of(profile: object, kind: type[S]) -> S:
     """The profile's settings, if it is for the link that has this kind of them."""
     if not isinstance(profile, Profile):

@@ -6,9 +6,8 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..errors import InputError
 from ..links.any_receiver import receiver
-from ..links.interface import Profile, Receiver
+from ..links.interface import Profile, Receiver, sound_tag_of
 from ..links.schedule import SentFrame
 from ..links.stages import NO_STREAMS, streams
 from ..scene import scene
@@ -75,11 +74,8 @@ class Simulation(gr.hier_block2):
         ]
 
     def _sound_tags(self, sound: Recording, seed: int, timing: Mapping[str, object]) -> list[Any]:
-        profile = self.profile
-        if not profile.link.sound_tag:
-            raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
-        tag = profile.link.sound_tag(
-            profile, self.sample_rate, sound.sample_rate, seed=seed, **timing
+        tag = sound_tag_of(self.profile)(
+            self.profile, self.sample_rate, sound.sample_rate, seed=seed, **timing
         )
         self._parts.append(recording_source(sound, mono=True))
         self.connect(self._parts[-1], tag)

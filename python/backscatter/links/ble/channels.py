@@ -12,22 +12,21 @@ HALF_WIDTH_HZ = 0.8e6
 CENTRE_SLACK_HZ = 150e3
 
 
-def read_channel(value: object) -> int:
-    try:
-        return Integer(0, COUNT - 1)(value)
-    except InputError:
-        raise InputError(
-            f"{quote(value)} is an unknown channel; Bluetooth LE has 0 to 36 for data, and 37, "
-            "38 and 39 for advertising"
-        ) from None
-
-
-class Channel:
+class _Channel:
     def __call__(self, value: object) -> int:
-        return read_channel(value)
+        try:
+            return Integer(0, COUNT - 1)(value)
+        except InputError:
+            raise InputError(
+                f"{quote(value)} is an unknown channel; Bluetooth LE has 0 to 36 for data, and "
+                "37, 38 and 39 for advertising"
+            ) from None
 
     def __str__(self) -> str:
         return f"0 to {COUNT - 1}"
+
+
+CHANNEL = _Channel()
 
 
 def place_of(channel: int) -> int:

@@ -19,7 +19,7 @@ from ...values import Number, OneOf
 from ..envelope import envelope_config
 from ..stages import NO_STREAMS, PacketSource, streams, timing_of
 from .air import RADIO_INDEX, Emission, deviations
-from .channels import COUNT, read_channel
+from .channels import CHANNEL, COUNT
 from .packets import BEFORE_TONE_BYTES, BIT_SECONDS, CRC_BYTES, excitation_pdu, on_air
 from .senders import fsk_source
 from .settings import REPETITIONS, USUAL_CHANNEL, BleSettings
@@ -37,7 +37,7 @@ _CRC, _ORDER = NAMED_CRCS["crc8"], BitOrder.MSB
 
 def command_bits(channel: object, repetition: object) -> list[int]:
     exponent = REPETITIONS.index(checked("repetition", OneOf(*REPETITIONS), repetition))
-    body = checked("channel", read_channel, channel) << 2 | exponent
+    body = checked("channel", CHANNEL, channel) << 2 | exponent
     return _CRC.append(_ORDER.from_bytes(bytes([SYNC, body])), _ORDER)
 
 

@@ -13,7 +13,7 @@ from ...settings import checked
 from ...values import FREQUENCY, SAMPLE_RATE, OrAuto, format_number, parse_number
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
 from ..legend import Band, Legend
-from ..stages import NO_STREAMS, PacketSource, StagedReceiver, decibels, streams, timing_of
+from ..stages import NO_STREAMS, PacketSource, decibels, streams, timing_of
 from .advertising import fields_of
 from .channels import FIRST_ADVERTISING, HALF_WIDTH_HZ, channel_at, channels_in_view, frequency_of
 from .packets import (
@@ -72,7 +72,7 @@ class ble_deframer(PacketSource):
         return f"Listened on channel{'s' * (len(self._offsets) > 1)} {channels}"
 
 
-class ble_receiver(StagedReceiver):
+class ble_receiver(PacketSource):
     """IQ in; a PDU for each LE 1M packet out of the message port `packets`.
 
     With the capture's centre `frequency`, it decodes every channel in view. Without it, the
@@ -92,12 +92,16 @@ class ble_receiver(StagedReceiver):
         settings_of(profile, BleSettings)
         if checked("input_type", INPUT_TYPE, input_type) != "complex":
             raise InputError(f"{profile.name} needs IQ, and this input holds real samples")
-        super().__init__(
-            ble_channelizer(profile, sample_rate, frequency=frequency),
-            ble_deframer(
-                profile, sample_rate, frequency=frequency, detector=detector, keep_bad=keep_bad
-            ),
+        super().__init__("ble_receiver", streams(1, "complex"), NO_STREAMS)
+        deframer = ble_deframer(
+            profile, sample_rate, frequency=frequency, detector=detector, keep_bad=keep_bad
         )
+        self._publish_from(deframer)
+        rate, offsets = parse_number(sample_rate), _channels(profile, sample_rate, frequency)
+        if rate == _native.BLE_WIDE_RATE and list(offsets.values()) == [0]:
+            self.connect(self, deframer)  # the channelizer would only copy
+        else:
+            self.connect(self, ble_channelizer(profile, rate, frequency=frequency), deframer)
 
     def describe(self) -> str:
         return str(self._deframer.describe())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...settings import Settings, setting
 from ...values import Choice, Flag, Integer, ListOf, Number, OneOf, OrAuto
-from .channels import BY_FREQUENCY, COUNT, Channel, frequency_of, place_of
+from .channels import BY_FREQUENCY, CHANNEL, COUNT, frequency_of, place_of
 
 ADVERTISING_ADDRESS, ADVERTISING_CRC_INIT = 0x8E89BED6, 0x555555
 REPETITIONS = (1, 2, 4, 8)
@@ -17,7 +17,7 @@ USUAL_SHIFT_PLACES = 4  # 8 MHz, as in the paper's example
 class BleSettings(Settings):
     sender: str = setting("radio", Choice("radio", "tag"), "a tag's data is recovered as well")
     channel: int | None = setting(
-        None, OrAuto(Channel()), "the only one to decode; auto is all in the capture"
+        None, OrAuto(CHANNEL), "the only one to decode; auto is all in the capture"
     )
     access_address: int = setting(
         ADVERTISING_ADDRESS, Integer(0, 2**32 - 1), "0x8E89BED6 for advertising"
@@ -25,7 +25,7 @@ class BleSettings(Settings):
     crc_init: int = setting(ADVERTISING_CRC_INIT, Integer(0, 2**24 - 1), "0x555555 for advertising")
     repetition: int = setting(1, OneOf(*REPETITIONS), "how often a tag sends each data bit")
     excitation_channel: int | None = setting(
-        None, OrAuto(Channel()), "the exciter's, whose header and address a tag may pass through"
+        None, OrAuto(CHANNEL), "the exciter's, whose header and address a tag may pass through"
     )
     excitation: str = setting(
         "tone",
@@ -37,7 +37,7 @@ class BleSettings(Settings):
     )
     phase_jumps: bool = setting(False, Flag(), "a simulated tag's two clocks run free")
     hop_channels: tuple[int, ...] = setting(
-        (), ListOf(Channel(), COUNT), "a simulated sender takes these in turn"
+        (), ListOf(CHANNEL, COUNT), "a simulated sender takes these in turn"
     )
 
     @property

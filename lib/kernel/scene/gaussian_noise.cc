@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "gaussian_noise.h"
-#include "numbers.h"
-#include "simd.h"
+#include "../numbers.h"
+#include "../simd.h"
 #include <algorithm>
 
 namespace gr::backscatter::kernel {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "box_resampler.h"
-#include "channel_filter.h"
+#include "../box_resampler.h"
+#include "../channel_filter.h"
 #include "ripple_canceller.h"
 #include "whitened_power.h"
 #include <gnuradio/backscatter/envelope_config.h>

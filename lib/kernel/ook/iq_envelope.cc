@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "iq_envelope.h"
-#include "numbers.h"
+#include "../numbers.h"
 
 namespace gr::backscatter::kernel {
 namespace {

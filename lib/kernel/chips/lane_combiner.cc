@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "lane_combiner.h"
-#include "numbers.h"
+#include "../numbers.h"
 #include "stream_window.h"
 
 namespace gr::backscatter::kernel {

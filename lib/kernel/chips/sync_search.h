@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sliding_buffer.h"
+#include "../sliding_buffer.h"
 #include <gnuradio/backscatter/deframer_config.h>
 #include <deque>
 

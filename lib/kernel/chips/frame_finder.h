@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lane_combiner.h"
-#include "outcomes.h"
+#include "../outcomes.h"
 #include <optional>
 
 namespace gr::backscatter::kernel {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "descriptor.h"
+#include "../descriptor.h"
 #include "sample_converter.h"
 #include <gnuradio/backscatter/reader_config.h>
 

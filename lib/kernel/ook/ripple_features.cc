@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ripple_features.h"
-#include "simd.h"
+#include "../simd.h"
 #include <cmath>
 #include <limits>
 

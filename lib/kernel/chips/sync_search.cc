@@ -2,7 +2,7 @@
 #include "sync_search.h"
 #include "chip_fit.h"
 #include "trend.h"
-#include "simd.h"
+#include "../simd.h"
 #include <cmath>
 #include <numeric>
 #include <utility>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "whitened_power.h"
-#include "numbers.h"
-#include "simd.h"
+#include "../numbers.h"
+#include "../simd.h"
 #include <Eigen/Cholesky>
 #include <numeric>
 

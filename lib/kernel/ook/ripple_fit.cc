@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ripple_fit.h"
-#include "simd.h"
+#include "../simd.h"
 #include <Eigen/Cholesky>
 
 namespace gr::backscatter::kernel {

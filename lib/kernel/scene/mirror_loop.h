@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sample_file.h"
+#include "../sources/sample_file.h"
 #include <gnuradio/gr_complex.h>
 
 namespace gr::backscatter::kernel {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ripple_fit.h"
-#include "sliding_buffer.h"
+#include "../sliding_buffer.h"
 #include <deque>
 
 namespace gr::backscatter::kernel {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "fft.h"
-#include "sliding_buffer.h"
+#include "../fft.h"
+#include "../sliding_buffer.h"
 #include <array>
 
 namespace gr::backscatter::kernel {
