@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The share of tv-ambient, µmo and µcode packets that come out right, on Gaussian carriers.
-
-./run python benchmarks/ambient_sensitivity.py
-"""
+"""The share of tv-ambient, µmo and µcode packets that come out right, on Gaussian carriers."""
 
 from measuring import compare
 
@@ -38,7 +35,3 @@ def main() -> None:
                 profile, settings | {"tag_db": tag_db}, frames, size, detectors, runs=10
             )
             print(f"| {profile} | {label} | {tag_db} | {frames} | {cells} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()

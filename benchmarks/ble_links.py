@@ -1,18 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Bluetooth LE's sensitivity, and RBLE's goodput, hopping and repetition.
-
-./run python benchmarks/ble_links.py
-"""
+"""Bluetooth LE's sensitivity, and RBLE's goodput, hopping and repetition."""
 
 import itertools
-import sys
-from pathlib import Path
 
 import numpy as np
 from gnuradio import backscatter
 from gnuradio.backscatter.measure.rble_loop import LoopSettings, run_loop
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from ble_signals import bits_of, traffic
 from support import receive
 
@@ -94,7 +88,7 @@ def closed_loop() -> None:
         print(f"Wi-Fi at {wifi_rate}/s: {still:.1f} kbit/s, hopping {hopping:.1f}: {gain}")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    sensitivity()
     closed_loop()
     repetition()
-    sensitivity()

@@ -1,44 +1,55 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The share of FM backscatter packets that come out right, against C/N0.
 
-    ./run python benchmarks/fm_data.py [RECORDING]
-
-The tag sends 8 bytes a frame with its clock 100 ppm fast, and each sideband is 30 dB under the
-station. A RECORDING of a station at its centre adds rows with that as the carrier.
+The tag sends 8 bytes a frame, and each sideband is 30 dB under the station. Every run draws a
+clock error within ±50 ppm and a deviation within ±5%, and the receiver is told neither.
 """
 
-import sys
+from random import Random
 
-from gnuradio.backscatter.sources import open_recording
+from gnuradio.backscatter.sources import Recording
 
 from measuring import compare, fm_conditions
 
-# profile, settings, frames, C/N0 in dB-Hz
+RUNS = 10
+FRAMES = {100: 40, 1600: 200, 3200: 200}
+# Too far off for its waveforms to match, which leaves route 1 alone.
+FAST = {"clock_error_ppm": 1000}
+# profile, label, bit/s, settings, C/N0 in dB-Hz on a simulated station, and on a recorded one
 POINTS = (
-    ("fm-overlay", {"bit_rate": 100}, 30, (50, 42)),
-    ("fm-overlay", {"bit_rate": 1600}, 200, (57, 48)),
-    ("fm-overlay", {"bit_rate": 3200}, 200, (58, 50)),
-    ("fm-overlay", {"bit_rate": 3200, "repeats": 4}, 100, (46,)),
-    ("fm-stereo", {"bit_rate": 3200}, 200, (72, 54)),
-    ("fm-stereo", {"bit_rate": 3200, "pilot": False}, 200, (72, 54)),
+    ("fm-overlay", "Overlay", 100, {}, (50, 36, 32, 30, 29), (36, 32)),
+    ("fm-overlay", "Overlay", 1600, {}, (57, 42, 38, 34, 33), (57, 42, 38)),
+    ("fm-overlay", "Overlay", 3200, {}, (58, 45, 41, 37, 36), (58, 45, 41)),
+    ("fm-overlay", "Overlay, 4 repeats", 3200, {"repeats": 4}, (35,), ()),
+    ("fm-overlay", "Overlay, 1000 ppm fast", 100, FAST, (50, 42), ()),
+    ("fm-overlay", "Overlay, 1000 ppm fast", 1600, FAST, (57, 48), ()),
+    ("fm-overlay", "Overlay, 1000 ppm fast", 3200, FAST, (58, 50), ()),
+    ("fm-stereo", "Stereo", 3200, {}, (72, 54), ()),
+    ("fm-stereo", "Stereo, no pilot", 3200, {"pilot": False}, (72, 54), (72,)),
 )
 
 
-def main() -> None:
-    carriers = {"simulated": None}
-    if len(sys.argv) > 1:
-        carriers["recorded"] = open_recording(sys.argv[1])
-    print("| station | profile | settings | dB-Hz | frames | best | paper |")
-    for label, carrier in carriers.items():
-        for name, settings, frames, levels in POINTS:
-            if carrier and name == "fm-stereo" and "pilot" not in settings:
-                continue  # a tag adds no pilot to a stereo station
-            for cn0_db in levels[: 1 if carrier else None]:
-                cells = compare(name, settings | fm_conditions(cn0_db), frames, 8, carrier=carrier)
-                print(
-                    f"| {label} | {name} | {settings} | {cn0_db} | {frames} | {cells} |", flush=True
-                )
+def within_tolerance(random: Random) -> dict[str, float]:
+    return {
+        "clock_error_ppm": random.uniform(-50, 50),
+        "deviation": 75e3 * random.uniform(0.95, 1.05),
+    }
 
 
-if __name__ == "__main__":
-    main()
+def print_rows(carrier: Recording | None) -> None:
+    for profile, label, bit_rate, settings, simulated, recorded in POINTS:
+        for cn0_db in recorded if carrier else simulated:
+            conditions = {"bit_rate": bit_rate, **settings, **fm_conditions(cn0_db)}
+            frames = FRAMES[bit_rate]
+            cells = compare(
+                profile, conditions, frames, 8, runs=RUNS, carrier=carrier, untold=within_tolerance
+            )
+            station = "Real" if carrier else "Simulated"
+            print(f"| {station} | {label} | {bit_rate} | {cn0_db} | {cells} |", flush=True)
+
+
+def main(recording: Recording | None) -> None:
+    print("| station | mode | bit/s | dB-Hz | `best` | `paper` |\n|---|---|--:|--:|--:|--:|")
+    print_rows(None)
+    if recording:
+        print_rows(recording)

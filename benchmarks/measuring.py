@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from random import Random
 
 SIDEBAND_DB, CNR_BAND_HZ = -30, 200e3
@@ -42,10 +42,12 @@ def compare(
     detectors: Sequence[str] = ("best", "paper"),
     runs: int = 5,
     carrier: object = None,
+    untold: Callable[[Random], Mapping[str, object]] = lambda _: {},
 ) -> str:
     """Table cells: each detector's share of right packets, and its wrong ones, on one signal.
 
-    Of several tags, only the first counts, and the others send throughout.
+    `untold` draws settings for each run that only the tag has. Of several tags, only the first
+    counts, and the others send throughout.
     """
     # Here, since a child's peak memory starts at its parent's.
     from gnuradio import backscatter, gr
@@ -54,17 +56,17 @@ def compare(
     from gnuradio.backscatter.measure.simulation import Simulation
 
     totals = dict.fromkeys(detectors, Score())
+    loaded = backscatter.load_profile(profile)
+    first = loaded.link.tags(Setup.of(loaded, settings, carrier=carrier).profile)[0]
     for seed in range(runs):
         random = Random(seed)
         simulation = Simulation(
-            Setup.of(backscatter.load_profile(profile), settings, carrier=carrier),
+            Setup.of(loaded, {**untold(random), **settings}, carrier=carrier),
             packets=frames // runs,
             payloads=[random.randbytes(payload_bytes) for _ in range(frames // runs)],
             seed=seed,
         )
         graph, heard = gr.top_block(), {detector: [] for detector in detectors}
-        link = simulation.profile.link
-        first = link.tags(simulation.profile)[0]
         for detector, packets in heard.items():
             receiver = simulation.receiver(first, detector=detector)
             simulation.feed(graph, receiver)

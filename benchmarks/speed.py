@@ -2,11 +2,10 @@
 """Each receiver's CPU per sample, beside a stock GNU Radio chain that only demodulates.
 
 Both read the same file, in turn and several times over. The figure is the median CPU time of
-the whole flowgraph, source and scheduler included. Arguments choose cases by their profile.
+the whole flowgraph, source and scheduler included.
 """
 
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -167,14 +166,9 @@ def compare(case: Case, folder: str) -> str:
     )
 
 
-def main(profiles: Sequence[str] = ()) -> None:
+def main() -> None:
     print("| profile | MS/s | case | stock, ns a sample | ours | stock / ours | packets |")
     print("|---|--:|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
-            if not profiles or case.profile in profiles:
-                print(compare(case, folder), flush=True)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])
+            print(compare(case, folder), flush=True)

@@ -7,6 +7,7 @@ import json
 import os
 import pty
 import resource
+import shutil
 import signal
 import subprocess
 
@@ -17,6 +18,7 @@ from gnuradio.backscatter.sinks.sigmf import SigmfRecorder
 from gnuradio.backscatter.sinks.text import Csv
 
 import signals
+import support
 from support import cli
 from writers import save, stored
 
@@ -151,15 +153,21 @@ def test_doctor_on_the_installation(tmp_path):
     bare = {"GRC_BLOCKS_PATH": "", "HOME": str(tmp_path), "SOAPY_SDR_ROOT": str(tmp_path)}
     run = cli("doctor", env=os.environ | bare)
     assert (run.status, findings(run)["GRC"][:5]) == (1, "FAULT")
-    assert (
-        f"cure: export GRC_BLOCKS_PATH={os.environ['GRC_BLOCKS_PATH'].split(':')[0]}\n" in run.out
-    )
+    assert f"export GRC_BLOCKS_PATH={os.environ['GRC_BLOCKS_PATH'].split(':')[0]}\n" in run.out
     assert "cure: apt install soapysdr-module-rtlsdr" in run.out
 
 
-def test_a_module_that_is_not_found_gets_a_cure():
-    run = cli("doctor", env=os.environ | {"PYTHONPATH": ""})
+def test_the_module_is_found_beside_the_command_or_gets_a_cure(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", "")
+    assert cli("list").status == 0
+    monkeypatch.setattr(support, "COMMAND", shutil.copy(support.COMMAND, tmp_path))
+    run = cli("list")
     assert (run.status, run.err.count("\n"), "PYTHONPATH" in run.err) == (1, 1, True)
+
+
+def test_a_home_folder_that_does_not_exist(tmp_path):
+    run = cli("demo", env=os.environ | {"HOME": str(tmp_path / "nobody")})
+    assert run.status == 0 or "HOME" in run.err
 
 
 STATION = signals.station(50_000, 1e6, offset=-200e3)

@@ -83,6 +83,18 @@ def test_a_station_on_one_sideband(side):
     assert payloads(heard(capture(tag.switch, 44) + other, bit_rate=3200)) == tag.payloads
 
 
+@pytest.mark.parametrize("is_reflected", [False, True])
+@pytest.mark.parametrize(("bit_rate", "cn0_db", "frames"), [(100, 34, 1), (1600, 40, 6)])
+def test_impulses_do_not_break_a_frame(bit_rate, cn0_db, frames, is_reflected):
+    """Clicks from outside, as of an engine, or in the station and so in both sidebands."""
+    tag = data_tag(RATE, bit_rate, frames, size=4)
+    clicks = 400 * (np.arange(len(tag.switch)) % round(0.07 * RATE) < 400)
+    station = modulate(programme(len(tag.switch), RATE), RATE) * (1 + is_reflected * clicks)
+    samples = capture(tag.switch, cn0_db, station=station)
+    samples += (not is_reflected) * clicks * signals.noise(len(samples), 5) / 10
+    assert payloads(heard(samples, bit_rate=bit_rate)) == tag.payloads
+
+
 def test_the_longest_frame_from_a_clock_that_wanders():
     tag = data_tag(RATE, 3200, 1, size=255)
     time = np.arange(len(tag.switch))

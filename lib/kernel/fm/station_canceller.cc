@@ -21,6 +21,8 @@ constexpr int WIENER_REACH_BINS = 16;
 constexpr size_t REACH_BLOCKS = 8; // the sidebands are compared over about ±20 ms
 // Sidebands that correlate so well are far above a discriminator's threshold.
 constexpr double STRONG_CORRELATION = 0.6;
+constexpr int STRONG_BLOCKS = 6;      // more than an impulse or two can fill
+constexpr double IMPULSE_POWER = 1.5; // of a block, over the usual
 constexpr float TINY = 1e-30f;
 
 struct power_moments {
@@ -43,6 +45,17 @@ BACKSCATTER_SIMD void limit(const gr_complex* samples, gr_complex* out)
 {
     for (size_t i = 0; i < BLOCK; i++)
         out[i] = samples[i] * (1 / std::sqrt(std::norm(samples[i]) + TINY));
+}
+
+//! Matching adds up a whole symbol, so one impulse could otherwise drown it.
+void clip_impulses(std::vector<gr_complex>& samples, double power, std::vector<double> around)
+{
+    const auto usual = around.begin() + around.size() / 2;
+    std::nth_element(around.begin(), usual, around.end());
+    if (!(power > IMPULSE_POWER * *usual && *usual > 0))
+        return;
+    for (gr_complex& sample : samples)
+        sample *= std::min(1.0, std::sqrt(*usual / (std::norm(sample) + TINY)));
 }
 
 } // namespace
@@ -160,6 +173,13 @@ sideband_block station_canceller::kept(const sidebands& now) const
     block.named.assign(now.named.samples.data(), now.named.samples.data() + now.named.length);
     block.mirror.assign(now.mirror.data(),
                         now.mirror.data() + now.named.length * d_config.use_mirror);
+    for (const auto& [samples, energy] : { std::pair(&block.named, &moments::named),
+                                           std::pair(&block.mirror, &moments::mirror) }) {
+        std::vector<double> around;
+        for (const sidebands& each : d_window)
+            around.push_back(each.sums.*energy / each.sums.count);
+        clip_impulses(*samples, now.sums.*energy / now.sums.count, std::move(around));
+    }
     if (d_config.shift < 0) {
         block.centre_hz *= -1;
         for (auto* side : { &block.named, &block.mirror })
@@ -178,7 +198,10 @@ sideband_block station_canceller::kept(const sidebands& now) const
 void station_canceller::combine_next(std::vector<tag_block>& out)
 {
     moments all;
+    int strong = 0;
     for (const sidebands& each : d_window) {
+        strong += std::norm(each.sums.cross) >
+                  squared(STRONG_CORRELATION) * each.sums.named * each.sums.mirror;
         all.count += each.sums.count;
         all.named += each.sums.named;
         all.mirror += each.sums.mirror;
@@ -203,8 +226,7 @@ void station_canceller::combine_next(std::vector<tag_block>& out)
     const sidebands& now = d_window[d_next];
     tag_block& block = out.emplace_back(now.named);
     block.carrier_to_noise = signal / noise + squared(shared) / signal / mirror_noise;
-    const bool is_strong = squared(shared) > squared(STRONG_CORRELATION) * named * mirror;
-    if (d_config.keep_sidebands && block.levels.station > 0 && !is_strong)
+    if (d_config.keep_sidebands && block.levels.station > 0 && strong < STRONG_BLOCKS)
         block.sidebands = kept(now);
     d_blocks_made++;
     if (shared > 0 && now.sums.mirror > 0) {

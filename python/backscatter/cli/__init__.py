@@ -82,6 +82,10 @@ def _run(arguments: Sequence[str] | None) -> int:
         return _fail(str(error), FAILED)
     except OSError as error:
         return _fail(describe_os_error(error), FAILED)
+    except RuntimeError as error:
+        if "filesystem error" not in str(error):
+            raise
+        return _fail(f"GNU Radio needs a HOME that it can write to ({error})", FAILED)
     except ModuleNotFoundError as error:  # pip leaves those that need NumPy to the system
         package = (error.name or "").partition(".")[0].lower()
         return _fail(f"this needs {package}; apt install python3-{package}", FAILED)

@@ -1,14 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The share of packets that each `ook` detector gets right, against the tag's level.
 
-    ./run python benchmarks/sensitivity.py [STATION_RECORDING]
-
-The tag is simulated. The station is too, with mild and with deep multipath, unless a
-recording of one is given. Every run draws its own start times, polarity and a clock error
+The tag is simulated. The station is too, with mild and with deep multipath, besides a
+recording of one if it is given. Every run draws its own start times, polarity and a clock error
 within ±3%; the receiver is told none of them.
 """
 
-import sys
 from collections.abc import Mapping
 from random import Random
 
@@ -16,7 +13,7 @@ from gnuradio import backscatter, gr
 from gnuradio.backscatter.measure.score import Score, score
 from gnuradio.backscatter.measure.setup import Setup
 from gnuradio.backscatter.measure.simulation import Simulation
-from gnuradio.backscatter.sources import Recording, open_recording
+from gnuradio.backscatter.sources import Recording
 
 RUNS = 20
 PACKETS_PER_RUN = 25
@@ -52,26 +49,19 @@ def measure(changes: Mapping[str, object], carrier: Recording | None) -> list[Sc
     return totals
 
 
-def table(
-    title: str, levels: Mapping[int, list[int]], carrier: Recording | None = None, **scene: float
+def print_rows(
+    station: str, levels: Mapping[int, list[int]], carrier: Recording | None = None, **scene: float
 ) -> None:
-    print(f"\n{title}: right, and wrong packets, of {RUNS * PACKETS_PER_RUN}")
-    print(f"{'bit/s':>6}{'tag_db':>8}", *(f"{name:>20}" for name in RECEIVERS))
     for bit_rate, tag_levels in levels.items():
         for tag_db in tag_levels:
             scores = measure({"bit_rate": bit_rate, "tag_db": tag_db, **scene}, carrier)
-            cells = (f"{s.right / s.sent:>14.1%}{s.wrong:>6}" for s in scores)
-            print(f"{bit_rate:>6}{tag_db:>8}", *cells, flush=True)
+            cells = " | ".join(f"{s.right / s.sent:.1%}, {s.wrong}" for s in scores)
+            print(f"| {station} | {bit_rate} | {tag_db} | {cells} |", flush=True)
 
 
-def main() -> None:
-    if len(sys.argv) > 1:
-        levels = {500: [-22, -34, -36], 2500: [-16, -28, -30]}
-        table("Recorded station", levels, open_recording(sys.argv[1]))
-    else:
-        table("Echoes from -12 dB", {500: [-16, -36], 2500: [-14, -30]})
-        table("Echoes from -3 dB", {500: [-10, -26], 2500: [-10, -20]}, echo_db=-3)
-
-
-if __name__ == "__main__":
-    main()
+def main(recording: Recording | None) -> None:
+    print(f"| station | bit/s | `tag_db` | {' | '.join(RECEIVERS)} |\n|---|--:|--:|--:|--:|--:|")
+    if recording:
+        print_rows("Real", {500: [-22, -34, -36], 2500: [-16, -28, -30]}, recording)
+    print_rows("Echoes from -12 dB", {500: [-16, -36], 2500: [-14, -30]})
+    print_rows("Echoes from -3 dB", {500: [-10, -26], 2500: [-10, -20]}, echo_db=-3)
