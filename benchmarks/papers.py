@@ -2,12 +2,14 @@
 """Draws the figures of docs/papers.md, and writes its table: each paper's main result beside ours.
 
 What a paper states is used as it stands. All else is the scene's default, and nothing is fitted.
+Arguments choose results by their figure's name.
 """
 
 import math
 import re
+import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gnuradio.backscatter.measure.figures import figure_for
@@ -39,16 +41,24 @@ def spaced(first: float, count: int) -> list[float]:
     return [first * 2 ** (k / 2) for k in range(count)]
 
 
+DASKALAKIS = Result(
+    "daskalakis",
+    "Daskalakis 2017: FM0 on FM, 500 bit/s",
+    "fm0-sensor",
+    {"bit_rate": 500, "carrier_hz": 95.8e6, "incident_dbm": -51, "adc_bits": 8},
+    spaced(1, 24),
+    "BER 0.0019 at 5 m, the farthest tried",
+    points={5: 0.0019},
+    options={"sample_rate": 1e6},
+)
 RESULTS = [
-    Result(
-        "daskalakis",
-        "Daskalakis 2017: FM0 on FM, 500 bit/s",
-        "fm0-sensor",
-        {"bit_rate": 500, "carrier_hz": 95.8e6, "incident_dbm": -51, "adc_bits": 8},
-        spaced(1, 16),
-        "BER 0.0019 at 5 m, the farthest tried",
-        points={5: 0.0019},
-        options={"sample_rate": 1e6},
+    DASKALAKIS,
+    replace(
+        DASKALAKIS,
+        name="daskalakis-no-echoes",
+        title="Daskalakis 2017, with no echoes",
+        settings={**DASKALAKIS.settings, "echoes": 0},
+        claim="The same",
     ),
     Result(
         "liu",
@@ -65,7 +75,7 @@ RESULTS = [
         "Parks 2014: µmo, 1 Mbit/s",
         "umo",
         {"incident_dbm": -30},
-        spaced(0.5, 15),
+        spaced(1, 19),
         "1.2 m",
         ranges=(4 * FOOT,),
     ),
@@ -84,7 +94,7 @@ RESULTS = [
         "Wang 2017: FM overlay, 1600 bit/s",
         "fm-overlay",
         {"incident_dbm": -50},
-        [2.0**k for k in range(13)],
+        [1, 4, 16, *spaced(64, 13)],
         "A low BER up to 1.8 m",
         ranges=(6 * FOOT,),
         options={"packets": 100},
@@ -121,22 +131,23 @@ def reproduce(result: Result) -> str:
         metres = reach(rows, detector, "ber", LIMIT)
         if 0 < metres < math.inf:
             return f"{float(f'{metres:.2g}'):g} m"
-        return (
-            f"Over {result.distances[-1]:.0f} m" if metres else f"Under {result.distances[0]:g} m"
-        )
+        if metres:
+            return f"Over {result.distances[-1]:.0f} m"
+        nearest = next(row for row in rows if row["detector"] == detector)
+        return f"BER {nearest['ber']:.2g} even at {nearest['distance']:g} m"
 
     analog = f"; analog {cell('analog')}" if "analog" in experiment.detectors else ""
-    return f"| {result.title} | {result.claim} | {cell('paper')}{analog} | {cell('best')} |\n"
+    return f"| {result.title} | {result.claim} | {cell('paper')}{analog} | {cell('best')} |"
 
 
-def main() -> None:
-    page, table = DOCS / "papers.md", ""
+def main(names: Sequence[str]) -> None:
+    page = DOCS / "papers.md"
     for result in RESULTS:
-        table += (line := reproduce(result))
-        print(line, end="", flush=True)
-    old = r"(?<=\|---\|---\|--:\|--:\|\n)(\|.*\n)*"
-    page.write_text(re.sub(old, lambda _: table, page.read_text("utf-8"), count=1), "utf-8")
+        if not names or result.name in names:
+            print(row := reproduce(result), flush=True)
+            old = rf"(?m)^\| {re.escape(result.title)} \|.*$"
+            page.write_text(re.sub(old, row, page.read_text("utf-8"), count=1), "utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -2,7 +2,7 @@
 
 if(BACKSCATTER_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-    add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer -UNDEBUG)
+    add_compile_options(${sanitizers} -O2 -g1 -fno-omit-frame-pointer -UNDEBUG)
     add_compile_definitions(_GLIBCXX_ASSERTIONS)
     add_link_options(${sanitizers})
 endif()

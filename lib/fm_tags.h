@@ -41,11 +41,16 @@ inline std::optional<kernel::sideband_block> sidebands_in(const tag_t& tag)
     if (!pmt::eq(tag.key, FM_SIDEBANDS))
         return std::nullopt;
     const auto part = [&](size_t index) { return pmt::tuple_ref(tag.value, index); };
+    const auto samples = [&](size_t index) { // PMT's own vector is filled one call at a time
+        size_t count;
+        const gr_complex* first = pmt::c32vector_elements(part(index), count);
+        return std::vector<gr_complex>(first, first + count);
+    };
     return kernel::sideband_block{ pmt::to_long(part(0)),
                                    pmt::to_double(part(1)),
                                    pmt::to_double(part(2)),
-                                   pmt::c32vector_elements(part(3)),
-                                   pmt::c32vector_elements(part(4)) };
+                                   samples(3),
+                                   samples(4) };
 }
 
 } // namespace gr::backscatter::tags

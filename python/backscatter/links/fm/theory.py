@@ -5,9 +5,8 @@ from ..interface import Profile, settings_of
 from ..theory import SIDEBAND_SHARE, Channel, Theory, noncoherent_errors
 from .settings import FmSettings
 
-# By bit rate.
-ALLOWANCE_DB = {100: 10, 1600: 13, 3200: 12}
-STEREO_ALLOWANCE_DB = {100: 16, 1600: 15, 3200: 14}
+# By bit rate. Matching needs none, but stereo is read behind a discriminator.
+STEREO_ALLOWANCE_DB = {100: 17, 1600: 16, 3200: 15}
 
 
 def theory(profile: Profile) -> Theory:
@@ -18,5 +17,5 @@ def theory(profile: Profile) -> Theory:
         density = 2 * SIDEBAND_SHARE * abs(channel.tag) ** 2 * channel.carrier_to_noise
         return noncoherent_errors(density / tones.symbol_rate, tones.groups * tones.bits_per_group)
 
-    allowances = STEREO_ALLOWANCE_DB if settings.mode == "stereo" else ALLOWANCE_DB
-    return Theory("orthogonal symbols, sent once", bit_error_rate, allowances[settings.bit_rate])
+    allowance = STEREO_ALLOWANCE_DB[settings.bit_rate] if settings.mode == "stereo" else 0
+    return Theory("orthogonal symbols, sent once", bit_error_rate, allowance)

@@ -45,18 +45,18 @@ def plot_sweep(experiment: Experiment, rows: Sequence[Row], path: Path) -> None:
 def draw_rate(axes: Any, experiment: Experiment, rows: Sequence[Row], rate: str) -> None:
     """A point without errors is drawn as a triangle at the upper end of its interval."""
     least = 0.1
-    for detector in experiment.detectors:
+    for behind, detector in enumerate(experiment.detectors, 1 - len(experiment.detectors)):
         places, own = _of(detector, experiment.key, rows)
         value, low, high = (
             np.array([row[rate + end] for row in own], float) for end in ("", "_low", "_high")
         )
         colour, marker = LOOKS[detector]
         shown = np.where(value > 0, value, np.nan)
-        spread = (np.maximum(shown - low, 0), np.maximum(high - shown, 0))
-        axes.errorbar(
-            places, shown, spread, color=colour, marker=marker, elinewidth=0.6, label=detector
-        )
-        axes.plot(places, np.where(value == 0, high, np.nan), "v", color=colour, fillstyle="none")
+        axes.plot(places, shown, color=colour, marker=marker, label=detector)
+        for place, *interval in np.array([places, low, high], object).T[value > 0]:
+            axes.plot([place, place], interval, color=colour, linewidth=0.6)
+        clean, size = np.where(value == 0, high, np.nan), 3 - 3 * behind  # so that they nest
+        axes.plot(places, clean, "v", color=colour, fillstyle="none", ms=size, mew=0.7)
         least = np.nanmin([least, *shown, *high])
     axes.set(yscale="log", ylim=(least / 3, 1.4))
     axes.set_ylabel("Bit error rate" if rate == "ber" else "Packet error rate")
