@@ -49,6 +49,12 @@ public:
         return true;
     }
 
+    bool stop() override
+    {
+        forget_subscribers(*this);
+        return true;
+    }
+
     void set_legend(pmt::pmt_t legend) override { d_status.set_legend(std::move(legend)); }
 
     std::map<std::string, uint64_t> outcomes() const override

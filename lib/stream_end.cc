@@ -75,4 +75,15 @@ void deliver_messages(gr::block& block, const pmt::pmt_t& port)
     }
 }
 
+void forget_subscribers(gr::block& block)
+{
+    const pmt::pmt_t ports = block.message_ports_out();
+    for (size_t i = 0; i < pmt::length(ports); i++) {
+        const pmt::pmt_t port = pmt::vector_ref(ports, i);
+        for (pmt::pmt_t rest = block.message_subscribers(port); pmt::is_pair(rest);
+             rest = pmt::cdr(rest))
+            block.message_port_unsub(port, pmt::car(rest));
+    }
+}
+
 } // namespace gr::backscatter

@@ -28,4 +28,10 @@ void wait_for_subscribers(gr::block& block, const pmt::pmt_t& port, size_t limit
  */
 void deliver_messages(gr::block& block, const pmt::pmt_t& port);
 
+/*!
+ * For stop(). Every start subscribes afresh, and a subscription that outlived its flowgraph
+ * would name a block that is gone, or another that has inherited its alias.
+ */
+void forget_subscribers(gr::block& block);
+
 } // namespace gr::backscatter

@@ -8,6 +8,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/fm.cc
     bindings/module.cc
     bindings/pdus.cc
+    bindings/ports.cc
     bindings/probes.cc
     bindings/receiving.cc
     bindings/simulation.cc

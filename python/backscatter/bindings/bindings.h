@@ -20,6 +20,7 @@ void bind_ambient(py::module& m);
 void bind_ble(py::module& m);
 void bind_fm(py::module& m);
 void bind_pdus(py::module& m);
+void bind_ports(py::module& m);
 void bind_probes(py::module& m);
 void bind_receiving(py::module& m);
 void bind_simulation(py::module& m);

@@ -8,6 +8,7 @@ from gnuradio import gr
 from ..errors import as_warning
 from ..links.interface import INPUT_TYPE
 from ..links.stages import NO_STREAMS, streams
+from ..ports import expose_input
 from ..settings import checked
 from ..values import FREQUENCY, SAMPLE_RATE, OrAuto
 from .application import application
@@ -31,8 +32,7 @@ class monitor(gr.hier_block2):
         probes.centre = _centre(frequency)
         self.connect(self, probes.samples)
         for port, probe in (("packets", probes.packets), ("status", probes.status)):
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, probe, "in")
+            expose_input(self, port, probe, "in")
 
         application()
         from .view import MonitorView

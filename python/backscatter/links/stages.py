@@ -9,6 +9,7 @@ from gnuradio import gr
 from .. import _native
 from ..framing.bits import Bits
 from ..framing.packet import Packet
+from ..ports import expose_output
 from .interface import Profile
 from .legend import Legend
 
@@ -28,8 +29,7 @@ class PacketSource(gr.hier_block2):
         """`deframer` is a C++ block, or another PacketSource."""
         self._deframer = deframer
         for port in ("packets", "status"):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(deframer, port, self, port)
+            expose_output(self, port, deframer)
 
     def _explain(self, legend: Legend) -> None:
         if isinstance(self._deframer, PacketSource):

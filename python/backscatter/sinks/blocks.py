@@ -7,6 +7,7 @@ from gnuradio import gr
 
 from .. import _native
 from ..framing.packet import packet_from_pdu
+from ..ports import expose_input
 from ..settings import checked
 from ..values import Choice
 from .text import TEXT_FORMATS, PacketWriter
@@ -18,8 +19,7 @@ class packet_callback(gr.hier_block2):
     def __init__(self, function: PacketWriter) -> None:
         super().__init__("packet_callback", gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
         self._callback = _native.message_callback(lambda pdu: function(packet_from_pdu(pdu)))
-        self.message_port_register_hier_in("packets")
-        self.msg_connect(self, "packets", self._callback, "packets")
+        expose_input(self, "packets", self._callback, "packets")
 
 
 class packet_printer(packet_callback):

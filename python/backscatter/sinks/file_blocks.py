@@ -10,6 +10,7 @@ from gnuradio import gr
 from ..errors import InputError, about
 from ..links.interface import INPUT_TYPE
 from ..links.stages import NO_STREAMS, streams
+from ..ports import expose_input
 from ..settings import checked
 from ..values import FREQUENCY, SAMPLE_RATE, Choice, Integer, OrAuto
 from .blocks import packet_callback
@@ -67,9 +68,7 @@ class recording_sink(gr.hier_block2):
         atexit.register(self._recorder.close)
         for port in range(channels):
             self.connect((self, port), (self._recorder.block, port))
-        self.message_port_register_hier_in("packets")
-        self._marker = packet_callback(self._recorder)
-        self.msg_connect(self, "packets", self._marker, "packets")
+        expose_input(self, "packets", packet_callback(self._recorder), "packets")
 
     def close(self) -> None:
         """Adds a capture for each gap to the metadata. It is called when Python exits."""

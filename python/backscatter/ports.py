@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Message ports for hier blocks. GNU Radio's own way leaks the block; see bindings/ports.cc."""
+
+from typing import Any
+
+from . import _native
+
+
+def expose_input(hier: Any, port: str, inner: Any, inner_port: str) -> None:
+    _native.expose_input(hier.to_basic_block(), port, inner.to_basic_block(), inner_port)
+
+
+def expose_output(hier: Any, port: str, inner: Any) -> None:
+    _native.expose_output(hier.to_basic_block(), port, inner.to_basic_block())
