@@ -20,7 +20,7 @@ from .demo import demo
 from .doctor import doctor
 from .listing import list_profiles
 from .rble import rble
-from .running import is_left_running
+from .running import home_failure, is_left_running
 from .simulate import simulate
 from .survey import survey
 from .sweep import sweep
@@ -74,6 +74,8 @@ def _run(arguments: Sequence[str] | None) -> int:
         with suppress(BrokenPipeError):
             sys.stdout.flush()
         return int(status or 0)
+    except (click.Abort, KeyboardInterrupt):
+        return INTERRUPTED
     except click.ClickException as error:
         return _fail(error.format_message(), WRONG_CALL)
     except InputError as error:
@@ -83,14 +85,12 @@ def _run(arguments: Sequence[str] | None) -> int:
     except OSError as error:
         return _fail(describe_os_error(error), FAILED)
     except RuntimeError as error:
-        if "filesystem error" not in str(error):
+        if not (reason := home_failure(error)):
             raise
-        return _fail(f"GNU Radio needs a HOME that it can write to ({error})", FAILED)
+        return _fail(reason, FAILED)
     except ModuleNotFoundError as error:  # pip leaves those that need NumPy to the system
         package = (error.name or "").partition(".")[0].lower()
         return _fail(f"this needs {package}; apt install python3-{package}", FAILED)
-    except (click.Abort, KeyboardInterrupt):
-        return INTERRUPTED
     finally:
         _drop_unwritable_output()
 

@@ -82,8 +82,14 @@ def run_to_end(
                 runner.join(STOP_SECONDS)
                 break
     if errors:
-        raise RunError(f"the flowgraph cannot run: {errors[0]}")
+        raise RunError(home_failure(errors[0]) or f"the flowgraph cannot run: {errors[0]}")
     return 128 + received[-1] if received else 0
+
+
+def home_failure(error: Exception) -> str:
+    """What to say if it came from GNU Radio making its settings folder; else empty."""
+    is_home = "filesystem error" in str(error)
+    return f"GNU Radio needs a HOME that it can write to ({error})" if is_home else ""
 
 
 def raise_failures(parts: Iterable[Fallible]) -> None:
