@@ -54,7 +54,9 @@ GOES_WITH = {
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache"))
+        cache = tmp_path_factory.mktemp("grc")
+        patch.setattr(Constants, "CACHE_FILE", str(cache / "cache"), raising=False)  # 3.10.5
+        patch.setenv("XDG_CACHE_HOME", str(cache))
         made = Platform(version=gr.version(), prefs=gr.prefs())
         made.build_library()
     return made

@@ -27,6 +27,7 @@ SIMULATIONS = {
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     environment = os.environ | {"HOME": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+    environment["GR_CONF_LOG_LOG_LEVEL"] = "warn"  # 3.10.12 prints a note in a new HOME
     run = {"cwd": folder, "env": environment, "text": True}
     done = subprocess.run(["grcc", *EXAMPLES], capture_output=True, **run)
     assert done.returncode == 0, done.stdout + done.stderr
