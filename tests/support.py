@@ -8,9 +8,9 @@ import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import SkipTest  # not pytest's, so that the benchmarks run without that
 
 import numpy as np
-import pytest
 from gnuradio import backscatter, blocks, gr
 
 ROOT = Path(__file__).parent.parent
@@ -20,7 +20,7 @@ SHARED = ROOT.parent / "shared"
 
 def shared(name):
     if not (SHARED / name).exists():
-        pytest.skip(f"needs ../shared/{name}, a recording that cannot be redistributed")
+        raise SkipTest(f"needs ../shared/{name}, a recording that cannot be redistributed")
     return SHARED / name
 
 
