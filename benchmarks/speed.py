@@ -86,7 +86,7 @@ CASES = [
     Case("fm0-sensor", "2500 bit/s", 2.4e6, envelope, 750, {"bit_rate": 2500}),
     Case("fm0-sensor", "Four stations", 2.4e6, envelope, 200, {}, (-800e3, -300e3, 500e3)),
     Case("tv-ambient", "A flat carrier", 2.4e6, envelope, 100, {"echoes": 0}),
-    Case("tv-ambient", "With echoes", 2.4e6, envelope, 100),
+    Case("tv-ambient", "Deep echoes", 2.4e6, envelope, 100, {"echo_db": -3, "echo_delay_us": 1}),
     Case("umo", "200 packets a second", 8e6, divider, 600, {"gap": 5e-3, "tag_db": -16}),
     Case("ucode", "Defaults", 2.4e6, tone_filter, 40),
     Case("fm-overlay", "A strong tag", 1.92e6, broadcast_receiver, 30),
