@@ -182,3 +182,16 @@ def test_headless_runs_never_import_qt():
         "sys.exit(any('qt' in name.lower() for name in sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
+
+
+def test_no_window_is_left_for_pyqt_to_delete_at_exit():
+    """Its own clean-up crashes on pyqtgraph's widgets, about one time in thirty."""
+    program = (
+        "import atexit; from PyQt5.QtWidgets import QApplication; from gnuradio import backscatter;"
+        "count = lambda: print(len(QApplication.topLevelWidgets())); atexit.register(count);"
+        "monitor = backscatter.monitor(1e6); count()"
+    )
+    done = subprocess.run([sys.executable, "-c", program], env=OFFSCREEN, capture_output=True)
+    before, after = map(int, done.stdout.split())
+    assert (done.returncode, before > 0, after) == (0, True, 0)
+    assert b"Traceback" not in done.stderr

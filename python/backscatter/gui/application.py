@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Starting Qt, which would abort the process if there were no display."""
 
+import atexit
 import os
 import sys
 from functools import cache
@@ -27,6 +28,7 @@ def application() -> Any:
         raise InputError(
             f"the monitor cannot be loaded ({error}); apt install python3-pyqt5 python3-pyqtgraph"
         ) from None
+    atexit.register(_delete_windows)
     if running := QtWidgets.QApplication.instance():
         return running
 
@@ -43,3 +45,12 @@ def application() -> Any:
     started = QtWidgets.QApplication(["gr_backscatter"])
     QtCore.qInstallMessageHandler(usual)
     return started
+
+
+def _delete_windows() -> None:
+    """PyQt would do so next, while it walks a table that this changes, and sometimes crash."""
+    from PyQt5 import QtWidgets, sip
+
+    for window in QtWidgets.QApplication.topLevelWidgets():
+        if not sip.isdeleted(window) and sip.ispyowned(window):
+            sip.delete(window)
