@@ -10,11 +10,10 @@ from pathlib import Path
 import pytest
 from gnuradio import backscatter, blocks, gr
 from gnuradio.backscatter.measure.sweep.experiment import Experiment
+from gnuradio.backscatter.profiles import built_in_names, locate_profile
 
 import signals
 from support import payloads
-
-PROFILES = sorted((Path(backscatter.__file__).parent / "profiles" / "built_in").glob("*.yaml"))
 
 
 def mapped_buffers():
@@ -28,8 +27,9 @@ def sensor():
     return tag, signals.envelope(tag.switch, 16e3, 1000, 30).tolist(), receiver
 
 
-@pytest.mark.parametrize("path", PROFILES, ids=lambda path: path.stem)
-def test_a_run_of_a_sweep_leaves_no_buffer(path):
+@pytest.mark.parametrize("name", built_in_names())
+def test_a_run_of_a_sweep_leaves_no_buffer(name):
+    path = locate_profile(name)
     gc.collect()
     before = mapped_buffers()
     gc.disable()  # it need not come in time

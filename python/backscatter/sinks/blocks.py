@@ -18,8 +18,8 @@ class packet_callback(gr.hier_block2):
 
     def __init__(self, function: PacketWriter) -> None:
         super().__init__("packet_callback", gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
-        self._callback = _native.message_callback(lambda pdu: function(packet_from_pdu(pdu)))
-        expose_input(self, "packets", self._callback, "packets")
+        callback = _native.message_callback(lambda pdu: function(packet_from_pdu(pdu)))
+        expose_input(self, "packets", callback, "packets")
 
 
 class packet_printer(packet_callback):
