@@ -42,6 +42,8 @@ add_library(backscatter-kernel OBJECT
     kernel/chips/frame_estimate.cc
     kernel/chips/frame_finder.cc
     kernel/chips/lane_combiner.cc
+    kernel/chips/other_sync.cc
+    kernel/chips/restless_level.cc
     kernel/chips/step_remover.cc
     kernel/chips/stiff_clock.cc
     kernel/chips/stream_finder.cc

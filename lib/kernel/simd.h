@@ -46,6 +46,14 @@ inline float sum_of_lanes(const float8& v)
     return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
 }
 
+//! Of the result of a comparison.
+inline bool any_lane(const lane_numbers& v)
+{
+    typedef long long pairs __attribute__((vector_size(32), may_alias));
+    const pairs& p = reinterpret_cast<const pairs&>(v);
+    return (p[0] | p[1]) | (p[2] | p[3]);
+}
+
 //! Each of four vectors holds four complex numbers. Writes the sum of each.
 [[gnu::always_inline]] inline void store_complex_sums(const float8* four, float* out)
 {

@@ -22,7 +22,7 @@ constexpr double PLAIN_ERROR_RATE = 1e-4; // of a chip. Such bits need no second
 // loops runs a few percent slower or faster, depending on the data.
 constexpr double RESTLESS_WANDER = 1.5e-3;
 constexpr double STEADY_WANDER = 5e-5, STIFF_WANDER = 3e-6;
-constexpr double MISPLACED = 0.5;
+constexpr double MISPLACED = 0.5, SURELY_OTHER_SYNC = 100;
 constexpr double CRYSTAL_TOLERANCE = 0.005;
 constexpr double NOISY_ERROR_RATE = 0.004, STIFF_SYNC_EVIDENCE = 7;
 // What a restless clock must gain over a steady one, as it can fit some of the noise.
@@ -33,10 +33,13 @@ constexpr double EDGE_WINDOW_CHIPS = 0.5, LAST_EDGE_WINDOW_CHIPS = 0.25;
 // Without a check, nothing else tells a clock beyond the tolerance from one that has slipped.
 constexpr std::array<double, 8> STRAY_CLOCKS = { -0.025, 0.025, -0.05,  0.05,
                                                  -0.08,  0.08,  -0.115, 0.115 };
+constexpr double MOST_STRAY_CHIPS =
+    6;                               // over the sync word, which would then not have been found
 constexpr double STRAY_EVIDENCE = 2; // the tolerance is believed this much
 
 constexpr std::array<double, 4> DROOPS = { 0.25, 0.7, 2, 6 }; // in a chip
 constexpr double DROOP_EVIDENCE = 4, DROOP_EVIDENCE_SHARE = 0.05, CLEAR_SYNC_EVIDENCE = 9;
+constexpr double FAIR_ERROR_RATE = 0.02;
 constexpr double BALANCED_DROOP_SPAN_CHIPS = 8;
 
 constexpr size_t SILENT_CHIPS = 6;
@@ -46,12 +49,12 @@ bool is_unchecked(const deframer_config& config)
     return config.robust && config.check_bits == 0;
 }
 
-//! Long runs have no edges, and a restless clock would come out of them anywhere.
+//! A restless clock would come out of a long run anywhere, and slip among a long bit's chips.
 double first_wander(const deframer_config& config)
 {
     const bool has_crystal = config.clock_tolerance < CRYSTAL_TOLERANCE;
-    return config.is_balanced() && !config.is_spread() && !has_crystal ? RESTLESS_WANDER
-                                                                       : STEADY_WANDER;
+    return config.is_balanced() && !config.has_long_bits() && !has_crystal ? RESTLESS_WANDER
+                                                                           : STEADY_WANDER;
 }
 
 frame_estimate
@@ -75,6 +78,8 @@ frame_estimate acquire(const frame_problem& problem, candidate start, double wan
         return best.fit().evidence > BEYOND_DOUBT * wanted_evidence;
     };
     for (const int step : OTHER_CLOCKS) {
+        if (config.has_long_bits() && config.is_balanced())
+            break; // its sync word is long enough
         const double clock_error =
             config.samples_per_chip / start.chip_length / (1 + step * spacing) - 1;
         if (!is_beyond_doubt() && std::abs(clock_error) <= config.clock_tolerance + spacing / 4)
@@ -110,8 +115,12 @@ bool is_proven(const frame_estimate& estimate, frame_shape shape)
 //! A signal is there, but it fits the sync word far worse than the bits that are free.
 bool is_misplaced(const frame_estimate& estimate)
 {
-    const double share =
-        double(estimate.problem().config.sync_chips.size()) / estimate.boundaries().size();
+    const deframer_config& config = estimate.problem().config;
+    if (config.has_long_bits() &&
+        (estimate.misses_clear_chips() ||
+         (is_unchecked(config) && estimate.odds_of_other_sync() > SURELY_OTHER_SYNC)))
+        return true;
+    const double share = double(config.sync_chips.size()) / estimate.boundaries().size();
     const double expected = share * estimate.fit().evidence;
     return !estimate.is_restless() && expected > 2 * CLEAR_SYNC_EVIDENCE &&
            estimate.sync_fit().evidence < MISPLACED * expected;
@@ -184,18 +193,23 @@ void undo_droop_if_better(frame_estimate& estimate,
     const frame_problem& plain = problems.front();
     const deframer_config& config = plain.config;
     const double span = config.is_balanced() ? BALANCED_DROOP_SPAN_CHIPS : plain.chips();
+    const auto restored = [&](double droop) {
+        // Where runs can be long, far less droop is enough to matter.
+        const double scaled = config.is_balanced() ? droop : droop * droop / 2;
+        return plain.signal.without_droop(scaled, config.samples_per_chip, span);
+    };
+    // Chips that are read fairly well show at once whether they droop.
+    if ((estimate.fit().chip_error_rate() < FAIR_ERROR_RATE || config.has_long_bits()) &&
+        config.is_balanced() &&
+        estimate.fit_to(restored(DROOPS[0])).evidence < estimate.fit().evidence + 1)
+        return;
     const candidate searched = start;
     double needed = estimate.fit().evidence * (1 + DROOP_EVIDENCE_SHARE) + DROOP_EVIDENCE;
     for (const double droop : DROOPS) {
-        // Where runs can be long, far less droop is enough to matter.
-        const double scaled = config.is_balanced() ? droop : droop * droop / 2;
-        problems.push_back({ config,
-                             plain.signal.without_droop(scaled, config.samples_per_chip, span),
-                             plain.bits,
-                             plain.closed });
+        problems.push_back({ config, restored(droop), plain.bits, plain.closed });
         const candidate moved = aligned(problems.back(), searched);
-        if (frame_estimate other = acquire(problems.back(), moved, wanted_evidence);
-            other.fit().evidence > needed) {
+        frame_estimate other = acquire(problems.back(), moved, wanted_evidence);
+        if (other.fit().evidence > needed) {
             needed = other.fit().evidence;
             estimate = std::move(other), start = moved;
         }
@@ -210,6 +224,8 @@ double weigh_stray_clocks(frame_estimate& estimate, candidate start)
                                                               estimate.fit().evidence } };
     double best = estimate.fit().evidence;
     for (const double stretch : STRAY_CLOCKS) {
+        if (std::abs(stretch) * searched_chips(problem.config) > MOST_STRAY_CHIPS)
+            break;
         frame_estimate other =
             first_pass(problem, start, stretch, first_wander(problem.config));
         if (other.fit().evidence < HOPELESS * best ||
@@ -334,6 +350,8 @@ demodulated_frame demodulate_frame(const deframer_config& config,
         !config.is_spread())
         frame.other_reading_odds = weigh_stray_clocks(estimate, own);
 
+    frame.is_misplaced |=
+        config.robust && config.has_long_bits() && estimate.misses_clear_chips();
     frame.data = estimate.line().data;
     if (is_hopeful && is_worth_care && !shape.is_part) {
         frame_reading reading = read_frame(estimate);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_estimate.h"
 #include "../numbers.h"
+#include "other_sync.h"
 #include "sync_search.h"
 #include "trend.h"
 #include <cmath>
@@ -20,13 +21,7 @@ constexpr chip_clock::doubt SEARCHED = { 0.25,
 constexpr double UNBALANCED_JITTER_CHIPS = 0.02;
 constexpr size_t RUN_CHIPS = 8, STEP_SIDE_CHIPS = 6, STRETCH_CHIPS = 16;
 constexpr double LEAST_STEP_AMPLITUDES = 0.6, LEAST_STEP_DEVIATIONS = 3.5;
-constexpr double OTHER_SYNC_PRIOR = 0.01; // for each way in which it could differ
-constexpr double EARLY_SYNC_PRIOR = 0.05;
-constexpr size_t WANDER_CHIPS = 4;
-constexpr double WANDERING = 1.4, RESTLESS_LEVEL_GAIN = 0.85;
-constexpr double RESTLESS_CAUTION =
-    1.1; // the noise is measured after all else was fitted to it
-constexpr std::array<double, 3> EDGE_SHARES = { 1, 0.45, 0.28 }; // of a chip
+constexpr double MISFIT_OVER_NOISE = 1.2, LEAST_MISFIT = 0.02; // shares of the energy
 constexpr double CLIP_AMPLITUDES = 4, NOISY = 0.6;
 // What is left of a programme comes in bursts, so the noise is taken as Student's t. One
 // wild chip then cannot outvote its neighbour.
@@ -43,16 +38,6 @@ double log_likelihood_ratio(double swing, double amplitude, bool heavy_tails)
     const auto misfit = [](double error) { return NOISE_TAIL_FREEDOM - 2 + error * error; };
     return (NOISE_TAIL_FREEDOM + 1) / 2 *
            std::log(misfit(swing + amplitude) / misfit(swing - amplitude));
-}
-
-//! White noise differs as much from one chip to the next as over several. Phase noise does not.
-bool wanders(const std::vector<double>& levels)
-{
-    double near = 0, far = 0;
-    for (size_t k = WANDER_CHIPS; k < levels.size(); k++)
-        near += std::abs(levels[k] - levels[k - 1]),
-            far += std::abs(levels[k] - levels[k - WANDER_CHIPS]);
-    return far > WANDERING * near;
 }
 
 } // namespace
@@ -191,7 +176,7 @@ void frame_estimate::decide(bool is_last)
     std::vector<double> llrs(d_chips.size() - first);
     std::optional<moving_level> moving;
     if (d_is_restless)
-        moving = follow_level(llrs);
+        moving = follow_level(view(), first, llrs);
     for (size_t k = first; k < d_chips.size() && !moving; k++)
         llrs[k - first] = llr(k, noise[k]);
     d_line = decode_line(config.line_code,
@@ -202,54 +187,6 @@ void frame_estimate::decide(bool is_last)
                          is_last,
                          moving);
     take_line_chips();
-}
-
-//! A level that wanders moves less across an edge than from the middle of one chip to the next.
-moving_level frame_estimate::follow_level(std::vector<double>& chips) const
-{
-    const size_t first = d_problem->config.sync_chips.size();
-    moving_level best = { 0, RESTLESS_LEVEL_GAIN };
-    std::vector<double> rebuilt = d_chips;
-    for (const double share : EDGE_SHARES) {
-        double match = 0, norm = 1e-300;
-        for (size_t k = 1; k < rebuilt.size(); k++) {
-            if (share < 1)
-                rebuilt[k] = rebuilt[k - 1] + step_at(k, share);
-            const double step = k < d_symbols.size() ? d_symbols[k] - d_symbols[k - 1] : 0;
-            match += step * (rebuilt[k] - rebuilt[k - 1]), norm += step * step;
-        }
-        const double amplitude = match / norm;
-        double level = rebuilt[0] - amplitude * d_symbols[0], after_sync = 0, squares = 1e-300;
-        for (size_t k = 0; k < d_symbols.size(); k++) {
-            const double miss = rebuilt[k] - amplitude * d_symbols[k] - level;
-            level += RESTLESS_LEVEL_GAIN * miss, squares += miss * miss;
-            after_sync = k + 1 == first ? level : after_sync;
-        }
-        const double noise = RESTLESS_CAUTION * std::max(std::sqrt(squares / d_symbols.size()),
-                                                         1e-3 * std::abs(amplitude));
-        if (std::abs(amplitude) / noise <= std::abs(best.amplitude))
-            break;
-        best.amplitude = amplitude / noise;
-        for (size_t k = 0; k < chips.size(); k++)
-            chips[k] = (rebuilt[first + k] - after_sync) / noise;
-    }
-    return best;
-}
-
-double frame_estimate::step_at(size_t chip, double share) const
-{
-    const double edge = d_boundaries[chip], reach = share * d_chip_length;
-    return d_problem->signal.mean(edge, edge + reach) -
-           d_problem->signal.mean(edge - reach, edge);
-}
-
-//! The steps of a random walk are white noise, though its chips are not.
-double frame_estimate::evidence_of_edges() const
-{
-    std::vector<double> steps(d_symbols.size() - 1), edges(steps.size());
-    for (size_t k = 0; k < steps.size(); k++)
-        steps[k] = step_at(k + 1, EDGE_SHARES[1]), edges[k] = d_symbols[k + 1] - d_symbols[k];
-    return evidence_of_match(steps, edges);
 }
 
 void frame_estimate::adopt(const bit_vector& bits)
@@ -282,7 +219,12 @@ void frame_estimate::take_line_chips()
 chip_fit frame_estimate::sync_fit() const
 {
     const std::vector<double> sync = to_symbols(d_problem->config.sync_chips);
-    return { measure_chips(sync.size()), sync, d_problem->config };
+    return { d_problem->signal.means(d_boundaries, sync.size()), sync, d_problem->config };
+}
+
+chip_fit frame_estimate::fit_to(const stream_window& other) const
+{
+    return { other.means(d_boundaries, d_symbols.size()), d_symbols, d_problem->config };
 }
 
 unsigned frame_estimate::wrong_chips(size_t count) const
@@ -296,30 +238,26 @@ unsigned frame_estimate::wrong_chips(size_t count) const
 double frame_estimate::odds_of_other_sync() const
 {
     const deframer_config& config = d_problem->config;
-    const size_t count = config.sync_chips.size(), bit = config.chips_per_bit(),
-                 few = std::min<size_t>(2, bit);
-    std::vector<double> support = { 0 };
-    for (size_t k = 0; k <= count && k < d_symbols.size(); k++)
-        support.push_back(support.back() + d_symbols[k] * llr(k, d_fit.noise));
-    double odds = 0;
-    const auto consider = [&](double against) { odds += std::exp(std::min(50.0, -against)); };
-    // One wrong bit inverts a few chips, or in a code with memory all before it or after it.
-    for (size_t end = 1; end <= count; end++) {
-        consider(support[end]);
-        if (end > few)
-            consider(support[end] - support[end - few]);
-        if (bit > few && end >= bit && (count - end) % bit == 0)
-            consider(support[end] - support[end - bit]);
-        if (config.line_code.size() > 1 && count - end < bit)
-            consider(support.back() - support[end - 1]);
+    std::vector<double> support(std::min(config.sync_chips.size() + 1, d_symbols.size()));
+    for (size_t k = 0; k < support.size(); k++)
+        support[k] = d_symbols[k] * llr(k, d_fit.noise);
+    return kernel::odds_of_other_sync(config, support);
+}
+
+// The second and fourth moments tell two levels from Gaussian noise, whatever the bits are.
+bool frame_estimate::misses_clear_chips() const
+{
+    const double count = d_symbols.size();
+    double second = 1e-300, fourth = 0, match = 0;
+    for (size_t k = 0; k < d_symbols.size(); k++) {
+        const double swing = d_chips[k] - d_levels[k];
+        second += squared(swing), fourth += squared(squared(swing));
+        match += swing * d_symbols[k];
     }
-    // Or the word's start is really the silence before a frame.
-    double against = -std::log(EARLY_SYNC_PRIOR / OTHER_SYNC_PRIOR);
-    for (size_t k = 1; k < count / 2; k++) {
-        if (d_symbols[k] != d_symbols[0])
-            consider(against += support[k + 1] - support[k]);
-    }
-    return OTHER_SYNC_PRIOR * odds;
+    const double keyed = std::sqrt(std::max(1e-4, 1.5 - count * fourth / squared(second) / 2));
+    const double noise = 1 - keyed, deviation = std::sqrt(noise / count) / keyed;
+    const double unexplained = 1 - squared(match) / (second * count);
+    return unexplained > MISFIT_OVER_NOISE * noise + 3 * deviation + LEAST_MISFIT;
 }
 
 double frame_estimate::weakest_stretch() const
@@ -406,19 +344,11 @@ std::vector<double> frame_estimate::local_noise() const
     return noise;
 }
 
-std::vector<double> frame_estimate::measure_chips(size_t count) const
-{
-    std::vector<double> chips(count);
-    for (size_t k = 0; k < count; k++)
-        chips[k] = d_problem->signal.mean(d_boundaries[k], d_boundaries[k + 1]);
-    return chips;
-}
-
 //! Measures the chips at d_boundaries, and fits d_symbols to them.
 void frame_estimate::fit_chips()
 {
     const deframer_config& config = d_problem->config;
-    d_chips = measure_chips(d_symbols.size());
+    d_chips = d_problem->signal.means(d_boundaries, d_symbols.size());
     if (config.robust && !d_levels.empty()) {
         // An impulse may cost a chip, but not the whole fit.
         const double swing = std::abs(d_fit.amplitude), gain = level_gain();
@@ -446,7 +376,7 @@ void frame_estimate::fit_chips()
                                   : LEVEL_TREND)
                        .of(d_levels);
         if (d_is_restless)
-            d_fit.evidence = std::max(d_fit.evidence, evidence_of_edges());
+            d_fit.evidence = std::max(d_fit.evidence, evidence_of_edges(view()));
     }
 }
 

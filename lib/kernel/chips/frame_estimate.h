@@ -4,7 +4,7 @@
 #include "../frames/line_decoder.h"
 #include "chip_clock.h"
 #include "chip_fit.h"
-#include "stream_window.h"
+#include "restless_level.h"
 
 namespace gr::backscatter::kernel {
 
@@ -55,11 +55,15 @@ public:
     const chip_fit& fit() const { return d_fit; }
     const decoded_line& line() const { return d_line; }
     chip_fit sync_fit() const;
+    //! Of these chips, at this timing, to another view of the same stretch.
+    chip_fit fit_to(const stream_window& other) const;
 
     //! How many of the first \p count lie on the other side of the level than they should.
     unsigned wrong_chips(size_t count) const;
     //! That the sync word is one that differs a little from the profile's.
     double odds_of_other_sync() const;
+    //! Whether the chips are far clearer than their fit to the bits: they are some other code.
+    bool misses_clear_chips() const;
     //! That a run of equal chips was miscounted.
     double odds_of_slip() const { return d_slip_odds; }
     //! The tag's swing where it is least, as a share of its mean.
@@ -73,13 +77,11 @@ private:
     double level_gain() const;
     std::vector<double> local_noise() const;
     void allow_for_step(std::vector<double>& noise);
-    //! Gives the chips after the sync word as a moving_level needs them.
-    moving_level follow_level(std::vector<double>& chips) const;
-    //! Across the start of a chip, between means over \p share of one.
-    double step_at(size_t chip, double share) const;
-    double evidence_of_edges() const;
+    timed_chips view() const
+    {
+        return { d_problem->signal, d_boundaries, d_chip_length, d_chips, d_symbols };
+    }
     double llr(size_t chip, double noise) const;
-    std::vector<double> measure_chips(size_t count) const;
     void take_line_chips();
     void fit_chips();
 

@@ -12,7 +12,8 @@ namespace {
 using namespace outcome;
 
 constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
-constexpr double CLEARLY_WORSE_SCORE = 0.2, CLEARLY_WORSE_SPREAD = 0.6; // less, and times
+constexpr double CLEARLY_WORSE_SCORE = 0.2;   // less
+constexpr double CLEARLY_WORSE_LONG = 0.8, CLEARLY_WORSE_SPREAD = 0.6; // times
 constexpr double SIDELOBE_CHIPS = 10;
 constexpr double SLACK_CHIPS = 0.75;         // at the stream's end
 constexpr double SYNC_ERROR_ALLOWANCE = 4;   // times the number that noise explains
@@ -71,7 +72,7 @@ void frame_finder::finish(std::vector<detection>& out)
     restart();
     d_contest.restart();
     d_stream_end.reset();
-    d_examined = {};
+    d_recent = {};
 }
 
 void frame_finder::examine_candidates(std::vector<detection>& out)
@@ -81,12 +82,14 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
         d_contest.release_before(start.start, out);
         if (d_lanes.settled_until() < sidelobe_reach(start) && !d_stream_end)
             break;
-        if (is_outdone(start))
+        if (is_outdone(start)) {
+            remember(start);
             continue;
+        }
         std::optional<attempt> next = examine(start);
         if (!next)
             break;
-        next->start = d_examined = start;
+        remember(next->start = start);
         d_contest.enter(std::move(*next));
     }
     const double unsettled =
@@ -106,11 +109,20 @@ double frame_finder::sidelobe_reach(const candidate& start) const
     return start.start + sidelobe_chips() * d_config.samples_per_chip;
 }
 
+void frame_finder::remember(const candidate& start)
+{
+    if (start.score > d_recent.score || start.start >= sidelobe_reach(d_recent))
+        d_recent = start;
+}
+
 bool frame_finder::is_outdone(const candidate& start) const
 {
+    // Long bits have low scores, and a sidelobe at every other chip.
+    const bool has_long_bits = d_config.has_long_bits();
+    const double share = d_config.is_spread() ? CLEARLY_WORSE_SPREAD : CLEARLY_WORSE_LONG;
     const auto is_better = [&](const candidate& other) {
-        return d_config.is_spread() ? start.score < other.score * CLEARLY_WORSE_SPREAD
-                                    : start.score < other.score - CLEARLY_WORSE_SCORE;
+        return has_long_bits ? start.score < other.score * share
+                             : start.score < other.score - CLEARLY_WORSE_SCORE;
     };
     for (const candidate& later : d_candidates) {
         if (later.start >= sidelobe_reach(start))
@@ -118,8 +130,7 @@ bool frame_finder::is_outdone(const candidate& start) const
         if (is_better(later))
             return true;
     }
-    if (d_config.chips_per_bit() >= 8 && start.start < sidelobe_reach(d_examined) &&
-        is_better(d_examined))
+    if (has_long_bits && start.start < sidelobe_reach(d_recent) && is_better(d_recent))
         return true;
     return d_contest.outdoes(start);
 }
@@ -228,9 +239,11 @@ attempt frame_finder::judge(const combined_frame& reading)
     const double explained =
         d_config.sync_chips.size() * std::min(frame.fit.chip_error_rate(), MAX_CHIP_ERROR_RATE);
     const bool is_proven = frame.is_intact && d_config.format->has_strong_check();
-    const bool is_noisy = d_config.is_spread() || d_config.format->corrects_errors();
     const bool has_many_wrong =
-        !is_noisy && frame.wrong_sync_chips > 1.5 + SYNC_ERROR_ALLOWANCE * explained;
+        !d_config.format->corrects_errors() &&
+        (d_config.has_long_bits()
+             ? frame.other_sync_odds > 1
+             : frame.wrong_sync_chips > 1.5 + SYNC_ERROR_ALLOWANCE * explained);
     if (d_config.robust && !is_proven &&
         (has_many_wrong || (frame.other_sync_odds > 1 && d_config.check_bits == 0)))
         return { SYNC };

@@ -26,6 +26,7 @@ private:
     void examine_candidates(std::vector<detection>& out);
     double sidelobe_chips() const;
     double sidelobe_reach(const candidate& start) const;
+    void remember(const candidate& start);
     //! Whether it is a sidelobe, not worth the work.
     bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.
@@ -43,7 +44,7 @@ private:
     double d_min_evidence;
     std::optional<int64_t> d_stream_end;
     std::deque<candidate> d_candidates;
-    candidate d_examined = {}; //!< the last that was
+    candidate d_recent = {}; //!< the best of those that have just passed
     //! How far the first of those has been read: its length, or 0, and the bits found sound.
     struct {
         unsigned bits = 0, sound = 0;

@@ -94,7 +94,8 @@ combined_frame demodulate_lanes(const deframer_config& config,
     for (size_t k = 0; k <= sync.size(); k++)
         edges.push_back(start.start + k * start.chip_length);
     combined_frame by_sync = read(sync, edges);
-    if (by_sync.frame.fit.evidence < WORTH_REWEIGHING * (wanted_evidence + cost))
+    if ((by_sync.frame.is_misplaced && config.has_long_bits()) ||
+        by_sync.frame.fit.evidence < WORTH_REWEIGHING * (wanted_evidence + cost))
         return by_sync;
     return read(chips_of(by_sync.frame, config), by_sync.frame.boundaries);
 }

@@ -2,7 +2,6 @@
 #include "stream_finder.h"
 
 #include "../numbers.h"
-#include "frame_demodulator.h"
 #include "frame_estimate.h"
 
 #include <complex>
@@ -20,6 +19,22 @@ constexpr double HOLDING_EVIDENCE_PER_BIT = 0.7;
 constexpr double RETRY_CHIPS = 6;
 // Silence can pass for a few bits, so these are dropped where a signal begins.
 constexpr size_t DOUBTFUL_BITS = 8;
+constexpr double LIKELY_START = 0.93; // of the best one's fit
+
+//! Of any one bit to these chips, either way up.
+double best_match(const code_table& code, const double* swings)
+{
+    double best = 0;
+    for (const auto& state : code) {
+        for (const code_branch& branch : state) {
+            double match = 0;
+            for (size_t k = 0; k < branch.chips.size(); k++)
+                match += (2 * branch.chips[k] - 1) * swings[k];
+            best = std::max(best, std::abs(match));
+        }
+    }
+    return best;
+}
 
 } // namespace
 
@@ -69,7 +84,9 @@ void stream_finder::advance(bool has_ended, std::vector<detection>& out)
                 out.push_back(next->packet);
             }
         } else if (!was_locked) {
-            d_position += std::max<double>(RETRY_CHIPS, d_config.chips_per_bit()) * chip;
+            // No packet can hold that stretch. Half of the way allows for a poor lock.
+            const size_t skipped = std::max(next->last_weak_chip / 2, d_config.chips_per_bit());
+            d_position += std::max<double>(RETRY_CHIPS, skipped) * chip;
         }
     }
     forget_before(d_position - 2 * chip);
@@ -120,18 +137,21 @@ std::optional<stream_finder::lock> stream_finder::find_clock(size_t lane) const
 //! Only the code can tell where its bits begin, and in which state.
 std::optional<stream_finder::reading> stream_finder::acquire() const
 {
+    const size_t states = d_config.line_code.size(), chips = d_config.chips_per_bit();
+    // The inverse of a code without memory may be no code at all.
+    const size_t signs = d_config.polarity == 0 && chips > 2 && states == 1 ? 2 : 1;
     std::optional<reading> best;
     for (size_t lane = 0; lane < d_lanes.size(); lane++) {
         const std::optional<lock> found =
             lane == 0 || d_lanes.has_signal(lane, d_position) ? find_clock(lane) : std::nullopt;
-        const size_t states = d_config.line_code.size(), chips = d_config.chips_per_bit();
-        // The inverse of a code without memory may be no code at all.
-        const size_t signs = d_config.polarity == 0 && chips > 2 && states == 1 ? 2 : 1;
-        for (size_t way = 0; found && way < chips * states * signs; way++) {
+        if (!found)
+            continue;
+        const std::vector<size_t> starts = likely_starts(*found);
+        for (size_t way = 0; way < starts.size() * states * signs; way++) {
             lock trial = *found;
-            trial.start += way / states % chips * trial.chip_length;
+            trial.start += starts[way / states % starts.size()] * trial.chip_length;
             trial.state = way % states;
-            trial.amplitude *= way < chips * states ? 1 : -1;
+            trial.amplitude *= way < starts.size() * states ? 1 : -1;
             if (reading own = read(trial); !best || own.evidence > 1.03 * best->evidence + 1)
                 best = std::move(own);
         }
@@ -139,16 +159,36 @@ std::optional<stream_finder::reading> stream_finder::acquire() const
     return best;
 }
 
-stream_finder::reading stream_finder::read(const lock& now) const
+//! The chips at which a bit may begin. A long code fits at few of them, in whatever state.
+std::vector<size_t> stream_finder::likely_starts(const lock& now) const
+{
+    const size_t chips = d_config.chips_per_bit();
+    std::vector<double> fits(chips);
+    if (chips > 2 && is_even(d_config.line_code)) {
+        const std::vector<double> swings = follow(now).swings;
+        for (size_t first = 0; first < d_bits * chips; first++)
+            fits[first % chips] += best_match(d_config.line_code, &swings[first]);
+    }
+    const double least = LIKELY_START * *std::max_element(fits.begin(), fits.end());
+    std::vector<size_t> starts;
+    for (size_t start = 0; start < chips; start++) {
+        if (!(fits[start] < least))
+            starts.push_back(start);
+    }
+    return starts;
+}
+
+stream_finder::chip_run stream_finder::follow(const lock& now) const
 {
     const int64_t first = now.start - d_config.samples_per_chip;
     const stream_window signal(
         d_lanes[now.lane], first, first + (1.1 * d_chips + 4) * now.chip_length, d_config);
     const chip_clock::doubt known =
         now.is_proven ? chip_clock::doubt{ 0.07, 0.001 } : chip_clock::doubt{ 0.2, 0.004 };
-    chip_clock clock(now.start - first, now.chip_length, WANDER, known);
+    chip_clock clock(now.start - first, now.chip_length, WANDER, known, d_chips);
+    const double gain = d_config.is_centred ? 0 : LEVEL_GAIN * (d_config.is_balanced() ? 3 : 1);
+    chip_run run = { {}, std::vector<double>(d_chips), std::vector<double>(d_chips) };
     double level = now.level, last = 0;
-    std::vector<double> levels;
     for (size_t k = 0; k < d_chips; k++, clock.advance()) {
         const double time = clock.boundary();
         const double swing = signal.mean(time, time + clock.chip_length()) - level;
@@ -156,25 +196,31 @@ stream_finder::reading stream_finder::read(const lock& now) const
         if (step * last < 0)
             clock.observe(edge_time(signal, time, now.chip_length, level, step),
                           3 * EDGE_JITTER_CHIPS * now.chip_length);
-        levels.push_back(level);
-        level += d_config.is_centred
-                     ? 0
-                     : LEVEL_GAIN * (d_config.is_balanced() ? 3 : 1) * (swing - step);
+        run.levels[k] = level;
+        level += gain * (swing - step);
         last = step;
     }
-    const std::vector<double> edges = clock.smoothed();
-    std::vector<double> swings(d_chips);
+    run.edges = clock.smoothed();
     for (size_t k = 0; k < d_chips; k++)
-        swings[k] = (signal.mean(edges[k], edges[k + 1]) - levels[k]) / now.amplitude;
+        run.swings[k] =
+            (signal.mean(run.edges[k], run.edges[k + 1]) - run.levels[k]) / now.amplitude;
+    for (double& edge : run.edges)
+        edge += first;
+    return run;
+}
 
+stream_finder::reading stream_finder::read(const lock& now) const
+{
+    const chip_run run = follow(now);
+    const std::vector<double>&edges = run.edges, &levels = run.levels, &swings = run.swings;
     const code_table& code = d_config.line_code;
-    demodulated_frame frame;
-    frame.data.bits =
+    detection packet;
+    packet.bits =
         decode_line(code, now.state, swings, d_bits + LOOKAHEAD_BITS, {}, false).data.bits;
     bit_vector chips;
     const auto encode = [&](size_t first, size_t end, unsigned state) {
         return encode_line(
-            code, state, { &frame.data.bits[first], frame.data.bits.data() + end }, chips);
+            code, state, { &packet.bits[first], packet.bits.data() + end }, chips);
     };
     const unsigned early_state = encode(0, DOUBTFUL_BITS, now.state);
     const size_t early = chips.size();
@@ -183,19 +229,21 @@ stream_finder::reading stream_finder::read(const lock& now) const
                  stretch =
                      std::min(count, std::max(STRETCH_CHIPS, 2 * d_config.chips_per_bit()));
     encode(d_bits, d_bits + LOOKAHEAD_BITS, state);
-    frame.data.bits.resize(d_bits);
+    packet.bits.resize(d_bits);
 
     const size_t heard =
-        std::lower_bound(edges.begin() + 1, edges.end(), d_lanes.pushed() - first) -
-        edges.begin() - 1;
-    double gain = 0, energy = 1e-300, recent = 0, weakest = 1;
+        std::lower_bound(edges.begin() + 1, edges.end(), d_lanes.pushed()) - edges.begin() - 1;
+    double gain = 0, energy = 1e-300, recent = 0;
     const auto agreement = [&](size_t k) { return chips[k] ? swings[k] : -swings[k]; };
     for (size_t k = 0; k < count; k++)
         gain += agreement(k) / count, energy += squared(swings[k]) / count;
     // The signal must last beyond the packet too, or its last bits could be the silence after.
+    const double least = LEAST_STRETCH * (now.is_proven ? std::min(1.0, 1.3 * gain) : gain);
+    std::optional<size_t> last_weak;
     for (size_t k = 0; k < std::min(chips.size(), heard); k++) {
         recent += (agreement(k) - (k >= stretch ? agreement(k - stretch) : 0)) / stretch;
-        weakest = k + 1 >= stretch ? std::min(weakest, recent) : weakest;
+        if (k + 1 >= stretch && !(recent > least))
+            last_weak = k + 1 - stretch;
     }
     const double noise = std::max(energy - gain * gain, 1e-6 * energy);
     const double evidence = 0.5 * count * std::log(energy / noise);
@@ -212,15 +260,18 @@ stream_finder::reading stream_finder::read(const lock& now) const
         !d_config.is_centred && d_config.longest_run == 0 &&
         (!has_edge(count - 1, std::max(count, heard)) || (!now.is_proven && !has_edge(0, 8)));
 
-    for (double& swing : swings)
-        swing *= 2 * gain / noise;
-    detection packet;
-    packet.confidence = decode_line(code, now.state, swings, d_bits, {}, false).data.confidence;
-    packet.bits = frame.data.bits;
-    packet.start = (first + edges[0]) / d_config.samples_per_chip;
-    packet.end = (first + edges[count]) / d_config.samples_per_chip;
+    const bool is_there = gain > 0 && evidence >= needed && !is_idle && !last_weak;
+
+    std::vector<double> llrs = swings;
+    for (double& llr : llrs)
+        llr *= 2 * gain / noise;
+    if (is_there)
+        packet.confidence =
+            decode_line(code, now.state, llrs, d_bits, {}, false).data.confidence;
+    packet.start = edges[0] / d_config.samples_per_chip;
+    packet.end = edges[count] / d_config.samples_per_chip;
     packet.clock_error = count / (packet.end - packet.start) - 1;
-    const lock next = { now.lane,      first + edges[count], (edges[count] - edges[0]) / count,
+    const lock next = { now.lane,      edges[count],         (edges[count] - edges[0]) / count,
                         levels[count], now.amplitude * gain, state,
                         true };
     const double true_level = next.level + d_lanes.removed_at(now.start);
@@ -230,16 +281,13 @@ stream_finder::reading stream_finder::read(const lock& now) const
     packet.chip_snr = gain * gain / noise;
     packet.notes = notes_at((now.start + next.start) / 2);
     for (size_t k = 0; k < std::min(count, frame_trace::MAX_POINTS); k++) {
-        packet.trace.values.push_back(signal.mean(edges[k], edges[k + 1]));
+        packet.trace.values.push_back(levels[k] + now.amplitude * swings[k]);
         packet.trace.decisions.push_back(levels[k] + next.amplitude * (2 * chips[k] - 1));
     }
     packet.trace.points_per_bit = d_config.chips_per_bit();
-    const bool is_there =
-        gain > 0 && evidence >= needed && !is_idle &&
-        weakest > LEAST_STRETCH * (now.is_proven ? std::min(1.0, 1.3 * gain) : gain);
     lock soon = next;
-    soon.start = first + edges[early], soon.level = levels[early], soon.state = early_state;
-    return { std::move(packet), next, soon, evidence, is_there };
+    soon.start = edges[early], soon.level = levels[early], soon.state = early_state;
+    return { std::move(packet), next, soon, evidence, is_there, last_weak.value_or(0) };
 }
 
 } // namespace gr::backscatter::kernel

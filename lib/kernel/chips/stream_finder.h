@@ -24,16 +24,23 @@ private:
         unsigned state = 0;
         bool is_proven = false;
     };
+    struct chip_run {
+        std::vector<double> edges, levels;
+        std::vector<double> swings; //!< from the level, as a share of the amplitude
+    };
     struct reading {
         detection packet;
         lock next, after_doubtful;
         double evidence;
         bool is_there;
+        size_t last_weak_chip; //!< where the signal last failed, or 0
     };
 
     void advance(bool has_ended, std::vector<detection>& out);
     std::optional<lock> find_clock(size_t lane) const;
     std::optional<reading> acquire() const;
+    std::vector<size_t> likely_starts(const lock& now) const;
+    chip_run follow(const lock& now) const;
     reading read(const lock& now) const;
 
     size_t d_bits, d_chips; //!< of a packet; the chips with those that are looked at after it

@@ -15,6 +15,15 @@ stream_window::stream_window(const sliding_buffer<float>& stream,
         d_integral[i - first + 1] = sum += stream[std::clamp(i, earliest, last)];
 }
 
+std::vector<double> stream_window::means(const std::vector<double>& boundaries,
+                                         size_t count) const
+{
+    std::vector<double> result(count);
+    for (size_t k = 0; k < count; k++)
+        result[k] = mean(boundaries[k], boundaries[k + 1]);
+    return result;
+}
+
 stream_window
 stream_window::without_droop(double droop, double samples_per_chip, double span) const
 {

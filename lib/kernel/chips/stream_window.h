@@ -35,6 +35,9 @@ public:
         return (integral(to) - integral(from)) / (to - from);
     }
 
+    //! Between each of the first \p count boundaries and the next.
+    std::vector<double> means(const std::vector<double>& boundaries, size_t count) const;
+
     //! The samples that each one has been averaged over already. A mean is never of fewer.
     double averaged() const { return d_averaged; }
 

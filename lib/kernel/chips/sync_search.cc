@@ -28,6 +28,7 @@ constexpr double USUAL_TRIALS_PER_BIT = 30;
 constexpr double MIN_EB_N0 = 0.8; // -1 dB as the search sees it, with its coarse timing
 // Below this share of the level, changes are the rounding of a constant input.
 constexpr double ROUNDING = 1e-6;
+constexpr double HALF_WORD_MARGIN = 2.5; // standard deviations
 
 double threshold_for(const deframer_config& config)
 {
@@ -43,46 +44,64 @@ double threshold_for(const deframer_config& config)
     return std::min(std::max(share / (1 + share), by_chance), HIGHEST_THRESHOLD);
 }
 
-//! Returns whether any score is above the threshold.
-BACKSCATTER_SIMD bool correlate(const double* chips,
-                                const std::vector<int>& offsets,
-                                const std::vector<double>& pattern,
-                                double energy_floor,
-                                double threshold,
-                                std::array<double, BATCH>& scores)
+//! The stronger half of a long word rules out nearly every place.
+std::vector<sync_search::word::stage> stages_for(const std::vector<float>& taps,
+                                                 double threshold)
 {
-    constexpr int VECTORS = 4, WIDTH = 4; // as many sums as there are registers for
-    for (int first = 0; first < BATCH; first += VECTORS * WIDTH) {
-        double4 match[VECTORS] = {}, energy[VECTORS] = {};
-        for (size_t k = 0; k < pattern.size(); k++) {
+    const size_t half = taps.size() / 2;
+    const double least =
+        std::sqrt(threshold) - HALF_WORD_MARGIN * (1 - threshold) / std::sqrt(taps.size());
+    if (least * std::sqrt(half) < HALF_WORD_MARGIN) // noise would pass too often
+        return { { taps.size(), float(threshold) } };
+    const double share =
+        std::inner_product(taps.begin(), taps.begin() + half, taps.begin(), 0.0);
+    return { { half, float(least * least * share) }, { taps.size(), float(threshold) } };
+}
+
+using batch = std::array<float, BATCH>;
+
+//! Returns whether any score is above the threshold.
+BACKSCATTER_SIMD bool correlate(const float* chips,
+                                const std::vector<int>& offsets,
+                                const sync_search::word& word,
+                                float energy_floor,
+                                batch& scores)
+{
+    constexpr int VECTORS = BATCH / LANES; // as many sums as there are registers for
+    float8 match[VECTORS] = {}, energy[VECTORS] = {};
+    size_t k = 0;
+    for (const auto& [end, threshold] : word.stages) {
+        for (; k < end; k++) {
 #pragma GCC unroll 4
             for (int i = 0; i < VECTORS; i++) {
-                const double4 chip = lanes(chips + offsets[k] + first + i * WIDTH);
-                match[i] += pattern[k] * chip;
+                const float8 chip = lanes(chips + offsets[k] + i * LANES);
+                match[i] += word.taps[k] * chip;
                 energy[i] += chip * chip;
             }
         }
+        lane_numbers above = {};
 #pragma GCC unroll 4
         for (int i = 0; i < VECTORS; i++)
-            lanes(&scores[first + i * WIDTH]) =
-                match[i] * match[i] / (energy[i] + energy_floor);
+            above |= match[i] * match[i] > threshold * (energy[i] + energy_floor);
+        if (!any_lane(above))
+            return false;
     }
-    int64_t above = 0;
-    for (const double score : scores)
-        above += score > threshold;
-    return above > 0;
+#pragma GCC unroll 4
+    for (int i = 0; i < VECTORS; i++)
+        lanes(&scores[i * LANES]) = match[i] * match[i] / (energy[i] + energy_floor);
+    return true;
 }
 
 //! The chip that starts at each step, less its trend. Its first and last step count \p outer.
 BACKSCATTER_SIMD void
-detrend(const double* steps, size_t count, double outer, double* __restrict chips)
+detrend(const float* steps, size_t count, float outer, float* __restrict chips)
 {
     for (size_t i = 0; i < count; i++) {
-        double chip = 0;
+        float chip = 0;
 #pragma GCC unroll 8
         for (int j = -FAST_TREND.reach(); j <= FAST_TREND.reach(); j++) {
-            const double* first = steps + i + j * STEPS_PER_CHIP;
-            chip += ((j == 0) - FAST_TREND.tap(j)) *
+            const float* first = steps + i + j * STEPS_PER_CHIP;
+            chip += float((j == 0) - FAST_TREND.tap(j)) *
                     (outer * (first[0] + first[3]) + (first[1] + first[2]));
         }
         chips[i] = chip;
@@ -117,16 +136,22 @@ sync_search::sync_search(const deframer_config& config)
     : d_step_length(config.samples_per_chip / STEPS_PER_CHIP),
       d_is_matched(config.is_matched),
       d_threshold(threshold_for(config)),
-      d_pattern(FAST_TREND.removed_from(to_symbols(
-          { config.sync_chips.begin(), config.sync_chips.begin() + searched_chips(config) }))),
       d_steps(-EARLY_STEPS - TREND_STEPS),
       d_chips(-EARLY_STEPS),
       d_next_step(-EARLY_STEPS)
 {
-    const double norm = std::sqrt(
-        std::inner_product(d_pattern.begin(), d_pattern.end(), d_pattern.begin(), 0.0));
-    for (double& chip : d_pattern)
-        chip /= norm;
+    const std::vector<double> pattern = FAST_TREND.removed_from(to_symbols(
+        { config.sync_chips.begin(), config.sync_chips.begin() + searched_chips(config) }));
+    std::vector<size_t> order(pattern.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) {
+        return std::abs(pattern[a]) > std::abs(pattern[b]);
+    });
+    const double norm =
+        std::sqrt(std::inner_product(pattern.begin(), pattern.end(), pattern.begin(), 0.0));
+    for (const size_t k : order)
+        d_word.taps.push_back(pattern[k] / norm);
+    d_word.stages = stages_for(d_word.taps, d_threshold);
 
     const double spacing = clock_spacing(config);
     const int count = std::max(1L, std::lround(2 * config.clock_tolerance / spacing));
@@ -134,8 +159,10 @@ sync_search::sync_search(const deframer_config& config)
         const double speed = 1 + spacing * (i - (count - 1) / 2.0);
         clock& next = d_clocks.emplace_back();
         next.chip_length = config.samples_per_chip / speed;
-        for (size_t k = 0; k < d_pattern.size(); k++)
+        for (const size_t k : order)
             next.offsets.push_back(std::lround(k * STEPS_PER_CHIP / speed));
+        d_reach =
+            std::max(d_reach, *std::max_element(next.offsets.begin(), next.offsets.end()));
     }
 }
 
@@ -154,7 +181,7 @@ void sync_search::push(const float* samples, size_t count, std::deque<candidate>
 
 void sync_search::push_piece(const float* samples, size_t count, std::deque<candidate>& found)
 {
-    double* step = d_steps.grow((d_partial_count + count) / d_step_length);
+    float* step = d_steps.grow((d_partial_count + count) / d_step_length);
     if (d_step_length == 1)
         std::copy_n(samples, count, step);
     for (size_t i = 0; i < count && d_step_length > 1; i++) {
@@ -168,7 +195,7 @@ void sync_search::push_piece(const float* samples, size_t count, std::deque<cand
     if (const int64_t fresh = d_steps.end() - (first + TREND_STEPS + STEPS_PER_CHIP - 1);
         fresh > 0)
         detrend(d_steps.at(first), fresh, d_is_matched ? 0 : 1, d_chips.grow(fresh));
-    while (d_next_step + BATCH + d_clocks[0].offsets.back() <= d_chips.end())
+    while (d_next_step + BATCH + d_reach <= d_chips.end())
         search_batch(found);
     d_steps.forget_before(d_next_step - TREND_STEPS);
     d_chips.forget_before(d_next_step);
@@ -177,12 +204,12 @@ void sync_search::push_piece(const float* samples, size_t count, std::deque<cand
 void sync_search::search_batch(std::deque<candidate>& found)
 {
     const double rounding = ROUNDING * STEPS_PER_CHIP * d_steps[d_next_step];
-    const double energy_floor = d_pattern.size() * rounding * rounding + 1e-300;
-    std::array<double, BATCH> scores, best, chip_lengths;
+    const float energy_floor = d_word.taps.size() * rounding * rounding + 1e-36;
+    batch scores, best;
+    std::array<double, BATCH> chip_lengths;
     bool has_peak = false;
     for (const clock& trial : d_clocks) {
-        const double* chips = d_chips.at(d_next_step);
-        if (!correlate(chips, trial.offsets, d_pattern, energy_floor, d_threshold, scores))
+        if (!correlate(d_chips.at(d_next_step), trial.offsets, d_word, energy_floor, scores))
             continue;
         if (!std::exchange(has_peak, true))
             best = {};

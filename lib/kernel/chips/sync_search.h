@@ -28,6 +28,16 @@ double clock_spacing(const deframer_config& config);
 class sync_search
 {
 public:
+    struct word {
+        //! A place is given up unless the taps before \p end score more than this.
+        struct stage {
+            size_t end;
+            float threshold;
+        };
+        std::vector<float> taps; //!< the strongest first, and of unit length together
+        std::vector<stage> stages;
+    };
+
     //! Samples that must be pushed before the stream's first, at negative positions.
     static int64_t lead_in(const deframer_config& config);
 
@@ -44,7 +54,7 @@ public:
 private:
     struct clock {
         double chip_length;
-        std::vector<int> offsets; //!< of each chip, in steps
+        std::vector<int> offsets; //!< of each tap, in steps
     };
 
     void push_piece(const float* samples, size_t count, std::deque<candidate>& found);
@@ -53,13 +63,14 @@ private:
     int d_step_length;
     bool d_is_matched;
     double d_threshold;
-    std::vector<double> d_pattern; //!< of unit length
-    std::vector<clock> d_clocks;   //!< the slowest first
+    word d_word;
+    int d_reach = 0; //!< the largest offset
+    std::vector<clock> d_clocks;
 
     double d_partial_sum = 0;
     int d_partial_count = 0;
-    sliding_buffer<double> d_steps; //!< sums over a quarter chip
-    sliding_buffer<double> d_chips; //!< the detrended chip that starts at each step
+    sliding_buffer<float> d_steps; //!< sums over a quarter chip
+    sliding_buffer<float> d_chips; //!< the detrended chip that starts at each step
     int64_t d_next_step;
 
     struct peak {

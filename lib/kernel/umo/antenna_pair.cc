@@ -6,8 +6,6 @@
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr size_t CACHED_SAMPLES = 2048;
-
 // The envelope detectors smooth over about a chip before the divider, as their RC does.
 BACKSCATTER_SIMD void log_ratio(const float* a, const float* b, size_t count, float* out)
 {
@@ -32,34 +30,24 @@ void antenna_pair::push(const gr_complex* first,
                         size_t count,
                         std::vector<float>& out)
 {
-    for (size_t done = 0; done < count; done += CACHED_SAMPLES) {
-        const size_t length = std::min(CACHED_SAMPLES, count - done);
-        d_products.push(first + done, second + done, length, d_blocks);
-        detect(out);
-    }
+    d_products.push(first, second, count, [&](const auto& block) { detect(block, out); });
 }
 
 void antenna_pair::finish(std::vector<float>& out)
 {
-    d_products.finish(d_blocks);
-    detect(out);
+    d_products.finish([&](const auto& block) { detect(block, out); });
     d_projection ? d_projection->finish(out) : divide(true, out);
 }
 
-void antenna_pair::detect(std::vector<float>& out)
+void antenna_pair::detect(const product_block& block, std::vector<float>& out)
 {
-    for (const product_block& block : d_blocks) {
-        if (d_projection) {
-            d_projection->push(block, out);
-            continue;
-        }
-        for (size_t i = 0; i < block.length; i++) {
-            d_envelopes[0].push_back(std::sqrt(block.first[i]));
-            d_envelopes[1].push_back(std::sqrt(block.second[i]));
-        }
-        divide(false, out);
+    if (d_projection)
+        return d_projection->push(block, out);
+    for (size_t i = 0; i < block.length; i++) {
+        d_envelopes[0].push_back(std::sqrt(block.first[i]));
+        d_envelopes[1].push_back(std::sqrt(block.second[i]));
     }
-    d_blocks.clear();
+    divide(false, out);
 }
 
 void antenna_pair::divide(bool has_ended, std::vector<float>& out)

@@ -22,11 +22,10 @@ public:
     bool is_coherent() const { return d_projection && d_projection->is_coherent(); }
 
 private:
-    void detect(std::vector<float>& out);
+    void detect(const product_block& block, std::vector<float>& out);
     void divide(bool has_ended, std::vector<float>& out);
 
     antenna_products d_products;
-    std::vector<product_block> d_blocks;
     std::optional<carrier_projection> d_projection;
     std::array<std::vector<float>, 2> d_envelopes; //!< from the sample before the next output
 };

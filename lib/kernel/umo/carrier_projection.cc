@@ -11,10 +11,11 @@ using row = product_block::row;
 
 // Where the carrier fades below this share of its power, a ratio is mostly noise.
 constexpr float FADE = 0.3;
-constexpr double COHERENCE_MEMORY = 64;              // blocks
+constexpr double COHERENCE_MEMORY = 32;              // blocks
 constexpr double COHERENT = 0.92, INCOHERENT = 0.88; // of the blocks' phases
 constexpr double LEAST_CORRELATION = 0.1;
 constexpr double TINY = 1e-30;
+constexpr float LARGEST_SOFT = 1e12f;
 
 inline float sum_of(const row& values)
 {
@@ -24,12 +25,16 @@ inline float sum_of(const row& values)
     return sum_of_lanes(sums);
 }
 
-BACKSCATTER_SIMD std::array<float, 5> measure(const product_block& block, row& envelopes)
+BACKSCATTER_SIMD std::array<float, 5> keep(const product_block& __restrict block,
+                                           product_block& __restrict copy,
+                                           row& __restrict roots)
 {
-    row roots;
-    for (size_t i = 0; i < SIZE; i++)
+    for (size_t i = 0; i < SIZE; i++) {
         roots[i] = std::sqrt(block.first[i]) * std::sqrt(block.second[i]);
-    envelopes = roots;
+        copy.first[i] = block.first[i];
+        copy.real[i] = block.real[i], copy.imag[i] = block.imag[i];
+    }
+    copy.length = block.length;
     return { sum_of(block.first),
              sum_of(block.second),
              sum_of(roots),
@@ -48,17 +53,27 @@ cancel(product_block& block, gr_complex from, gr_complex to, float floor, float 
         block.real[i] = weight * (block.real[i] - ratio.real() * block.first[i]);
         block.imag[i] = weight * (block.imag[i] - ratio.imag() * block.first[i]);
     }
-    const auto change = [](const row& x, size_t i) {
-        return (x[i] + x[i + 1]) + (x[i + 2] + x[i + 3]) - (x[i + 4] + x[i + 5]) -
-               (x[i + 6] + x[i + 7]);
-    };
-    row real = {}, imag = {};
-    for (size_t i = 0; i < SIZE - 2 * CHIP; i++) {
-        const float x = change(block.real, i), y = change(block.imag, i);
-        real[i] = x * x - y * y;
-        imag[i] = 2 * x * y;
+    float8 real = {}, imag = {};
+    for (size_t i = 0; i < SIZE - 2 * CHIP; i += LANES) {
+        float8 x = {}, y = {};
+#pragma GCC unroll 4
+        for (size_t k = i; k < i + CHIP; k++) {
+            x += lanes(&block.real[k]) - lanes(&block.real[k + CHIP]);
+            y += lanes(&block.imag[k]) - lanes(&block.imag[k + CHIP]);
+        }
+        real += x * x - y * y, imag += 2 * x * y;
     }
-    return { sum_of(real), sum_of(imag) };
+    return { sum_of_lanes(real), sum_of_lanes(imag) };
+}
+
+BACKSCATTER_SIMD row project(const product_block& block, gr_complex line)
+{
+    row soft;
+    for (size_t i = 0; i < SIZE; i++) {
+        const float value = block.real[i] * line.real() + block.imag[i] * line.imag();
+        soft[i] = std::abs(value) < LARGEST_SOFT ? value : 0;
+    }
+    return soft;
 }
 
 double size_of(std::complex<double> z) { return std::sqrt(std::norm(z)); }
@@ -68,8 +83,7 @@ double size_of(std::complex<double> z) { return std::sqrt(std::norm(z)); }
 void carrier_projection::push(const product_block& block, std::vector<float>& out)
 {
     entry& next = at(d_pushed++);
-    next.block = block;
-    const auto [first, second, envelopes, real, imag] = measure(block, next.envelopes);
+    const auto [first, second, envelopes, real, imag] = keep(block, next.block, next.envelopes);
     next.own = { first, second, envelopes, size_of({ real, imag }), { real, imag } };
     if (d_pushed > d_cancelled + MEAN_REACH)
         cancel_next();
@@ -139,11 +153,7 @@ void carrier_projection::emit_next(std::vector<float>& out)
         d_line *= complex(0, 1);
 
     const product_block& block = at(d_emitted++).block;
-    const float real = d_line.real(), imag = d_line.imag();
-    row soft;
-    for (size_t i = 0; i < SIZE; i++)
-        soft[i] = block.real[i] * real + block.imag[i] * imag;
-    zero_unusable(soft.data(), SIZE);
+    const row soft = project(block, gr_complex(d_line));
     out.insert(out.end(), soft.begin(), soft.begin() + block.length);
 }
 

@@ -37,7 +37,7 @@ private:
         gr_complex ratio;
         float floor, scale;
     };
-    static constexpr int64_t MEAN_REACH = 6, LINE_REACH = 4, RING = 32;
+    static constexpr int64_t MEAN_REACH = 3, LINE_REACH = 2, RING = 8;
 
     entry& at(int64_t index) { return d_ring[index % RING]; }
     mean_ratio mean_before(int64_t index);

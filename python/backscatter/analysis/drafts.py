@@ -83,9 +83,6 @@ class Draft:
 def drafts_for(signal: Signal) -> Iterator[Draft]:
     """The likeliest first."""
     for structure in find_structures(signal.keying):
-        # Bursts of Miller-8 run together, and the receiver is very slow on a wrong guess at them.
-        if structure.line_code == "miller8" and structure.frames and not structure.check:
-            continue
         yield (draft := Draft.of(signal, structure))
         if signal.carrier.kind == "none" and not signal.modulation:  # or a copy of a TV channel
             yield replace(draft, settings=draft.settings | {"carrier": "noise"})

@@ -40,6 +40,9 @@ struct deframer_config : frame_check {
             most = std::max({ most, zero.chips.size(), one.chips.size() });
         return most;
     }
+    //! Whether so many chips make a bit that a few wrong ones tell nothing.
+    bool has_long_bits() const { return chips_per_bit() >= 8; }
+
     //! Whether a bit has so many chips that each by itself lies in the noise.
     bool is_spread() const { return chips_per_bit() > 16; }
     //! Whether the mean of a few chips is the level between the two states.
