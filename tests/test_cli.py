@@ -108,6 +108,12 @@ def test_no_packets_comes_with_a_reason(frame, sets, reason, capture, write_prof
     run = cli("decode", profile, capture, *sets)
     assert (run.status, run.out) == (0, "")
     assert reason in run.err.splitlines()[-1]
+    assert "run: gr_backscatter analyse" in run.err
+
+
+def test_a_profile_that_gave_packets_is_not_sent_to_analyse(capture):
+    run = cli("decode", "fm0-sensor", capture, "--also", "fm0-sensor:bit_rate=100")
+    assert ("bit_rate=100: No packets" in run.err, "analyse" in run.err) == (True, False)
 
 
 @pytest.mark.parametrize(
@@ -116,6 +122,7 @@ def test_no_packets_comes_with_a_reason(frame, sets, reason, capture, write_prof
         ("decode fm0-sensr {}", "did you mean fm0-sensor"),
         ("decode missing.yaml {}", "missing.yaml: no such file"),
         ("decode {} {}", "larger than the limit"),
+        ("decode {} fm0-sensor", "the profile comes first"),
         ("decode fm0-sensor missing.cf32", "missing.cf32: no such file"),
         ("decode fm0-sensor .", "folder"),
         ("decode fm0-sensor", "INPUT"),

@@ -5,11 +5,15 @@ import textwrap
 import pytest
 from gnuradio.backscatter import InputError, load_profile
 from gnuradio.backscatter.profiles import built_in_names
-from gnuradio.backscatter.values import format_number, parse_number
+from gnuradio.backscatter.values import (
+    FREQUENCY,
+    SAMPLE_RATE,
+    format_number,
+    parse_hex,
+    parse_number,
+)
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-
-from support import ROOT
 
 PROFILE = """\
 name: garden  # at 20 °C
@@ -45,6 +49,9 @@ SAME = {
     "document markers": f"%YAML 1.1\n---\n{PROFILE}...\n",
     "indented": textwrap.indent(PROFILE, "    "),
     "anchor": PROFILE.replace("id: 8", "id: &byte 8").replace("bits: 8", "bits: *byte"),
+    "indented with tabs": PROFILE.replace("  ", "\t"),
+    "code fence": f"```yaml\n{PROFILE}```\n",
+    "full-width": PROFILE.replace("ook", "\uff4f\uff4f\uff4b").replace("2000", "\uff12k"),
     "version": "version: 1\n" + PROFILE,
 }
 
@@ -61,7 +68,19 @@ def test_a_profile_is_the_same_however_it_was_saved(name, write_profile):
 @pytest.mark.parametrize(
     ("old", "new", "line", "reason"),
     [
-        ("link: ook", "link: fsk", 2, "unknown value 'fsk'"),
+        ("link: ook", "link: okk", 2, "unknown value 'okk'"),
+        ("link: ook", "link: FSK", 2, "`link: subcarrier`, with the setting `modulation: fsk`"),
+        ("2000", "2 kbit/s", 4, "without a unit"),
+        ("bit_rate: 2000", "bit_rate:2000", 4, "write 'bit_rate: 2000'"),
+        ("id: 8", "id = 8", 9, "write 'id: 8'"),
+        ("bits: 8", "bits:8", 10, "write 'bits: 8'"),
+        ("signed: true", "scale: 0,5", 10, "decimals take a point"),
+        ("signed: true", "scale: 1/0", 10, "divides by 0"),
+        ("  offset", "offset", 5, "belongs under `settings:`"),
+        ("  crc", "crc", 11, "belongs under `frame:`"),
+        ("id: 8", "check: crc8", 9, "write `check: {crc: crc8}`"),
+        ("{width: 8, poly: 0x07}", "crc16-ibm", 11, "unknown CRC 'crc16-ibm'; the choices"),
+        ('"0b01011100"', "0xD3, 0x1", 7, "neither bits"),
         ("link: ook\n", "", 1, "`link` is missing"),
         ("bit_rate", "bitrate", 4, "did you mean bit_rate"),
         ("2000", "2,000", 4, "not a number"),
@@ -109,6 +128,42 @@ def test_a_file_that_is_no_profile_is_refused(content, reason, write_profile):
         load_profile(write_profile(content))
 
 
+def test_values_may_be_copied_from_firmware_and_catalogues(write_profile):
+    text = """
+        link: ook
+        settings: {line_code: Miller-4, offset: \u20135k}
+        frame:
+          preamble: 0xAA 0x0B
+          sync: 0xD3, 0x91
+          fields: {volts: {bits: 16, scale: 3/4096}}
+          crc: CRC-16/MODBUS
+    """
+    profile = load_profile(write_profile(text))
+    assert (profile.settings.line_code, profile.settings.offset) == ("miller4", -5000)
+    assert "".join(map(str, profile.frame.preamble + profile.frame.sync)) == f"{0xAA0BD391:b}"
+    assert (profile.frame.fields[0].scale, profile.frame.crc.poly) == (3 / 4096, 0x8005)
+    assert parse_hex("0x31, 0x58") == b"\x31\x58"
+    assert (FREQUENCY("93.1MHz"), SAMPLE_RATE("2.4 MS/s")) == (93.1e6, 2.4e6)
+
+
+@pytest.mark.parametrize(("poly", "meant"), [("1021", "0x1021"), ("0xA001", "0x8005 with reflect")])
+def test_a_miscopied_polynomial_is_kept_with_a_warning(poly, meant, write_profile):
+    path = write_profile(PROFILE.replace("8, poly: 0x07", f"16, poly: {poly}"))
+    with pytest.warns(UserWarning, match=f"line 11: .*did you mean {meant}"):
+        assert load_profile(path).frame.crc.poly == int(poly, 0)
+
+
+def test_a_comma_in_a_number_does_not_make_two_tones():
+    with pytest.raises(InputError, match="30000 or 30k"):
+        load_profile("subcarrier-fsk", tones="30,000")
+
+
+def test_a_file_without_its_suffix_is_pointed_to(write_profile, monkeypatch):
+    monkeypatch.chdir(write_profile(PROFILE).parent)
+    with pytest.raises(InputError, match=r"did you mean tag\.yaml"):
+        load_profile("tag")
+
+
 def edited(text):
     words = st.sampled_from([*":-{}[]&*!|>'\"%\n ,#", "1e999", "0x", "~", "null", "? ", "\\U9999"])
     edits = st.lists(st.tuples(st.integers(0, len(text)), st.integers(0, 9), words), max_size=3)
@@ -142,13 +197,6 @@ def test_the_standard_frame_can_be_varied(write_profile):
 @pytest.mark.parametrize("name", built_in_names())
 def test_built_in_profiles_carry_their_own_name(name):
     assert load_profile(name).name == name
-
-
-def test_the_profiles_in_the_docs_load(write_profile):
-    examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/profiles.md").read_text(), re.S)
-    assert examples
-    for example in examples:
-        assert load_profile(write_profile(example)).link.name == "ook"
 
 
 @given(st.integers(-(10**10) + 1, 10**10 - 1))

@@ -7,6 +7,7 @@ from enum import Enum
 from typing import Literal
 
 from ..errors import InputError, quote
+from ..values import joined_digits
 
 Bits = Sequence[int]
 
@@ -42,8 +43,8 @@ class BitOrder(Enum):
 
 
 def parse_bits(value: object) -> tuple[int, ...]:
-    """Read `0b0101`, `0101` or `0x5`. Leading zeros count."""
-    text = re.sub(r"[\s_]", "", str(value)).lower()
+    """Read `0b0101`, `0101`, `0x5` or `0xD3, 0x91`. Leading zeros count."""
+    text = re.sub(r"[\s_]", "", joined_digits(value))
     if re.fullmatch(r"0x[0-9a-f]+", text):
         return tuple(bit for digit in text[2:] for bit in BitOrder.MSB.from_int(int(digit, 16), 4))
     if re.fullmatch(r"(0b)?[01]+", text):

@@ -47,4 +47,7 @@ def locate_profile(name: str) -> Path:
     path = os.path.expanduser(name)
     if os.path.lexists(path) or os.sep in path or path.lower().endswith((".yaml", ".yml")):
         return Path(path)
+    for suffix in (".yaml", ".yml"):
+        if os.path.isfile(path + suffix):
+            raise InputError(f"no built-in profile is called {name}; did you mean {name}{suffix}?")
     raise InputError(f"{unknown('profile', name, built_in_names())}, or the path of a YAML file")

@@ -5,6 +5,7 @@ No value gets a type here. YAML's own guesses would make 0101 into 65, 1e6 into 
 and `no` into false; the schema knows what each value should be.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,6 +21,9 @@ T = TypeVar("T")
 
 MAX_DEPTH = 8
 _NO_BREAK_SPACE = "\u00a0"  # comes with text that was copied from a web page
+_CODE_FENCE = "```"  # and this with text from a Markdown page
+_TAB_WIDTH = 4
+_BADLY_PARTED = re.compile(r"\s*([\w-]+)(?::(?=\S)|\s*[=\uff1a]\s*)([^#]+)")
 
 
 class LineError(InputError):
@@ -58,10 +62,11 @@ class Node:
         entries = {} if self.value == "" else self.value
         with self.blamed():
             if not isinstance(entries, dict):
-                raise InputError("expected entries of the form `key: value`")
+                cure = isinstance(entries, str) and _cure_for_parting(entries)
+                raise InputError(cure or "expected entries of the form `key: value`")
             for key, node in entries.items():
                 if allowed is not None and key not in allowed:
-                    raise LineError(node.line, unknown("key", key, allowed))
+                    raise LineError(node.line, _slip_in(key) or unknown("key", key, allowed))
             for key in required:
                 if key not in entries:
                     raise InputError(f"`{key}` is missing")
@@ -72,17 +77,41 @@ class Node:
         return {key: node.read(kinds[key]) for key, node in self.entries().items() if key in kinds}
 
 
-def parse_document(text: str) -> Node:
-    text = text.replace(_NO_BREAK_SPACE, " ")
-    # YAML allows tabs between words and at a line's end; PyYAML does not.
-    lines = [line.rstrip() for line in text.split("\n")]
-    for number, line in enumerate(lines, 1):
-        content = line.lstrip()
-        indent = line[: len(line) - len(content)]
-        if "\t" in indent and not content.startswith("#"):
-            raise LineError(number, "indent with spaces, not tabs")
-    text = "\n".join(lines).replace("\t", " ")
+def _slip_in(key: str) -> str | None:
+    """Between braces, YAML makes a key of whatever stands between two commas."""
+    if key.isdigit():
+        return f"{quote(key)} follows a comma, which ends a value; decimals take a point"
+    return _cure_for_parting(key)
 
+
+def _cure_for_parting(entry: str) -> str | None:
+    match = _BADLY_PARTED.match(entry)
+    return match and f"write {quote(f'{match[1]}: {match[2].strip()}')}, with a colon and a space"
+
+
+def _tidy_lines(text: str) -> list[str]:
+    """YAML allows tabs between words and at a line's end, but PyYAML does not."""
+    lines = [
+        "" if line.startswith(_CODE_FENCE) else line.rstrip()
+        for line in text.replace(_NO_BREAK_SPACE, " ").split("\n")
+    ]
+    indents = {
+        number: line.removesuffix(content)
+        for number, line in enumerate(lines, 1)
+        if (content := line.lstrip()) and not content.startswith("#")
+    }
+    tabbed = [number for number, indent in indents.items() if "\t" in indent]
+    if tabbed and any(" " in indent for indent in indents.values()):
+        raise LineError(tabbed[0], "indent with spaces, and do not mix them with tabs")
+    return [
+        re.sub(r"^\t+", lambda tabs: tabs[0].expandtabs(_TAB_WIDTH), line).replace("\t", " ")
+        for line in lines
+    ]
+
+
+def parse_document(text: str) -> Node:
+    lines = _tidy_lines(text)
+    text = "\n".join(lines)
     try:
         documents = _TreeBuilder(text).documents()
     except yaml.reader.ReaderError as error:
@@ -91,6 +120,10 @@ def parse_document(text: str) -> Node:
         ) from None
     except yaml.MarkedYAMLError as error:
         mark, start = error.problem_mark, error.context_mark
+        # A line without its ": " reads as the start of a longer value, so YAML fails further on.
+        for number, line in enumerate(lines[: mark.line + 1 if mark else 0], 1):
+            if cure := _cure_for_parting(line):
+                raise LineError(number, cure) from None
         began = f" ({error.context} on line {start.line + 1})" if start else ""
         reason = f"not valid YAML: {error.problem}{began}"
         raise LineError(mark.line + 1 if mark else 1, reason) from None

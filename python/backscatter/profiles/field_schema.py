@@ -2,15 +2,16 @@
 """What a profile may say about one field of its frame."""
 
 import re
+import warnings
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import InputError, quote
+from ..errors import InputError, InputWarning, quote
 from ..framing.bits import BitOrder, parse_bits
 from ..framing.crc import NAMED_CRCS, Crc
 from ..framing.fields import MAX_FRAME_BITS, MAX_NUMBER_BITS, Check, Field, Length, Rows
 from ..values import Choice, Flag, Integer, Kind, Number
-from .document import Node
+from .document import LineError, Node
 
 MAX_NAME_LENGTH = 64
 MAX_CONSTANT_BITS = 1024
@@ -21,11 +22,19 @@ WORD = Integer(0, 2**64 - 1)
 _NAME = r"[^\W\d][\w-]*"
 _LENGTH = re.compile(rf"(?:(\d{{1,4}}) ?\* ?)?({_NAME}?)(?: ?([+-]) ?(\d{{1,5}}))?")
 _WIDTH = Integer(1, MAX_NUMBER_BITS)
-_SCALING: dict[str, Kind[Any]] = {
-    "signed": Flag(),
-    "scale": Number(-1e15, 1e15),
-    "offset": Number(-1e15, 1e15),
-}
+_FACTOR = Number(-1e15, 1e15)
+_CRC_NAME = Choice("none", *NAMED_CRCS)
+
+
+def _fraction(value: object) -> float:
+    """A number, or one over another, as in `1/16` or `3.3/4096`."""
+    top, is_divided, bottom = str(value).partition("/")
+    if not (divisor := _FACTOR(bottom) if is_divided else 1):
+        raise InputError(f"{quote(value)} divides by 0")
+    return _FACTOR(_FACTOR(top) / divisor) if is_divided else _FACTOR(top)
+
+
+_SCALING: dict[str, Kind[Any]] = {"signed": Flag(), "scale": _fraction, "offset": _fraction}
 _PARTS: dict[str, Kind[Any]] = {"high_part_of": str, "low_part_of": str}
 _CRC_KEYS: dict[str, Kind[Any]] = {
     "width": Integer(3, 64),
@@ -60,10 +69,35 @@ _KINDS = {
 
 def read_crc(node: Node) -> Crc | None:
     if isinstance(node.value, str):
-        return NAMED_CRCS.get(node.read(Choice("none", *NAMED_CRCS))) if node.value else None
-    node.entries(_CRC_KEYS, required=("width", "poly"))
+        return node.read(_named_crc) if node.value else None
+    poly = node.entries(_CRC_KEYS, required=("width", "poly"))["poly"]
     with node.blamed():
-        return Crc(**node.values(_CRC_KEYS))
+        crc = Crc(**node.values(_CRC_KEYS))
+    _warn_of_miscopied_poly(crc, poly)
+    return crc
+
+
+def _named_crc(value: object) -> Crc | None:
+    # No name is suggested: CRCs whose names are alike have nothing else in common.
+    if not (name := _CRC_NAME.find(value)):
+        raise InputError(
+            f"unknown CRC {quote(value)}; the choices are {_CRC_NAME}, "
+            "or parameters like {width: 16, poly: 0x8005, init: 0xFFFF, reflect: true}"
+        )
+    return NAMED_CRCS.get(name)
+
+
+def _warn_of_miscopied_poly(crc: Crc, poly: Node) -> None:
+    """Without its 0x, or reflected as in a loop that shifts right, it is still a polynomial."""
+    typed, reflected = poly.read(str), int(f"{crc.poly:0{crc.width}b}"[::-1], 2)
+    for usual in {each.poly for each in NAMED_CRCS.values() if each.width == crc.width}:
+        if usual != crc.poly and (typed == f"{usual:x}" or reflected == usual):
+            meant = f"0x{usual:X}" + " with reflect: true" * (reflected == usual)
+            warnings.warn(
+                f"line {poly.line}: poly {typed} is taken as it stands; did you mean {meant}?",
+                InputWarning,
+                stacklevel=1,
+            )
 
 
 def swaps_bytes(byte_order: str, order: BitOrder) -> bool:
@@ -81,6 +115,8 @@ def read_field(node: Node, order: BitOrder, frame_swaps: bool, names: set[str]) 
                 f"letters, digits, _ and -, at most {MAX_NAME_LENGTH} of them"
             )
     if isinstance(node.value, str):
+        if _CRC_NAME.find(node.value) in NAMED_CRCS:
+            raise LineError(node.line, f"among the fields, write `{name}: {{crc: {node.value}}}`")
         node.read(Integer(1, MAX_FRAME_BITS))
         node = Node(name, node.line, {"bits": Node(name, node.line, node.value)})
     entries = node.entries(

@@ -20,7 +20,7 @@ MAX_EXPANSION = 16  # air bits for each own bit
 
 def _bits(allowed: range, unit: str = "bits") -> Kind[Bits]:
     def read(value: object) -> Bits:
-        bits = () if value == "none" and 0 in allowed else parse_bits(value)
+        bits = () if str(value).lower() == "none" and 0 in allowed else parse_bits(value)
         if len(bits) not in allowed:
             least = f"{allowed[0]} to" if allowed[0] else "at most"
             raise InputError(f"must have {least} {allowed[-1]} {unit}, not {len(bits)}")
@@ -42,6 +42,7 @@ _KEYS = {
     "standard": (*_SHARED_KEYS, "source"),
     "stream": ("layout", "bit_order"),
 }
+FRAME_KEYS = {key for keys in _KEYS.values() for key in keys}
 
 
 def read_frame(node: Node) -> Frame:

@@ -8,9 +8,9 @@ from ..links.chip_settings import ChipSettings
 from ..links.interface import Link, Profile
 from ..settings import Settings
 from ..values import Choice, Integer
-from .document import Node
+from .document import LineError, Node
 from .field_schema import MAX_NAME_LENGTH
-from .frame_schema import read_frame
+from .frame_schema import FRAME_KEYS, read_frame
 
 FORMAT_VERSION = 1
 
@@ -19,8 +19,9 @@ def read_profile(document: Node, default_name: str) -> Profile:
     if version := document.entries().get("version"):
         version.read(_format_version)  # first, as a newer file may have other keys
     keys = ("version", "name", "summary", "link", "settings")
+    _refuse_unindented(document)
     entries = document.entries((*keys, "frame"), required=("link",))
-    link = LINKS[entries["link"].read(Choice(*LINKS))]
+    link = entries["link"].read(_link)
     if link.has_own_frame and "frame" in entries:
         with entries["frame"].blamed():
             raise InputError(f"the {link.name} link has a packet format of its own; leave this out")
@@ -38,6 +39,20 @@ def read_profile(document: Node, default_name: str) -> Profile:
         settings=settings,
         frame=_frame(entries["frame"], link, settings) if "frame" in entries else StandardFrame(),
     )
+
+
+def _refuse_unindented(document: Node) -> None:
+    settings = {name for link in LINKS.values() for name in link.default_settings.fields()}
+    for key, node in document.entries().items():
+        if key in settings or key in FRAME_KEYS:
+            home = "settings" if key in settings else "frame"
+            raise LineError(node.line, f"`{key}` belongs under `{home}:`, and indented")
+
+
+def _link(value: object) -> Link:
+    if (modulation := str(value).lower()) in ("fsk", "bpsk", "analog"):
+        raise InputError(f"that is `link: subcarrier`, with the setting `modulation: {modulation}`")
+    return LINKS[Choice(*LINKS)(value)]
 
 
 def _setting(node: Node, settings: Settings, name: str) -> str | list[str]:

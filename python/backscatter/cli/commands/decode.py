@@ -16,7 +16,7 @@ from ...links.schedule import PACKET_COUNT
 from ...pipeline.decoding import Decoding, Wishes
 from ...pipeline.inputs import InputOptions
 from ...pipeline.outputs import STANDARD_OUTPUT
-from ...profiles import load_profile, locate_profile
+from ...profiles import built_in_names, load_profile, locate_profile
 from ...sinks.mqtt import PASSWORD_VARIABLE
 from .. import monitor_window, options
 from ..console import ConsoleReport, print_packets, say
@@ -112,6 +112,8 @@ def decode(
     rtl_tcp://HOST:PORT or zmq:ADDRESS. For fm-cooperative, INPUT is a recording of the tag's
     channel and INPUT2 one of the station. For umo they are the two antennas, unless INPUT has both.
     """
+    if _names_a_profile(inputs[0]) and not _names_a_profile(profile_name):
+        raise InputError(f"the profile comes first: decode {shlex.join([inputs[0], profile_name])}")
     profiles = [load_profile(profile_name).changed(changes), *map(_load_further, also)]
     text = _text_format(as_json, csv, pcap)
     if sent is not None and expect is None:
@@ -136,12 +138,13 @@ def decode(
 
     printer = print_packets(text, decoding.layout) if text else None
     stopped_by = decoding.run(printer, shown.attend if shown else None)
-    if decoding.hints() and len(inputs) == 1 and inputs[0] != "-":
-        say(
-            "To see what is there, run: "
-            f"{_analyse_command(profile_name, inputs[0], changes, given)}"
-        )
-    for hint in decoding.hints():
+    hints = decoding.hints()
+    can_be_analysed = len(inputs) == 1 and inputs[0] != "-" and len(given.channels) <= 1
+    # The command compares the input with the first profile, so that must be one without packets.
+    if hints and can_be_analysed and not decoding.receivers[0].outcomes().get("packet"):
+        command = _analyse_command(profile_name, inputs[0], changes, given)
+        say(f"To see what is there, run: {command}")
+    for hint in hints:
         say(hint)
     if decoding.expectation:
         say_error_rates(decoding.expectation, sent, decoding.feed.first.seconds_read())
@@ -149,6 +152,11 @@ def decode(
     if shown and not stopped_by:
         shown.stay_open()
     return status
+
+
+def _names_a_profile(word: str) -> bool:
+    is_built_in = word in built_in_names() and not os.path.lexists(word)
+    return is_built_in or word.lower().endswith((".yaml", ".yml"))
 
 
 def _analyse_command(profile: str, name: str, changes: dict[str, str], given: InputOptions) -> str:

@@ -15,7 +15,7 @@ from ..options.inputs import FILE_OPTIONS, input_options
 @click.argument("recording", required=False)
 @input_options(*FILE_OPTIONS)
 def doctor(recording: str | None, given: InputOptions) -> int:
-    """Check the installation, or a RECORDING, and say how to cure each fault."""
+    """Check the installation or a RECORDING, and suggest cures."""
     findings = list(
         check_installation() if recording is None else check_recording(recording, given)
     )

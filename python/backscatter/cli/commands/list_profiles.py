@@ -21,7 +21,7 @@ from ..frame_drawing import draw_frame
 @click.argument("profile_name", metavar="[PROFILE]", required=False)
 @options.json_lines
 def list_profiles(profile_name: str | None, as_json: bool) -> None:
-    """Show the built-in profiles, or the frame and the settings of one."""
+    """Show the built-in profiles, or one's frame and settings."""
     names = built_in_names() if profile_name is None else [profile_name]
     profiles = [load_profile(name) for name in names]
     if as_json:

@@ -32,7 +32,7 @@ BLOCKS = " ▁▂▃▄▅▆▇█"
 def survey(name: str, given: InputOptions, as_json: bool, plot: Path | None, force: bool) -> int:
     """List the FM stations, and find a quiet channel for a tag.
 
-    INPUT is a wide capture, or a radio as for `decode`. Without --freq, a radio sweeps 88 to
+    INPUT is a wide capture, or a radio as for `decode`. Without --freq, a radio sweeps 87.5 to
     108 MHz.
     """
     # Imported here, to keep SciPy and matplotlib out of every other command.

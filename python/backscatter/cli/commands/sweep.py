@@ -78,7 +78,7 @@ def sweep(
     scheduler: str | None,
     force: bool,
 ) -> int:
-    """Simulate bit and packet error rates and goodput against one setting.
+    """Simulate error rates and goodput against one setting.
 
     If it is stopped, the same command takes it up again.
     """

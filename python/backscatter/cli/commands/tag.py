@@ -57,7 +57,10 @@ def tag(
     baseband: bool,
     force: bool,
 ) -> None:
-    """Write what a tag must send: one frame as C, CSV or WAV, or an encoder in C."""
+    """Write what a tag must send, for its firmware.
+
+    That is an encoder in C, or one frame as C, CSV or WAV.
+    """
     profile = load_profile(profile_name).changed(changes)
     settings = "".join(f", {key}={value}" for key, value in changes.items())
     if encoder:
