@@ -70,7 +70,9 @@ documentation: |-
     capture. Each comes out as a PDU. The profile rble also recovers a tag's data. With a
     Centre Frequency of 0, the profile's channel must be at the centre.
 
-    The port status is for a Backscatter Monitor, and commands for an RBLE Controller.
+    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
+    that fail their check or are doubtful. The port status is for a Backscatter Monitor, and
+    commands for an RBLE Controller.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'access_address':

@@ -71,10 +71,11 @@ templates:
         )
 
 documentation: |-
-    A commodity radio: a tag's exciter, for the carrier input of a Scene. With the profile
-    ble it sends the packets itself. Give both blocks the same parameters, so that they keep
-    in step. Payloads is a list of hex strings: the tag's data, or for the profile ble whole
-    PDUs. They are random if it is empty. Frames of 0 never ends.
+    A simulated Bluetooth radio. It sends the tone that a tag reflects, for the carrier
+    input of a Scene. With the profile ble it sends the packets itself. Give it and the
+    Bluetooth LE Tag the same parameters, so that they keep in step. Payloads is a list of
+    hex strings: the tag's data, or for the profile ble whole PDUs. They are random if it is
+    empty. Frames of 0 never ends.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'channel': 5,

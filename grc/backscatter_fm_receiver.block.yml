@@ -97,7 +97,8 @@ documentation: |-
     From IQ that holds the station, it learns each tag's waveforms from its strong frames, and
     then reads it far weaker. `gr_backscatter decode --save-profile` saves them in a profile.
 
-    The port status is for a Backscatter Monitor.
+    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
+    that fail their check or are doubtful. The port status is for a Backscatter Monitor.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100,

@@ -65,6 +65,8 @@ documentation: |-
     reply comes out as a PDU. A tag's has its level, phase and link frequency. The sample
     rate must be at least 3 times the link frequency; 2.4 MS/s suits every reader.
 
-    The port status is for a Backscatter Monitor, which then shows the inventory.
+    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
+    that fail their check or are doubtful. The port status is for a Backscatter Monitor,
+    which then shows the inventory.
 
 file_format: 1

@@ -56,7 +56,8 @@ templates:
 
 documentation: |-
     The first half of the OOK Receiver. It gives the carrier's envelope at 16 samples a
-    chip, which is 32 times the bit rate for FM0. Connect a time sink to see the tag.
+    chip, the shortest time for which the switch holds still. For FM0 that is 32 times the
+    bit rate. Connect a time sink to see the tag.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'bit_rate': 500,

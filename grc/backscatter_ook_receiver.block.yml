@@ -70,7 +70,8 @@ documentation: |-
     out as a PDU: its data is the payload, and its metadata has the time, the fields, the
     SNR and the clock error.
 
-    The port status is for a Backscatter Monitor.
+    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
+    that fail their check or are doubtful. The port status is for a Backscatter Monitor.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'bit_rate': 500,

@@ -164,8 +164,9 @@ templates:
         )
 
 documentation: |-
-    A profile with its settings, for several blocks to share, so that a tag and its receiver
-    cannot disagree. Type this block's ID as their Profile.
+    A profile describes a tag: how it modulates, how fast, and what its frame holds. This
+    block holds one for several blocks to share, so that a tag and its receiver cannot
+    disagree. Type this block's ID as their Profile.
 
     Only the settings of the profile's link are shown; for a file, choose Its Link to see
     them. Pick a value from a list, or type one. More Settings is a dict of any others, such

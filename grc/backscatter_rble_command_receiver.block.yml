@@ -28,7 +28,7 @@ templates:
         )
 
 documentation: |-
-    A tag's side of the downlink. It times the packets in the envelope of its input, and
-    gives a PDU for each command, with the fields channel and repetition.
+    Hears an exciter's commands as a tag does. It times the packets in the envelope of its
+    input, and gives a PDU for each command, with the fields channel and repetition.
 
 file_format: 1

@@ -104,7 +104,9 @@ templates:
 documentation: |-
     Decodes the tag of any profile, with the receiver of that profile's link. Each frame
     comes out as a PDU: its data is the payload, and its metadata has the time, the fields
-    and the SNR. The port status is for a Backscatter Monitor.
+    and the SNR. Leave Detector on Best, unless you want to compare. Keep Bad Frames also
+    lets out frames that fail their check or are doubtful. The port status is for a
+    Backscatter Monitor.
 
     µmo takes two antennas, FM stereo as audio takes left and right, and FM cooperative
     takes two radios or one IQ capture of both channels. Centre Frequency is for Bluetooth,

@@ -90,12 +90,12 @@ templates:
 
 documentation: |-
     Plays a recording once, with full scale at 1: raw samples, SigMF, WAV, NumPy, text,
-    MATLAB or compressed audio. With a Sample Rate of 0 and the Format auto, both come from the file's
-    metadata or its name. Formats are cf32, cs16, cs8, cu8, f32, SigMF's datatypes, iq and
-    audio.
+    MATLAB or compressed audio. With a Sample Rate of 0 and the Format auto, both come from
+    the file's metadata or its name. Formats are cf32, cs16, cs8, cu8, f32, SigMF's
+    datatypes, iq and real (or audio).
 
     There is an output for each of Channels, and as many again for a Second File. A Duration
     of 0 is the whole file. Mix to Mono gives the mean of left and right in place of
-    Channels.
+    Channels. MATLAB Variable names the array, if the file has several.
 
 file_format: 1

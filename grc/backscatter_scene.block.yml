@@ -158,8 +158,8 @@ templates:
 
 documentation: |-
     What a radio would receive: a carrier with its echoes, the tag's reflection of it, and
-    noise. The input is a tag's switch waveform. Tag Level is the tag's path relative to the
-    direct one.
+    noise. The input is a tag's switch waveform. Tag Level is how strong the reflection is,
+    relative to the carrier that arrives directly.
 
     A Distance from the tag to the receiver sets the tag's level and the noise instead, by the
     radar equation: for an FM station, unless Conditions has another carrier_hz and carrier_dbm.

@@ -70,7 +70,8 @@ documentation: |-
     frequency is their reading. Each frame or reading comes out as a PDU: its data is the
     payload, and its metadata has the time, the fields and the SNR.
 
-    The port status is for a Backscatter Monitor.
+    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
+    that fail their check or are doubtful. The port status is for a Backscatter Monitor.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'tones': [70, 150],

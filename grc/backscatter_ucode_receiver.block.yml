@@ -70,7 +70,8 @@ documentation: |-
     an RFID reader. Several can send at once if their chip rates are even multiples of each
     other. Each frame comes out as a PDU, with its chip rate.
 
-    The port status is for a Backscatter Monitor.
+    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
+    that fail their check or are doubtful. The port status is for a Backscatter Monitor.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,

@@ -56,8 +56,9 @@ templates:
         )
 
 documentation: |-
-    The first half of the µmo Receiver. It gives soft chips at 4 samples each: with the
-    paper's detector, the logarithm of the ratio of the two envelopes.
+    The first half of the µmo Receiver. It gives the tag's switching as it was received, at
+    4 samples a chip. With the paper's detector, that is the logarithm of the ratio of the
+    two envelopes.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.

@@ -71,7 +71,8 @@ documentation: |-
     inputs must be sampled together, as two channels of one radio are. Each frame comes out
     as a PDU.
 
-    The port status is for a Backscatter Monitor.
+    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
+    that fail their check or are doubtful. The port status is for a Backscatter Monitor.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100e3}.
