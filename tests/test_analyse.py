@@ -32,15 +32,15 @@ def envelope(bursts, chip_rate=2000, rate=16e3):
     ids=lambda given: f"{given['modulation']}-{given['line_code']}",
 )
 def test_the_draft_reads_the_payloads(given, write_profile):
-    tag = random_tag(1, frames=12, chip_rate=3900, bytes=4, **given)
-    (found,) = backscatter.analyse(tag.samples, sample_rate=RATE)
+    tag = random_tag(1, frames=12, chip_rate=3900, bytes=4, rate=RATE, **given)
+    (found,) = backscatter.analyse(tag.samples(), sample_rate=RATE)
     assert found["chip_rate_hz"] == pytest.approx(3900, rel=0.003)
     assert (found["settings"].get("modulation"), found["frame"]["crc"]) == (
         given["modulation"],
         given["crc"],
     )
     packets = backscatter.decode(
-        write_profile(found["profile_text"]), tag.samples, sample_rate=RATE
+        write_profile(found["profile_text"]), tag.samples(), sample_rate=RATE
     )
     assert tag.share_read(packets) == 1
 
@@ -81,8 +81,14 @@ def test_what_no_check_decides_is_said():
 
 def test_from_no_packets_to_a_profile_that_works(tmp_path, write_profile):
     random_tag(
-        2, frames=12, modulation=None, line_code="manchester", carrier="steady", chip_rate=17.8e3
-    ).samples.tofile(tmp_path / "my tag.cf32")
+        2,
+        frames=12,
+        modulation=None,
+        line_code="manchester",
+        carrier="steady",
+        chip_rate=17.8e3,
+        rate=RATE,
+    ).samples().tofile(tmp_path / "my tag.cf32")
     write_profile("link: ook\nsettings: {line_code: manchester, bit_rate: 10k}\nframe: standard")
     failed = cli("decode", "tag.yaml", "my tag.cf32", "--rate=256k", cwd=tmp_path)
     command = shlex.split(re.search("run: gr_backscatter (.*)", failed.err)[1])

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Random tags for `analyse` to work out, made in NumPy without the product's tag and scene."""
 
+import json
 from dataclasses import dataclass
 
 import numpy as np
-from frames.by_hand import crc, groups, manchester, msb, nrz
+from frames.by_hand import crc, groups, manchester, msb, nrz, spread
+from scipy.signal import resample_poly
 
 import signals
 
@@ -20,9 +22,10 @@ CRCS = {
     "crc16-xmodem": (16, 0x1021, 0, False, 0),
     "crc32": (32, 0x04C11DB7, 0xFFFFFFFF, True, 0xFFFFFFFF),
 }
-# Eb/N0 at which a receiver that is told the profile reads 90%, from docs/performance.md.
+# About the Eb/N0 at which a receiver that is told the profile reads 90%.
 LIMITS_DB = {None: 7, "fsk": 10, "ook": 12, "bpsk": 6}
-RATE = 256e3
+RATE = 256e3  # of a recorded station too
+MOST_SAMPLES = 3e6
 
 
 def miller(bits, cycles):
@@ -39,6 +42,9 @@ CODES = {
     "fm0-mark": lambda bits: signals.fm0(bits.translate(str.maketrans("01", "10")) + "0"),
     "manchester": manchester,
     "nrz": nrz,
+    "nrzi": lambda bits: list(np.cumsum(1 - np.array(nrz(bits))) % 2),
+    "uart": lambda bits: spread("".join(f"0{byte[::-1]}1" for byte in groups(bits, 8)), "1", "0"),
+    "100,110": lambda bits: spread(bits, "100", "110"),
     **{f"miller{m or ''}": (lambda bits, m=m: miller(bits + "1", m)) for m in (0, 2, 4, 8)},
 }
 
@@ -53,78 +59,112 @@ def checked(data, name):
 @dataclass
 class UnknownTag:
     about: dict
-    samples: np.ndarray
     data: list
+    direct: np.ndarray  # with the noise
+    reflected: np.ndarray  # at about the receiver's limit
+
+    @property
+    def rate(self):
+        return self.about["rate"]
+
+    def samples(self, margin_db=7):
+        return np.float32(0.3) * (self.direct + np.float32(10 ** (margin_db / 20)) * self.reflected)
+
+    def profile_text(self):
+        about = self.about
+        settings = {key: about[key] for key in ("line_code", "carrier", "bit_rate")}
+        if about["modulation"]:
+            settings |= {"modulation": about["modulation"], "tones": about["tones"]}
+        frame = {"sync": f"0b{about['sync']}", "fields": {"data": 8 * about["bytes"]}}
+        link = "subcarrier" if about["modulation"] else "ook"
+        return json.dumps(
+            {"link": link, "settings": settings, "frame": frame | {"crc": about["crc"]}}
+        )
 
     def share_read(self, packets):
         heard = [packet["payload"].hex() for packet in packets]
         return np.mean([any(data.hex() in each for each in heard) for data in self.data])
 
 
-def random_tag(seed, margin_db=7, frames=30, recorded=None, **given):
+def _drawn(rng, frames, given):
+    about = dict(given)
+
+    def draw(key, choices):
+        return about.setdefault(key, choices[rng.integers(len(choices))])
+
+    modulation = draw("modulation", [None, None, None, "fsk", "fsk", "ook", "bpsk"])
+    codes = ["nrz", "nrz", "nrz", "nrzi", "uart", "manchester", "fm0", "miller"]
+    encode = CODES[draw("line_code", codes if modulation else list(CODES))]
+    carrier = draw("carrier", ["steady"] * 3 + ["fm"] * 2 + ["noise"] * (not modulation))
+    draw("crc", [name for name in CRCS if name != "crc5-epc" or about["line_code"] != "uart"])
+    draw("sync", [msb(rng.bytes(size)) for size in (2, 3, 4)])
+    draw("preamble", ["10101010" * count for count in range(4)])
+    draw("bytes", range(3, 13))
+    chips_per_bit = 1 if about["line_code"] == "uart" else len(encode("00")) - len(encode("0"))
+    is_far = modulation and carrier == "fm"  # the station's copies lie beside it
+    rate = draw(
+        "rate", [4 * RATE] if is_far else [RATE] if carrier == "fm" else [48e3, RATE, 1e6, 2.4e6]
+    )
+    least = 130 if carrier == "noise" else 50 if modulation else 16 if carrier == "fm" else 6
+    most = max(least, min(500, MOST_SAMPLES / frames / (110 * chips_per_bit + 120)))
+    chip_rate = about.setdefault("chip_rate", rate / least / (most / least) ** rng.random())
+    if modulation:
+        low = rng.uniform(260e3, 300e3) if is_far else rng.uniform(4, 12) * chip_rate
+        about["tones"] = [low, low + rng.uniform(1, 5) * chip_rate][: 1 + (modulation == "fsk")]
+    return about | {"bit_rate": chip_rate / chips_per_bit}
+
+
+def _toned(switch, is_on, about):
+    modulation, tones, rate = about["modulation"], about["tones"], about["rate"]
+    phase = 2 * np.pi * np.cumsum(np.interp(switch, [0, 1], [tones[0], tones[-1]])) / rate
+    phase += np.pi * np.round(switch) * (modulation == "bpsk")
+    odd = [k for k in (1, 3, 5, 7) if k * tones[-1] < 0.45 * rate]
+    square = 0.5 + sum(2 / np.pi / k * np.sin(k * phase) for k in odd)
+    return square * (switch if modulation == "ook" else is_on)
+
+
+def _carrier(about, count, rng, recorded):
+    rate, seed = about["rate"], int(rng.integers(1 << 30))
+    if about["carrier"] == "noise":
+        return signals.noise(count, seed)
+    if about["carrier"] == "steady":
+        # The offset of a crystal, and phase noise of -100 dBc/Hz at one chip rate.
+        wander = 2e-5 * np.pi * about["chip_rate"] / np.sqrt(rate) * rng.standard_normal(count)
+        return np.exp(1j * np.cumsum(2 * np.pi * rng.uniform(-0.03, 0.03) + wander))
+    if recorded is None:
+        echoes = [(0.2 * np.exp(1j * rng.uniform(0, 7)), 4e-6)]
+        return signals.station(count, rate, seed, echoes, cnr_db=200)
+    times = round(rate / RATE)
+    return resample_poly(signals.lengthen(recorded, count // times + 1), times, 1)[:count]
+
+
+def random_tag(seed, frames=30, recorded=None, **given):
     """`recorded` is a station at RATE. Keywords fix what would be drawn."""
     rng = np.random.default_rng(seed)
-    modulation = given.get(
-        "modulation", [None, None, None, "fsk", "fsk", "ook", "bpsk"][rng.integers(7)]
-    )
-    codes = ["nrz", "nrz", "manchester", "fm0", "miller"] if modulation else list(CODES)
-    about = {
-        "modulation": modulation,
-        "line_code": str(rng.choice(codes)),
-        "carrier": str(rng.choice(["steady", "steady", "steady" if modulation else "fm"])),
-        "chip_rate": 10 ** rng.uniform(3.1, 3.6 if modulation else 4.1),
-        "crc": str(rng.choice(list(CRCS))),
-        "sync": msb(rng.bytes(rng.choice([2, 3, 4]))),
-        "preamble": "10" * 4 * int(rng.integers(4)),
-        "bytes": int(rng.integers(3, 13)),
-    } | given
+    about = _drawn(rng, frames, given)
+    modulation, carrier, rate = about["modulation"], about["carrier"], about["rate"]
     data = [rng.bytes(about["bytes"]) for _ in range(frames)]
     encode, chip = CODES[about["line_code"]], 1 / about["chip_rate"]
-    chips_per_bit = len(encode("00")) - len(encode("0"))
-    sent = [
-        encode(about["preamble"] + about["sync"] + checked(each, about["crc"])) for each in data
-    ]
+    head = about["preamble"] + about["sync"]
+    sent = [*(encode(head + checked(each, about["crc"])) for each in data), []]
     gaps = [*(rng.uniform(40, 200, frames) * chip), 50 * chip]
-    switch, _ = signals.key(
-        [(gap, each, chip) for gap, each in zip(gaps, [*sent, []], strict=True)], RATE
-    )
+    bursts = [(gap, chips, chip) for gap, chips in zip(gaps, sent, strict=True)]
+    switch, _ = signals.key(bursts, rate)
     energy = 0.25  # of half the swing
     if modulation:
-        is_on, _ = signals.key(
-            [(gap, np.ones(len(each)), chip) for gap, each in zip(gaps, [*sent, []], strict=True)],
-            RATE,
-        )
-        low = rng.uniform(4, 12) * about["chip_rate"]
-        about["tones"] = [low, low + rng.uniform(1, 6) * about["chip_rate"]][
-            : 1 + (modulation == "fsk")
-        ]
-        phase = 2 * np.pi * np.cumsum(np.interp(switch, [0, 1], [low, about["tones"][-1]])) / RATE
-        phase += np.pi * np.round(switch) * (modulation == "bpsk")
-        odd = [k for k in (1, 3, 5, 7) if k * about["tones"][-1] < 0.45 * RATE]
-        square = 0.5 + sum(2 / np.pi / k * np.sin(k * phase) for k in odd)
-        switch, energy = square * (switch if modulation == "ook" else is_on), 2 / np.pi**2
+        is_on, _ = signals.key([(gap, np.ones(len(chips)), chip) for gap, chips, _ in bursts], rate)
+        switch, energy = _toned(switch, is_on, about), 2 / np.pi**2
+
     # Miller's nearest paths differ in half a bit, and only a coherent detector adds up chips.
-    limit = (
-        LIMITS_DB[modulation]
-        + 3 * about["line_code"].startswith("miller")
-        + 2 * (modulation in ("fsk", "ook") and chips_per_bit > 1)
+    limit_db = LIMITS_DB[modulation] + 3 * about["line_code"].startswith("miller")
+    limit_db += 2 * (modulation in ("fsk", "ook") and about["bit_rate"] < about["chip_rate"])
+    noise_power = 10 ** -rng.uniform(1.5, 3)
+    disturbance = noise_power + (carrier == "noise") / 2
+    size = np.sqrt(10 ** (limit_db / 10) * disturbance / rate * about["bit_rate"] / energy)
+    is_any_phase = carrier == "steady" or modulation
+    path = size * (np.exp(1j * rng.uniform(0, 7)) if is_any_phase else rng.choice([-1, 1]))
+    direct = _carrier(about, len(switch), rng, recorded)
+    noise = np.sqrt(noise_power) * signals.noise(len(switch), seed)
+    return UnknownTag(
+        about, data, np.complex64(direct + noise), np.complex64(direct * path * switch)
     )
-    eb_n0 = 10 ** ((limit + margin_db) / 10)
-    is_fm = about["carrier"] == "fm"
-    size = 10 ** ((-35 if not is_fm else -22 if recorded is None else -14) / 20)
-    noise_density = size**2 * energy * chips_per_bit * chip / eb_n0
-    if is_fm:
-        echoes = [(0.2 * np.exp(1j * rng.uniform(0, 7)), 4e-6)]
-        carrier = (
-            signals.station(len(switch), RATE, seed, echoes, cnr_db=200)
-            if recorded is None
-            else signals.lengthen(recorded, len(switch))
-        )
-        path = size * rng.choice([-1, 1])
-    else:
-        carrier = np.exp(2j * np.pi * rng.uniform(-8e3, 8e3) * np.arange(len(switch)) / RATE)
-        path = size * np.exp(1j * rng.uniform(0, 7))
-    samples = carrier * (1 + path * switch) + signals.noise(len(switch), seed) * np.sqrt(
-        noise_density * RATE
-    )
-    return UnknownTag(about, (0.3 * samples).astype(np.complex64), data)
