@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/backscatter/burst.h>
+#include "burst_walker.h"
 
 namespace gr::backscatter::kernel {
 
@@ -20,11 +20,7 @@ public:
 private:
     bool next_run();
 
-    double d_sample_rate;
-    burst_supply d_next_burst;
-    burst d_burst;
-    size_t d_next_chip = 0;
-    bool d_ended = false;
+    burst_walker<burst> d_bursts;
     // The current run of one state. Its end counts from the start of the next sample.
     float d_state = 0;
     double d_run_end = 0;

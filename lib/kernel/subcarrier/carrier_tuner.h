@@ -9,9 +9,11 @@ namespace gr::backscatter::kernel {
 /*!
  * Finds a steady carrier, and says how to keep it near 0 Hz through drift and hops.
  *
- * A tag at a tone needs neither the exact moment of a hop nor the radio's DC taken from beside
- * the carrier, which a carrier_follower looks far ahead for. So this only glances at most
- * blocks.
+ * It picks the carrier as a carrier_follower does, with a carrier_choice, and is otherwise
+ * apart from it for speed. That one reads, holds back and mixes every sample, to place a hop
+ * exactly and take the radio's DC from beside the carrier, since both would show in an
+ * envelope. A tag at a tone needs neither. So this only glances at most blocks, keeps none
+ * waiting, and leaves the mixing to the first filter.
  */
 class carrier_tuner
 {

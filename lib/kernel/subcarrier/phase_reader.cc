@@ -3,6 +3,7 @@
 
 #include "../numbers.h"
 #include "../spectrum.h"
+#include "vertex.h"
 
 #include <algorithm>
 
@@ -37,8 +38,7 @@ double phase_reader::turns_per_value() const
             most = own, peak = bin;
     }
     const double below = std::sqrt(power(peak - 1)), above = std::sqrt(power(peak + 1));
-    const double bend = 2 * std::sqrt(most) - below - above;
-    return (peak + (bend > 0 ? std::clamp((above - below) / (2 * bend), -1.0, 1.0) : 0)) / size;
+    return (peak + vertex(below, std::sqrt(most), above)) / size;
 }
 
 const std::vector<float>& phase_reader::read(const std::vector<gr_complex>& chips,

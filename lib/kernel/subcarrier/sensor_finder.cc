@@ -2,6 +2,7 @@
 #include "sensor_finder.h"
 
 #include "../numbers.h"
+#include "vertex.h"
 
 #include <stdexcept>
 
@@ -32,11 +33,11 @@ size_t length_of(const sensor_config& config)
     return length;
 }
 
-double vertex(double below, double peak, double above)
+//! Near its top, a windowed line is closest to a parabola in decibels.
+double log_vertex(double below, double peak, double above)
 {
-    below = std::log(below + 1e-300), above = std::log(above + 1e-300);
-    const double bend = 2 * std::log(peak + 1e-300) - below - above;
-    return bend > 0 ? std::clamp((above - below) / (2 * bend), -1.0, 1.0) : 0;
+    constexpr double TINY = 1e-300;
+    return vertex(std::log(below + TINY), std::log(peak + TINY), std::log(above + TINY));
 }
 
 //! That the sum over the sidebands passes with this chance, if noise is known from \p known
@@ -178,7 +179,7 @@ double sensor_finder::half_peak(size_t half, int near)
             sums[k] += spectrum[wrapped(near - reach - 1 + k)] / own.noise;
     }
     const double* peak = std::max_element(&sums[1], &sums.back());
-    return (peak - sums.data() + vertex(peak[-1], peak[0], peak[1])) * d_bin_hz;
+    return (peak - sums.data() + log_vertex(peak[-1], peak[0], peak[1])) * d_bin_hz;
 }
 
 std::optional<sensor_reading> sensor_finder::read(unsigned sensor)
@@ -223,7 +224,7 @@ std::optional<sensor_reading> sensor_finder::read(unsigned sensor)
     reading.sensor = sensor;
     reading.start = d_interval * d_config.interval,
     reading.end = reading.start + d_config.interval;
-    reading.hz = (*line + vertex(around[0], around[1], around[2])) * d_bin_hz;
+    reading.hz = (*line + log_vertex(around[0], around[1], around[2])) * d_bin_hz;
     reading.energy_to_noise = HANN_BANDWIDTH * (around[1] - d_sides.size());
     const double by_noise =
         HANN_ERROR * std::sqrt(6 / reading.energy_to_noise) / (TURN * d_config.interval);

@@ -3,8 +3,6 @@
 
 #include "../square_wave.h"
 
-#include <stdexcept>
-
 namespace gr::backscatter::kernel {
 namespace {
 
@@ -21,10 +19,8 @@ double time_on(double turns)
 } // namespace
 
 subcarrier_keyer::subcarrier_keyer(double sample_rate, tone_supply next_burst)
-    : d_sample_rate(sample_rate), d_next_burst(std::move(next_burst))
+    : d_sample_rate(sample_rate), d_bursts(sample_rate, std::move(next_burst))
 {
-    if (!(sample_rate > 0) || !d_next_burst)
-        throw std::invalid_argument("a keyer needs a sample rate and a supply of bursts");
 }
 
 float subcarrier_keyer::level() const
@@ -56,26 +52,15 @@ size_t subcarrier_keyer::generate(float* out, size_t count)
 
 bool subcarrier_keyer::next_run()
 {
-    if (d_next_chip < d_burst.chips.size()) {
-        const double stretch =
-            d_burst.jitter.at_edge(d_next_chip + 1) - d_burst.jitter.at_edge(d_next_chip);
-        const switch_tone& tone = d_burst.tones.at(d_burst.chips[d_next_chip++]);
-        d_is_on = tone.hz > 0, d_is_inverted = tone.is_inverted;
-        if (d_is_on)
-            d_step = tone.hz / d_sample_rate;
-        d_run_end += (1 + stretch) * d_burst.chip_seconds * d_sample_rate;
-        return true;
-    }
-    std::optional<tone_burst> next = d_ended ? std::nullopt : d_next_burst();
-    d_ended = !next;
-    if (d_ended)
+    const auto run = d_bursts.next();
+    if (!run)
         return false;
-    if (!(next->idle_seconds >= 0 && next->chip_seconds >= 0))
-        throw std::invalid_argument("a burst's times must not be negative");
-    d_burst = std::move(*next);
-    d_next_chip = 0;
-    d_is_on = false;
-    d_run_end += d_burst.idle_seconds * d_sample_rate;
+    const switch_tone tone =
+        run->chip ? d_bursts.current().tones.at(*run->chip) : switch_tone();
+    d_is_on = tone.hz > 0, d_is_inverted = tone.is_inverted;
+    if (d_is_on) // while it is off, the last tone's phase runs on
+        d_step = tone.hz / d_sample_rate;
+    d_run_end += run->samples;
     return true;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "../burst_walker.h"
 #include <gnuradio/backscatter/subcarrier/tone_burst.h>
 
 namespace gr::backscatter::kernel {
@@ -19,10 +20,7 @@ private:
     float level() const;
 
     double d_sample_rate;
-    tone_supply d_next_burst;
-    tone_burst d_burst;
-    size_t d_next_chip = 0;
-    bool d_ended = false;
+    burst_walker<tone_burst> d_bursts;
 
     // The current run of one tone. Its end counts from the start of the next sample.
     double d_run_end = 0, d_step = 0, d_turns = 0;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tone_tracker.h"
 
+#include "vertex.h"
+
 #include <cmath>
 
 namespace gr::backscatter::kernel {
@@ -10,13 +12,6 @@ constexpr float CLEAR_SCORE = 4; // about that of a tag that can just be read
 constexpr float EMPTY_PASSING = 0.9, CLEAR_PASSING = 0.55;
 constexpr float LOUDEST_JAM = 100;     // a louder one is remembered no longer
 constexpr float BOTH_TONES_WEIGHT = 2; // in favour of a pair, over one strong line
-
-//! Where between its neighbours the peak lies.
-double vertex(double below, double peak, double above)
-{
-    const double bend = 2 * peak - below - above;
-    return bend > 0 ? std::clamp((above - below) / (2 * bend), -1.0, 1.0) : 0;
-}
 
 //! Each value becomes the greatest of \p width, from itself on.
 void spread_peaks(std::vector<float>& values, size_t width)
