@@ -56,6 +56,7 @@ add_library(backscatter-kernel OBJECT
     kernel/fm/discriminator.cc
     kernel/fm/drift_smoother.cc
     kernel/fm/fm_finder.cc
+    kernel/fm/heard_symbol.cc
     kernel/fm/matched_finder.cc
     kernel/fm/matched_frame.cc
     kernel/fm/matched_search.cc
@@ -92,6 +93,7 @@ add_library(backscatter-kernel OBJECT
     kernel/gen2/hop_search.cc
     kernel/gen2/inventory_keeper.cc
     kernel/gen2/message.cc
+    kernel/gen2/noise_floor.cc
     kernel/gen2/preamble_search.cc
     kernel/gen2/pulse_reader.cc
     kernel/gen2/replies.cc

@@ -10,7 +10,7 @@ namespace {
 constexpr int FRACTION_BITS = 6, FRACTIONS = 1 << FRACTION_BITS, POINT = 32;
 constexpr double TAPS_PER_OUTPUT = 5.3;
 constexpr double LEAD_SECONDS = 0.03; // a frame may begin with the signal
-constexpr float POWER_MEMORY = 0.9f, PLAINLY_LOUDER = 2;
+constexpr float POWER_MEMORY = 0.9f;
 
 //! \p place and \p step are in samples, with POINT bits after the point.
 BACKSCATTER_SIMD void interpolate(const gr_complex* samples,

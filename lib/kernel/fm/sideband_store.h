@@ -11,6 +11,9 @@ namespace gr::backscatter::kernel {
 class sideband_store
 {
 public:
+    //! A sideband with this much of the other's power has another station on it.
+    static constexpr float PLAINLY_LOUDER = 2;
+
     //! It is read at about \p read_rate, and filtered for that.
     sideband_store(const sideband_block& first, double read_rate);
 

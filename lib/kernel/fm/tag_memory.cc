@@ -20,7 +20,11 @@ constexpr double TONE_DRIFT = 1e-3;         // radians squared, from frame to fr
 constexpr double HALF_TRUSTED_ENERGY = 400; // about the weakest short frame that can be read
 constexpr unsigned MEMORY_FRAMES = 8;
 
-//! Each tone is followed by a Kalman filter. What they have in common is followed faster.
+/*!
+ * Each tone is followed by a Kalman filter. What they have in common is followed faster.
+ * Only a fit from scratch measures the coupling and where symbols begin, so those move by
+ * \p scratch_share.
+ */
 void merge(tag_model& tag, tag_sighting seen, double scratch_share)
 {
     const double share = seen.energy / (seen.energy + HALF_TRUSTED_ENERGY);
@@ -56,7 +60,8 @@ tag_memory::tag_memory(const tone_config& config)
     if (!config.plan.gains.empty() || config.shift_error || config.clock_error ||
         config.coupling.hz)
         d_entries.push_back({ tag_model::described(config), ++d_versions });
-    list();
+    list_sought();
+    list_findings();
 }
 
 void tag_memory::learn(const tag_sighting& seen)
@@ -70,7 +75,8 @@ void tag_memory::learn(const tag_sighting& seen)
     d_entries.insert(d_entries.begin(), std::move(own));
     if (d_entries.size() > MOST_TAGS)
         d_entries.pop_back();
-    list();
+    list_sought();
+    list_findings();
 }
 
 tag_memory::entry tag_memory::take_entry_for(const tag_model& seen)
@@ -102,18 +108,28 @@ bool tag_memory::is_within(const search_range& range,
            std::abs(tag.clock_error - of.clock_error) < search_range::CLOCK;
 }
 
-void tag_memory::list()
+//! Whether the search for the ideal tag finds this one too, at no loss.
+bool tag_memory::passes_for_ideal(const tag_model& tag) const
+{
+    return is_within(d_ideal_range, tag, d_ideal) &&
+           std::abs(likeness_of(tag, d_ideal).later) < HARMLESS_SECONDS &&
+           tag.coupling.hz < HARMLESS_COUPLING * d_symbol_rate;
+}
+
+void tag_memory::list_sought()
 {
     d_sought = { { 0, d_ideal, d_ideal_range } };
+    for (const entry& each : d_entries) {
+        if (!passes_for_ideal(each.tag))
+            d_sought.push_back({ each.version, each.tag, d_learnt_range });
+    }
+}
+
+void tag_memory::list_findings()
+{
     const entry* busiest = nullptr;
     d_findings.clear();
     for (const entry& each : d_entries) {
-        const bool is_ideal =
-            is_within(d_ideal_range, each.tag, d_ideal) &&
-            std::abs(likeness_of(each.tag, d_ideal).later) < HARMLESS_SECONDS &&
-            each.tag.coupling.hz < HARMLESS_COUPLING * d_symbol_rate;
-        if (!is_ideal)
-            d_sought.push_back({ each.version, each.tag, d_learnt_range });
         if (each.frames > (busiest ? busiest->frames : 0))
             busiest = &each;
         d_findings["tags"] += each.frames > 0;
@@ -123,10 +139,7 @@ void tag_memory::list()
 
     const tag_model& tag = busiest->tag;
     d_findings["frames"] = busiest->frames;
-    d_findings["is_ideal"] =
-        std::none_of(d_sought.begin(), d_sought.end(), [&](const sought_tag& each) {
-            return each.version == busiest->version;
-        });
+    d_findings["is_ideal"] = passes_for_ideal(tag);
     d_findings["shift_error"] = tag.shift_error;
     d_findings["clock_error"] = tag.clock_error;
     d_findings["coupling_hz"] = tag.coupling.hz;

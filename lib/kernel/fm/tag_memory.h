@@ -42,7 +42,9 @@ private:
 
     entry take_entry_for(const tag_model& seen);
     bool is_within(const search_range& range, const tag_model& tag, const tag_model& of) const;
-    void list();
+    bool passes_for_ideal(const tag_model& tag) const;
+    void list_sought();
+    void list_findings();
 
     tag_model d_ideal;
     search_range d_ideal_range, d_learnt_range;

@@ -11,6 +11,9 @@ using complex = std::complex<double>;
 
 constexpr int ALIGNMENT_STEPS = 10 * tone_bank::PERIOD;
 constexpr size_t CLOCK_SYMBOLS = 48;
+constexpr int CLOCK_HALVINGS = 8;
+// One symbol's own noise is a rough measure, so its group's mean counts this much more.
+constexpr int MEAN_NOISE_WEIGHT = 3;
 
 //! The delay that makes the tones' correlations add up, as a phase of the 800 Hz step.
 double best_turn(const tone_plan& plan, const std::array<complex, MAX_TONES>& correlations)
@@ -52,7 +55,7 @@ symbol_list combine_repeats(const tone_plan& plan,
         for (size_t i = 0; i < total_weights.size(); i++) {
             const size_t n = i / groups, group = i % groups;
             const double weight =
-                weigh ? 1 / (3 * alone.mean_noise(group) + alone.noise(i)) : 1;
+                weigh ? 1 / (MEAN_NOISE_WEIGHT * alone.mean_noise(group) + alone.noise(i)) : 1;
             const float share = weight / (total_weights[i] += weight);
             for (size_t k = group * plan.group_size(); k < (group + 1) * plan.group_size();
                  k++) {
@@ -86,6 +89,7 @@ double clock_error_of(const tone_plan& plan,
         return total;
     };
 
+    // From one trial to the next, the highest tone slips a third of a turn over these symbols.
     double step = TURN / 3 / (step_per_symbol * plan.harmonics.back() * count);
     double best = 0, best_coherence = coherence(0);
     const auto attempt = [&](double error) {
@@ -94,7 +98,7 @@ double clock_error_of(const tone_plan& plan,
     };
     for (double error = step; error < tolerance + step / 2; error += step)
         attempt(error), attempt(-error);
-    for (int halving = 0; halving < 8; halving++) {
+    for (int halving = 0; halving < CLOCK_HALVINGS; halving++) {
         const double around = best;
         step /= 2;
         attempt(around + step), attempt(around - step);

@@ -1,21 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sideband_store.h"
+#include "heard_symbol.h"
 #include "tag_model.h"
 #include <optional>
 
 namespace gr::backscatter::kernel {
-
-//! Only the last so many symbols of a frame are fitted.
-constexpr size_t FITTED_SYMBOLS = 48;
-
-//! A frame that has been read.
-struct known_frame {
-    std::vector<uint8_t> symbols;
-    double end; //!< of the last of those, in the store
-    double clock_error;
-};
 
 //! What one frame shows of its tag. The tones that it lacks are unknown.
 struct tag_sighting {

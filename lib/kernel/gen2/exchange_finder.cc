@@ -155,8 +155,8 @@ void exchange_finder::take(const interruption& heard, std::vector<detection>& ou
 
 double exchange_finder::longest_wait() const
 {
-    const bool is_told = d_link && d_link->is_from_query;
-    return reply_reader::longest_wait(*d_question, is_told ? d_link->link : SLOWEST_LINK);
+    return reply_reader::longest_wait(*d_question,
+                                      is_link_told() ? d_link->link : SLOWEST_LINK);
 }
 
 bool exchange_finder::can_hold(const reply_link& link) const
@@ -171,16 +171,15 @@ void exchange_finder::close_question(double end, std::vector<detection>& out)
     if (!d_question)
         return;
     const double rtcal = d_question->rtcal, rate = d_config.sample_rate;
-    const bool is_told = d_link && d_link->is_from_query;
-    const double turnaround = is_told ? d_link->link.turnaround(rtcal) : rtcal;
-    const double fall =
-        std::min(FALL_RTCALS * rtcal, is_told ? FALL_PERIODS / d_link->link.frequency : rtcal);
+    const double turnaround = is_link_told() ? d_link->link.turnaround(rtcal) : rtcal;
+    const double fall = std::min(
+        FALL_RTCALS * rtcal, is_link_told() ? FALL_PERIODS / d_link->link.frequency : rtcal);
     const int64_t first = (d_question->end + SETTLING_SHARE * turnaround) * rate;
     const int64_t count =
         std::min<double>(d_examined,
                          rate * std::min(end - fall, d_question->end + longest_wait())) -
         first;
-    if (count >= FEWEST_SAMPLES && (!is_told || can_hold(d_link->link))) {
+    if (count >= FEWEST_SAMPLES && (!is_link_told() || can_hold(d_link->link))) {
         d_replies.load(d_input.at(first), count, first / rate);
         hearing result = listen();
         if (d_question->asked.expects == answer::RN16 && d_link)
@@ -201,7 +200,7 @@ hearing exchange_finder::listen()
     hearing result;
     if (d_link && can_hold(d_link->link))
         result = d_replies.listen(question, d_link->link);
-    if (result.is_proven() || (d_link && d_link->is_from_query))
+    if (result.is_proven() || is_link_told())
         return result;
     const bool is_promising = question.asked.expects != answer::RN16 || question.echoed;
     if (!is_promising && d_fruitless_searches >= MOST_FRUITLESS_SEARCHES)
@@ -231,19 +230,19 @@ void exchange_finder::report(reply found, double carrier_offset, std::vector<det
 
     const size_t bits =
         signal.link.preamble_bits() + found.content.data.size() + found.content.crc.size() + 1;
-    const bool is_told = d_link && d_link->is_from_query;
-    out.push_back({ true,
-                    d_question->asked.name,
-                    std::move(found.content),
-                    found.outcome != outcome::UNCERTAIN,
-                    signal.start,
-                    signal.start + bits * signal.link.bit_seconds(),
-                    levels,
-                    d_config.iq_input ? carrier_offset : UNKNOWN,
-                    is_told ? signal.link.frequency / d_link->link.frequency - 1 : UNKNOWN,
-                    UNKNOWN,
-                    signal.link.coding(),
-                    std::move(signal.trace) });
+    out.push_back(
+        { true,
+          d_question->asked.name,
+          std::move(found.content),
+          found.outcome != outcome::UNCERTAIN,
+          signal.start,
+          signal.start + bits * signal.link.bit_seconds(),
+          levels,
+          d_config.iq_input ? carrier_offset : UNKNOWN,
+          is_link_told() ? signal.link.frequency / d_link->link.frequency - 1 : UNKNOWN,
+          UNKNOWN,
+          signal.link.coding(),
+          std::move(signal.trace) });
 }
 
 } // namespace gr::backscatter::kernel::gen2

@@ -45,6 +45,8 @@ private:
 
     void advance(bool has_ended, std::vector<detection>& out);
     void take(const interruption& heard, std::vector<detection>& out);
+    //! Whether a Query has said how the tags are to reply.
+    bool is_link_told() const { return d_link && d_link->is_from_query; }
     double longest_wait() const;
     bool can_hold(const reply_link& link) const;
     void close_question(double end, std::vector<detection>& out);

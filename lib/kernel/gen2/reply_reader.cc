@@ -18,12 +18,10 @@ constexpr double SPARE_BITS = 10;
 // Cell energy over N0. Below the first, a CRC would be tried on guesses, and pass one in 65536.
 constexpr float LEAST_CLARITY = 2.5f, CLARITY_WITHOUT_PROOF = 8;
 constexpr float LEAST_CONFIRMED_OVER_NOISE = 2, LEAST_UNPROVEN_OVER_NOISE = 4;
+// A reply that fails is followed again, with a clock this much more and less free to wander.
 constexpr double AGILE = 4;
 
 constexpr double QUIET_FROM = 0.4, QUIET_TO = 0.7; // of the turnaround
-constexpr double NOISE_PERIODS = 400, MOST_NOISE_RISE = 4;
-constexpr double LEAST_POWER = 1e-10; // rounding, beside a carrier of 1
-constexpr double EXCESS_DEVIATIONS = 3.5, LEAST_EXCESS = 1.25;
 constexpr double OWN_MISFIT = 0.04; // of a reply's power, from edges that are not square
 constexpr double ONSET_BITS = 12, ONSET_DOUBT_BITS = 2;
 
@@ -61,7 +59,8 @@ bool is_better(const reply& one, const reply& other)
 reply_reader::reply_reader(const gen2_config& config)
     : d_config(config),
       d_stretch(config.sample_rate, config.iq_input),
-      d_tracker(config.is_textbook)
+      d_tracker(config.is_textbook),
+      d_noise(config.iq_input)
 {
 }
 
@@ -85,36 +84,17 @@ void reply_reader::prepare(const question& question, const reply_link& link)
     measure_noise(question, link);
 }
 
+//! In the turnaround, when the command has died away and no tag may speak yet.
 void reply_reader::measure_noise(const question& question, const reply_link& link)
 {
-    if (std::abs(link.frequency / std::exchange(d_noise_frequency, link.frequency) - 1) > 0.1)
-        d_noise = {};
     const double turnaround = link.turnaround(question.rtcal);
     const double period = d_stretch.points_per_second() / link.frequency;
     const double end = d_stretch.point_at(question.end + QUIET_TO * turnaround);
     const double periods = std::round((QUIET_TO - QUIET_FROM) * turnaround * link.frequency);
     const std::vector<float> powers =
         d_stretch.period_powers(end - periods * period, end + period / 2, period);
-    double power = std::max(LEAST_POWER, mean_of(powers));
-    if (powers.empty() || !std::isfinite(power))
-        return;
-    // A hop spoils one stretch, and must not deafen the next hundred.
-    if (d_noise.periods > 0 &&
-        d_noise.power > MOST_NOISE_RISE * squared(MOST_NOISE_RISE) * power)
-        d_noise = {};
-    if (d_noise.periods > 0)
-        power = std::min(power, MOST_NOISE_RISE * d_noise.power);
-    d_noise.periods = std::min(d_noise.periods, NOISE_PERIODS) + powers.size();
-    d_noise.power += (power - d_noise.power) * powers.size() / d_noise.periods;
-}
-
-//! Whether a mean over so many periods is more than chance would make of the noise.
-bool reply_reader::exceeds_noise(double power, double periods) const
-{
-    const double per_period = d_config.iq_input ? 2 : 1; // independent squares, as complex ones
-    const double deviation = std::sqrt((1 / periods + 1 / d_noise.periods) / per_period);
-    return power >
-           d_noise.power * std::max(LEAST_EXCESS, std::exp(EXCESS_DEVIATIONS * deviation));
+    d_noise.tune(link.frequency);
+    d_noise.add(mean_of(powers), powers.size());
 }
 
 //! The point where the loudest run of periods begins, if any stands out.
@@ -132,10 +112,10 @@ std::optional<double> reply_reader::onset(const question& question,
         sum += powers[i] - (i >= span ? powers[i - span] : 0.0);
         loudest = std::max(loudest, sum / span);
     }
-    if (!(loudest > LEAST_EXCESS * d_noise.power))
+    if (!(loudest > noise_floor::LEAST_EXCESS * d_noise.power()))
         return std::nullopt;
     // Kadane's search. The loudest span overstates a reply, so the bar is below the middle.
-    const double bar = d_noise.power + (loudest - d_noise.power) / 3;
+    const double bar = d_noise.power() + (loudest - d_noise.power()) / 3;
     double run = 0, best = 0;
     size_t start = 0, best_start = 0;
     for (size_t i = 0; i < powers.size(); i++) {
@@ -153,7 +133,7 @@ std::optional<reply> reply_reader::interpret(const question& question,
     if (!(signal.clarity >= LEAST_CLARITY))
         return std::nullopt;
     const reply_link& link = signal.link;
-    const double noise = d_noise.power * (d_config.iq_input ? 2 : 4) / link.chips_per_cell();
+    const double noise = d_noise.power() * (d_config.iq_input ? 2 : 4) / link.chips_per_cell();
     const double over_noise = std::norm(signal.swing) / noise;
     const auto rejected = [&](const char* outcome) -> std::optional<reply> {
         if (over_noise < LEAST_UNPROVEN_OVER_NOISE)
@@ -266,7 +246,7 @@ hearing reply_reader::judged(const question& question,
         const double beyond_own = signal.misfit - OWN_MISFIT * std::norm(signal.swing);
         const size_t cells = signal.trace.values.size();
         const bool is_alone =
-            !exceeds_noise(beyond_own * link.chips_per_cell() / 2, cells / 2.0);
+            !d_noise.is_exceeded_by(beyond_own * link.chips_per_cell() / 2, cells / 2.0);
         result.heard = is_alone ? hearing::ONE_TAG : hearing::SEVERAL_TAGS;
         return result;
     }
@@ -276,7 +256,7 @@ hearing reply_reader::judged(const question& question,
         d_stretch.period_powers(d_stretch.point_at(start),
                                 d_stretch.point_at(end),
                                 d_stretch.points_per_second() / link.frequency);
-    if (!powers.empty() && exceeds_noise(mean_of(powers), powers.size()))
+    if (!powers.empty() && d_noise.is_exceeded_by(mean_of(powers), powers.size()))
         result.heard = hearing::SEVERAL_TAGS;
     return result;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "noise_floor.h"
 #include "replies.h"
 #include "reply_tracker.h"
 #include <gnuradio/backscatter/gen2/gen2_config.h>
@@ -47,14 +48,8 @@ public:
     static double longest_wait(const question& question, const reply_link& link);
 
 private:
-    //! The power in a period where no tag speaks, and from how many periods it is known.
-    struct noise_floor {
-        double power = 0, periods = 0;
-    };
-
     void prepare(const question& question, const reply_link& link);
     void measure_noise(const question& question, const reply_link& link);
-    bool exceeds_noise(double power, double periods) const;
     std::optional<double> onset(const question& question, const reply_link& link) const;
     void search_in_time(const question& question,
                         const reply_link& link,
@@ -76,7 +71,6 @@ private:
     reply_tracker d_tracker;
     double d_end = 0;
     noise_floor d_noise;
-    double d_noise_frequency = 0;
 };
 
 } // namespace gr::backscatter::kernel::gen2
