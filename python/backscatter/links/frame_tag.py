@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the tags of all links have in common."""
+"""What the tags of all links have in common, and the carriers that keep in step with them."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from gnuradio import gr
 
 from .. import _native
 from ..errors import as_warning
+from ..settings import Settings
 from .chip_settings import ChipSettings
 from .interface import Profile, settings_of
 from .schedule import AUTO_GAP_CHIPS, Schedule, SentFrame, TagSettings
@@ -37,11 +39,9 @@ class FrameTag(gr.hier_block2):
         `jitter`.
         """
         super().__init__(type(self).__name__, NO_STREAMS, streams(1, "float"))
-        settings = TagSettings().changed(timing)
+        settings_of(profile, Settings)
         error = self._typical_clock_error(profile)
-        self._schedule = Schedule(
-            profile.link.payload_rules(profile), payloads, packets, seed, settings, error, on_frame
-        )
+        self._schedule = _schedule(profile, payloads, packets, seed, timing, error, on_frame)
         self._source, *rest = self._blocks(profile, sample_rate, self._schedule)
         self.connect(self._source, *rest, self)
 
@@ -66,6 +66,49 @@ class FreeTag(FrameTag):
     def set_gap(self, gap: float | None) -> None:
         with as_warning():
             self._schedule.set_gap(gap)
+
+
+class InStepCarrier(gr.hier_block2):
+    """A carrier that waits for its tag, or asks it. It draws the tag's schedule over again."""
+
+    _tag_clock_error: float  # its tag's typical one
+
+    def __init__(
+        self,
+        profile: Profile,
+        sample_rate: float,
+        payloads: Sequence[bytes | str] = (),
+        *,
+        packets: int | None = None,
+        seed: int = 0,
+        **timing: object,
+    ) -> None:
+        super().__init__(type(self).__name__, NO_STREAMS, streams(1, "complex"))
+        error = self._tag_clock_error
+        self._wire(
+            profile,
+            sample_rate,
+            partial(_schedule, profile, payloads, packets, seed, timing, error),
+        )
+
+    def _wire(
+        self, profile: Profile, sample_rate: float, new_schedule: Callable[[], Schedule]
+    ) -> None:
+        """A schedule can be gone through only once, so each source needs a new one."""
+        raise NotImplementedError
+
+
+def _schedule(
+    profile: Profile,
+    payloads: Sequence[bytes | str],
+    packets: int | None,
+    seed: int,
+    timing: Mapping[str, object],
+    typical_clock_error: float,
+    on_frame: Callable[[SentFrame], None] | None = None,
+) -> Schedule:
+    settings, rules = TagSettings().changed(timing), profile.link.payload_rules(profile)
+    return Schedule(rules, payloads, packets, seed, settings, typical_clock_error, on_frame)
 
 
 def switch_source(sample_rate: float, bursts: Iterator[_native.burst]) -> Any:

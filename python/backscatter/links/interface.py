@@ -9,8 +9,8 @@ from typing import Any, Protocol, TypeVar
 from ..errors import InputError, quote
 from ..framing.frames import Frame
 from ..framing.packet import Packet
-from ..settings import Settings
-from ..values import Choice
+from ..settings import Settings, checked
+from ..values import SAMPLE_RATE, Choice, format_number
 from .schedule import PayloadRules
 from .switching import Player, Switching
 from .theory import Theory
@@ -67,6 +67,17 @@ class Surroundings:
 def radio_rate_for(band: float) -> float:
     fitting = (rate for rate in RADIO_RATES if band <= FLAT_SHARE * rate)
     return next(fitting, 1e6 * math.ceil(band / FLAT_SHARE / 1e6))
+
+
+def rate_of_at_least(needed: float, sample_rate: object, purpose: str) -> float:
+    """The sample rate, if it is enough. `purpose` follows the words "is too low"."""
+    rate, least = checked("sample rate", SAMPLE_RATE, sample_rate), round(needed)
+    if rate < least:
+        raise InputError(
+            f"a sample rate of {format_number(rate, 'S/s')} is too low {purpose}; it needs at "
+            f"least {format_number(least, 'S/s')}"
+        )
+    return rate
 
 
 @dataclass(frozen=True)

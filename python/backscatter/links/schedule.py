@@ -70,10 +70,11 @@ class Schedule:
         self._rules = rules
         self._settings = settings
         self._packets = checked("packets", OrAuto(PACKET_COUNT), packets)
-        seed = checked("seed", SEED, seed)
+        self.seed = seed = checked("seed", SEED, seed)
         self._random, self._edges = Random(f"tag {seed}"), np.random.default_rng(seed)
         drawn_error = self._random.uniform(-1, 1) * typical_clock_error
         ppm = settings.clock_error_ppm
+        self.is_clock_given = ppm is not None
         self.clock_error = drawn_error if ppm is None else ppm * 1e-6
         self.set_payloads(payloads)
 
@@ -147,9 +148,13 @@ class Schedule:
     def last_gap(self, usual: float) -> float:
         return usual if self._settings.gap is None else self._settings.gap
 
-    def note_sent(self, time: float, duration: float, reported: bytes) -> None:
+    def note_sent(
+        self, time: float, duration: float, reported: bytes, clock_error: float | None = None
+    ) -> None:
+        """`clock_error` is for one of several tags, which each have their own."""
         if self._on_frame:
-            self._on_frame(SentFrame(time, duration, reported, self.clock_error))
+            error = self.clock_error if clock_error is None else clock_error
+            self._on_frame(SentFrame(time, duration, reported, error))
 
     def _all_payloads(self) -> Iterator[bytes]:
         while True:

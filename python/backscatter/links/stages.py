@@ -2,6 +2,7 @@
 """What the deframers and receivers of all links have in common."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
@@ -80,6 +81,28 @@ class StagedReceiver(PacketSource):
         self.connect(demodulator, deframer)
         if shows_stream:
             self.connect(demodulator, self)
+
+
+class PlainReceiver(StagedReceiver):
+    """One whose stages take no arguments but the usual ones, so a link need only name them."""
+
+    _demodulator_kind: Callable[..., Any]
+    _deframer_kind: Callable[..., PacketSource]
+
+    def __init__(
+        self,
+        profile: Profile,
+        sample_rate: float,
+        *,
+        detector: str = "best",
+        input_type: str = "complex",
+        keep_bad: bool = False,
+    ) -> None:
+        options = {"detector": detector, "input_type": input_type}
+        super().__init__(
+            self._demodulator_kind(profile, sample_rate, **options),
+            self._deframer_kind(profile, keep_bad=keep_bad, **options),
+        )
 
 
 def packet_of(

@@ -1,20 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The two senders of a simulation. With the same arguments and seed, they keep in step."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
 
 from ... import _native
 from ...errors import InputError
-from ...settings import checked
-from ...values import SAMPLE_RATE, format_number
-from ..frame_tag import FrameTag
-from ..interface import Profile, settings_of
-from ..schedule import Schedule, TagSettings
-from ..stages import NO_STREAMS, streams
+from ..frame_tag import FrameTag, InStepCarrier
+from ..interface import Profile, rate_of_at_least, settings_of
+from ..schedule import Schedule
 from ..switching import Switching, Table
 from .air import Air, Emission, as_bursts
 from .channels import HALF_WIDTH_HZ
@@ -56,35 +52,27 @@ class ble_tag(FrameTag):
         return [fsk_source(rate, tag_shape(settings), emissions, rate / 2, schedule)]
 
 
-class ble_transmitter(gr.hier_block2):
+class ble_transmitter(InStepCarrier):
     """A commodity radio, of amplitude 1: the tag's exciter, or with `sender` radio the sender.
 
     It is for the carrier input of a scene, and takes the arguments of the ble_tag there. For a
     radio, `payloads` are PDUs. It goes on, silent, after the last packet.
     """
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        payloads: Sequence[bytes | str] = (),
-        *,
-        packets: int | None = None,
-        seed: int = 0,
-        **timing: object,
+    _tag_clock_error = TYPICAL_CLOCK_ERROR
+
+    def _wire(
+        self, profile: Profile, sample_rate: float, new_schedule: Callable[[], Schedule]
     ) -> None:
-        super().__init__("ble_transmitter", NO_STREAMS, streams(1, "complex"))
         settings = settings_of(profile, BleSettings)
-        rate, air = _usable_rate(settings, sample_rate), Air(settings)
-        tag_settings = TagSettings().changed(timing)
-        schedule = Schedule(air, payloads, packets, seed, tag_settings, TYPICAL_CLOCK_ERROR)
+        rate, schedule = _usable_rate(settings, sample_rate), new_schedule()
         if settings.is_tag and settings.excitation == "steady":
             config = _native.station_config()
             config.sample_rate = rate
             self._source = _native.fm_station(config)
         else:
             bursts = as_bursts(
-                (radio for radio, _ in air.emissions(schedule)),
+                (radio for radio, _ in Air(settings).emissions(schedule)),
                 None if settings.is_tag else schedule,
             )
             silence = _native.fsk_burst(1, [], 1)
@@ -94,14 +82,8 @@ class ble_transmitter(gr.hier_block2):
 
 
 def _usable_rate(settings: BleSettings, sample_rate: float) -> float:
-    rate, reach = checked("sample rate", SAMPLE_RATE, sample_rate), settings.reach
-    needed = 2 * (reach + HALF_WIDTH_HZ) if reach else 1e6
-    if rate < needed:
-        raise InputError(
-            f"a sample rate of {format_number(rate, 'S/s')} is too low to simulate these "
-            f"channels; it needs at least {format_number(needed, 'S/s')}"
-        )
-    return rate
+    needed = 2 * (settings.reach + HALF_WIDTH_HZ) if settings.reach else 1 / BIT_SECONDS
+    return rate_of_at_least(needed, sample_rate, "to simulate these channels")
 
 
 def switching(profile: Profile, payload: bytes) -> Switching:

@@ -53,14 +53,14 @@ Event = Command | Reply | Ending
 class Air:
     """With the same arguments, each block of a simulation gets the same events."""
 
-    def __init__(
-        self, settings: Gen2Settings, schedule: Schedule, seed: int, is_clock_given: bool
-    ) -> None:
+    def __init__(self, settings: Gen2Settings, schedule: Schedule) -> None:
         self._settings, self._schedule, self._timing = settings, schedule, settings.timing()
-        self._random = random = Random(f"gen2 {seed}")
+        self._random = random = Random(f"gen2 {schedule.seed}")
         self._time = 0.0
         self.clock_errors = [
-            schedule.clock_error if is_clock_given else random.uniform(-1, 1) * TYPICAL_CLOCK_ERROR
+            schedule.clock_error
+            if schedule.is_clock_given
+            else random.uniform(-1, 1) * TYPICAL_CLOCK_ERROR
             for _ in range(settings.tags)
         ]
 

@@ -2,7 +2,7 @@
 """The senders of a simulation. With the same arguments and seed, they keep in step."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,9 @@ from numpy.typing import NDArray
 
 from ... import _native
 from ...errors import InputError
-from ...settings import checked
-from ...values import SAMPLE_RATE, format_number
-from ..frame_tag import switch_source
-from ..interface import Profile, settings_of
-from ..schedule import Schedule, SentFrame, TagSettings
-from ..stages import NO_STREAMS, streams
+from ..frame_tag import FrameTag, InStepCarrier, switch_source
+from ..interface import Profile, rate_of_at_least, settings_of
+from ..schedule import Schedule
 from ..switching import Switching, keyed
 from . import messages
 from .air import Air, Command, Ending, Reply
@@ -29,74 +26,41 @@ LEAST_SAMPLES_PER_TARI, LEAST_SAMPLES_PER_PERIOD = 4, 2
 Span = tuple[float, float]
 
 
-def _air(
-    profile: Profile,
-    payloads: Sequence[bytes | str],
-    packets: int | None,
-    seed: int,
-    timing: dict[str, object],
-) -> tuple[Air, Schedule]:
-    settings, given = settings_of(profile, Gen2Settings), TagSettings().changed(timing)
-    schedule = Schedule(messages.Epcs(settings.tags), payloads, packets, seed, given, 0)
-    return Air(settings, schedule, seed, given.clock_error_ppm is not None), schedule
-
-
 def _usable_rate(settings: Gen2Settings, sample_rate: float) -> float:
-    rate = checked("sample rate", SAMPLE_RATE, sample_rate)
     needed = max(
         LEAST_SAMPLES_PER_TARI / settings.timing().tari,
         LEAST_SAMPLES_PER_PERIOD * settings.link_frequency,
     )
-    if rate < needed:
-        raise InputError(
-            f"a sample rate of {format_number(rate, 'S/s')} is too low to simulate this reader "
-            f"and its tags; it needs at least {format_number(round(needed), 'S/s')}"
-        )
-    return rate
+    return rate_of_at_least(needed, sample_rate, "to simulate this reader and its tags")
 
 
-class gen2_tag(gr.hier_block2):
+class gen2_tag(FrameTag):
     """The switch of one of the profile's `tags`, the one that `tag_index` names.
 
     The tags take the `payloads` (EPCs, as bytes or hex) in turn, or have random ones, and end
     after `packets` reads in all, or never. Further keywords: `clock_error_ppm`, `gap`, `jitter`.
     """
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        payloads: Sequence[bytes | str] = (),
-        *,
-        packets: int | None = None,
-        seed: int = 0,
-        on_frame: Callable[[SentFrame], None] | None = None,
-        **timing: object,
-    ) -> None:
-        super().__init__("gen2_tag", NO_STREAMS, streams(1, "float"))
+    def _typical_clock_error(self, profile: Profile) -> float:
+        return 0  # the Air draws one for each tag
+
+    def _blocks(self, profile: Profile, sample_rate: float, schedule: Schedule) -> list[Any]:
         settings = settings_of(profile, Gen2Settings)
         if settings.tag_index >= settings.tags:
             raise InputError(f"tag_index counts from 0, so it must be below tags, {settings.tags}")
-        air, schedule = _air(profile, payloads, packets, seed, timing)
-        bursts = _replies(air, schedule, settings.tag_index, on_frame)
-        self._source = switch_source(_usable_rate(settings, sample_rate), bursts)
-        self.connect(self._source, self)
-
-    def failure(self) -> str:
-        return str(self._source.failure())
+        bursts = _replies(Air(settings, schedule), schedule, settings.tag_index)
+        return [switch_source(_usable_rate(settings, sample_rate), bursts)]
 
 
-def _replies(
-    air: Air, schedule: Schedule, tag: int, on_frame: Callable[[SentFrame], None] | None
-) -> Iterator[_native.burst]:
+def _replies(air: Air, schedule: Schedule, tag: int) -> Iterator[_native.burst]:
     time = 0.0
     for event in air.events():
         if isinstance(event, Ending):
             yield _native.burst(event.end - time, [], 0)
         elif isinstance(event, Reply) and event.tag == tag:
             start, count = float(event.edges[0]), len(event.chips)
-            if on_frame and event.reported is not None:
-                on_frame(SentFrame(start, event.end - start, event.reported, air.clock_errors[tag]))
+            if event.reported is not None:
+                schedule.note_sent(start, event.end - start, event.reported, air.clock_errors[tag])
             chip = (event.end - start) / count
             lateness = (
                 (event.edges - start) / chip - np.arange(count + 1) + schedule.lateness(count)
@@ -105,29 +69,23 @@ def _replies(
             time = event.end
 
 
-class gen2_reader(gr.hier_block2):
+class gen2_reader(InStepCarrier):
     """A simulated reader's carrier and commands, of amplitude 1, for a scene's carrier input.
 
     It takes the arguments of the gen2_tags there, and goes on, steady, after the last command.
     """
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        payloads: Sequence[bytes | str] = (),
-        *,
-        packets: int | None = None,
-        seed: int = 0,
-        **timing: object,
+    _tag_clock_error = 0
+
+    def _wire(
+        self, profile: Profile, sample_rate: float, new_schedule: Callable[[], Schedule]
     ) -> None:
-        super().__init__("gen2_reader", NO_STREAMS, streams(1, "complex"))
         settings = settings_of(profile, Gen2Settings)
         rate = _usable_rate(settings, sample_rate)
         taps = _edge_filter(settings.timing().tari * rate, settings.modulation == "ssb")
 
         def dips() -> Iterator[Span]:
-            events = _air(profile, payloads, packets, seed, timing)[0].events()
+            events = Air(settings, new_schedule()).events()
             return (dip for each in events if isinstance(each, Command) for dip in each.dips)
 
         # What is taken off a carrier of 1.

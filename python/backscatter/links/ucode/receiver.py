@@ -18,7 +18,7 @@ from ..legend import Legend
 from ..stages import (
     NO_STREAMS,
     PacketSource,
-    StagedReceiver,
+    PlainReceiver,
     decibels,
     least_kept,
     packet_of,
@@ -115,22 +115,10 @@ class ucode_deframer(PacketSource):
         self._explain(Legend(profile.name, "correlation with the code", bands))
 
 
-class ucode_receiver(StagedReceiver):
+class ucode_receiver(PlainReceiver):
     """Samples in; a PDU for each frame of each tag out of the message port `packets`."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-        keep_bad: bool = False,
-    ) -> None:
-        super().__init__(
-            ucode_demodulator(profile, sample_rate, detector=detector, input_type=input_type),
-            ucode_deframer(profile, detector=detector, input_type=input_type, keep_bad=keep_bad),
-        )
+    _demodulator_kind, _deframer_kind = ucode_demodulator, ucode_deframer
 
 
 def _pdu(

@@ -2,6 +2,7 @@
 """The receiver, and its two stages."""
 
 import math
+from typing import Any
 
 from gnuradio import blocks, gr
 
@@ -11,7 +12,7 @@ from ..chip_deframer import ChipDeframer
 from ..envelope import carrier_bands
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
 from ..legend import Legend
-from ..stages import StagedReceiver, streams
+from ..stages import PlainReceiver, streams
 from .settings import SAMPLES_PER_CHIP, UmoSettings
 
 ANTENNAS = 2
@@ -64,22 +65,15 @@ class umo_deframer(ChipDeframer):
         self._explain(Legend(profile.name, "difference between the antennas", bands))
 
 
-class umo_receiver(StagedReceiver):
+class umo_receiver(PlainReceiver):
     """Two antennas in, sampled together; a PDU for each frame out of the port `packets`."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-        keep_bad: bool = False,
-    ) -> None:
-        super().__init__(
-            umo_demodulator(profile, sample_rate, detector=detector, input_type=input_type),
-            umo_deframer(profile, detector=detector, keep_bad=keep_bad),
-        )
+    _demodulator_kind = umo_demodulator
+
+    @staticmethod
+    def _deframer_kind(profile: Profile, input_type: str, **options: Any) -> umo_deframer:
+        """Its soft chips are alike for either `input_type`."""
+        return umo_deframer(profile, **options)
 
     def describe(self) -> str:
         return str(self._demodulator.describe())
