@@ -85,6 +85,7 @@ size_t carrier_stretch::tune_to(const gr_complex* samples, size_t count, double 
         return count;
     }
     d_tuned.resize(count);
+    d_spurs.forget_if_stale(samples, count);
     d_spurs.remove(samples, count, d_tuned.data());
     d_tuned.resize(count = samples_before_hop(d_tuned.data(), count, d_sample_rate));
     const size_t head = std::min(count, MOST_TUNING_SAMPLES);

@@ -2,6 +2,7 @@
 #include "spur_meter.h"
 #include "../numbers.h"
 #include "../simd.h"
+#include "../vectors.h"
 
 namespace gr::backscatter::kernel::gen2 {
 namespace {
@@ -11,6 +12,9 @@ constexpr double MEMORY_SECONDS = 0.05;
 constexpr double FEWEST_TURNS = 2;
 constexpr double LEAST_CARRIER_SHARE = 0.8; // of the power, or else it has hopped
 constexpr float LARGEST_IMAGE = 0.2f;
+// Of powers. A tag changes a stretch's by less, and under a larger DC few commands are read.
+constexpr float LEVEL_JUMP = 1.5f, LARGEST_DC_SHARE = 0.1f;
+constexpr size_t GLANCED_SAMPLES = 64;
 
 struct moments {
     gr_complex mean, square;
@@ -49,6 +53,13 @@ gr_complex mean_of_tone(double turns_per_sample, size_t count)
 
 spur_meter::spur_meter(double sample_rate) : d_most_weight(MEMORY_SECONDS * sample_rate) {}
 
+void spur_meter::forget_if_stale(const gr_complex* samples, size_t count)
+{
+    count = std::min(count, GLANCED_SAMPLES);
+    if (std::norm(d_dc) * count > LARGEST_DC_SHARE * energy_of(samples, count))
+        d_dc = 0, d_weight = 0;
+}
+
 void spur_meter::learn(const gr_complex* samples,
                        size_t count,
                        double turns_per_sample,
@@ -67,6 +78,8 @@ void spur_meter::learn(const gr_complex* samples,
         (2 * power);
     if (!(std::abs(image) < LARGEST_IMAGE))
         return;
+    if (power > LEVEL_JUMP * d_power || LEVEL_JUMP * power < d_power)
+        d_weight = 0, d_power = power;
     d_weight = std::min(d_weight, d_most_weight) + count;
     const float share = count / d_weight;
     d_dc += share * dc_error;
