@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..schedule import Schedule
 from . import messages
-from .settings import Gen2Settings
+from .settings import MOST_SLOT_BITS, Gen2Settings
 
 DELIMITER_SECONDS, PULSE_TARIS = 12.5e-6, 0.45
 # In periods of the link frequency: from a command to its reply, and from that to the next.
@@ -77,7 +77,8 @@ class Air:
             while unread:
                 before = len(unread)
                 yield from self._round(unread, slot_bits, target)
-                slot_bits += len(unread) == before  # or too few slots would never do
+                if len(unread) == before:  # too few slots would never do
+                    slot_bits = min(slot_bits + 1, MOST_SLOT_BITS)
         yield Ending(self._time + self._schedule.last_gap(USUAL_GAP_SECONDS))
 
     def _round(self, unread: dict[int, bytes], slot_bits: int, target: int) -> Iterator[Event]:

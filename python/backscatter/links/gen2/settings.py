@@ -12,7 +12,7 @@ DIVIDE_RATIOS = (8, 64 / 3)
 USUAL_TARIS_US = (25, 12.5, 6.25)
 RTCAL_TARIS = 2.75
 LEAST_TRCAL_RTCALS, MOST_TRCAL_RTCALS = 1.1, 3
-MOST_TAGS = 16
+MOST_TAGS, MOST_SLOT_BITS = 16, 15
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Gen2Settings(Settings):
     tari_us: float | None = setting(
         None, OrAuto(Number(6.25, 25)), "the length of its 0; auto suits link_frequency"
     )
-    q: int = setting(2, Integer(0, 15), "its rounds have 2^q slots")
+    q: int = setting(2, Integer(0, MOST_SLOT_BITS), "its rounds have 2^q slots")
     tags: int = setting(3, Integer(1, MOST_TAGS), "how many are simulated")
     tag_index: int = setting(0, Integer(0, MOST_TAGS - 1), "which of them a tag block is")
     wander: float = setting(
