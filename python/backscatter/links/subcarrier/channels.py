@@ -24,6 +24,8 @@ CARRIER_SHARE_OF_TONE, CARRIER_CHIP_RATES, CARRIER_LEAST_HZ = 0.6, 1, 400
 CARRIER_PASSED_SHARE, CARRIER_OVERSAMPLING = 0.25, 8
 SEARCH_SECONDS, SEARCH_CHIPS, SEARCH_CYCLES = 8e-3, 2, 4
 MOST_SAMPLES_PER_CHIP, MOST_SAMPLES_PER_READING = 2**16, 2**21
+# Of the lowest tone. Telling it from the carrier keeps about four of its cycles in memory.
+MOST_SAMPLES_PER_CYCLE = 2**21
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,12 @@ def _plan_carrier(plan: _native.channel_plan, view: View, rate: float) -> None:
     settings = view.settings
     chip_rate = 0 if settings.is_analog else settings.chip_rate
     lowest = view.tones.low - settings.deviation * settings.is_analog
+    if lowest < (least := rate / MOST_SAMPLES_PER_CYCLE):
+        raise InputError(
+            f"the tone {hertz(view.tones.low)} comes within {hertz(lowest)} of the carrier, too "
+            f"near to tell them apart; keep it {hertz(2 ** math.ceil(math.log2(least)))} away, "
+            + ("with a lower deviation" if settings.is_analog else "or lower the sample rate")
+        )
     stopped = min(
         CARRIER_SHARE_OF_TONE * lowest, max(CARRIER_CHIP_RATES * chip_rate, CARRIER_LEAST_HZ)
     )
