@@ -24,8 +24,11 @@ CARRIER_SHARE_OF_TONE, CARRIER_CHIP_RATES, CARRIER_LEAST_HZ = 0.6, 1, 400
 CARRIER_PASSED_SHARE, CARRIER_OVERSAMPLING = 0.25, 8
 SEARCH_SECONDS, SEARCH_CHIPS, SEARCH_CYCLES = 8e-3, 2, 4
 MOST_SAMPLES_PER_CHIP, MOST_SAMPLES_PER_READING = 2**16, 2**21
-# Of the lowest tone. Telling it from the carrier keeps about four of its cycles in memory.
-MOST_SAMPLES_PER_CYCLE = 2**21
+# Samples wait for a batch of the carrier filter's outputs. So a very narrow filter decimates less
+# than it could, as far as its start-up still fits into one batch. Then about ten cycles of the
+# lowest tone are held in memory.
+LONG_CARRIER_DECIMATION, MOST_CARRIER_OVERSAMPLING = 2**13, 80
+MOST_SAMPLES_PER_CYCLE = 2**20
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,8 @@ def _plan_carrier(plan: _native.channel_plan, view: View, rate: float) -> None:
     stopped = min(
         CARRIER_SHARE_OF_TONE * lowest, max(CARRIER_CHIP_RATES * chip_rate, CARRIER_LEAST_HZ)
     )
-    decimation = decimation_for(rate, CARRIER_OVERSAMPLING * stopped)
+    prompt_rate = min(rate / LONG_CARRIER_DECIMATION, MOST_CARRIER_OVERSAMPLING * stopped)
+    decimation = decimation_for(rate, max(CARRIER_OVERSAMPLING * stopped, prompt_rate))
     plan.carrier = getattr(_native.carrier_kind, view.method.name)
     band = Cut(0, CARRIER_PASSED_SHARE * stopped, stopped, decimation)
     plan.carrier_band = band.native(has_carrier=True)
