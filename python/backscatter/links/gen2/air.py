@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..schedule import Schedule
 from . import messages
-from .settings import Gen2Settings
+from .settings import MOST_SLOT_BITS, Gen2Settings
 
 DELIMITER_SECONDS, PULSE_TARIS = 12.5e-6, 0.45
 # In periods of the link frequency: from a command to its reply, and from that to the next.
@@ -53,14 +53,14 @@ Event = Command | Reply | Ending
 class Air:
     """With the same arguments, each block of a simulation gets the same events."""
 
-    def __init__(
-        self, settings: Gen2Settings, schedule: Schedule, seed: int, is_clock_given: bool
-    ) -> None:
+    def __init__(self, settings: Gen2Settings, schedule: Schedule) -> None:
         self._settings, self._schedule, self._timing = settings, schedule, settings.timing()
-        self._random = random = Random(f"gen2 {seed}")
+        self._random = random = Random(f"gen2 {schedule.seed}")
         self._time = 0.0
         self.clock_errors = [
-            schedule.clock_error if is_clock_given else random.uniform(-1, 1) * TYPICAL_CLOCK_ERROR
+            schedule.clock_error
+            if schedule.is_clock_given
+            else random.uniform(-1, 1) * TYPICAL_CLOCK_ERROR
             for _ in range(settings.tags)
         ]
 
@@ -77,7 +77,8 @@ class Air:
             while unread:
                 before = len(unread)
                 yield from self._round(unread, slot_bits, target)
-                slot_bits += len(unread) == before  # or too few slots would never do
+                if len(unread) == before:  # too few slots would never do
+                    slot_bits = min(slot_bits + 1, MOST_SLOT_BITS)
         yield Ending(self._time + self._schedule.last_gap(USUAL_GAP_SECONDS))
 
     def _round(self, unread: dict[int, bytes], slot_bits: int, target: int) -> Iterator[Event]:
