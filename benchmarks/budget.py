@@ -18,6 +18,7 @@ from gnuradio.backscatter.measure.budget_forecast import POOR_PLACE, with_usual_
 from curves import curve, experiment_on, reach
 
 STEPS_DB = (-6, -3, -1.5, 0, 1.5, 3, 6)
+PICO = {"carrier_hz": "2.45G", "carrier_dbm": 4, "carrier_distance": 0.3}
 # profile, settings, packets
 IN_FREE_SPACE = [
     ("fm0-sensor", {"incident_dbm": -100}, 40),
@@ -31,6 +32,9 @@ IN_FREE_SPACE = [
     ("fm-stereo", {"incident_dbm": -80}, 20),
     ("ble", {}, 40),
     ("rble", {"gap": 1e-3}, 40),
+    ("subcarrier-fsk", {"incident_dbm": -60}, 40),
+    ("pico-fsk", PICO, 40),
+    ("gen2", {"incident_dbm": -60}, 40),
 ]
 ON_SITE = [
     ("fm0-sensor", {}, 100),
@@ -43,6 +47,12 @@ ON_SITE = [
     ("fm-stereo", {"gap": 0.02}, 20),
     ("ble", {}, 40),
     ("rble", {"gap": 1e-3}, 40),
+    ("subcarrier-fsk", {"carrier_distance": 10}, 40),
+    # Phase noise limits this one. The tag is in quadrature, where it does most harm.
+    ("subcarrier-fsk", {"tones": "1k,1.5k", "bit_rate": 200, "tag_phase": 90}, 20),
+    ("pico-fsk", PICO, 40),
+    ("gen2", {}, 40),
+    ("tv-ambient", {"radio": "tag"}, 40),
 ]
 
 
@@ -52,10 +62,13 @@ def on_site(profile: str, settings: Mapping[str, object]) -> dict[str, object]:
 
 
 def compare(profile: str, settings: Mapping[str, object], packets: int) -> str:
-    experiment = experiment_on(profile, "distance", settings, packets=packets, detectors=("best",))
+    detector = "analog" if settings.get("radio") == "tag" else "best"
+    experiment = experiment_on(
+        profile, "distance", settings, packets=packets, detectors=(detector,)
+    )
     expected = range_of(experiment.setup("1"))
     rows = curve(experiment, (expected * 10 ** (step / 20) for step in STEPS_DB))
-    found = reach(rows, "best", "per", 0.1)
+    found = reach(rows, detector, "per", 0.1)
     difference = f"{20 * math.log10(found / expected):+.1f}" if found else "under -6"
     shown = ", ".join(f"{k}={v}" for k, v in settings.items() if k not in ("gap", "place"))
     return f"| `{profile}` | {shown} | {expected:.3g} | {found:.3g} | {difference} |"

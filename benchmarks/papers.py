@@ -15,6 +15,7 @@ from pathlib import Path
 
 from gnuradio.backscatter.measure.budget_forecast import MEDIAN_PLACE, forecast
 from gnuradio.backscatter.measure.figures import figure_for
+from gnuradio.backscatter.measure.sweep.experiment import Experiment
 from gnuradio.backscatter.measure.sweep.plot import LABELS, draw_rate, draw_theory
 
 from curves import curve, experiment_on, reach
@@ -31,7 +32,7 @@ class Result:
     title: str
     profile: str
     settings: Mapping[str, object]
-    distances: Sequence[float]
+    distances: Sequence[float]  # none, if it is only calculated
     published_m: float
     packets: int
     points: Mapping[float, float] = field(default_factory=dict)  # published error rates
@@ -67,6 +68,35 @@ CHEN = Result(
     100,
     points={5: 0.0056, 20: 0.092},
 )
+UMO = Result(
+    "parks-umo",
+    "Parks 2014: µmo, 1 Mbit/s, -30 dBm",
+    "umo",
+    {"site": "room", "radio": "tag", "incident_dbm": -30},
+    spaced(1, 16),
+    4 * FOOT,
+    100,
+)
+WANG = Result(
+    "wang",
+    "Wang 2017: a phone, 1600 bit/s, -50 dBm",
+    "fm-overlay",
+    # The paper gives -100 dBm for its receivers, which is 6 dB worse than the named one's.
+    {"site": "room", "radio": "phone", "noise_figure_db": 11.5, "carrier_hz": 91.5e6}
+    | {"incident_dbm": -50, "gap": 0.02}
+    | OPEN_AND_SHORT,
+    spaced(1.5, 12),
+    6 * FOOT,
+    40,
+)
+
+
+def also(result: Result, title: str, published_m: float, **changes: object) -> Result:
+    """Another point in the same paper's text."""
+    settings = {**result.settings, **changes}
+    return replace(result, title=title, settings=settings, distances=(), published_m=published_m)
+
+
 RESULTS = [
     DASKALAKIS,
     replace(
@@ -79,42 +109,46 @@ RESULTS = [
         "liu",
         "Liu 2013: ambient TV, 1 kbit/s, indoors",
         "tv-ambient",
-        {"site": "room"},
+        {"site": "room", "radio": "tag"},
         spaced(0.25, 7),
         1.5 * FOOT,
         20,
         options={"detectors": ("best", "paper", "analog"), "sample_rate": 6e6},
     ),
-    Result(
-        "parks-umo",
-        "Parks 2014: µmo, 1 Mbit/s",
-        "umo",
-        {"site": "room", "radio": "usrp", "incident_dbm": -30},
-        spaced(1, 14),
-        4 * FOOT,
-        100,
-    ),
+    UMO,
+    also(UMO, "Parks 2014: µmo, 1 Mbit/s, -10 dBm", 7 * FOOT, incident_dbm=-10),
     Result(
         "parks-ucode",
         "Parks 2014: µcode, 3.33 bit/s",
         "ucode",
-        {"site": "room", "incident_dbm": -15, "chip_rate": 1e3},
+        {"site": "room", "radio": "tag", "incident_dbm": -15, "chip_rate": 1e3},
         spaced(1.5, 5),
         30 * FOOT,
         8,
         options={"sample_rate": 1e6},
         calculated_rate=6e6,
     ),
-    Result(
-        "wang",
-        "Wang 2017: FM overlay, 1600 bit/s",
-        "fm-overlay",
-        {"site": "room", "radio": "fm-chip", "incident_dbm": -50, "gap": 0.02} | OPEN_AND_SHORT,
-        spaced(1.5, 14),
-        6 * FOOT,
-        40,
+    also(WANG, "Wang 2017: a phone, 1600 bit/s, -60 dBm", 3 * FOOT, incident_dbm=-60),
+    WANG,
+    also(WANG, "Wang 2017: a phone, 1600 bit/s, -40 dBm", 16 * FOOT, incident_dbm=-40),
+    also(WANG, "Wang 2017: a phone, 100 bit/s, -60 dBm", 6 * FOOT, incident_dbm=-60, bit_rate=100),
+    also(WANG, "Wang 2017: a phone, 100 bit/s, -50 dBm", 12 * FOOT, bit_rate=100),
+    also(
+        WANG,
+        "Wang 2017: a bus stop, 100 bit/s, -37.5 dBm",
+        10 * FOOT,
+        site="street",
+        carrier_hz=94.9e6,
+        shift=400e3,
+        incident_dbm=-37.5,
+        bit_rate=100,
+    ),
+    # Sound needs the chip's threshold, as data does. The level is their city's median.
+    also(
+        WANG, "Wang 2017: a car, sound", 60 * FOOT, site="street", radio="fm-chip", incident_dbm=-35
     ),
     CHEN,
+    also(CHEN, "Chen 2021: RBLE, indoors, 0 dBm", 21, carrier_dbm=0),
     replace(
         CHEN,
         name="chen-corridor",
@@ -146,9 +180,21 @@ def reproduce(result: Result, scale: int) -> str:
         packets=scale * result.packets,
         **result.options,
     )
-    rows = curve(experiment, result.distances)
     rate = result.calculated_rate or experiment.sample_rate
     calculated = forecast(replace(experiment, sample_rate=rate).setup("1"), 1).median_m
+    cells = (
+        result.title,
+        metres(result.published_m),
+        metres(calculated),
+        f"{calculated / result.published_m:.2g}",
+        *(simulate(result, experiment) if result.distances else ("-", "-")),
+    )
+    return f"| {' | '.join(cells)} |"
+
+
+def simulate(result: Result, experiment: Experiment) -> tuple[str, str]:
+    """Draws the figure, and gives the cells of `paper` and `best`."""
+    rows = curve(experiment, result.distances)
     with figure_for(DOCS / "images" / f"{result.name}.png", 3.1) as figure:
         axes = figure.subplots()
         draw_rate(axes, experiment, rows, "ber")
@@ -168,15 +214,7 @@ def reproduce(result: Result, scale: int) -> str:
         return f"BER {nearest['ber']:.2g} even at {nearest['distance']:g} m"
 
     analog = f"; analog {cell('analog')}" if "analog" in experiment.detectors else ""
-    cells = (
-        result.title,
-        metres(result.published_m),
-        metres(calculated),
-        f"{calculated / result.published_m:.2g}",
-        cell("paper") + analog,
-        cell("best"),
-    )
-    return f"| {' | '.join(cells)} |"
+    return cell("paper") + analog, cell("best")
 
 
 def main(arguments: Sequence[str]) -> None:

@@ -10,6 +10,8 @@ import pytest
 from click.testing import CliRunner
 from gnuradio import backscatter, blocks
 from gnuradio.backscatter.cli.commands.budget import budget as command
+from gnuradio.backscatter.measure.budget import first_failure
+from gnuradio.backscatter.measure.budget_forecast import Measurement, forecast, with_usual_site
 
 from support import cli, collect
 
@@ -76,10 +78,66 @@ def test_path_loss_and_fading_are_the_published_ones(site, metres, loss, sigma):
         ("tv-ambient", "carrier"),
         ("rble", "receiver"),
         ("umo --set=antenna_spacing=0", "geometry"),
+        ("umo --set=radio=tag", "dead_band"),
+        ("umo --set=radio=tag --set=tag_phase=90", "geometry"),
     ],
 )
 def test_it_names_what_limits_a_link(arguments, limit):
     assert budget(*arguments.split())["limited_by"] == limit
+
+
+def test_a_phone_needs_its_data_sheets_level_from_a_poor_antenna():
+    quiet = ("--set=site=free-space", "--set=incident_dbm=-80")
+    chip, phone = (budget("fm-overlay", *quiet, f"--set=radio={r}") for r in ("fm-chip", "phone"))
+    one_sideband_dbm = chip["site_needed_dbm"] - 20 * math.log10(math.pi)
+    assert one_sideband_dbm == pytest.approx(10 * math.log10(1.1e-6**2 / 50 * 1e3), abs=0.3)
+    assert phone["site_received_dbm"] == pytest.approx(chip["site_received_dbm"] - 19, abs=0.01)
+    assert phone["range_m"] == chip["range_m"]
+
+
+def test_a_receiving_tag_needs_twice_its_dead_band():
+    figures = budget("fm0-sensor", "--set=radio=tag")
+    direct_mv = 40 * 10 ** (figures["direct_dbm"] / 10 + 3)
+    tag = 10 ** ((figures["site_needed_dbm"] - figures["direct_dbm"]) / 20)
+    assert direct_mv * ((1 + tag) ** 2 - 1) == pytest.approx(2 * 2.4, rel=0.1)
+    assert "phase_noise_dbm_per_hz" not in budget("tudelft-t2t", "--set=radio=tag")
+
+
+def test_an_rtl_sdr_is_not_assumed_for_a_signal_wider_than_it():
+    assert [budget(name)["radio"] for name in ("subcarrier-fsk", "pico-fsk")] == ["rtl-sdr", "usrp"]
+
+
+def test_the_range_ends_at_the_first_failure():
+    assert first_failure(lambda metres: -1 if 2 < metres < 4 else 1) == pytest.approx(2)
+
+
+def test_a_measured_margin_falls_no_slower_than_the_tags_level():
+    """The calculated noise of gen2 fades with the reader's carrier; a recording's may not."""
+    setup = with_usual_site(backscatter.load_profile("gen2"), {"distance": 1, "site": "room"}, None)
+    assert forecast(setup, 1, Measurement(9, 28, 20, False)).median_m == pytest.approx(10, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [
+        ("ble", "over 30 m, at 90% of places, where the site's model ends"),
+        ("gen2 --distance=3m", "915 MHz, 30 dBm, 3 m from the tag"),
+        ("ble --set=loss_db=9", "loss_db does nothing"),
+        ("rble --set=fading_hz=2", "leaves out fading_hz"),
+        ("fm0-sensor --set=carrier_dbm=-200", "What helps: a stronger carrier"),
+    ],
+)
+def test_it_says_what_it_assumes_and_leaves_out(arguments, phrase):
+    assert phrase in CliRunner().invoke(command, arguments.split()).output
+
+
+def test_a_strong_fm_tag_is_not_taken_for_a_stronger_one(tmp_path):
+    there = ("--set=distance=2", "--set=incident_dbm=-80", "--set=bit_rate=3200")
+    cli("simulate", "fm-overlay", tmp_path / "a", *there, "--set=gap=0.01", "--packets=3")
+    ideal = ("--set=site=free-space", "--set=radio=ideal", "--from", tmp_path / "a.sigmf-data")
+    (figures,) = cli("budget", "fm-overlay", *there, *ideal, "--json").packets
+    assert figures["measured_is_lower_bound"]
+    assert -9 < figures["correction_db"] < 0
 
 
 def test_the_scene_has_the_budgets_levels():
@@ -100,7 +158,8 @@ def test_seeds_are_places_with_the_sites_spread():
 
 
 @pytest.mark.parametrize(
-    "arguments", ["fm0-sensor", "fm-overlay --set=gap=0.01", "rble --set=channel=0 --set=gap=1e-3"]
+    "arguments",
+    ["fm0-sensor", "fm-overlay --set=gap=0.01", "rble --set=channel=0 --set=gap=1e-3", "gen2"],
 )
 def test_a_sweep_agrees_with_the_likely_range(arguments, tmp_path):
     figures = budget(*arguments.split())
@@ -146,6 +205,8 @@ def test_a_strong_tag_gives_only_a_least_range_and_none_gives_none(tmp_path):
         ("felica", "near-field"),
         ("rble --set=radio=rtl-sdr", "tunes from 24 MHz"),
         ("fm0-sensor --set=radio=fm-chip", "cannot receive"),
+        ("rble --set=radio=tag", "cannot receive"),
+        ("rble --distance=", "not a number"),
         ("fm0-sensor --set=site=ofice", "did you mean office"),
         ("fm0-sensor --from=a.cf32", "--distance"),
         ("fm0-sensor --from=rtlsdr --distance=1", "no such file"),

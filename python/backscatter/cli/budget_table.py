@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
-from ..measure.budget import Budget
+from ..measure.budget import FARTHEST_METRES, Budget
 from ..measure.budget_forecast import Forecast
+from ..scene.radar import SITE_REACH_M
 from ..scene.radios import RADIOS
 from ..scene.sites import SITES
 from ..values import count, format_number
@@ -39,8 +40,10 @@ CAUSES = {
     "ripple": ("the station's ripple", "a lower bit rate; more power does not"),
     "carrier": ("the carrier's own randomness", "a lower bit rate, or a wider capture"),
     "geometry": ("where the tag is", "another tag_phase, tag_angle or antenna_spacing"),
+    "dead_band": ("the comparator's dead band", "an amplifier before it, or an SDR"),
     "cnr_db": ("the noise that cnr_db sets", "a higher cnr_db"),
 }
+OF_THE_CARRIER = ("leakage", "converter", "rounding", "phase")  # which grow with it
 
 
 def figures_of(result: Forecast) -> dict[str, Any]:
@@ -56,7 +59,7 @@ def figures_of(result: Forecast) -> dict[str, Any]:
         "site_needed_dbm": site.needed_dbm,
         **{f"{cause}_noise_dbm_per_hz": level for cause, level in site.noises.items()},
         "fading_margin_db": site.margin_db - poor.margin_db,
-        "likely_margin_db": poor.margin_db + result.correction_db,
+        "likely_margin_db": result.margin_db(result.poor, result.distance),
     }
     if measured := result.measurement:
         figures |= {
@@ -70,27 +73,58 @@ def figures_of(result: Forecast) -> dict[str, Any]:
 
 
 def print_budget(result: Forecast) -> None:
-    scene, figures = result.site.scene, figures_of(result)
-    where = SITES[scene.site].meaning if scene.site in SITES else "in free space"
+    _print_summary(result)
+    click.echo()
+    _print_levels(result)
+
+
+def _print_summary(result: Forecast) -> None:
+    scene, measured = result.site.scene, result.measurement
+    site, has_tag = SITES.get(scene.site), result.site.usual.has_tag
     radio = RADIOS[scene.radio].meaning if scene.radio in RADIOS else "an ideal radio"
-    measured, (cause, cure) = result.measurement, CAUSES[result.limit]
-    least = "at least " if measured and measured.is_lower_bound else ""
-    click.echo(f"{result.site.profile.name} {where}, with {radio}")
-    places = f"at {result.poor.scene.place:.0%} of places"
-    summary = [
-        ("likely range", f"{least}{_metres(result.likely_m)}, {places}"),
-        ("at half of the places", least + _metres(result.median_m)),
-        ("limited by", cause),
-        ("what helps", cure),
-        ("bound in free space", _metres(result.bound_m)),
-    ]
+    click.echo(
+        f"{result.site.profile.name} {site.meaning if site else 'in free space'}, with {radio}"
+    )
+
+    def reach(metres: float, places: str = "") -> str:
+        if site and metres > site.farthest_m:
+            ending = f"where the site's model ends ({in_metres(metres)} if it held)"
+            return f"over {in_metres(site.farthest_m)}{places}, {ending}"
+        return "at least " * bool(measured and measured.is_lower_bound) + in_metres(metres) + places
+
+    cause, cure = CAUSES[result.limit]
+    if result.limit in OF_THE_CARRIER and has_tag and scene.carrier_distance <= SITE_REACH_M:
+        cure = f"the transmitter nearer the tag; {cure}"
+    places = f", at {result.poor.scene.place:.0%} of places" if site else ""
+    summary = {
+        "likely range": reach(result.likely_m, places),
+        "at half of the places": site and reach(result.median_m),
+        "limited by": cause,
+        "what helps": cure,
+        "bound in free space": in_metres(result.bound_m),
+        "carrier" if has_tag else "sender": _transmitter(result),
+    }
     if measured:
         packets = f"{count(measured.packets, 'packet')} at {result.distance:g} m"
-        summary.append(("measured", f"a margin of {measured.margin_db:.1f} dB, from {packets}"))
-    for label, text in summary:
-        click.echo(f"  {label:<23}{text}")
-    click.echo()
+        summary["measured"] = f"a margin of {measured.margin_db:.1f} dB, from {packets}"
+    for label, text in summary.items():
+        if text:
+            click.echo(f"  {label:<23}{text}")
 
+
+def _transmitter(result: Forecast) -> str:
+    """The assumption that a user most often has to change."""
+    scene = result.site.scene
+    sent = format_number(scene.carrier_hz, "Hz")
+    if not result.site.usual.has_tag:
+        return f"{sent}, {scene.carrier_dbm:g} dBm" if scene.incident_dbm is None else sent
+    if scene.incident_dbm is not None or scene.carrier_distance > SITE_REACH_M:
+        return f"{sent}, {result.here(result.site).levels.incident_dbm:.0f} dBm at the tag"
+    return f"{sent}, {scene.carrier_dbm:g} dBm, {in_metres(scene.carrier_distance)} from the tag"
+
+
+def _print_levels(result: Forecast) -> None:
+    figures = figures_of(result)
     site = result.here(result.site)
     there, rows = _lines(result, site), []
     there["noise_dbm_per_hz"] = 10 * math.log10(sum(10 ** (n / 10) for n in site.noises.values()))
@@ -129,7 +163,9 @@ def _lines(result: Forecast, here: Budget) -> dict[str, float]:
     return {key: figures[key] for key, line in LINES.items() if has_tag or not line[2]}
 
 
-def _metres(metres: float) -> str:
+def in_metres(metres: float) -> str:
+    if metres >= FARTHEST_METRES:
+        return f"over {FARTHEST_METRES / 1e3:g} km"
     return format_number(float(f"{metres:.2g}"), "m")
 
 

@@ -31,6 +31,14 @@ class Channel:
         return 1, abs(1 + self.tag) ** 2, band / self.carrier_to_noise
 
 
+# A diode detector's output in mV, for an amplitude relative to the direct carrier's.
+Diode = Callable[[float], float]
+
+
+def _envelope_swing(channel: Channel, diode: Diode) -> float:
+    return abs(diode(abs(1 + channel.tag)) - diode(1))
+
+
 @dataclass(frozen=True)
 class Theory:
     name: str
@@ -45,8 +53,10 @@ class Theory:
     offset_hz: float = 0
     # It reads both sidebands against the carrier, so phase noise spares a tag that is in phase.
     is_coherent: bool = False
-    # What a commodity chip's discriminator needs beyond `best`.
+    # What a commodity chip's discriminator, or a tag's comparator, needs beyond `best`.
     chip_allowance_db: float = 0
+    # How far the switch moves the input of a receiving tag's comparator, in mV.
+    swing_mv: Callable[[Channel, Diode], float] = _envelope_swing
     # The snr_db at which 90% of packets like this one are read, and where it stops following
     # the signal. Both are from simulations.
     needed_snr_db: Callable[[Packet], float] = lambda _: 12

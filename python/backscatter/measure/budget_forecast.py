@@ -3,11 +3,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 from ..links.interface import RADIO_RATES, Profile
 from ..scene.radios import IDEAL, RADIOS
-from .budget import NEAREST_METRES, Budget, budget_at, limit_at, range_of
+from .budget import NEAREST_METRES, Budget, budget_at, first_failure, limit_at, range_of
 from .setup import Setup
 
 USUAL_SITE = "office"
@@ -26,19 +27,57 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Forecast:
+    """A measurement is taken to be from a median place. It moves all but the bound."""
+
     site: Setup  # at the median place
     poor: Setup  # at one that 9 in 10 places beat, unless `place` was given
     bound: Setup
     distance: float
     measurement: Measurement | None
-    correction_db: float  # the measured margin over the calculated one
-    likely_m: float
-    median_m: float
-    bound_m: float
-    limit: str
 
     def here(self, setup: Setup) -> Budget:
         return budget_at(setup, self.distance)
+
+    def margin_db(self, setup: Setup, distance: float) -> float:
+        """For `site` or `poor`."""
+        there = budget_at(setup, distance)
+        if not self.measurement:
+            return there.margin_db
+        # A recording does not show whose its noise is, so that may not fade with the carrier.
+        weakening = self._calculated.received_dbm - there.received_dbm
+        return min(there.margin_db + self.correction_db, self.measurement.margin_db - weakening)
+
+    @cached_property
+    def correction_db(self) -> float:
+        """The measured margin over the calculated one."""
+        if self.measurement and math.isfinite(self._calculated.margin_db):
+            return self.measurement.margin_db - self._calculated.margin_db
+        return 0
+
+    @cached_property
+    def likely_m(self) -> float:
+        return self._range(self.poor)
+
+    @cached_property
+    def median_m(self) -> float:
+        return self._range(self.site)
+
+    @cached_property
+    def bound_m(self) -> float:
+        return range_of(self.bound)
+
+    @cached_property
+    def limit(self) -> str:
+        return limit_at(self.poor, self.likely_m or NEAREST_METRES)
+
+    @cached_property
+    def _calculated(self) -> Budget:
+        return self.here(self.site)
+
+    def _range(self, setup: Setup) -> float:
+        metres = first_failure(partial(self.margin_db, setup))
+        # A site can weaken the direct carrier more than the tag, but that is nothing to count on.
+        return metres if self.measurement else min(metres, self.bound_m)
 
 
 def with_usual_site(
@@ -48,31 +87,20 @@ def with_usual_site(
     setup = Setup.of(profile, {"site": USUAL_SITE, **changes}, sample_rate)
     if "radio" in changes:
         return setup
-    tuning = [name for name, radio in RADIOS.items() if _suits(setup, name) and not radio.only_link]
-    radio = next(iter(tuning), IDEAL)
+    radio = next((name for name in RADIOS if _suits(setup, name)), IDEAL)
     return Setup.of(profile, {"site": USUAL_SITE, "radio": radio, **changes}, sample_rate)
 
 
 def _suits(setup: Setup, radio: str) -> bool:
     low, high = RADIOS[radio].band_hz
     antennas = setup.profile.link.intake(setup.profile).antennas
-    is_modest = antennas == 1 and setup.usual.radio_rate <= RADIO_RATES[-1]
-    return low <= setup.scene.carrier_hz <= high and (is_modest or radio != "rtl-sdr")
+    # A budget counts the carrier and both sidebands, so they must all be in the band.
+    is_modest = antennas == 1 and max(setup.usual.radio_rate, setup.usual.width) <= RADIO_RATES[-1]
+    is_tunable = low <= setup.scene.carrier_hz <= high
+    return is_tunable and not RADIOS[radio].only_links and (is_modest or radio != "rtl-sdr")
 
 
 def forecast(setup: Setup, distance: float, measurement: Measurement | None = None) -> Forecast:
-    """A measurement is taken to be from a median place. It moves all but the bound."""
     site = setup.changed(place=MEDIAN_PLACE)
     poor = setup.changed(place=setup.scene.place or POOR_PLACE)
-    bound, calculated = setup.in_free_space(), budget_at(site, distance).margin_db
-    is_corrected = measurement and math.isfinite(calculated)
-    correction = measurement.margin_db - calculated if measurement and is_corrected else 0
-    likely, median = range_of(poor, correction), range_of(site, correction)
-    limit = limit_at(poor, likely or NEAREST_METRES)
-    made = Forecast(
-        site, poor, bound, distance, measurement, correction, likely, median, range_of(bound), limit
-    )
-    if measurement:
-        return made
-    # A site can weaken the direct carrier more than the tag, but that is nothing to count on.
-    return replace(made, likely_m=min(likely, made.bound_m), median_m=min(median, made.bound_m))
+    return Forecast(site, poor, setup.in_free_space(), distance, measurement)

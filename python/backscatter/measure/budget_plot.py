@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A link budget as a figure."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,16 +19,22 @@ def plot_budget(result: Forecast, path: Path) -> None:
     distances = np.geomspace(
         max(min(marked) / 10, NEAREST_METRES / 10), min(max(marked) * 3, 1e7), POINTS
     )
-    scene, correction = result.poor.scene, result.correction_db
-    curves = [
-        (result.poor, correction, result.likely_m, f"{scene.place:.0%} of places", "-", BLUE),
-        (result.site, correction, result.median_m, "half of them", "--", GREEN),
-        (result.bound, 0, result.bound_m, "free space", ":", GREY),
+    scene, site, poor = result.poor.scene, result.site, result.poor
+    curves: list[tuple[Callable[[float], float], float, str, str, str]] = [
+        (
+            partial(result.margin_db, poor),
+            result.likely_m,
+            f"{scene.place:.0%} of places",
+            "-",
+            BLUE,
+        ),
+        (partial(result.margin_db, site), result.median_m, "half of them", "--", GREEN),
+        (lambda at: budget_at(result.bound, at).margin_db, result.bound_m, "free space", ":", GREY),
     ]
     with figure_for(path, 3.0) as figure:
         axes = figure.subplots()
-        for setup, gain, reach, name, style, colour in curves:
-            margins = [budget_at(setup, distance).margin_db + gain for distance in distances]
+        for margin_db, reach, name, style, colour in curves:
+            margins = [margin_db(distance) for distance in distances]
             label = f"{name}: {float(f'{reach:.2g}'):g} m"
             axes.semilogx(distances, margins, style, color=colour, label=label)
         if result.measurement:

@@ -168,7 +168,7 @@ def _on_site(conditions: dict[str, Any], profile: Profile, carrier: object) -> d
             "the radar equation does not hold, and a distance gives no level. Simulate with tag_db"
         )
     radio = RADIOS.get(scene.radio)
-    if radio and radio.only_link not in (None, profile.link.name):
+    if radio and radio.only_links and profile.link.name not in radio.only_links:
         raise InputError(f"{radio.meaning} cannot receive {profile.name}; try radio=usrp")
     added: dict[str, Any] = {}
     if scene.site in SITES and carrier == "steady" and theory.offset_hz and scene.tag_phase is None:

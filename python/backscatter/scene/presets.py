@@ -41,10 +41,10 @@ def scene_settings(conditions: Mapping[str, object], carrier: object) -> SceneSe
                 "set another radio or carrier_hz"
             )
         presets["converter_dbc"] = radio.floor_dbc
-        if "noise_figure_db" not in conditions:
-            given = given.changed({"noise_figure_db": radio.noise_figure_db})
+        own = {"noise_figure_db": radio.noise_figure_db, "receiver_gain_dbi": radio.antenna_dbi}
+        given = given.changed({k: v for k, v in own.items() if k not in conditions and v})
         phase_noises.append(radio.phase_noise_dbc or synthesiser_dbc(given.carrier_hz))
-    if phase_noises:
+    if phase_noises and not (radio and radio.dead_band_mv):  # a diode hears no phase
         total = 10 * math.log10(sum(10 ** (each / 10) for each in phase_noises))
         presets["phase_noise_dbc"] = min(total, -30)
     return given.changed({k: v for k, v in presets.items() if getattr(given, k) is None})

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from ..errors import InputError
+from .radios import DIPOLE_DBI
 from .settings import SiteSettings
 from .sites import LIGHT_SPEED, SITES, free_space_db
 
 THERMAL_DBM_PER_HZ = -173.98  # at 290 K
-DIPOLE_DBI = 2.15
 # A transmitter beyond this is a broadcaster's, whose settings give the level that arrives.
 SITE_REACH_M = 500
 

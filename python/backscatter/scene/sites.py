@@ -28,6 +28,7 @@ class Site:
     gamma: float
     sigma_db: float
     nearest_m: float  # where the model begins; from there inwards it fades into free space
+    farthest_m: float  # where the measurements behind it end
     noise_lines: tuple[tuple[float, float], ...]
 
     def excess_db(self, metres: float, hertz: float) -> float:
@@ -48,9 +49,11 @@ class Site:
 FREE_SPACE = "free-space"
 # P.1238 indoors, and P.1411 in the street.
 SITES = {
-    "room": Site("in one room", 1.46, 34.62, 2.03, 3.76, 2, CITY_NOISE),
-    "office": Site("in an office, with no line of sight", 2.46, 29.53, 2.38, 5.04, 4, CITY_NOISE),
-    "street": Site("along a city street", 2.12, 29.2, 2.11, 5.06, 5, CITY_NOISE),
-    "suburb": Site("outdoors in a suburb", 2.12, 29.2, 2.11, 5.06, 5, RESIDENTIAL_NOISE),
-    "field": Site("in open country", 2.12, 29.2, 2.11, 5.06, 5, RURAL_NOISE),
+    "room": Site("in one room", 1.46, 34.62, 2.03, 3.76, 2, 27, CITY_NOISE),
+    "office": Site(
+        "in an office, with no line of sight", 2.46, 29.53, 2.38, 5.04, 4, 30, CITY_NOISE
+    ),
+    "street": Site("along a city street", 2.12, 29.2, 2.11, 5.06, 5, 660, CITY_NOISE),
+    "suburb": Site("outdoors in a suburb", 2.12, 29.2, 2.11, 5.06, 5, 660, RESIDENTIAL_NOISE),
+    "field": Site("in open country", 2.12, 29.2, 2.11, 5.06, 5, 660, RURAL_NOISE),
 }

@@ -3,6 +3,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import click
@@ -15,16 +16,27 @@ from ...pipeline.outputs import check_outputs, check_picture
 from ...profiles import load_profile, locate_profile
 from ...scene.radar import wavelength
 from .. import options
-from ..budget_table import figures_of, print_budget
+from ..budget_table import CAUSES, figures_of, in_metres, print_budget
 from ..console import ConsoleReport, say
 
 USUAL_DISTANCE = "3"
 FEW_PACKETS = 5
+GREAT_CORRECTION_DB = 10
+# Settings that a simulation has and a calculation has not, and those that need a tag.
+SIMULATED_ONLY = {
+    *("echoes", "echo_db", "echo_delay_us", "fading_hz", "fading_k_db", "droop_ms", "jitter"),
+    *("dc_dbfs", "drift_hz_per_s", "hop_hz", "gain_step_db", "other_tag_db"),
+}
+OF_A_TAG = {"loss_db", "antenna_loss_db", "tag_gain_dbi", "load_on_ohms", "load_off_ohms"}
 
 
 @click.command()
 @click.argument("profile_name", metavar="PROFILE")
-@click.option("--distance", metavar="METRES", help="From the tag to the receiver (3).")
+@click.option(
+    "--distance",
+    metavar="METRES",
+    help="From the tag to the receiver, for the levels in the table (3).",
+)
 @click.option(
     "--from",
     "recording",
@@ -62,7 +74,8 @@ def budget(
         raise InputError("--from needs the --distance from the tag at which it was recorded")
     if not recording and (freq or format):
         raise InputError("--freq and --format describe the recording of --from; see carrier_hz")
-    changes = {**changes, "distance": distance or changes.get("distance", USUAL_DISTANCE)}
+    typed = changes.get("distance", USUAL_DISTANCE) if distance is None else distance
+    changes = {**changes, "distance": re.sub(r"(?<=[\dk]) ?m$", "", typed)}  # 3m is 3 metres
     if changes["distance"].strip().lower() == "auto":
         raise InputError("a budget needs a distance in metres")
     profile = load_profile(profile_name)
@@ -89,6 +102,7 @@ def budget(
         click.echo(json.dumps({"profile": setup.profile.name, **figures}))
     else:
         print_budget(result)
+    _warn_of_idle(result, changes)
     _warn(result)
 
 
@@ -98,15 +112,27 @@ def _rounded(value: object) -> object:
     return float(f"{value:.6g}") if math.isfinite(value) else None
 
 
+def _warn_of_idle(result: Forecast, changes: dict[str, str]) -> None:
+    if idle := sorted(SIMULATED_ONLY & changes.keys()):
+        say(f"warning: a budget leaves out {', '.join(idle)}; `sweep` does not")
+    if not result.site.usual.has_tag and (idle := sorted(OF_A_TAG & changes.keys())):
+        name = result.site.profile.name
+        say(f"warning: {name} has no tag, so {idle[0]} does nothing; change carrier_dbm instead")
+
+
 def _warn(result: Forecast) -> None:
-    near = wavelength(result.site.scene) / 2
-    if not result.bound_m:
-        say("No distance leaves a margin; try a lower rate, or another tag_phase.")
-    elif not result.likely_m:
-        say("No distance leaves a margin at this site with this radio; try a lower rate.")
+    near, measured = wavelength(result.site.scene) / 2, result.measurement
+    if not result.likely_m:
+        say(f"No distance leaves a margin. What helps: {CAUSES[result.limit][1]}.")
     elif min(result.distance, result.likely_m) < near:
-        say(f"warning: nearer than half a wavelength, {near:.2g} m, this is rough")
-    if result.measurement and result.measurement.is_lower_bound:
+        say(f"warning: nearer than half a wavelength, {in_metres(near)}, this is rough")
+    if measured and measured.is_lower_bound:
         say("warning: snr_db understates so strong a tag; record from farther for the true range")
-    if result.measurement and result.measurement.packets < FEW_PACKETS:
+    elif abs(result.correction_db) > GREAT_CORRECTION_DB:
+        say(
+            f"warning: the recording is {abs(result.correction_db):.0f} dB "
+            f"{'better' if result.correction_db > 0 else 'worse'} than calculated, so something "
+            "else may limit it; --set your own carrier, antennas and radio"
+        )
+    if measured and measured.packets < FEW_PACKETS:
         say("warning: so few packets measure the margin only roughly")

@@ -9,6 +9,11 @@ from .settings import FmSettings
 # By bit rate. Matching needs none, but stereo is read behind a discriminator.
 STEREO_ALLOWANCE_DB = {100: 17, 1600: 16, 3200: 15}
 ONE_SIDEBAND_DB, NEEDED_SNR_DB = 3, 12
+# Up to its threshold, a discriminator's snr_db rises faster than the level. Beyond that, it shows
+# the programme more than the noise.
+DISCRIMINATOR_SLOPE, THRESHOLD_SNR_DB = 1.5, 28
+MATCHING_RESERVE_DB = 14  # left when the discriminator only just reads a tag
+HIGHEST_STEREO_SNR_DB = 35
 
 
 def theory(profile: Profile) -> Theory:
@@ -19,14 +24,17 @@ def theory(profile: Profile) -> Theory:
         density = 2 * SIDEBAND_SHARE * abs(channel.tag) ** 2 * channel.carrier_to_noise
         return noncoherent_errors(density / tones.symbol_rate, tones.groups * tones.bits_per_group)
 
-    allowance = STEREO_ALLOWANCE_DB[settings.bit_rate] if settings.mode == "stereo" else 0
+    is_stereo = settings.mode == "stereo"
+    allowance = STEREO_ALLOWANCE_DB[settings.bit_rate] * is_stereo
     matching_gain = STEREO_ALLOWANCE_DB[settings.bit_rate] - allowance
 
     def needed_snr_db(packet: Packet) -> float:
         """A strong tag is read behind a discriminator, and would be matched further away."""
-        return NEEDED_SNR_DB - matching_gain * (
-            not packet["matched"] and packet["station_dbfs"] is not None
-        )
+        if is_stereo or packet["matched"]:
+            return NEEDED_SNR_DB
+        snr = float(packet["snr_db"])
+        margin = (min(snr, THRESHOLD_SNR_DB) - NEEDED_SNR_DB) / DISCRIMINATOR_SLOPE
+        return snr - margin - MATCHING_RESERVE_DB * (packet["station_dbfs"] is not None)
 
     return Theory(
         "orthogonal symbols, sent once",
@@ -35,4 +43,5 @@ def theory(profile: Profile) -> Theory:
         offset_hz=abs(settings.shift),
         chip_allowance_db=matching_gain + ONE_SIDEBAND_DB,
         needed_snr_db=needed_snr_db,
+        highest_snr_db=HIGHEST_STEREO_SNR_DB if is_stereo else THRESHOLD_SNR_DB,
     )

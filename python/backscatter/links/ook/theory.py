@@ -8,7 +8,7 @@ from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, line_code_errors
 from .settings import OokSettings
 
-ALLOWANCE_DB = 0
+ALLOWANCE_DB, ANALOG_ALLOWANCE_DB = 0, 4
 NEEDED_SNR_DB = 7
 HIGHEST_SNR_ON_FM_DB, HIGHEST_SNR_DB = 14, 21
 # From the real station in docs/performance.md, of whose ripple this much is left.
@@ -45,6 +45,7 @@ def theory(profile: Profile) -> Theory:
         REAL_STATION_DB_HZ if is_fm else math.inf,
         offset_hz=settings.bit_rate / 2 * is_steady,
         is_coherent=True,
+        chip_allowance_db=ANALOG_ALLOWANCE_DB,
         needed_snr_db=lambda _: NEEDED_SNR_DB,
         highest_snr_db=HIGHEST_SNR_ON_FM_DB if is_fm else HIGHEST_SNR_DB,
         is_near_field=settings.near_field,

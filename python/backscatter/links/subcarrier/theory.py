@@ -2,6 +2,8 @@
 """The error rates of ideal detectors that add both first sidebands."""
 
 import math
+from collections.abc import Sequence
+from statistics import harmonic_mean
 
 from ...framing.line_codes import line_code
 from ..interface import Profile
@@ -18,7 +20,7 @@ NAMES = {
 # A CRC picks among the likeliest readings, and without one the doubtful frames are held back.
 CHECKED_ALLOWANCE_DB, UNCHECKED_ALLOWANCE_DB = -1.5, 1
 IDEAL_SNR_DB = {"fsk": 11, "ook": 14, "bpsk": 7, "analog": 18.5}  # where 90% are read
-HIGHEST_SNR_DB = 18  # beyond it, the chips' edges count as noise
+HIGHEST_SNR_DB = 16  # beyond it, the chips' edges count as noise
 # For a sensor's line to stand out of the noise in its band.
 LEAST_SENSOR_ENERGY = 70
 
@@ -52,11 +54,16 @@ def theory(profile: Profile) -> Theory:
         name,
         bit_error_rate,
         allowance,
-        offset_hz=min(settings.tones) if settings.carrier in ("steady", "fm") else 0,
+        offset_hz=_mean_offset(settings.tones) if settings.carrier in ("steady", "fm") else 0,
         is_coherent=settings.carrier == "steady",
         needed_snr_db=lambda _: IDEAL_SNR_DB[settings.modulation] + allowance,
         highest_snr_db=math.inf if settings.is_analog else HIGHEST_SNR_DB,
     )
+
+
+def _mean_offset(tones: Sequence[float]) -> float:
+    """Where phase noise, which falls with the offset's square, is its mean over the tones."""
+    return math.sqrt(harmonic_mean([tone**2 for tone in tones]))
 
 
 def _level_errors(energy: float, step_cycles: float) -> float:
