@@ -11,7 +11,8 @@ STEREO_ALLOWANCE_DB = {100: 17, 1600: 16, 3200: 15}
 ONE_SIDEBAND_DB, NEEDED_SNR_DB = 3, 12
 # Up to its threshold, a discriminator's snr_db rises faster than the level. Beyond that, it shows
 # the programme more than the noise.
-DISCRIMINATOR_SLOPE, THRESHOLD_SNR_DB = 1.5, 28
+DISCRIMINATOR_SLOPES = {100: 1.75, 1600: 1.15, 3200: 1.45}  # by bit rate, from simulations
+THRESHOLD_SNR_DB = 28
 MATCHING_RESERVE_DB = 14  # left when the discriminator only just reads a tag
 HIGHEST_STEREO_SNR_DB = 35
 
@@ -33,7 +34,8 @@ def theory(profile: Profile) -> Theory:
         if is_stereo or packet["matched"]:
             return NEEDED_SNR_DB
         snr = float(packet["snr_db"])
-        margin = (min(snr, THRESHOLD_SNR_DB) - NEEDED_SNR_DB) / DISCRIMINATOR_SLOPE
+        slope = DISCRIMINATOR_SLOPES[settings.bit_rate]
+        margin = (min(snr, THRESHOLD_SNR_DB) - NEEDED_SNR_DB) / slope
         return snr - margin - MATCHING_RESERVE_DB * (packet["station_dbfs"] is not None)
 
     return Theory(
