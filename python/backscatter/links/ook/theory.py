@@ -4,11 +4,13 @@
 import math
 from dataclasses import replace
 
+from ..envelope import WIDE_CARRIERS
 from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, line_code_errors
 from .settings import OokSettings
 
-ALLOWANCE_DB, ANALOG_ALLOWANCE_DB = 0, 4
+# On TV with a CRC; and for the detector `analog`.
+CHECKED_TV_ALLOWANCE_DB, ANALOG_ALLOWANCE_DB = -2.5, 4
 NEEDED_SNR_DB = 7
 HIGHEST_SNR_ON_FM_DB, HIGHEST_SNR_DB = 14, 21
 # From the real station in docs/performance.md, of whose ripple this much is left.
@@ -38,15 +40,17 @@ def theory(profile: Profile) -> Theory:
         "fm0"
     )
     name = "Daskalakis, eq. 18" if is_papers else "ideal envelope detector"
+    is_checked_tv = settings.carrier in WIDE_CARRIERS and profile.frame.has_crc
+    allowance = CHECKED_TV_ALLOWANCE_DB if is_checked_tv else 0
     return Theory(
         name,
         bit_error_rate,
-        ALLOWANCE_DB,
+        allowance,
         REAL_STATION_DB_HZ if is_fm else math.inf,
         offset_hz=settings.bit_rate / 2 * is_steady,
         is_coherent=True,
-        chip_allowance_db=ANALOG_ALLOWANCE_DB,
-        needed_snr_db=lambda _: NEEDED_SNR_DB,
+        chip_allowance_db=ANALOG_ALLOWANCE_DB - allowance,
+        needed_snr_db=lambda _: NEEDED_SNR_DB + allowance,
         highest_snr_db=HIGHEST_SNR_ON_FM_DB if is_fm else HIGHEST_SNR_DB,
         is_near_field=settings.near_field,
     )

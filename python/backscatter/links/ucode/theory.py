@@ -7,8 +7,8 @@ from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, q_function
 from .settings import UcodeSettings
 
-ALLOWANCE_DB = 0
-NEEDED_SNR_DB, HIGHEST_SNR_DB = 14, 22
+ALLOWANCE_DB = -3.5
+NEEDED_SNR_DB, HIGHEST_SNR_DB = 11, 22
 
 
 def theory(profile: Profile) -> Theory:
@@ -26,6 +26,7 @@ def theory(profile: Profile) -> Theory:
         "noncoherent on-off keying",
         bit_error_rate,
         ALLOWANCE_DB,
+        chip_allowance_db=-ALLOWANCE_DB,  # the theory is a tag's
         needed_snr_db=lambda _: NEEDED_SNR_DB,
         highest_snr_db=HIGHEST_SNR_DB,
     )

@@ -8,8 +8,8 @@ from ..interface import Profile, settings_of
 from ..theory import Channel, Diode, Theory, line_code_errors
 from .settings import UmoSettings
 
-ALLOWANCE_DB = 2.5
-NEEDED_SNR_DB, HIGHEST_SNR_DB = 7, 11
+ALLOWANCE_DB = 0
+NEEDED_SNR_DB, HIGHEST_SNR_DB = 5, 11
 THERMAL_MV = 26  # kT/q, the slope of a diode's logarithm
 
 
