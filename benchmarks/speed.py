@@ -8,7 +8,7 @@ the whole flowgraph, source and scheduler included.
 import statistics
 import tempfile
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -156,6 +156,11 @@ def compare(case: Case, folder: str) -> str:
             receiver, "packets", backscatter.packet_callback(packets.append), "packets"
         )
 
+    return timed_row(case, ours, paths, packets)
+
+
+def timed_row(case: Case, ours: Chain, paths: Sequence[Path], packets: Sized) -> str:
+    """`packets` are those that `ours` gives, over all the rounds."""
     samples = paths[0].stat().st_size / gr.sizeof_gr_complex
     rounds = [
         [cpu_seconds(chain, paths, case.rate) for chain in (case.stock, ours)]
@@ -168,9 +173,13 @@ def compare(case: Case, folder: str) -> str:
     )
 
 
-def main() -> None:
+def print_heading() -> None:
     print("| profile | MS/s | case | stock, ns a sample | ours | stock / ours | packets |")
     print("|---|--:|---|--:|--:|--:|--:|")
+
+
+def main() -> None:
+    print_heading()
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
             print(compare(case, folder), flush=True)

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, backscatter, blocks, digital, filter, gr
 
-from speed import ROUNDS, Case, Chain, compare, cpu_seconds
+from speed import Case, Chain, compare, print_heading, timed_row
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))  # for their generators
 
@@ -73,18 +73,12 @@ def one_sideband(folder: str, packets_a_second: int) -> str:
             receiver, "packets", backscatter.packet_callback(packets.append), "packets"
         )
 
-    chains = stock(PICO_TONES, 100e3, 2), ours
-    rounds = [[cpu_seconds(chain, [path], RATE) for chain in chains] for _ in range(ROUNDS)]
-    theirs, mine = np.median(rounds, axis=0) / count * 1e9
-    return (
-        f"| `pico-fsk` | {RATE / 1e6:g} | {packets_a_second} packets a second | {theirs:.1f} "
-        f"| {mine:.1f} | {theirs / mine:.2f} | {len(packets) / ROUNDS / len(starts):.0%} |"
-    )
+    label, theirs = f"{packets_a_second} packets a second", stock(PICO_TONES, 100e3, 2)
+    return timed_row(Case("pico-fsk", label, RATE, theirs, len(starts)), ours, [path], packets)
 
 
 def main() -> None:
-    print("| profile | MS/s | case | stock, ns a sample | ours | stock / ours | packets |")
-    print("|---|--:|---|--:|--:|--:|--:|")
+    print_heading()
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
             print(compare(case, folder), flush=True)

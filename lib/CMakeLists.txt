@@ -154,8 +154,9 @@ target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/inclu
 target_link_libraries(backscatter-kernel PUBLIC
     gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk Eigen3::Eigen PkgConfig::KERNEL
 )
-# Setting errno would keep loops with a square root from being vectorised.
-target_compile_options(backscatter-kernel PRIVATE -fno-math-errno -fopenmp-simd)
+# Setting errno, or floating-point flags, would keep loops with a root or a choice from being
+# vectorised.
+target_compile_options(backscatter-kernel PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
 
 add_library(gnuradio-backscatter SHARED
     blocks/resampler.cc

@@ -34,21 +34,31 @@ box_resampler::box_resampler(double inputs_per_output) : d_inputs_per_output(inp
 
 void box_resampler::push(const float* samples, size_t count, std::vector<float>& out)
 {
-    if (d_inputs_per_output == 1) {
-        const size_t first = out.size();
-        out.insert(out.end(), samples, samples + count);
-        float last_good = d_last_good;
-        for (size_t i = first; i < out.size(); i++)
-            out[i] = last_good = std::isfinite(out[i]) ? out[i] : last_good;
-        d_last_good = last_good;
-        return;
-    }
+    if (const double copies = 1 / d_inputs_per_output; copies == std::round(copies))
+        return repeat(samples, count, copies, out);
     d_input.append(samples, count);
     if (d_inputs_per_output <= SHORT_STRETCH)
         push_short(out);
     while (boundary(d_next_output + 1) <= d_input.end())
         emit(boundary(d_next_output), boundary(d_next_output + 1), out);
     d_input.forget_before(static_cast<int64_t>(boundary(d_next_output)));
+}
+
+void box_resampler::repeat(const float* samples,
+                           size_t count,
+                           size_t copies,
+                           std::vector<float>& out)
+{
+    out.resize(out.size() + count * copies);
+    float* next = out.data() + out.size() - count * copies;
+    float last_good = d_last_good;
+    for (size_t i = 0; i < count; i++) {
+        last_good = std::isfinite(samples[i]) ? samples[i] : last_good;
+        *next++ = last_good;
+        for (size_t copy = 1; copy < copies; copy++)
+            *next++ = last_good;
+    }
+    d_last_good = last_good;
 }
 
 //! The same as emit(), without its cost for each output.

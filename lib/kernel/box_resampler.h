@@ -20,6 +20,7 @@ public:
 
 private:
     double boundary(int64_t output) const { return output * d_inputs_per_output; }
+    void repeat(const float* samples, size_t count, size_t copies, std::vector<float>& out);
     void push_short(std::vector<float>& out);
     void emit(double from, double to, std::vector<float>& out);
 

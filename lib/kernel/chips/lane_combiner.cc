@@ -8,6 +8,7 @@ namespace {
 
 // Each further weight adds half a degree of freedom to the tail of the evidence.
 constexpr double EVIDENCE_PER_LANE = 1.7;
+constexpr double NO_ERRORS = 1e-9;       // as a chip's error rate
 constexpr double WORTH_REWEIGHING = 0.6; // of the wanted evidence
 
 struct lane_view {
@@ -75,7 +76,7 @@ combined_frame demodulate_lanes(const deframer_config& config,
     views.push_back({ lanes[0], stream_window(lanes[0], first, span.second, config) });
 
     const double cost = EVIDENCE_PER_LANE * (views.size() - 1);
-    const auto read = [&](const bit_vector& chips, const std::vector<double>& edges) {
+    const auto weighed = [&](const bit_vector& chips, const std::vector<double>& edges) {
         combined_frame result{ {}, {}, 0, {}, cost };
         for (lane_view& lane : views) {
             weigh(lane, config, chips, edges, first);
@@ -83,11 +84,16 @@ combined_frame demodulate_lanes(const deframer_config& config,
         }
         if (lanes.has_phase())
             result.power_and_phase = { views.back().fit, views.front().fit };
+        return result;
+    };
+    const auto read = [&](const bit_vector& chips, const std::vector<double>& edges) {
+        combined_frame result = weighed(chips, edges);
         result.stream = sum_of(views, first, end);
         result.frame =
             demodulate_frame(config, *result.stream, start, shape, wanted_evidence + cost);
         return result;
     };
+
     std::vector<double> edges;
     const bit_vector sync(config.sync_chips.begin(),
                           config.sync_chips.begin() + searched_chips(config));
@@ -97,7 +103,13 @@ combined_frame demodulate_lanes(const deframer_config& config,
     if ((by_sync.frame.is_misplaced && config.has_long_bits()) ||
         by_sync.frame.fit.evidence < WORTH_REWEIGHING * (wanted_evidence + cost))
         return by_sync;
-    return read(chips_of(by_sync.frame, config), by_sync.frame.boundaries);
+    const bit_vector chips = chips_of(by_sync.frame, config);
+    if (by_sync.frame.fit.chip_error_rate() > NO_ERRORS)
+        return read(chips, by_sync.frame.boundaries);
+    // Better weights would not change a bit, so only the lanes' levels are measured again.
+    combined_frame result = weighed(chips, by_sync.frame.boundaries);
+    result.stream = std::move(by_sync.stream), result.frame = std::move(by_sync.frame);
+    return result;
 }
 
 } // namespace gr::backscatter::kernel

@@ -182,15 +182,17 @@ void sync_search::push(const float* samples, size_t count, std::deque<candidate>
 void sync_search::push_piece(const float* samples, size_t count, std::deque<candidate>& found)
 {
     float* step = d_steps.grow((d_partial_count + count) / d_step_length);
+    size_t i = 0;
     if (d_step_length == 1)
-        std::copy_n(samples, count, step);
-    for (size_t i = 0; i < count && d_step_length > 1; i++) {
-        d_partial_sum += samples[i];
-        if (++d_partial_count == d_step_length) {
-            *step++ = d_partial_sum;
-            d_partial_sum = d_partial_count = 0;
-        }
+        std::copy_n(samples, i = count, step);
+    float sum = d_partial_sum;
+    int summed = d_partial_count;
+    for (; i < count; i++) {
+        sum += samples[i];
+        if (++summed == d_step_length)
+            *step++ = std::exchange(sum, 0), summed = 0;
     }
+    d_partial_sum = sum, d_partial_count = summed;
     const int64_t first = d_chips.end();
     if (const int64_t fresh = d_steps.end() - (first + TREND_STEPS + STEPS_PER_CHIP - 1);
         fresh > 0)

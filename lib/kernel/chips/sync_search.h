@@ -67,7 +67,7 @@ private:
     int d_reach = 0; //!< the largest offset
     std::vector<clock> d_clocks;
 
-    double d_partial_sum = 0;
+    float d_partial_sum = 0;
     int d_partial_count = 0;
     sliding_buffer<float> d_steps; //!< sums over a quarter chip
     sliding_buffer<float> d_chips; //!< the detrended chip that starts at each step

@@ -102,8 +102,7 @@ void ripple_canceller::finish(std::vector<float>& out)
 void ripple_canceller::analyse_hop(int64_t stream_end)
 {
     const int64_t start = d_analysed * hop_length();
-    hop& next = d_hops.emplace_back();
-    ripple_features::tiles& features = next.features = std::move(d_spare_features);
+    ripple_features::tiles features = std::move(d_spare_features);
     const gr_complex* samples = without_spikes(d_input.at(start - REACH));
     d_features.compute(samples, features);
     d_analysed++;
@@ -119,9 +118,10 @@ void ripple_canceller::analyse_hop(int64_t stream_end)
         d_features.copy_block(features, end - 1, block);
 
     d_features.group_means(features, d_group_means);
-    next.statistics =
-        ripple_statistics(d_group_means.topRows((end + d_group_blocks - 1) / d_group_blocks));
-    next.statistics.measure_noise(samples + REACH, end * d_block_length);
+    ripple_statistics statistics(
+        d_group_means.topRows((end + d_group_blocks - 1) / d_group_blocks));
+    statistics.measure_noise(samples + REACH, end * d_block_length);
+    d_hops.push_back({ std::move(features), std::move(statistics) });
 }
 
 const gr_complex* ripple_canceller::without_spikes(const gr_complex* samples)

@@ -30,7 +30,7 @@ constexpr double RIDGE_PER_NOISE = 30;
 // The frequency features all shrink together when the tag takes the signal toward the noise.
 constexpr double COHERENCE_COST = 30;
 
-constexpr size_t NOISE_STRIDE = 5;
+constexpr size_t NOISE_STRIDE = 13;
 constexpr double UNEVEN_TURNING = 0.02; // a loud stereo programme passes for this much noise
 constexpr double MAX_NOISE_SHARE = 0.9;
 
@@ -86,6 +86,16 @@ BACKSCATTER_SIMD void second_moments(const float* x, size_t rows, float* moments
             for (size_t k = 0; k < LANES; k++)
                 moments[(j + k % 2) * COLUMNS + i + k / 2] = totals[k];
         }
+    }
+}
+
+BACKSCATTER_SIMD void restore_units(const float* moments, const double* unit, double* out)
+{
+    for (int j = 0; j < COUNT; j++, moments += COLUMNS, out += COUNT) {
+        const double own = unit[j];
+#pragma omp simd
+        for (int i = j; i < COUNT; i++)
+            out[i] = own * unit[i] * moments[i];
     }
 }
 
@@ -179,14 +189,14 @@ ripple_statistics::ripple_statistics()
 }
 
 ripple_statistics::ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& means)
-    : ripple_statistics()
+    : change(COUNT, COUNT), sum(means.colwise().sum().cast<double>()), groups(means.rows())
 {
-    groups = means.rows();
-    sum = means.colwise().sum().cast<double>();
     const int count = means.rows() - 3;
     const double power = sum[features::POWER] / groups;
-    if (count <= 0 || !(power > 1e-30))
+    if (count <= 0 || !(power > 1e-30)) {
+        change.setZero();
         return;
+    }
 
     // Products of features in their own units could overflow a float.
     const ripple_vector unit = units(power);
@@ -199,10 +209,7 @@ ripple_statistics::ripple_statistics(const Eigen::Ref<const Eigen::MatrixXf>& me
 
     float moments[COLUMNS * COLUMNS];
     second_moments(steps, rows, moments);
-    for (int j = 0; j < COUNT; j++) {
-        for (int i = j; i < COUNT; i++)
-            change(i, j) = unit[i] * unit[j] * moments[j * COLUMNS + i];
-    }
+    restore_units(moments, unit.data(), change.data());
     changes = count;
     stillness = groups * mean_stillness(means, power);
 }

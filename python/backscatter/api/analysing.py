@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError, InputWarning
 from ..pipeline.inputs import InputOptions, examine_input
+from ..pipeline.report import WarningsOnly
 from ..profiles import ProfileSource, load_profile
 from .decoding import as_inputs, typed
 from .wording import in_python_terms, reworded
@@ -23,6 +24,10 @@ def analyse(
     swap_iq: bool = False,
     gain: float | str | None = None,
     ppm: float | str | None = None,
+    antenna: str | None = None,
+    timeout: float | str | None = None,
+    bandwidth: float | str | None = None,
+    bias_tee: bool = False,
     variable: str | None = None,
 ) -> list[dict[str, Any]]:
     """A dict for each tag in a recording, an array or a radio's signal, the strongest first.
@@ -43,6 +48,10 @@ def analyse(
         swap_iq=swap_iq,
         gain=typed(gain),
         ppm=typed(ppm),
+        antenna=antenna,
+        timeout=typed(timeout),
+        bandwidth=typed(bandwidth),
+        bias_tee=bias_tee,
         variable=variable,
     )
     report = _Warnings()
@@ -62,18 +71,9 @@ def analyse(
     return [wording.record_of(tag, found.carrier) | differences for tag in found.tags]
 
 
-class _Warnings:
+class _Warnings(WarningsOnly):
     def __init__(self) -> None:
         self.lines: list[str] = []
 
     def warn(self, line: str) -> None:
         self.lines.append(line)
-
-    def say(self, line: str) -> None:
-        pass
-
-    def progress(self, share: float, elapsed: float) -> None:
-        pass
-
-    def end_progress(self) -> None:
-        pass

@@ -16,6 +16,7 @@ from ..framing.packet import Packet
 from ..links.interface import Profile
 from ..pipeline.decoding import Decoding, Wishes
 from ..pipeline.inputs import Input, InputOptions
+from ..pipeline.report import WarningsOnly
 from ..profiles import ProfileSource, load_profile
 from .wording import in_python_terms, reworded
 
@@ -55,9 +56,7 @@ def decode(
         rate=typed(sample_rate),
         freq=typed(frequency),
         format=format,
-        channel=typed(
-            ",".join(map(str, channels)) if isinstance(channels, list | tuple) else channels
-        ),
+        channel=typed(channels),
         swap_iq=swap_iq,
         duration=typed(duration),
         gain=typed(gain),
@@ -79,6 +78,9 @@ def decode(
 
 
 def typed(value: object) -> str | None:
+    """As it would be on the command line."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(str, value))
     return None if value is None else str(value)
 
 
@@ -98,7 +100,7 @@ def as_inputs(given: Any) -> list[Input]:
     return inputs
 
 
-class _Mailbox:
+class _Mailbox(WarningsOnly):
     """Carries packets and warnings to the caller's thread. When it is full, the receivers wait."""
 
     def __init__(self) -> None:
@@ -133,15 +135,6 @@ class _Mailbox:
 
     def warn(self, line: str) -> None:
         self.put(InputWarning(in_python_terms(line)))
-
-    def say(self, line: str) -> None:
-        pass
-
-    def progress(self, share: float, elapsed: float) -> None:
-        pass
-
-    def end_progress(self) -> None:
-        pass
 
 
 def _packets(decoding: Decoding, mailbox: _Mailbox) -> Generator[Packet, None, None]:

@@ -12,3 +12,16 @@ class Report(Protocol):
     def progress(self, share: float, elapsed: float) -> None: ...
 
     def end_progress(self) -> None: ...
+
+
+class WarningsOnly:
+    """The base of a Report that shows neither remarks nor progress. It adds `warn`."""
+
+    def say(self, line: str) -> None:
+        pass
+
+    def progress(self, share: float, elapsed: float) -> None:
+        pass
+
+    def end_progress(self) -> None:
+        pass
