@@ -49,6 +49,8 @@ COMPLEX = {
     "comments and blanks": lines("{i} {q}", "# 1 2 3\n", "\n\n") + "% end\n",
     "semicolons": lines("{i};{q}", "I;Q\n").replace(".", ","),
     "quoted": lines('"{i}","{q}"').replace(".", ","),
+    "a remark": lines('{i},{q},"good, or so"', "I,Q,Remarks\n"),
+    "dates": lines("2024-05-03T12:00:00;{i};{q}", "Date;I;Q\n").replace(".", ","),
     "trailing commas": lines("{i},{q},"),
     "q first": lines("{q},{i}", "Q,I\n"),
     "accountant": re.sub(r"-([\d.]+)", r"(\1)", lines("{i:.5f},{q:.5f}")),

@@ -2,17 +2,17 @@
 """Finding the frames among bits, by what they have in common, and laying them side by side."""
 
 import itertools
-from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from .line_codes import PADDING_BITS, Reading
 from .waves import Array
 
-WORD_BITS = (24, 16, 12, 9)
+WORD_BITS, SHORT_WORD_BITS = (24, 16, 12, 9), 6
 LEAD_BITS, MOST_FRAMES, MOST_BITS = 128, 64, 4096
-LEAST_PERIOD_BITS = 24
+LEAST_PERIOD_BITS, MOST_WORDS = 24, 400
 UNKNOWN = 2
 AGREEMENT = 0.85
 
@@ -30,18 +30,23 @@ class Frames:
         head: Array = (np.mean(self.bits[:, : self.common] == 1, axis=0) > 0.5).astype(np.uint8)
         return head
 
-    @property
+    @cached_property
     def is_one_length(self) -> bool:
         return bool(np.mean(np.abs(self.lengths - np.median(self.lengths)) < 7) >= 0.75)
 
     @property
+    def is_ragged(self) -> bool:
+        """Their lengths differ by more than a short pause after each would explain."""
+        return bool(np.percentile(self.lengths, 85) > 1.4 * self.short_length)
+
+    @cached_property
     def usual_length(self) -> int:
         """Zeros at the end can look like silence, so it is near the longest."""
         near = self.lengths[np.abs(self.lengths - np.median(self.lengths)) < 7]
         near = near if len(near) else self.lengths
         return int(max(length for length in near if np.mean(near >= length) >= 0.25))
 
-    @property
+    @cached_property
     def short_length(self) -> int:
         """Nearly all are as long, though noise may have cut one short."""
         return int(np.percentile(self.lengths, 15, method="lower"))
@@ -55,6 +60,8 @@ def align(reading: Reading) -> Frames | None:
     found = [
         _frames(reading, places, size) for size in WORD_BITS if (places := _places(reading, size))
     ]
+    if not any(found) and len(reading.bursts) >= 3:  # a short word shows only by its place
+        found = [_frames(reading, [(k, 0) for k in range(len(reading.bursts))], SHORT_WORD_BITS)]
     place_bits = np.log2(sum(burst.count for burst in reading.bursts) + 1)
     return max(
         filter(None, found),
@@ -77,27 +84,35 @@ def _places(reading: Reading, size: int) -> list[tuple[int, int]]:
             if len(changes) >= size
             else np.zeros(0, np.int64)
         )
-    counts = Counter(np.concatenate(words).tolist())
-    total, best, best_score = counts.total(), [], 0.0
-    for word, count in counts.most_common(400):
-        if count < 2 or _repeats(word, size) or not _is_beyond_chance(count, total, size):
+    joined, best, best_score = np.concatenate(words), [], 0.0
+    owners = np.repeat(np.arange(len(words)), [len(own) for own in words])
+    offsets = np.concatenate([np.arange(len(own)) for own in words])
+    usual_bits = np.median([burst.count for burst in reading.bursts])
+    values, counts = np.unique(joined, return_counts=True)
+    for index in np.argsort(-counts, kind="stable")[:MOST_WORDS]:
+        word, count = int(values[index]), int(counts[index])
+        if count <= max(1, best_score) or not _is_beyond_chance(count, len(joined), size):
+            break
+        if _repeats(word, size):
             continue
-        places = [
-            (index, int(at))
-            for index, own in enumerate(words)
-            for at in np.flatnonzero(own == word)
-        ]
+        at = np.flatnonzero(joined == word)
+        places = list(zip(owners[at].tolist(), offsets[at].tolist(), strict=True))
         first = dict(reversed(places))
         gaps = [b[1] - a[1] for a, b in itertools.pairwise(places) if a[0] == b[0]]
-        is_irregular = gaps and np.percentile(gaps, 20) < max(
-            LEAST_PERIOD_BITS, np.percentile(gaps, 80) / 4
+        is_irregular = gaps and (
+            _quantile(gaps, 0.2) < max(LEAST_PERIOD_BITS, _quantile(gaps, 0.8) / 4)
+            or (len(first) > 2 and max(gaps) * (count / len(first) + 1) < 0.7 * usual_bits)
         )
         if is_irregular or len(first) > 1 and len(first) >= 0.6 * len(places):
             places = sorted(first.items())  # one frame a burst, whatever its data holds
-        score = len(places) - float(np.median(list(first.values()))) * max(1e-4, len(places) * 2e-3)
+        score = len(places) - _quantile(list(first.values()), 0.5) * max(1e-4, len(places) * 2e-3)
         if score > best_score:
             best, best_score = places, score
     return best if len(best) >= max(2, 0.5 * len(reading.bursts)) else []
+
+
+def _quantile(values: list[int], share: float) -> int:
+    return sorted(values)[round(share * (len(values) - 1))]
 
 
 def _repeats(word: int, size: int) -> bool:

@@ -18,6 +18,7 @@ MOST_FAR_SAMPLES = 48 * CHUNK  # for tones beyond a station, whose tags are fast
 STATION_HZ, LEAST_FM_RATE = 130e3, 150e3  # to each side of its middle
 CONSTANT_POWER = 3.9  # its upper quartile over its lower. Noise gives 4.8
 LINE_HZ, LINE_SHARE, NARROW_HZ = 250, 0.5, 4e3
+SPUR_SHARE = 0.1  # of all the power
 TRACKING_RATE, TRACKING_SECONDS = 2e3, 0.08
 # The ripple is removed anew for each of these chip rates, and each serves those around it.
 FM_CHIP_RATES, FM_REACH = (150, 2000, 15e3), 4
@@ -81,8 +82,10 @@ def find_carriers(capture: Capture, spectrum: Spectrum) -> list[Carrier]:
     if line > LINE_SHARE * near and line > 30 * floor:
         around = slice(max(0, peak - int(LINE_HZ / bin_hz) - 3), peak + int(LINE_HZ / bin_hz) + 4)
         steady = Carrier("steady", float(hertz[around][np.argmax(excess[around])]))
+        if line < SPUR_SHARE * excess.sum() and (station := _station(capture, hertz, excess)):
+            return [station, steady]
         return [steady] if line > 0.9 * excess.sum() else [steady, Carrier("none")]
-    if capture.rate >= LEAST_FM_RATE and (station := _station(capture, hertz, excess)):
+    if station := _station(capture, hertz, excess):
         return [station]
     is_flat = np.percentile(coarse, 90) < 10 * np.percentile(coarse, 35)
     return [Carrier("noise"), Carrier("none")] if is_flat else [Carrier("none")]
@@ -96,6 +99,8 @@ def _strongest(power: Array, bins: float) -> tuple[int, float]:
 
 def _station(capture: Capture, hertz: Array, excess: Array) -> Carrier | None:
     """A station is always there, with a constant amplitude, and is wider than a line."""
+    if capture.rate < LEAST_FM_RATE:
+        return None
     bin_hz = hertz[1] - hertz[0]
     middle = hertz[_strongest(median_filter(excess, 5), 1.2 * STATION_HZ / bin_hz)[0]]
     for _ in range(2):

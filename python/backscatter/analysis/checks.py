@@ -234,8 +234,14 @@ def _verified(frames: Frames, check: FoundCheck) -> FoundCheck:
     rows = range(len(data))
     if frames.is_one_length:
         tried = [frames.usual_length + slack for slack in END_SLACK]
-        end = max(tried, key=lambda end: sum(bool(end_among(row, [end])) for row in rows[:10]))
-        ends, chance_bits = [end_among(row, [end]) for row in rows], float(check.width)
+        likely = sorted(
+            tried, key=lambda end: -sum(bool(end_among(row, [end])) for row in rows[:8])
+        )
+        # Half of the frames also pass without their last bit.
+        ends = max(
+            ([end_among(row, [end]) for row in rows] for end in likely[:3]), key=np.count_nonzero
+        )
+        chance_bits = float(check.width)
     else:
         near = [
             [

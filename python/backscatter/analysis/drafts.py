@@ -10,8 +10,9 @@ from typing import Any
 
 from ..links.interface import Profile
 from ..profiles import profile_from
+from .candidates import Candidate
 from .signals import Signal
-from .structure import Structure, find_structures
+from .structure import Structure
 
 LEAST_TOLERANCE, WIDEST_TOLERANCE = 0.01, 0.25
 
@@ -80,9 +81,12 @@ class Draft:
         return profile_from(self.text(), Path("draft.yaml"))
 
 
-def drafts_for(signal: Signal) -> Iterator[Draft]:
+def drafts_for(candidate: Candidate) -> Iterator[Draft]:
     """The likeliest first."""
-    for structure in find_structures(signal.keying):
+    signal = candidate.signal
+    for structure in candidate.structures:
+        if signal.keying.is_faint and not structure.check:
+            continue
         yield (draft := Draft.of(signal, structure))
         if signal.carrier.kind == "none" and not signal.modulation:  # or a copy of a TV channel
             yield replace(draft, settings=draft.settings | {"carrier": "noise"})

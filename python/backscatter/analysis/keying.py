@@ -1,211 +1,67 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finding chips in a wave: their rate, the bursts that hold them, and their values."""
-
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+"""Cutting a wave into chips at each rate that it may hold, and keeping what looks like a tag."""
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.signal import lfilter
 
-from .waves import Array, Wave, main_axis, run_lengths, smooth, stretches
+from .activity import edge_energy, is_active
+from .chips import SURE_QUALITY, Burst, Keying
+from .clock_lines import find_clock_lines
+from .waves import Array, Wave, smooth, stretches
 
-MOST_SAMPLES = 1 << 17  # at each rate, so about 25,000 chips
 MOST_CHIPS, MOST_BURSTS = 12_000, 40
-LEAST_BURST_CHIPS, LEAST_CHIPS, MARGIN_CHIPS = 20, 60, 10
-LEAST_SAMPLES = 4 * LEAST_CHIPS
-CLEAR_LINE = 5.0  # standard deviations
+LEAST_BURST_CHIPS, LEAST_CHIPS, LEAST_FAINT_CHIPS, MARGIN_CHIPS = 20, 60, 400, 10
 CLOCK_SPREAD = 0.045  # from burst to burst
-# Half the swing over the noise, squared. Sliced noise gives under 2, and up to 3 if it is smooth.
-LEAST_QUALITY = 4.2
+LOOSE_CLOCK_CHIPS, CLOCK_CHIPS, STIFF_CLOCK_CHIPS = 10, 40, 200  # over which its phase is averaged
+LEAST_QUALITY, CLEAR_QUALITY = 2.5, 12
 TONE_BINS = 18
 LEAST_EDGE_SHARE = 0.12
-LONGEST_HUM_CHIPS, LONG_RUN_GAP_CHIPS = 24, 28
+LONG_RUN_GAP_CHIPS = 28
+RESTORED_CHIPS = 6  # for so long a chip's level is held, where AC coupling has let it go
 
 
-@dataclass(frozen=True)
-class Burst:
-    chips: Array  # ±1, with their noise
-    times: Array  # of their middles
-    quality: float
-    swing: float
-    rest: float  # the chip that silence looks like; 0 if it lies between the two
-
-    @property
-    def rate(self) -> float:
-        return float((len(self.times) - 1) / (self.times[-1] - self.times[0]))
-
-
-@dataclass(frozen=True)
-class Keying:
-    bursts: list[Burst]
-    span: tuple[float, float]  # the time that was looked at
-
-    @cached_property
-    def chips(self) -> Array:
-        return np.concatenate([burst.chips for burst in self.bursts])
-
-    @cached_property
-    def times(self) -> Array:
-        return np.concatenate([burst.times for burst in self.bursts])
-
-    @cached_property
-    def runs(self) -> Array:
-        return np.concatenate([run_lengths(burst.chips) for burst in self.bursts])
-
-    @cached_property
-    def rate(self) -> float:
-        return self._mean([burst.rate for burst in self.bursts])
-
-    @cached_property
-    def quality(self) -> float:
-        return 1 / self._mean([1 / burst.quality for burst in self.bursts])
-
-    @property
-    def rate_spread(self) -> float:
-        return float(np.percentile([abs(burst.rate / self.rate - 1) for burst in self.bursts], 90))
-
-    @property
-    def duty(self) -> float:
-        return len(self.chips) / self.rate / (self.span[1] - self.span[0])
-
-    @cached_property
-    def is_plain_wave(self) -> bool:
-        """Whether it repeats so soon that it holds no data."""
-        if len(self.chips) < 40 * len(self.bursts) and np.mean(self.runs == 1) > 0.85:
-            return True  # two tones that beat
-        signs = np.sign(self.chips)
-        lags = range(1, min(LONGEST_HUM_CHIPS, len(signs) // 3) + 1)
-        return any(abs(np.mean(signs[lag:] * signs[:-lag])) > 0.93 for lag in lags)
-
-    def inverted(self) -> "Keying":
-        return replace(
-            self, bursts=[replace(each, chips=-each.chips, rest=-each.rest) for each in self.bursts]
-        )
-
-    def joined(self, other: "Keying") -> "Keying":
-        """With another view of the same chips, such as FSK's second tone. Each is silent in one."""
-        bursts = []
-        for burst in self.bursts:
-            near = (other.times > burst.times[0] - 12 / self.rate) & (
-                other.times < burst.times[-1] + 12 / self.rate
-            )
-            times, chips, half = other.times[near], other.chips[near], 0.5 / self.rate
-            before, after = times < burst.times[0] - half, times > burst.times[-1] + half
-            both = burst.chips
-            if near.any():
-                outer = np.r_[times[0] - 2 * half, times, times[-1] + 2 * half]
-                both = (both + np.interp(burst.times, outer, np.r_[1, chips, 1])) / 2
-            bursts.append(
-                replace(
-                    burst,
-                    chips=np.r_[chips[before], both, chips[after]],
-                    times=np.r_[times[before], burst.times, times[after]],
-                    rest=0,
-                )
-            )
-        return replace(self, bursts=bursts)
-
-    def _mean(self, values: list[float]) -> float:
-        return float(np.average(values, weights=[len(burst.chips) for burst in self.bursts]))
-
-
-def find_keyings(wave: Wave, rates: tuple[float, float], most_tries: int) -> list[Keying]:
-    """Those that are beyond doubt, the clearest first. Some may be one signal at other rates."""
-    lines = sorted(_clock_lines(wave, rates), key=lambda line: -line[0])
+def find_keyings(
+    wave: Wave, rates: tuple[float, float], most_tries: int, may_droop: bool = False
+) -> list[Keying]:
+    """The clearest first. Some may be one signal at other rates."""
     found: list[Keying] = []
     tried: list[tuple[float, bool]] = []
-    for _, rate, own, is_amplitude in lines:
-        is_new = all(abs(rate / other - 1) > 0.02 or kind != is_amplitude for other, kind in tried)
+    for line in sorted(find_clock_lines(wave, rates), key=lambda line: -line.clarity):
+        rate = line.rate
+        is_new = all(
+            abs(rate / other - 1) > 0.02 or kind != line.is_amplitude for other, kind in tried
+        )
         is_new &= all(
             abs(rate / each.rate - round(rate / each.rate)) > 0.02 or rate < 1.5 * each.rate
             for each in found
-            if each.quality > 3 * LEAST_QUALITY and not each.is_plain_wave and len(each.bursts) > 1
+            if each.quality > CLEAR_QUALITY and not each.is_plain_wave and len(each.bursts) > 1
         )
-        if is_new and len(tried) < most_tries:
-            tried.append((rate, is_amplitude))
-            if (keying := _slice(own, rate)) and _is_tag(keying):
-                found.append(keying)
+        if not is_new or len(tried) == most_tries:
+            continue
+        tried.append((rate, line.is_amplitude))
+        keying = _slice(line.wave, rate)
+        if may_droop and not (keying and keying.quality > CLEAR_QUALITY):
+            restored = _slice(_without_droop(line.wave, rate), rate)
+            if restored and restored.quality > CLEAR_QUALITY and _is_tag(restored):
+                keying = restored
+        if keying and _is_tag(keying):
+            found.append(keying.outside(line.excerpt))
     return sorted(found, key=lambda keying: -keying.quality)
 
 
-def _clock_lines(
-    wave: Wave, rates: tuple[float, float]
-) -> Iterator[tuple[float, float, Wave, bool]]:
-    """The energy of the edges has a line at the chip rate. Each octave is searched by itself."""
-    is_first = True
-    while len(wave.samples) >= LEAST_SAMPLES and wave.rate / 4 > rates[0]:
-        if wave.rate / 8 < rates[1]:
-            part = wave.busiest(MOST_SAMPLES)
-            for index, real in enumerate(_real_waves(part)):
-                for own in [real, real.doubled()] if is_first else [real]:
-                    for clarity, rate in _lines_in(own):
-                        if rates[0] <= rate <= rates[1]:
-                            yield clarity, rate, own, index == 0
-        wave, is_first = wave.halved(), False
-
-
-def _real_waves(wave: Wave) -> list[Wave]:
-    """Phase noise can outweigh a tag, so the amplitude is tried beside the main direction."""
-    if not np.iscomplexobj(wave.samples):
-        return [wave]
-    axis = main_axis(wave.samples[3:] - wave.samples[:-3])
-    return [
-        wave.holding((wave.samples * np.conj(each)).real)
-        for each in ([1, axis] if abs(axis.imag) > 0.25 else [1])
-    ]
-
-
-def _edge_energy(samples: Array, width: int) -> Array:
-    """At the start of each sample."""
-    sums = np.cumsum(np.pad(samples - samples.mean(), (width + 1, width), mode="edge"), dtype=float)
-    energy: Array = (
-        sums[2 * width : -1] - 2 * sums[width : -width - 1] + sums[: -2 * width - 1]
-    ) ** 2
-    return energy
-
-
-def _lines_in(wave: Wave) -> Iterator[tuple[float, float]]:
-    energy = _edge_energy(wave.samples, 2)
-    energy = np.minimum(energy, 2 * np.partition(energy, -20)[-20])  # against clicks
-    size = min(1024, 2 ** int(np.log2(len(energy) / 2)))
-    segments = np.lib.stride_tricks.sliding_window_view(energy, size)[:: size // 2]
-    segments = (segments - segments.mean(axis=1, keepdims=True)) * np.hanning(size)
-    powers = np.abs(fft.rfft(segments)) ** 2
-    power, weights = powers.sum(axis=0) + 1e-300, powers.sum(axis=1) + 1e-300
-    count = (weights / weights.max()).sum() ** 2 / ((weights / weights.max()) ** 2).sum()
-    clarity = (power / median_filter(power, size // 16 + 1) - 1) * np.sqrt(count)
-    # Where each frame has a clock of its own, the line is a low hill.
-    wide = (smooth(power, size / 128) / median_filter(power, size // 8 + 1) - 1) * np.sqrt(
-        count * size / 256
-    )
-    clarity = np.maximum(clarity, wide)
-    bins = np.arange(int(size / 8.3), int(size / 3.9) + 1)
-    peaks = bins[
-        (clarity == maximum_filter1d(clarity, size // 100 * 2 + 3))[bins]
-        & (clarity[bins] > CLEAR_LINE)
-    ]
-    for peak in peaks[np.argsort(-clarity[peaks])][:2]:
-        near = np.arange(peak - 1, peak + 2)
-        yield float(clarity[peak]), float(np.average(near, weights=power[near]) / size * wave.rate)
+def _without_droop(wave: Wave, rate: float) -> Wave:
+    kept = 1 - rate / wave.rate / RESTORED_CHIPS
+    return wave.holding(lfilter([1], [1, -kept], wave.samples - wave.samples.mean()))
 
 
 def _slice(wave: Wave, rate: float) -> Keying | None:
     chip = wave.rate / rate
     wave = wave.busiest(int(2 * MOST_CHIPS * chip))
-    activity = smooth(_edge_energy(wave.samples, round(chip)), 7 * chip)
-    low = np.percentile(activity, 8)
-    busy = activity[activity > 4 * low]
-    high = (
-        np.median(busy[busy > np.percentile(busy, 95) / 12])
-        if len(busy) > LEAST_CHIPS * chip / 2
-        else 0
-    )
-    is_on = activity > (low + 0.2 * (high - low) if high else -1)
+    is_on = is_active(wave.samples, chip)
     keying = _keying_in(wave, chip, stretches(is_on, 3 * chip))
     # In a code with long runs, a burst has pauses of its own.
-    if high and (not keying or np.sum(keying.runs > 4) > 0.015 * len(keying.runs)):
+    if not is_on.all() and (not keying or np.sum(keying.runs > 4) > 0.015 * len(keying.runs)):
         keying = _keying_in(wave, chip, stretches(is_on, LONG_RUN_GAP_CHIPS * chip)) or keying
     return keying
 
@@ -226,8 +82,8 @@ def _keying_in(wave: Wave, chip: float, spans: list[tuple[int, int]]) -> Keying 
     return Keying(bursts, (wave.start, wave.start + last / wave.rate))
 
 
-def _chip_edges(samples: Array, chip: float) -> Array:
-    line = _edge_energy(samples, max(1, round(chip / 2)))
+def _chip_edges(samples: Array, chip: float, averaged: float) -> Array:
+    line = edge_energy(samples, max(1, round(chip / 2)))
     line -= smooth(line, 4 * chip)
     size = fft.next_fast_len(4 * len(line))
     bins = np.arange(
@@ -237,19 +93,34 @@ def _chip_edges(samples: Array, chip: float) -> Array:
     places = np.arange(len(samples))
     turned = line * np.exp(-2j * np.pi * speed * places)
     phase = np.unwrap(
-        np.angle(smooth(turned.real, 40 * chip) + 1j * smooth(turned.imag, 40 * chip))
+        np.angle(smooth(turned.real, averaged * chip) + 1j * smooth(turned.imag, averaged * chip))
     )
     count = np.maximum.accumulate(speed * places + phase / (2 * np.pi))
     return np.interp(np.arange(np.ceil(count[0]), count[-1]), count, places)
 
 
 def _burst(wave: Wave, chip: float, first: int, end: int) -> Burst | None:
+    """In noise, a clock that follows the edges closely would slip. Firmware can need just that."""
+    burst = _cut(wave, chip, first, end, CLOCK_CHIPS)
+    if not burst or burst.quality > 3 * CLEAR_QUALITY:
+        return burst
+    is_noisy = burst.quality < 2 * SURE_QUALITY
+    other = _cut(wave, chip, first, end, STIFF_CLOCK_CHIPS if is_noisy else LOOSE_CLOCK_CHIPS)
+    return other if other and other.quality > (0.9 if is_noisy else 1.2) * burst.quality else burst
+
+
+def _cut(wave: Wave, chip: float, first: int, end: int, clock_chips: float) -> Burst | None:
     start = max(0, first - int(MARGIN_CHIPS * chip))
     samples = wave.samples[start : end + int(MARGIN_CHIPS * chip)].astype(float)
-    edges = _chip_edges(samples, chip)
+    edges = _chip_edges(samples, chip, clock_chips)
     sums = np.r_[0, np.cumsum(samples)]
     means = np.diff(np.interp(edges, np.arange(len(sums)), sums)) / np.diff(edges)
     inner = slice(*(np.searchsorted(edges, [first - start, end - start]) + np.array([3, -4])))
+    return burst_of(means, wave.start + (start + (edges[1:] + edges[:-1]) / 2) / wave.rate, inner)
+
+
+def burst_of(means: Array, times: Array, inner: slice) -> Burst | None:
+    """From the means over its chips, and some before and after. `inner` are surely its own."""
     if len(means[inner]) < LEAST_BURST_CHIPS - 8 or not means[inner].std():
         return None
     levels = (
@@ -259,7 +130,7 @@ def _burst(wave: Wave, chip: float, first: int, end: int) -> Burst | None:
     quality, swing, level = max(
         (_fit(means[inner], each) for each in levels), key=lambda fit: fit[0]
     )
-    if quality < LEAST_QUALITY * 0.8:
+    if quality < LEAST_QUALITY * 0.9:
         return None
     chips = (
         means - np.pad(level, (inner.start, len(means) - inner.start - len(level)), mode="edge")
@@ -267,7 +138,6 @@ def _burst(wave: Wave, chip: float, first: int, end: int) -> Burst | None:
     outer = np.r_[chips[: inner.start - 5][-8:], chips[inner.stop + 5 :][:8]]
     rest = float(np.clip(np.round(np.median(outer)), -1, 1)) if len(outer) > 3 else 0.0
     own = _trimmed(chips, inner, rest)
-    times = wave.start + (start + (edges[1:] + edges[:-1]) / 2) / wave.rate
     return Burst(chips[own], times[own], quality, swing, rest) if len(chips[own]) > 8 else None
 
 
@@ -276,6 +146,8 @@ def _fit(means: Array, level: Array) -> tuple[float, float, Array]:
         signs = np.where(means > level, 1, -1)
         swing = float(np.mean(np.abs(means - level)))
         level = smooth(means - swing * signs, 16)
+    if np.mean(signs[1:] != signs[:-1]) < LEAST_EDGE_SHARE / 4:
+        return 0, swing, level  # the level has only followed a drift
     noise = np.mean((np.abs(means - level) - swing) ** 2) / 0.9
     return float(swing**2 / max(noise, 1e-4 * swing**2, 1e-300)), swing, level
 
@@ -313,10 +185,9 @@ def _is_tag(keying: Keying) -> bool:
     if not keying.is_plain_wave and _is_a_few_tones(keying):
         return False
     if not keying.is_plain_wave:
-        # Few chips can look clean by chance, and a wave that is no square only at first sight.
-        return keying.quality > LEAST_QUALITY * (1 + 150 / len(keying.chips))
+        return not keying.is_faint or len(keying.chips) > LEAST_FAINT_CHIPS
     # Hum never stops, and a note of a programme holds neither its pitch nor its level.
     swings = [burst.swing for burst in keying.bursts]
     is_long = min(len(burst.chips) for burst in keying.bursts) > 100
     is_even = keying.rate_spread < 0.005 and max(swings) < 1.5 * min(swings)
-    return len(swings) > 1 and is_long and is_even and keying.duty < 0.8
+    return len(swings) > 1 and is_long and is_even and keying.duty < 0.8 and not keying.is_faint

@@ -3,15 +3,15 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from .keying import Burst, Keying
+from .chips import Burst, Keying
 from .waves import Array
 
 PADDING_BITS = 16  # of silence after a burst, which can hide a frame's last bits
-FITTING = 0.93
+FITTING, MOST_ERRORS = 0.93, 0.18  # shares of the bits; the second is allowed for noise
 
 Decoder = Callable[
     [Array], tuple[Array, float]
@@ -109,9 +109,10 @@ def _read(burst: Burst, size: int, decode: Decoder) -> tuple[Bits, float]:
     return Bits(values, count, times), best[1]
 
 
+@lru_cache(maxsize=64)
 def named_codes(keying: Keying) -> list[str]:
     sample = sorted(keying.bursts, key=lambda burst: -burst.quality)[:9]
-    errors = 2 * np.exp(-keying.quality / 2)
+    errors = min(MOST_ERRORS, 2 * np.exp(-keying.quality / 2))
     fitting = [
         name
         for name, code in _CODES.items()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every keyed signal in a capture, once each."""
+"""Every keyed signal in a capture, and which of them are views of one tag."""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +7,8 @@ import numpy as np
 
 from .capture import Capture
 from .carrier import Carrier, lanes_of
-from .keying import Keying, find_keyings
+from .chips import Keying
+from .keying import find_keyings
 from .line_codes import named_codes
 from .subcarriers import find_tones
 
@@ -16,6 +17,7 @@ DAB_FRAME_SECONDS, DAB_DUTY = 0.096, 0.04
 RDS_HZ, RDS_CHIP_RATE = 57e3, 2375
 MILLER_ON_A_TONE = ("miller2", "miller4", "miller8")
 SAME_CHIPS, SAME_TIMES = 0.6, 0.6
+LEAST_COMPARED_CHIPS = 16
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,15 @@ class Signal:
     tones: tuple[float, ...] = ()
 
 
-def find_signals(capture: Capture, carrier: Carrier) -> list[Signal]:
+def find_signals(capture: Capture, carrier: Carrier) -> list[list[Signal]]:
+    """For each tag, the ways in which it shows. The clearest come first."""
     found: list[Signal] = []
+    may_droop = carrier.kind == "envelope"
     for lane in lanes_of(capture, carrier):
         if lane.chip_rates:
             found += [
                 Signal(carrier, each)
-                for each in find_keyings(lane.wave, lane.chip_rates, BASEBAND_TRIES)
+                for each in find_keyings(lane.wave, lane.chip_rates, BASEBAND_TRIES, may_droop)
             ]
         if lane.tones:
             found += [
@@ -41,27 +45,25 @@ def find_signals(capture: Capture, carrier: Carrier) -> list[Signal]:
             ]
         del lane  # before the next is made
     found = [each for each in _with_pairs(found) if not _is_the_stations_own(each)]
-    kept: list[Signal] = []
+    tags: list[list[Signal]] = []
     for signal in sorted(found, key=_rank, reverse=True):
-        if not any(_is_same_tag(signal, other) for other in kept):
-            kept.append(signal)
-    kept = [
-        each
-        for each in kept
-        if not any(_follows_bursts(each.keying, other.keying) for other in kept)
-    ]
-    return [_in_its_own_terms(each, found) for each in kept]
+        if views := next((each for each in tags if is_same_tag(signal, each[0])), None):
+            views.append(signal)
+        else:
+            tags.append([signal])
+    return [[_in_its_own_terms(view, found) for view in views] for views in tags]
 
 
-def _follows_bursts(slow: Keying, fast: Keying) -> bool:
+def follows_bursts(slow: Keying, fast: Keying) -> bool:
     """A tag's frames, seen from afar, are chips themselves."""
     if fast.rate < 4 * slow.rate:
         return False
-    counts = np.diff(
-        np.searchsorted(fast.times, [slow.times - 0.5 / slow.rate, slow.times + 0.5 / slow.rate]),
-        axis=0,
-    )[0]
-    return bool(counts.std() and abs(np.corrcoef(counts, slow.chips)[0, 1]) > 0.4)
+    inside = (slow.times > fast.span[0]) & (slow.times < fast.span[1])
+    edges = slow.times[inside] + np.array([[-0.5], [0.5]]) / slow.rate
+    counts, chips = np.diff(np.searchsorted(fast.times, edges), axis=0)[0], slow.chips[inside]
+    if len(chips) < LEAST_COMPARED_CHIPS or not (counts.std() and chips.std()):
+        return False
+    return bool(abs(np.corrcoef(counts, chips)[0, 1]) > max(0.4, 3.5 / len(chips) ** 0.5))
 
 
 def _rank(signal: Signal) -> float:
@@ -76,6 +78,7 @@ def _rank(signal: Signal) -> float:
     is_miller = not signal.modulation and any(
         name in MILLER_ON_A_TONE for name in named_codes(keying)
     )
+    weight *= 1e-4 if keying.is_faint and not is_miller else 1
     return float(
         keying.quality * min(1, 2 * keying.duty) ** 0.5 * weight * (100 if is_miller else 1)
     )
@@ -128,7 +131,7 @@ def _with_pairs(found: list[Signal]) -> list[Signal]:
     return found + pairs
 
 
-def _is_same_tag(signal: Signal, stronger: Signal) -> bool:
+def is_same_tag(signal: Signal, stronger: Signal) -> bool:
     one, other = signal.keying, stronger.keying
     share, likeness = _overlap(one, other)
     ratio = max(one.rate, other.rate) / min(one.rate, other.rate)

@@ -12,12 +12,12 @@ from ..framing.crc import NAMED_CRCS, Crc
 from ..framing.frames import StandardFrame
 from .alignment import Frames, align
 from .checks import WHITENINGS, FoundCheck, find_check, unwhitened
-from .keying import Keying
+from .chips import Keying
 from .line_codes import Reading, readings
 from .waves import Array
 
 USUAL_SYNC_BITS, MOST_SYNC_BITS, LEAST_PREAMBLE_BITS = 16, 32, 8
-LEAST_FRAME_BITS = 24
+LEAST_FRAME_BITS, FEW_BITS = 24, 600
 LENGTH_PLACES = 6  # bytes into the data
 
 
@@ -31,7 +31,7 @@ class Structure:
     check: str = ""  # in words
     doubts: tuple[str, ...] = ()
     remarks: dict[str, str] = field(default_factory=dict)  # on fields, by name
-    is_too_short: bool = False  # to be more than a pattern that comes again by chance
+    is_chance: bool = False  # too short, or too uneven, to be more than a pattern that comes again
 
 
 def find_structures(keying: Keying) -> list[Structure]:
@@ -40,12 +40,13 @@ def find_structures(keying: Keying) -> list[Structure]:
     rated = []
     for rank, reading in enumerate(ways):
         frames = None if keying.is_plain_wave else align(reading)
-        for is_inverted in (False, True)[: 1 + reading.has_polarity] if frames else ():
-            assert frames
+        if not frames or (keying.is_faint and (frames.is_ragged or len(frames.bits) < 4)):
+            continue
+        for is_inverted in (False, True)[: 1 + reading.has_polarity]:
             merit, structure = _structure(
                 reading, frames.inverted() if is_inverted else frames, is_inverted, ways
             )
-            if structure.is_too_short:
+            if structure.is_chance:
                 continue
             rated.append((merit - rank / 100 - is_inverted / 10, structure))
             if merit >= 100:
@@ -56,7 +57,10 @@ def find_structures(keying: Keying) -> list[Structure]:
 
 def _stream(reading: Reading, ways: list[Reading]) -> Structure:
     code = "nrz" if reading.line_code == "uart" else reading.line_code
-    return Structure(code, reading.chips_per_bit, "stream", doubts=_doubts(reading, ways))
+    doubts = _doubts(reading, ways)
+    if code.startswith("nrz") and sum(burst.count for burst in reading.bursts) < FEW_BITS:
+        doubts += ("these few bits could be the bursts of a faster tag that is too weak to read",)
+    return Structure(code, reading.chips_per_bit, "stream", doubts=doubts)
 
 
 def _doubts(reading: Reading, ways: list[Reading]) -> tuple[str, ...]:
@@ -110,7 +114,7 @@ def _structure(
     sync_start = max(
         start - MOST_SYNC_BITS, min(preamble - (preamble - start) % 8, start - USUAL_SYNC_BITS), 0
     )
-    if reading.line_code == "uart":
+    if reading.line_code == "uart" and start >= 8:
         sync_start += (start - sync_start) % 8
     frame: dict[str, Any] = (
         {"preamble": _text(head[:sync_start])}
@@ -134,14 +138,17 @@ def _structure(
         doubts += (
             "the frames differ in length, but no field says so; the draft reads the shortest",
         )
-    is_too_short = not is_usable and int(ends.max()) - sync_start < LEAST_FRAME_BITS
+    is_chance = not is_usable and (
+        int(ends.max()) - sync_start < LEAST_FRAME_BITS
+        or (frames.touch and not counter and frames.is_ragged)
+    )
     is_alternating = (
         preamble >= LEAST_PREAMBLE_BITS and head[preamble // 2] != head[preamble // 2 - 1]
     )
     merit = 5 * bool(counter) + 2 * is_alternating + (size % 8 == 0) / 2
     if check and is_usable:
         merit = 50 if check.is_derived else 80 + 10 * check.plausibility + 15 * (check.width >= 16)
-    return merit, Structure(*code, frame, frames, is_inverted, words, doubts, remarks, is_too_short)
+    return merit, Structure(*code, frame, frames, is_inverted, words, doubts, remarks, is_chance)
 
 
 def _preamble_bits(head: Array) -> int:
@@ -164,13 +171,13 @@ def _closing_bits(reading: Reading, frames: Frames) -> int:
 
 def _data_start(frames: Frames, preamble: int, end: int) -> int:
     """Constant bytes after the sync word are left in the data, where none can be lost."""
-    last = min(frames.common, end - 8)
+    last = max(4, min(frames.common, end - 8))
     whole = [start for start in range(max(6, last - 200), last + 1) if (end - start) % 8 == 0]
     start = next(
         (each for each in whole if each >= preamble + USUAL_SYNC_BITS - 4),
         whole[-1] if whole else last,
     )
-    return start if start >= min(last, USUAL_SYNC_BITS - 4) else max(4, last)
+    return start if start >= min(last, USUAL_SYNC_BITS - 4) else last
 
 
 @dataclass(frozen=True)

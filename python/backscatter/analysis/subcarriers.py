@@ -2,14 +2,17 @@
 """Finding keyed tones: the humps in a spectrum, and what each does in time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, percentile_filter
 
 from .carrier import Lane, band_of
-from .keying import MOST_SAMPLES, Keying, find_keyings
+from .chips import Keying
+from .clock_lines import MOST_SAMPLES
+from .excerpts import Excerpt
+from .keying import CLEAR_QUALITY, MARGIN_CHIPS, burst_of, find_keyings
 from .waves import Array, Wave, smooth
 
 MOST_BANDS, LEAST_CELL_BINS, LEAST_CELLS = 10, 32, 16
@@ -19,7 +22,6 @@ LOG_DEVIATION = 0.55  # of the mean power of four bins of noise
 BAND_CELLS, BAND_ROOM = 1.4, 2.5
 LEAST_CYCLES_PER_CHIP = 1.4
 MOST_BAND_SAMPLES = 1 << 21
-CLEAR_QUALITY = 12
 LEAST_FLATNESS = 6
 PHASE_WEIGHT = 0.4  # a tone that is keyed on and off shows in the phase too, but without its sign
 OFF_SHARE, LEAST_SHIFT_CHIP_RATES = 0.55, 0.3
@@ -51,12 +53,13 @@ def find_tones(lane: Lane) -> Iterator[KeyedTone]:
                 band.samples
                 + lower * np.exp(1j * np.angle(np.vdot(lower, band.samples))).astype(np.complex64)
             )
-        band = band.busiest(2 * MOST_SAMPLES, by_change=False)
-        tone = _keyed_tone(band, round(centre / spectrum.rate * size) * spectrum.rate / size, width)
+        excerpt = Excerpt.of(band, 2 * MOST_SAMPLES, by_change=False)
+        on_bin = round(centre / spectrum.rate * size) * spectrum.rate / size
+        tone = _keyed_tone(excerpt.wave, on_bin, width)
         if tone and (
             lane.is_one_sided or min(tone.tones) > LEAST_CYCLES_PER_CHIP * tone.keying.rate
         ):
-            yield tone
+            yield replace(tone, keying=tone.keying.outside(excerpt))
 
 
 def _spectrum_of(wave: Wave, is_spent: bool = False) -> Wave:
@@ -136,14 +139,36 @@ def _keyed_tone(band: Wave, centre: float, width: float) -> KeyedTone | None:
     _, keying = max(found, key=lambda each: each[0] * min(1, 1.5 * len(each[1].chips) / most))
     (low, zero), (high, one) = (_tone_in(band, keying, sign) for sign in (-1, 1))
     if min(low, high) < OFF_SHARE * max(low, high):
-        return KeyedTone(
-            keying if high > low else keying.inverted(),
-            "ook",
-            (centre + (one if high > low else zero),),
-        )
+        own = one if high > low else zero
+        keying = _matched(band, keying if high > low else keying.inverted(), {own: 1})
+        return KeyedTone(keying, "ook", (centre + own,))
     if abs(one - zero) > LEAST_SHIFT_CHIP_RATES * keying.rate:
+        keying = _matched(band, keying, {zero: -1, one: 1})
         return KeyedTone(keying, "fsk", (centre + zero, centre + one))
     return KeyedTone(keying, "bpsk", (centre + hertz,))
+
+
+def _matched(band: Wave, keying: Keying, signs: dict[float, int]) -> Keying:
+    """Now that the tones and the chips' edges are known, far less noise need be let in."""
+    if keying.quality > CLEAR_QUALITY:
+        return keying
+    places = np.arange(len(band.samples) + 1)
+    sums = {
+        tone: np.r_[0, np.cumsum(band.samples * np.exp(-2j * np.pi * tone * band.times))]
+        for tone in signs
+    }
+    bursts = []
+    for burst in keying.bursts:
+        margin = np.arange(1, MARGIN_CHIPS + 1) / burst.rate
+        times = np.r_[burst.times[0] - margin[::-1], burst.times, burst.times[-1] + margin]
+        edges = (np.r_[times, times[-1] + margin[0]] - margin[0] / 2 - band.start) * band.rate
+        means = sum(
+            sign * np.abs(np.diff(np.interp(edges, places, sums[tone])))
+            for tone, sign in signs.items()
+        )
+        inner = slice(MARGIN_CHIPS + 3, MARGIN_CHIPS + len(burst.times) - 3)
+        bursts.append(burst_of(np.asarray(means), times, inner) or burst)
+    return max(keying, replace(keying, bursts=bursts), key=lambda each: each.quality)
 
 
 def _phase_wave(band: Wave) -> tuple[Array, float]:

@@ -4,7 +4,8 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +13,13 @@ from ..errors import InputError
 from ..framing.packet import Packet
 from ..links.chip_settings import ChipSettings
 from ..links.interface import Profile
-from ..profiles import built_in_names, load_profile
+from .built_ins import BuiltIn, built_ins_for
+from .candidates import Candidate, choose_candidates
 from .capture import Capture
 from .carrier import Carrier, Spectrum, find_carriers
 from .drafts import Draft, drafts_for
 from .signals import Signal, find_signals
 
-MOST_TAGS = 8
 HEARD, HEARD_WITH_CHECK, HEARD_BY_BUILT_IN = 0.6, 0.15, 0.85  # shares of a signal
 # Each built-in profile is tried on so many samples, whatever was found.
 BLIND_SAMPLES, BLIND_CHIP_SAMPLES = 1 << 22, 1 << 20
@@ -30,7 +31,7 @@ class Tag:
     packets: list[Packet]
     signal: Signal | None = None
     draft: Draft | None = None  # None for a built-in profile
-    changes: tuple[tuple[str, object], ...] = ()  # to that
+    changes: dict[str, Any] = field(default_factory=dict)  # to that
 
     @property
     def snr_db(self) -> float | None:
@@ -60,29 +61,30 @@ class Analysis:
     spectrum: Spectrum
     carrier: Carrier
     tags: list[Tag]  # the strongest first
+    unread: Signal | None = None  # without a tag: frames that no profile could be made to read
 
 
 def analyse_capture(capture: Capture) -> Analysis:
     spectrum = Spectrum.of(capture.samples, capture.rate)
     carriers = find_carriers(capture, spectrum)
-    carrier, tags = carriers[0], list[Tag]()
+    carrier, tags, framed = carriers[0], list[Tag](), list[Signal]()
     with ThreadPoolExecutor(1) as pool:  # the receivers need no lock of Python's
         blind = pool.submit(lambda: list(_recognised(capture, carriers[0], None, [])))
         for each in carriers:
-            signals = find_signals(capture, each)[:MOST_TAGS]
-            rates = [signal.keying.rate for signal in signals]
+            candidates = choose_candidates(find_signals(capture, each))
+            rates = [candidate.signal.keying.rate for candidate in candidates]
+            framed += [one.signal for one in candidates if one.has_frames]
             known = blind.result()
             known += list(_recognised(capture, each, rates, known))
-            own = [tag for signal in signals if (tag := _tag_of(capture, signal, known))]
+            own = [tag for one in candidates if (tag := _tag_of(capture, one, known))]
             own += [tag for tag in known if all(other.profile is not tag.profile for other in own)]
             if own and (not tags or _merit(own) > _merit(tags)):
                 carrier, tags = each, own
             if any(tag.profile.frame.has_check for tag in tags):
                 break
     distinct = {id(tag.profile): tag for tag in sorted(tags, key=lambda tag: bool(tag.signal))}
-    return Analysis(
-        capture, spectrum, carrier, sorted(distinct.values(), key=lambda tag: -_strength(tag))
-    )
+    tags = sorted(distinct.values(), key=lambda tag: -_strength(tag))
+    return Analysis(capture, spectrum, carrier, tags, framed[0] if framed and not tags else None)
 
 
 def _merit(tags: list[Tag]) -> tuple[bool, bool, float]:
@@ -98,23 +100,6 @@ def _strength(tag: Tag) -> float:
     return float((tag.snr_db or 0) + 10 * np.log10(bit_rate))
 
 
-def _placed(name: str, carrier: Carrier) -> tuple[Profile, tuple[tuple[str, object], ...]]:
-    profile = load_profile(name)
-    changes: dict[str, object] = {}
-    if carrier.kind in ("fm", "steady") and "offset" in profile.settings.fields():
-        changes = {"offset": round(carrier.offset)} if abs(carrier.offset) > 5e3 else {}
-        if (
-            profile.link.name == "ook"
-            and getattr(profile.settings, "carrier", None) != carrier.kind
-        ):
-            changes["carrier"] = carrier.kind
-    return profile.changed(changes), tuple(changes.items())
-
-
-def _could_be(settings: ChipSettings, chip_rate: float) -> bool:
-    return abs(chip_rate / settings.chip_rate - 1) < 1.2 * settings.clock_tolerance
-
-
 def _recognised(
     capture: Capture, carrier: Carrier, rates: list[float] | None, known: list[Tag]
 ) -> Iterator[Tag]:
@@ -122,34 +107,20 @@ def _recognised(
 
     Each is tried on the start of the capture; or with `rates`, on all of it if it has one of them.
     """
-    links = set()
-    for name in sorted(set(built_in_names()) - {tag.profile.name for tag in known}):
+    names, links = {tag.profile.name for tag in known}, set()
+    for each in built_ins_for(carrier):
+        profile, has_chips = each.profile, isinstance(each.profile.settings, ChipSettings)
+        if not each.is_checked or profile.name in names or profile.link.name in links:
+            continue
+        if rates is None and capture.is_iq and getattr(profile.settings, "near_field", False):
+            continue  # these are mostly recorded as envelopes, and cost much on a strong tone
+        if rates is not None and not any(map(each.could_send, rates)):
+            continue
+        start = capture.first(BLIND_CHIP_SAMPLES if has_chips else BLIND_SAMPLES)
         with suppress(InputError):
-            profile, changes = _placed(name, carrier)
-            settings = profile.settings
-            start = capture.first(
-                BLIND_CHIP_SAMPLES if isinstance(settings, ChipSettings) else BLIND_SAMPLES
-            )
-            if rates is None and capture.is_iq and getattr(settings, "near_field", False):
-                continue  # these are mostly recorded as envelopes, and cost much on a strong tone
-            if rates is not None:
-                if not (
-                    isinstance(settings, ChipSettings)
-                    and any(_could_be(settings, rate) for rate in rates)
-                ):
-                    continue
-                start = capture
-            is_checked = profile.link.has_own_frame or profile.frame.has_check
-            suits = profile.link.name != "fm" or carrier.kind in ("fm", "envelope")
-            suits &= name not in ("tv-ambient", "ucode") or carrier.kind != "fm"
-            if (
-                is_checked
-                and suits
-                and profile.link.name not in links
-                and any(each["crc_ok"] for each in start.packets(profile))
-            ):
+            if any(packet["crc_ok"] for packet in (capture if rates else start).packets(profile)):
                 links |= {profile.link.name} - {"ook"}
-                yield Tag(profile, capture.packets(profile), changes=changes)
+                yield Tag(profile, capture.packets(profile), changes=each.changes)
 
 
 def _share_heard(tag: Tag, signal: Signal) -> float:
@@ -172,13 +143,14 @@ def _explains(tag: Tag, signal: Signal) -> bool:
     return _share_heard(tag, signal) > (0.1 if is_its_own else 0.4)
 
 
-def _tag_of(capture: Capture, signal: Signal, known: list[Tag]) -> Tag | None:
+def _tag_of(capture: Capture, candidate: Candidate, known: list[Tag]) -> Tag | None:
+    signal = candidate.signal
     for tag in known:
         if _explains(tag, signal):
             is_alike = abs(signal.keying.rate / (tag.chip_rate or 1) - 1) < 0.03
             return replace(tag, signal=signal if is_alike else None)
     tried: list[tuple[float, Tag]] = []
-    for draft in drafts_for(signal):
+    for draft in drafts_for(candidate):
         with suppress(InputError):
             profile = draft.profile()
             drafted = Tag(profile, capture.packets(profile), signal, draft)
@@ -194,26 +166,19 @@ def _tag_of(capture: Capture, signal: Signal, known: list[Tag]) -> Tag | None:
 
 def _unchecked_built_in(capture: Capture, signal: Signal, drafted: Tag) -> Tag | None:
     """Without a check, its packets must account for nearly all of the signal."""
-    for name in () if drafted.profile.frame.has_check else built_in_names():
+    for each in () if drafted.profile.frame.has_check else built_ins_for(signal.carrier):
+        tones = getattr(each.profile.settings, "tones", ())
+        if each.is_checked or len(tones) != len(signal.tones):
+            continue
+        if not each.could_send(signal.keying.rate):
+            continue
         with suppress(InputError):
-            profile, changes = _placed(name, signal.carrier)
-            settings, tones = profile.settings, getattr(profile.settings, "tones", ())
-            if (
-                not isinstance(settings, ChipSettings)
-                or profile.frame.has_check
-                or len(tones) != len(signal.tones)
-            ):
-                continue
-            if not _could_be(settings, signal.keying.rate):
-                continue
+            own = each
             if tones and signal.carrier.kind == "none":
-                changes = (("offset", round(min(signal.tones) - min(tones))),)
-            tag = Tag(
-                profile := profile.changed(dict(changes)),
-                capture.packets(profile),
-                signal,
-                changes=changes,
-            )
+                own = BuiltIn.of(
+                    each.profile.name, {"offset": round(min(signal.tones) - min(tones))}
+                )
+            tag = Tag(own.profile, capture.packets(own.profile), signal, changes=own.changes)
             if _share_heard(tag, signal) > HEARD_BY_BUILT_IN:
                 return tag
     return None

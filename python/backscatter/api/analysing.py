@@ -37,6 +37,7 @@ def analyse(
     """
     # Imported here, to keep SciPy out of the package's import.
     from ..analysis import wording
+    from ..analysis.differences import differences
     from ..pipeline.analysing import run_analysis
 
     given = InputOptions(
@@ -61,14 +62,11 @@ def analyse(
         if more:
             raise InputError("an analysis takes one input")
         found = run_analysis(name, examine_input(name, given), given, report)
-        differences = (
-            {"differences": [each.strip() for each in wording.differences(compared, found)]}
-            if compared
-            else {}
-        )
+        lines = [each.strip() for each in differences(compared, found)] if compared else None
     for line in report.lines:
         warnings.warn(in_python_terms(line), InputWarning, stacklevel=2)
-    return [wording.record_of(tag, found.carrier) | differences for tag in found.tags]
+    further = {} if lines is None else {"differences": lines}
+    return [wording.record_of(tag, found.carrier) | further for tag in found.tags]
 
 
 class _Warnings(WarningsOnly):

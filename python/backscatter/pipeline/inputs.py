@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..links.interface import Profile, Surroundings
 from ..measure.inspection import Spectrum, read_all
 from ..sources import Recording, Source, is_radio, open_recording, radio_source, recording_source
+from ..sources.radios.radio_source import radio_meant
 from .report import Report
 
 Input = str | NDArray[Any]  # the name of a file or a radio, or the samples themselves
@@ -77,6 +78,8 @@ def examine_input(
     if isinstance(name, str) and is_radio(name):
         given.refuse(_FILE_ONLY, "is for recordings, not for a radio")
         return None
+    if isinstance(name, str) and not os.path.lexists(name) and (meant := radio_meant(name)):
+        raise InputError(f"{name}: there is no such file; that radio is named {meant}")
     given.refuse(_RADIO_ONLY, "is for a radio, not for a recording")
     return given.open_recording(name, expects_audio)
 

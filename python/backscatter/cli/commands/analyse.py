@@ -46,6 +46,7 @@ def analyse(
     """
     # Imported here, to keep SciPy and matplotlib out of every other command.
     from ...analysis import wording
+    from ...analysis.differences import differences
     from ...pipeline.analysing import run_analysis
 
     if len(names) > 2:
@@ -71,7 +72,7 @@ def analyse(
     found = run_analysis(name, recording, given, ConsoleReport())
     lines = [
         *wording.sentences(found),
-        *(line for each in profiles for line in wording.differences(each, found)),
+        *(line for each in profiles for line in differences(each, found)),
     ]
     for line in lines:
         say(line) if as_json else click.echo(printable(line))

@@ -63,7 +63,7 @@ def budget(
     as_json: bool,
     force: bool,
 ) -> None:
-    """Calculate a link's likely range, what limits it, and its bound in free space.
+    """Calculate a link's likely range, and what limits it.
 
     It is for an office and the cheapest radio that fits, unless you --set site= and radio=.
     `list PROFILE` shows their choices, and all else that is assumed.

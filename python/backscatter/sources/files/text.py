@@ -15,6 +15,7 @@ from ...errors import InputError, quote
 from ...text_files import UNDECODABLE, encoding_of
 from .columns import hold_columns
 from .container import Container, Description
+from .text_columns import without_text_columns
 from .text_dialect import MAX_COLUMNS, Dialect, Layout, layout_of
 from .variables import hold_variables
 
@@ -93,6 +94,8 @@ def _read_table(
     if len(start) == HEAD_BYTES:  # then the last line is cut
         lines[-1] = re.sub(r"[^\s,;]*$", "", lines[-1]) if len(lines[-1]) > 1000 else ""
     layout = layout_of(lines, is_iq)
+    if layout is None and (plain := without_text_columns(file, lines)):
+        return _read_table(plain, is_iq)
     if layout is None:
         first = next(filter(str.strip, lines), "")
         raise InputError(f"this is text, but no table of numbers; it begins {quote(first)}")

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block that runs a radio."""
 
+import re
 import socket
 import weakref
 from collections.abc import Callable, Iterator, Sequence
@@ -30,10 +31,22 @@ DRIVERS: dict[str, Callable[[str, Request], Radio]] = {
 }
 DEFAULT_TIMEOUT_SECONDS = 5.0
 SETTLING_SECONDS = 0.25
+_EVERYDAY_NAMES = {
+    "rtl": "rtlsdr",
+    **dict.fromkeys(("usrp", "uhd"), "uhd"),
+    "pluto": "soapy:driver=plutosdr",
+    **{name: f"soapy:driver={name}" for name in ("hackrf", "airspy", "bladerf", "lime", "sdrplay")},
+}
 
 
 def is_radio(name: str) -> bool:
     return name.partition(":")[0] in DRIVERS
+
+
+def radio_meant(name: str) -> str | None:
+    """For a radio's everyday name, the one that its driver goes by."""
+    plain = re.sub(r"[-_ ]", "", name.lower())
+    return _EVERYDAY_NAMES.get(plain) or _EVERYDAY_NAMES.get(plain.removesuffix("sdr"))
 
 
 class radio_source(Source):

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Of all the signals in a capture, those that are worth a draft: one for each tag."""
+
+from dataclasses import dataclass
+
+from .keying import CLEAR_QUALITY
+from .signals import Signal, follows_bursts, is_same_tag
+from .structure import Structure, find_structures
+
+MOST_TAGS, MOST_VIEWS, MOST_ALIKE = 8, 6, 2
+
+
+@dataclass(frozen=True)
+class Candidate:
+    signal: Signal
+    structures: list[Structure]  # the likeliest first
+
+    @property
+    def has_check(self) -> bool:
+        return bool(self.structures[0].check)
+
+    @property
+    def has_frames(self) -> bool:
+        return self.structures[0].frames is not None
+
+    @property
+    def plausibility(self) -> tuple[bool, bool, bool]:
+        """An envelope's edges ring, and so its chips also show as tones."""
+        signal, code = self.signal, self.structures[0].line_code
+        is_coded = signal.carrier.kind == "envelope" and not (signal.modulation or "nrz" in code)
+        return not signal.keying.is_faint, self.has_frames, is_coded
+
+    @property
+    def is_real(self) -> bool:
+        """Noise can pass for faint chips, but they have nothing in common."""
+        return not self.signal.keying.is_faint or self.has_frames
+
+
+def choose_candidates(tags: list[list[Signal]]) -> list[Candidate]:
+    """A check that holds outweighs all else, and a faint signal needs one."""
+    found = [each for views in tags[: MOST_TAGS + 4] if (each := _best_of(views)).is_real]
+    kept: list[Candidate] = []
+    for each in sorted(found, key=lambda each: not each.has_check):
+        keying = each.signal.keying
+        is_alias = any(other.has_check and is_same_tag(each.signal, other.signal) for other in kept)
+        is_alias |= not each.has_check and any(
+            follows_bursts(keying, other.signal.keying) for other in found
+        )
+        if not is_alias:
+            kept.append(each)
+    return kept[:MOST_TAGS]
+
+
+def _best_of(views: list[Signal]) -> Candidate:
+    tried: list[Candidate] = []
+    for view in views:
+        alike = sum(
+            each.signal.modulation == view.modulation
+            and abs(each.signal.keying.rate / view.keying.rate - 1) < 0.03
+            for each in tried
+        )
+        # What a clear view's frames do not show, a much poorer view's will not.
+        clearest = max((each.signal.keying.quality for each in tried if each.has_frames), default=0)
+        is_poorer = clearest > CLEAR_QUALITY and view.keying.quality < CLEAR_QUALITY
+        if not is_poorer and alike < MOST_ALIKE and len(tried) < MOST_VIEWS:
+            tried.append(Candidate(view, find_structures(view.keying)))
+            if tried[-1].has_check:
+                return tried[-1]
+    # Frames that are seen from afar make clearer chips than their own.
+    tried = [
+        each
+        for each in tried
+        if not any(
+            other.has_frames and follows_bursts(each.signal.keying, other.signal.keying)
+            for other in tried
+        )
+    ]
+    return max(tried, key=lambda each: each.plausibility)
