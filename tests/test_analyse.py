@@ -6,8 +6,12 @@ import shlex
 
 import numpy as np
 import pytest
-from frames.by_hand import crc, lsb, manchester, msb, nrz, spread
+from frames.by_hand import crc, groups, lsb, manchester, msb, nrz, spread
 from gnuradio import backscatter
+from gnuradio.backscatter.analysis import tags
+from gnuradio.backscatter.analysis.chips import Burst, Keying
+from gnuradio.backscatter.analysis.structure import find_structures
+from scipy.signal import lfilter
 from unknown_tags import RATE, random_tag
 
 import signals
@@ -79,6 +83,113 @@ def test_what_no_check_decides_is_said():
     assert "could as well be fm0" in found["doubts"][0]
 
 
+def checked_frames(count, size=4):
+    bodies = [msb(np.random.default_rng(k).bytes(size)) for k in range(count)]
+    return [msb("aa2dd4") + body + crc(body, 8, 0x07) for body in bodies]
+
+
+def summary(found):
+    (tag,) = found
+    frame = tag["frame"]
+    return (
+        tag["settings"]["line_code"],
+        int(frame["sync"], 0) % 2**16,
+        frame.get("crc"),
+        tag["packets"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("line_code", "encode"),
+    [
+        ("manchester", manchester),  # half of its frames pass their CRC as FM0 too
+        ("1010,0101", lambda bits: spread(bits, "1010", "0101")),
+        (
+            "uart-8e1",
+            lambda bits: spread(
+                "".join(f"0{byte[::-1]}{byte.count('1') % 2}1" for byte in groups(bits, 8)),
+                "1",
+                "0",
+            ),
+        ),
+    ],
+)
+def test_line_codes_that_pass_for_others(line_code, encode):
+    found = backscatter.analyse(envelope(map(encode, checked_frames(20))), sample_rate=16e3)
+    assert summary(found) == (line_code, 0x2DD4, "crc8", 20)
+
+
+def test_a_tag_that_seldom_sends():
+    bursts = [(6, manchester(each), 1 / 2000) for each in checked_frames(9)]
+    switch, starts = signals.key([*bursts, (1, [], 0)], 10e3)
+    samples = 0.03 * signals.envelope(switch, 10e3, 2000, 14).astype(np.float32)
+    found = backscatter.analyse(samples, sample_rate=10e3)
+    assert summary(found) == ("manchester", 0x2DD4, "crc8", 9)
+    assert found[0]["start"] == pytest.approx(starts[0], abs=0.01)
+
+
+def test_a_short_sync_word_shows_by_its_place():
+    words = [
+        f"1011001{value:020b}1" for value in np.random.default_rng(0).integers(1 << 20, size=6)
+    ]
+    (found,) = backscatter.analyse(envelope(map(signals.fm0, words)), sample_rate=16e3)
+    assert (found["packets"], found["frame"]["sync"][:9]) == (6, "0b1011001")
+
+
+def test_chips_that_ac_coupling_has_made_spikes():
+    switch, _ = signals.key([(0.04, manchester(each), 1e-3) for each in checked_frames(10)], 16e3)
+    spikes = lfilter([1, -1], [1, -0.6], np.r_[switch, np.zeros(999)])
+    samples = (0.1 * spikes + 1e-3 * signals.noise(len(spikes)).real).astype(np.float32)
+    assert summary(backscatter.analyse(samples, sample_rate=16e3))[:3] == (
+        "manchester",
+        0x2DD4,
+        "crc8",
+    )
+
+
+def test_fsk_that_never_pauses_is_no_station():
+    bits = nrz("".join(checked_frames(15)))
+    switch, _ = signals.key([(0, bits, 1 / 4e3)], RATE)
+    samples = np.exp(2j * np.pi * np.cumsum(10e3 + 30e3 * switch) / RATE)
+    found = backscatter.analyse(
+        0.2 * samples + 0.02 * signals.noise(len(samples)), sample_rate=RATE
+    )
+    assert summary(found)[:3] == ("nrz", 0x2DD4, "crc8")
+
+
+def test_a_faint_tag():
+    given = {"line_code": "fm0", "carrier": "steady", "crc": "crc16-epc", "bytes": 4, "rate": 48e3}
+    tag = random_tag(3, frames=20, modulation=None, chip_rate=3900, **given)
+    (found,) = backscatter.analyse(tag.samples(0.5), sample_rate=tag.rate)
+    assert (found["frame"]["crc"], found["packets"] >= 18) == ("crc16-epc", True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_chips_give_a_structure(seed):
+    """Few, short and much alike, as where a slow alias of a tag's bursts is read."""
+    rng = np.random.default_rng(seed)
+    word = rng.choice([-1.0, 1.0], rng.integers(8, 30))
+    rows = [np.resize(word, rng.integers(5, 40)) for _ in range(rng.integers(3, 9))]
+    bursts = [Burst(row, 99 * k + np.arange(len(row)), 20, 1, 0) for k, row in enumerate(rows)]
+    *framed, last = find_structures(Keying(bursts, (0, 900)))
+    assert last.frame == "stream"
+    assert all(each.frame["sync"] and each.frame["fields"] for each in framed)
+
+
+def test_a_setting_of_a_built_in_profile_is_named():
+    profile = backscatter.load_profile("fm-overlay", bit_rate=100, deviation="60k")
+    (found,) = backscatter.analyse(shared("vectors/fm_overlay_3200_1920k.cs16"), profile=profile)
+    assert found["built_in"] == "fm-overlay"
+    assert found["differences"][1:] == [
+        "The tag is read with bit_rate=3200, and the profile says 100."
+    ]
+
+
+def test_a_radios_everyday_name_gets_its_cure():
+    with pytest.raises(backscatter.InputError, match="that radio is named soapy:driver=hackrf"):
+        backscatter.analyse("HackRF")
+
+
 def test_from_no_packets_to_a_profile_that_works(tmp_path, write_profile):
     random_tag(
         2,
@@ -123,8 +234,9 @@ def bare_carrier():
         lambda: signals.noise(300_000),
         lambda: np.zeros(5000, complex),
         lambda: signals.station(300_000, RATE, echoes=[(0.4, 5e-6)]),
+        lambda: signals.station(200_000, RATE, echoes=[(-0.8, 8e-6)]),
     ],
-    ids=["hum", "noise", "zeros", "station"],
+    ids=["hum", "noise", "zeros", "station", "deep echo"],
 )
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_no_tag(make):
@@ -150,3 +262,10 @@ def test_real_tags(name, rate, chip_rate, built_in):
     (found,) = backscatter.analyse(shared(f"recordings/tags/{name}"), sample_rate=rate)
     assert found["chip_rate_hz"] == pytest.approx(chip_rate, rel=0.005)
     assert (found["built_in"], found["packets"] >= 3) == (built_in, True)
+
+
+def test_a_real_tag_whose_clock_stumbles_is_found_without_its_profile(monkeypatch):
+    monkeypatch.setattr(tags, "built_ins_for", lambda _: [])
+    (found,) = backscatter.analyse(shared("recordings/tag_fm0_envelope_868M_50k.f32"))
+    assert found["chip_rate_hz"] == pytest.approx(17.85e3, rel=0.01)
+    assert (found["settings"]["line_code"], found["packets"]) == ("fm0", 29)

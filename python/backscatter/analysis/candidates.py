@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Of all the signals in a capture, those that are worth a draft: one for each tag."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from .keying import CLEAR_QUALITY
 from .signals import Signal, follows_bursts, is_same_tag
@@ -14,6 +15,14 @@ MOST_TAGS, MOST_VIEWS, MOST_ALIKE = 8, 6, 2
 class Candidate:
     signal: Signal
     structures: list[Structure]  # the likeliest first
+    untried: tuple[Signal, ...] = ()  # further views of the same tag
+
+    def and_fallbacks(self) -> Iterator["Candidate"]:
+        """A view can show the check, and yet be one that the receiver reads badly."""
+        yield self
+        for view in self.untried:
+            if (other := Candidate(view, find_structures(view.keying))).has_check:
+                yield other
 
     @property
     def has_check(self) -> bool:
@@ -53,19 +62,14 @@ def choose_candidates(tags: list[list[Signal]]) -> list[Candidate]:
 
 def _best_of(views: list[Signal]) -> Candidate:
     tried: list[Candidate] = []
-    for view in views:
-        alike = sum(
-            each.signal.modulation == view.modulation
-            and abs(each.signal.keying.rate / view.keying.rate - 1) < 0.03
-            for each in tried
-        )
+    views = _varied(views)
+    for index, view in enumerate(views):
         # What a clear view's frames do not show, a much poorer view's will not.
         clearest = max((each.signal.keying.quality for each in tried if each.has_frames), default=0)
-        is_poorer = clearest > CLEAR_QUALITY and view.keying.quality < CLEAR_QUALITY
-        if not is_poorer and alike < MOST_ALIKE and len(tried) < MOST_VIEWS:
+        if clearest < CLEAR_QUALITY or view.keying.quality > CLEAR_QUALITY:
             tried.append(Candidate(view, find_structures(view.keying)))
             if tried[-1].has_check:
-                return tried[-1]
+                return replace(tried[-1], untried=tuple(views[index + 1 :]))
     # Frames that are seen from afar make clearer chips than their own.
     tried = [
         each
@@ -76,3 +80,27 @@ def _best_of(views: list[Signal]) -> Candidate:
         )
     ]
     return max(tried, key=lambda each: each.plausibility)
+
+
+def _varied(views: list[Signal]) -> list[Signal]:
+    """A few of each kind. On a station, harmonics can be clearer than the tones themselves."""
+    chosen: list[Signal] = []
+    rest = list(views)
+    while rest and len(chosen) < MOST_VIEWS:
+        view = rest[0]
+        clear = [each for each in rest if _are_alike(each, view) and _is_clear_tone(each)]
+        view = min(clear, key=lambda each: round(max(each.tones) / each.keying.rate), default=view)
+        rest = [each for each in rest if each is not view]
+        if sum(_are_alike(each, view) for each in chosen) < MOST_ALIKE:
+            chosen.append(view)
+    return chosen
+
+
+def _are_alike(one: Signal, other: Signal) -> bool:
+    return (
+        one.modulation == other.modulation and abs(one.keying.rate / other.keying.rate - 1) < 0.03
+    )
+
+
+def _is_clear_tone(view: Signal) -> bool:
+    return bool(view.tones) and view.carrier.kind == "fm" and view.keying.quality > CLEAR_QUALITY

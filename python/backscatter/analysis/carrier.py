@@ -16,9 +16,10 @@ BIN_HZ, MOST_SEGMENTS = 50, 200
 CHUNK = 1 << 18
 MOST_FAR_SAMPLES = 48 * CHUNK  # for tones beyond a station, whose tags are fast
 STATION_HZ, LEAST_FM_RATE = 130e3, 150e3  # to each side of its middle
+PILOT_HZ = 19e3
 CONSTANT_POWER = 3.9  # its upper quartile over its lower. Noise gives 4.8
 LINE_HZ, LINE_SHARE, NARROW_HZ = 250, 0.5, 4e3
-SPUR_SHARE = 0.1  # of all the power
+SPUR_SHARE, PILOT_SHARE = 0.1, 0.2  # of all the power. ATSC's pilot has 0.07
 TRACKING_RATE, TRACKING_SECONDS = 2e3, 0.08
 # The ripple is removed anew for each of these chip rates, and each serves those around it.
 FM_CHIP_RATES, FM_REACH = (150, 2000, 15e3), 4
@@ -69,6 +70,7 @@ def find_carriers(capture: Capture, spectrum: Spectrum) -> list[Carrier]:
     bin_hz = hertz[1] - hertz[0]
     coarse = np.median(power.reshape(min(len(power), 128), -1), axis=1)
     floor = np.percentile(coarse, 15)
+    is_flat = np.percentile(coarse, 90) < 10 * np.percentile(coarse, 35)
     excess = np.maximum(0, power - 1.5 * floor)
     # A radio's DC is no carrier, unless there is nothing else.
     is_dc = np.abs(hertz) < 2.5 * bin_hz
@@ -84,10 +86,11 @@ def find_carriers(capture: Capture, spectrum: Spectrum) -> list[Carrier]:
         steady = Carrier("steady", float(hertz[around][np.argmax(excess[around])]))
         if line < SPUR_SHARE * excess.sum() and (station := _station(capture, hertz, excess)):
             return [station, steady]
+        if is_flat and line < PILOT_SHARE * power.sum():
+            return [steady, Carrier("noise")]
         return [steady] if line > 0.9 * excess.sum() else [steady, Carrier("none")]
     if station := _station(capture, hertz, excess):
         return [station]
-    is_flat = np.percentile(coarse, 90) < 10 * np.percentile(coarse, 35)
     return [Carrier("noise"), Carrier("none")] if is_flat else [Carrier("none")]
 
 
@@ -112,10 +115,26 @@ def _station(capture: Capture, hertz: Array, excess: Array) -> Carrier | None:
         Wave(fft.fft(samples - samples.mean()), capture.rate), middle, 0.8 * STATION_HZ
     )
     low, high = np.percentile(np.abs(channel.samples) ** 2, [25, 75])
-    is_constant = high < CONSTANT_POWER * low
-    return (
-        Carrier("fm", float(round(middle, -2))) if is_constant and spread > NARROW_HZ / 2 else None
-    )
+    turns = channel.holding(np.angle(channel.samples[1:] * channel.samples[:-1].conj()))
+    is_fm = _has_pilot(turns) or (high < CONSTANT_POWER * low and not _has_two_tones(turns))
+    return Carrier("fm", float(round(middle, -2))) if is_fm and spread > NARROW_HZ / 2 else None
+
+
+def _has_pilot(turns: Wave) -> bool:
+    """Deep echoes leave a station's amplitude anything but constant. Its stereo pilot remains."""
+    if turns.rate < 3 * PILOT_HZ or len(turns.samples) < 8 * turns.rate / BIN_HZ:
+        return False
+    spectrum = Spectrum.of(turns.samples, turns.rate)
+    distance = np.abs(spectrum.hertz - PILOT_HZ)
+    line, beside = spectrum.power[distance < BIN_HZ / 2], spectrum.power[distance < 20 * BIN_HZ]
+    return bool(line.max() >= beside.max() > 10 * np.median(beside))
+
+
+def _has_two_tones(turns: Wave) -> bool:
+    """As FSK that never pauses has. Their kurtosis is 1; even a single note's is 1.5."""
+    swings = smooth(turns.samples - np.median(turns.samples), 4).astype(float)
+    swings -= swings.mean()
+    return bool(np.mean(swings**4) < 1.35 * np.mean(swings**2) ** 2)
 
 
 def band_of(spectrum: Wave, centre: float, reach: float, room: float = 1) -> Wave:

@@ -53,6 +53,11 @@ class FoundCheck:
         )
 
     @property
+    def share(self) -> float:
+        """Of the frames, those for which it holds."""
+        return float(np.mean(self.ends > 0))
+
+    @property
     def width(self) -> int:
         return self.crc.width if self.crc else 8
 

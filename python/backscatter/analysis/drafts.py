@@ -15,6 +15,8 @@ from .signals import Signal
 from .structure import Structure
 
 LEAST_TOLERANCE, WIDEST_TOLERANCE = 0.01, 0.25
+LEAST_SHAPELESS_QUALITY = 8  # where neither a frame nor a line code vouches for the chips
+LEAST_SHIFT = 0.515  # of the chip rate
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,9 @@ class Draft:
         settings: dict[str, Any] = {}
         if signal.modulation:
             is_swapped = signal.modulation == "fsk" and structure.is_inverted
-            tones = [_rounded(tone, keying.rate / 100) for tone in signal.tones]
+            tones = [
+                _rounded(tone, keying.rate / 100) for tone in _apart(signal.tones, keying.rate)
+            ]
             settings = {
                 "modulation": signal.modulation,
                 "tones": tones[::-1] if is_swapped else tones,
@@ -85,11 +89,22 @@ def drafts_for(candidate: Candidate) -> Iterator[Draft]:
     """The likeliest first."""
     signal = candidate.signal
     for structure in candidate.structures:
+        is_shapeless = not structure.frames and structure.line_code.startswith("nrz")
         if signal.keying.is_faint and not structure.check:
+            continue
+        if is_shapeless and signal.keying.quality < LEAST_SHAPELESS_QUALITY:
             continue
         yield (draft := Draft.of(signal, structure))
         if signal.carrier.kind == "none" and not signal.modulation:  # or a copy of a TV channel
             yield replace(draft, settings=draft.settings | {"carrier": "noise"})
+
+
+def _apart(tones: tuple[float, ...], chip_rate: float) -> list[float]:
+    """MSK's lie just as far apart as the receiver needs, and may be measured a little nearer."""
+    middle, least = sum(tones) / len(tones), LEAST_SHIFT * chip_rate / 2
+    if len(tones) == 1:
+        return list(tones)
+    return [middle + math.copysign(max(least, abs(each - middle)), each - middle) for each in tones]
 
 
 def _rounded(value: float, step: float) -> float:

@@ -9,7 +9,8 @@ from .waves import Array, Wave, stretches
 
 PIECE, STEP = 256, 4  # samples, of which a chip has 4 to 14
 MARGIN_PIECES = 2
-LEAST_CONTRAST, MOST_ACTIVE = 4, 0.2
+LOUD, LEAST_CONTRAST = 1.8, 2.4  # times the usual power
+MOST_ACTIVE = 0.2
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,9 @@ def _rare_bursts(samples: Array, by_change: bool) -> Array | None:
     sums = sum((whole[k::STEP] for k in range(1, STEP)), whole[::STEP]).reshape(-1, PIECE // STEP)
     power = np.mean(np.abs(np.diff(sums) if by_change else sums) ** 2, axis=1)
     usual = np.median(power)
-    loud = power[power > 2.5 * usual]
+    loud = power[power > LOUD * usual]
     if not len(loud) or np.median(loud) < LEAST_CONTRAST * usual:
         return None
-    is_loud = power > max(2 * usual, np.median(loud) / 12)
+    is_loud = power > max(LOUD * usual, np.median(loud) / 12)
     is_on = np.convolve(is_loud, np.ones(2 * MARGIN_PIECES + 1), "same") > 0
     return is_on if is_on.mean() < MOST_ACTIVE else None

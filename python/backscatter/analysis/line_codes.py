@@ -34,6 +34,10 @@ class Reading:
     bursts: list[Bits]
     has_polarity: bool = False  # inverted chips would give the inverted bits
 
+    @property
+    def is_uart(self) -> bool:
+        return self.line_code.startswith("uart")
+
 
 def _fm0(rows: Array) -> tuple[Array, float]:
     before = np.r_[-rows[0, 0], rows[:-1, 1]]
@@ -69,10 +73,19 @@ def _pulse_widths(zero: Array, one: Array, rows: Array) -> tuple[Array, float]:
     return max(scored, key=lambda each: each[1])
 
 
-def _uart(rows: Array) -> tuple[Array, float]:
-    sign = np.sign(np.mean(rows[:4, 0]))
-    fit = np.mean((rows[:, 0] * sign > 0) & (rows[:, -1] * sign < 0))
-    return (rows[:, 8:0:-1] * sign < 0).ravel(), float(fit)
+def _inverted_tone(rows: Array) -> tuple[Array, float]:
+    """BPSK on a tone of so few cycles that its halves show as chips."""
+    sums = rows @ np.resize([-1, 1], rows.shape[1])
+    size = np.abs(rows).sum(axis=1)
+    return sums > 0, float(np.mean(np.abs(sums) > 0.6 * size))
+
+
+def _uart(parity: int | None, rows: Array) -> tuple[Array, float]:
+    ones = rows * np.sign(np.mean(rows[:4, 0])) < 0
+    is_framed = ~ones[:, 0] & ones[:, -1]
+    if rows.shape[1] > 10:
+        is_framed &= ones[:, 9] if parity is None else ones[:, 1:10].sum(axis=1) % 2 == parity
+    return ones[:, 8:0:-1].ravel(), float(np.mean(is_framed))
 
 
 # name: the chips in a row, and how to read them. The more special come first.
@@ -85,9 +98,14 @@ _CODES: dict[str, tuple[int, Decoder]] = {
         )
         for zero, one in (("100", "110"), ("1000", "1110"))
     },
+    **{f"{'10' * n},{'01' * n}": (2 * n, _inverted_tone) for n in (4, 3, 2)},
     "fm0": (2, _fm0),
     "manchester": (2, _manchester),
-    "uart": (10, _uart),
+    "uart": (10, partial(_uart, None)),
+    **{
+        f"uart-8{name}": (11, partial(_uart, parity))
+        for name, parity in (("e1", 0), ("o1", 1), ("n2", None))
+    },
 }
 
 
@@ -129,7 +147,8 @@ def readings(keying: Keying) -> Iterator[Reading]:
     for name in names:
         size, decode = _CODES[name]
         bursts = [_read(burst, size, decode)[0] for burst in keying.bursts]
-        yield Reading(name, 1 if name == "uart" else size, bursts, name == "manchester")
+        has_polarity = decode in (_manchester, _inverted_tone)
+        yield Reading(name, 1 if name.startswith("uart") else size, bursts, has_polarity)
         if name == "fm0":
             yield Reading(
                 "fm0-mark", size, [Bits(1 - each.values, each.count, each.times) for each in bursts]

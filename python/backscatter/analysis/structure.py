@@ -56,7 +56,7 @@ def find_structures(keying: Keying) -> list[Structure]:
 
 
 def _stream(reading: Reading, ways: list[Reading]) -> Structure:
-    code = "nrz" if reading.line_code == "uart" else reading.line_code
+    code = "nrz" if reading.is_uart else reading.line_code
     doubts = _doubts(reading, ways)
     if code.startswith("nrz") and sum(burst.count for burst in reading.bursts) < FEW_BITS:
         doubts += ("these few bits could be the bursts of a faster tag that is too weak to read",)
@@ -114,11 +114,11 @@ def _structure(
     sync_start = max(
         start - MOST_SYNC_BITS, min(preamble - (preamble - start) % 8, start - USUAL_SYNC_BITS), 0
     )
-    if reading.line_code == "uart" and start >= 8:
+    if reading.is_uart and start >= 8:
         sync_start += (start - sync_start) % 8
     frame: dict[str, Any] = (
         {"preamble": _text(head[:sync_start])}
-        if sync_start >= LEAST_PREAMBLE_BITS and reading.line_code != "uart"
+        if sync_start >= LEAST_PREAMBLE_BITS and not reading.is_uart
         else {}
     )
     frame["sync"] = _text(head[sync_start:start])
@@ -148,6 +148,7 @@ def _structure(
     merit = 5 * bool(counter) + 2 * is_alternating + (size % 8 == 0) / 2
     if check and is_usable:
         merit = 50 if check.is_derived else 80 + 10 * check.plausibility + 15 * (check.width >= 16)
+        merit -= 30 * max(0, 0.8 - check.share)  # Manchester's CRC holds for half its FM0 frames
     return merit, Structure(*code, frame, frames, is_inverted, words, doubts, remarks, is_chance)
 
 

@@ -20,7 +20,7 @@ from .carrier import Carrier, Spectrum, find_carriers
 from .drafts import Draft, drafts_for
 from .signals import Signal, find_signals
 
-HEARD, HEARD_WITH_CHECK, HEARD_BY_BUILT_IN = 0.6, 0.15, 0.85  # shares of a signal
+HEARD, HEARD_WITH_CHECK, MOSTLY_HEARD = 0.6, 0.15, 0.85  # shares of a signal
 # Each built-in profile is tried on so many samples, whatever was found.
 BLIND_SAMPLES, BLIND_CHIP_SAMPLES = 1 << 22, 1 << 20
 
@@ -80,16 +80,22 @@ def analyse_capture(capture: Capture) -> Analysis:
             own += [tag for tag in known if all(other.profile is not tag.profile for other in own)]
             if own and (not tags or _merit(own) > _merit(tags)):
                 carrier, tags = each, own
-            if any(tag.profile.frame.has_check for tag in tags):
+            if any(map(_is_settled, tags)):
                 break
     distinct = {id(tag.profile): tag for tag in sorted(tags, key=lambda tag: bool(tag.signal))}
     tags = sorted(distinct.values(), key=lambda tag: -_strength(tag))
     return Analysis(capture, spectrum, carrier, tags, framed[0] if framed and not tags else None)
 
 
-def _merit(tags: list[Tag]) -> tuple[bool, bool, float]:
+def _merit(tags: list[Tag]) -> tuple[bool, int, bool, float]:
+    """Packets are counted only where a check says that they are right."""
     return max(
-        (each.profile.frame.has_check, not each.profile.frame.is_stream, each.snr_db or 0)
+        (
+            (frame := each.profile.frame).has_check,
+            len(each.packets) * frame.has_check,
+            not frame.is_stream,
+            each.snr_db or 0,
+        )
         for each in tags
     )
 
@@ -149,19 +155,35 @@ def _tag_of(capture: Capture, candidate: Candidate, known: list[Tag]) -> Tag | N
         if _explains(tag, signal):
             is_alike = abs(signal.keying.rate / (tag.chip_rate or 1) - 1) < 0.03
             return replace(tag, signal=signal if is_alike else None)
+    best = None
+    for each in candidate.and_fallbacks():
+        drafted = _drafted(capture, each)
+        if drafted and (not best or _merit([drafted]) > _merit([best])):
+            best = drafted
+        if best and _is_settled(best):
+            break
+    return best and (_unchecked_built_in(capture, signal, best) or best)
+
+
+def _drafted(capture: Capture, candidate: Candidate) -> Tag | None:
     tried: list[tuple[float, Tag]] = []
     for draft in drafts_for(candidate):
         with suppress(InputError):
             profile = draft.profile()
-            drafted = Tag(profile, capture.packets(profile), signal, draft)
-            share = _share_heard(drafted, signal)
+            tag = Tag(profile, capture.packets(profile), candidate.signal, draft)
+            share = _share_heard(tag, candidate.signal)
             if share > (HEARD_WITH_CHECK if profile.frame.has_check else HEARD):
-                return _unchecked_built_in(capture, signal, drafted) or drafted
-            tried.append((share * (1 + (not profile.frame.is_stream)), drafted))
+                return tag
+            tried.append((share * (1 + (not profile.frame.is_stream)), tag))
     share, best = max(tried, key=lambda each: each[0], default=(0, None))
-    if not best or share <= HEARD_WITH_CHECK:
-        return None
-    return _unchecked_built_in(capture, signal, best) or best
+    return best if share > HEARD_WITH_CHECK else None
+
+
+def _is_settled(tag: Tag) -> bool:
+    """Whether no other view of it is likely to give more."""
+    if not (tag.draft and tag.signal):
+        return tag.profile.frame.has_check
+    return tag.profile.frame.has_check and _share_heard(tag, tag.signal) > MOSTLY_HEARD
 
 
 def _unchecked_built_in(capture: Capture, signal: Signal, drafted: Tag) -> Tag | None:
@@ -179,6 +201,6 @@ def _unchecked_built_in(capture: Capture, signal: Signal, drafted: Tag) -> Tag |
                     each.profile.name, {"offset": round(min(signal.tones) - min(tones))}
                 )
             tag = Tag(own.profile, capture.packets(own.profile), signal, changes=own.changes)
-            if _share_heard(tag, signal) > HEARD_BY_BUILT_IN:
+            if _share_heard(tag, signal) > MOSTLY_HEARD:
                 return tag
     return None
