@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from .waves import Array, smooth
+from .waves import Array, held, smooth
 
 CLEAR_CONTRAST, LEAST_CONTRAST = 25, 2.2  # of the edges' energy, between a burst and silence
 MOST_TRUSTED_CONTRAST = 8  # or a few equal chips would pass for silence
@@ -15,7 +15,7 @@ CELL_CHIPS, LEAST_BUSY_CHIPS = 2, 30
 
 def edge_energy(samples: Array, width: int) -> Array:
     """At the start of each sample, between the sums over `width` to either side."""
-    sums = np.cumsum(np.pad(samples - samples.mean(), (width + 1, width), mode="edge"), dtype=float)
+    sums = np.cumsum(held(samples - samples.mean(), width + 1, width), dtype=float)
     energy: Array = (
         sums[2 * width : -1] - 2 * sums[width : -width - 1] + sums[: -2 * width - 1]
     ) ** 2
@@ -26,7 +26,7 @@ def is_active(samples: Array, chip: float) -> Array:
     """For each sample; all of them if no silence stands out. `chip` is in samples."""
     energy = edge_energy(samples, round(chip))
     activity = smooth(energy, 7 * chip)
-    low = np.percentile(activity, 8)
+    low = np.percentile(activity[::4], 8)
     busy = activity[activity > 4 * low]
     has_bursts = len(busy) > LEAST_BUSY_CHIPS * chip
     high = np.median(busy[busy > np.percentile(busy, 95) / 12]) if has_bursts else 0
@@ -35,8 +35,8 @@ def is_active(samples: Array, chip: float) -> Array:
 
     size = round(CELL_CHIPS * chip)
     cells = energy[: len(energy) // size * size].reshape(-1, size).mean(axis=1)
-    is_on = _two_levels(cells, float(high or np.percentile(activity, 75)))
-    return np.pad(np.repeat(is_on, size), (0, len(energy) % size), mode="edge")
+    is_on = _two_levels(cells, float(high or np.percentile(activity[::4], 75)))
+    return held(np.repeat(is_on, size), 0, len(energy) % size)
 
 
 def _two_levels(energies: Array, high: float) -> Array:

@@ -1,28 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What kind of carrier a capture holds, and the waves in which a tag on it would show."""
+"""What kind of carrier a capture holds."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from ..profiles import load_profile
 from .capture import Capture
 from .waves import Array, Wave, smooth
 
 BIN_HZ, MOST_SEGMENTS = 50, 200
-CHUNK = 1 << 18
-MOST_FAR_SAMPLES = 48 * CHUNK  # for tones beyond a station, whose tags are fast
 STATION_HZ, LEAST_FM_RATE = 130e3, 150e3  # to each side of its middle
 PILOT_HZ = 19e3
 CONSTANT_POWER = 3.9  # its upper quartile over its lower. Noise gives 4.8
 LINE_HZ, LINE_SHARE, NARROW_HZ = 250, 0.5, 4e3
 SPUR_SHARE, PILOT_SHARE = 0.1, 0.2  # of all the power. ATSC's pilot has 0.07
-TRACKING_RATE, TRACKING_SECONDS = 2e3, 0.08
-# The ripple is removed anew for each of these chip rates, and each serves those around it.
-FM_CHIP_RATES, FM_REACH = (150, 2000, 15e3), 4
 
 
 @dataclass(frozen=True)
@@ -50,16 +43,6 @@ class Spectrum:
 class Carrier:
     kind: str  # steady, fm, noise, none or envelope
     offset: float = 0
-
-
-@dataclass(frozen=True)
-class Lane:
-    """A tag adds its switch's waveform to it, along any one direction if it is complex."""
-
-    wave: Wave
-    chip_rates: tuple[float, float] | None = (0, np.inf)  # to look for, without a subcarrier
-    tones: tuple[float, float] | None = (0, np.inf)
-    is_one_sided: bool = False  # there is no carrier, so its tones have signs
 
 
 def find_carriers(capture: Capture, spectrum: Spectrum) -> list[Carrier]:
@@ -153,74 +136,3 @@ def band_of(spectrum: Wave, centre: float, reach: float, room: float = 1) -> Wav
         rate,
         spectrum.start + 0.5 / spectrum.rate - 0.5 / rate,
     )
-
-
-def lanes_of(capture: Capture, carrier: Carrier) -> Iterator[Lane]:
-    """One at a time, since each can be as large as the capture."""
-    samples, rate = capture.samples, capture.rate
-    if carrier.kind == "envelope":
-        yield Lane(Wave(samples - samples.mean(), rate))
-    elif carrier.kind == "steady":
-        yield Lane(Wave(_without_steady(samples, rate, carrier.offset), rate))
-    elif carrier.kind == "fm":
-        yield from _fm_lanes(capture, carrier.offset)
-    else:
-        power = np.abs(samples) ** (2 if carrier.kind == "noise" else 1)
-        yield Lane(
-            Wave(power - power.mean(), rate), tones=None if carrier.kind == "none" else (0, np.inf)
-        )
-        if carrier.kind == "none":
-            yield Lane(Wave(samples, rate), None, (-np.inf, np.inf), is_one_sided=True)
-
-
-def _mixed(samples: Array, turns_per_sample: float) -> Array:
-    table = np.exp(-2j * np.pi * turns_per_sample * np.arange(min(CHUNK, len(samples)))).astype(
-        np.complex64
-    )
-    mixed = np.empty_like(samples)
-    for at in range(0, len(samples), CHUNK):
-        part = samples[at : at + CHUNK]
-        mixed[at : at + CHUNK] = (
-            part * table[: len(part)] * np.complex64(np.exp(-2j * np.pi * turns_per_sample * at))
-        )
-    return mixed
-
-
-def _without_steady(samples: Array, rate: float, offset: float) -> Array:
-    """The carrier is turned onto the real axis, and taken away."""
-    is_beside_dc = abs(offset) * len(samples) / rate > 20
-    mixed = _mixed(samples - samples.mean() if is_beside_dc else samples, offset / rate)
-    size = max(1, min(int(rate / TRACKING_RATE), len(mixed) // 16))
-    means = mixed[: len(mixed) // size * size].reshape(-1, size).mean(axis=1)
-    places, phase = (np.arange(len(means)) + 0.5) * size, np.unwrap(np.angle(means))
-    trend = np.polynomial.Polynomial.fit(places, phase, 1)
-    wander = smooth(phase - trend(places), TRACKING_SECONDS * rate / size)
-    for at in range(0, len(mixed), CHUNK):
-        part = mixed[at : at + CHUNK]
-        own = np.arange(at, at + len(part), dtype=float)
-        turn = ((trend(own) + np.interp(own, places, wander)) % (2 * np.pi)).astype(np.float32)
-        part *= np.cos(turn) - np.complex64(1j) * np.sin(turn)
-    mixed -= mixed.mean()
-    return mixed
-
-
-def _fm_lanes(capture: Capture, offset: float) -> Iterator[Lane]:
-    for chip_rate in FM_CHIP_RATES:
-        if capture.seconds * chip_rate > 50:
-            profile = load_profile("fm0-sensor", bit_rate=chip_rate / 2, offset=offset, stations=1)
-            wave = capture.envelope(profile)
-            tones = (0, wave.rate / 2) if chip_rate == FM_CHIP_RATES[-1] else None
-            yield Lane(
-                wave.holding(wave.samples - wave.samples.mean()),
-                (chip_rate / FM_REACH / 2, chip_rate * FM_REACH),
-                tones,
-            )
-    if capture.rate > 4 * STATION_HZ:
-        # A shifted copy, times the station's conjugate, has lost the programme.
-        product = np.empty_like(capture.samples[:MOST_FAR_SAMPLES])
-        for at in range(0, len(product), CHUNK):
-            part = capture.samples[at : at + CHUNK]
-            distance = np.abs(fft.fftfreq(len(part), 1 / capture.rate) - offset).astype(np.float32)
-            station = fft.ifft(fft.fft(part) * np.clip((STATION_HZ - distance) / 20e3, 0, 1))
-            product[at : at + CHUNK] = (part - station) * station.conj()
-        yield Lane(Wave(product, capture.rate), None, (1.3 * STATION_HZ, np.inf))

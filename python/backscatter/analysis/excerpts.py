@@ -47,7 +47,8 @@ def _rare_bursts(samples: Array, by_change: bool) -> Array | None:
     """For each piece, whether it is near one. None unless they stand out clearly."""
     whole = samples[: len(samples) // PIECE * PIECE]
     sums = sum((whole[k::STEP] for k in range(1, STEP)), whole[::STEP]).reshape(-1, PIECE // STEP)
-    power = np.mean(np.abs(np.diff(sums) if by_change else sums) ** 2, axis=1)
+    parts = (np.diff(sums) if by_change else sums).view(sums.real.dtype)
+    power = np.einsum("ij,ij->i", parts, parts)
     usual = np.median(power)
     loud = power[power > LOUD * usual]
     if not len(loud) or np.median(loud) < LEAST_CONTRAST * usual:

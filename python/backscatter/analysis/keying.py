@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Cutting a wave into chips at each rate that it may hold, and keeping what looks like a tag."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy import fft
 from scipy.signal import lfilter
@@ -8,7 +11,7 @@ from scipy.signal import lfilter
 from .activity import edge_energy, is_active
 from .chips import SURE_QUALITY, Burst, Keying
 from .clock_lines import find_clock_lines
-from .waves import Array, Wave, smooth, stretches
+from .waves import Array, Wave, held, ranked, smooth, stretches
 
 MOST_CHIPS, MOST_BURSTS = 12_000, 40
 LEAST_BURST_CHIPS, LEAST_CHIPS, LEAST_FAINT_CHIPS, MARGIN_CHIPS = 20, 60, 400, 10
@@ -67,10 +70,10 @@ def _slice(wave: Wave, rate: float) -> Keying | None:
 
 
 def _keying_in(wave: Wave, chip: float, spans: list[tuple[int, int]]) -> Keying | None:
-    bursts, tried = [], 0
+    bursts, tried, clocks = [], 0, _Clocks()
     spans = [(first, end) for first, end in spans if end - first >= LEAST_BURST_CHIPS * chip]
     for number, (first, end) in enumerate(spans[:MOST_BURSTS]):
-        if burst := _burst(wave, chip, first, end):
+        if burst := clocks.best_cut(partial(_cut, wave, chip, first, end)):
             bursts.append(burst)
         tried += end - first
         if (tried > 600 * chip and not bursts) or len(bursts) < (number - 6) / 3:
@@ -85,35 +88,45 @@ def _keying_in(wave: Wave, chip: float, spans: list[tuple[int, int]]) -> Keying 
 def _chip_edges(samples: Array, chip: float, averaged: float) -> Array:
     line = edge_energy(samples, max(1, round(chip / 2)))
     line -= smooth(line, 4 * chip)
-    size = fft.next_fast_len(4 * len(line))
+    size = fft.next_fast_len(4 * len(line), real=True)
     bins = np.arange(
         int(size / chip * (1 - CLOCK_SPREAD)), int(size / chip * (1 + CLOCK_SPREAD)) + 2
     )
-    speed = bins[np.argmax(np.abs(fft.fft(line, size)[bins]))] / size
+    speed = bins[np.argmax(np.abs(fft.rfft(line, size)[bins]))] / size
     places = np.arange(len(samples))
     turned = line * np.exp(-2j * np.pi * speed * places)
-    phase = np.unwrap(
-        np.angle(smooth(turned.real, averaged * chip) + 1j * smooth(turned.imag, averaged * chip))
-    )
+    # The phase moves slowly, so a value for every few chips is enough.
+    step = max(1, int(averaged * chip / 12))
+    sums = np.add.reduceat(turned, places[::step]).view(float).reshape(-1, 2)
+    near = smooth(sums, averaged * chip / step)
+    coarse = np.unwrap(np.arctan2(near[:, 1], near[:, 0]))
+    phase = np.interp(places, places[::step] + (step - 1) / 2, coarse)
     count = np.maximum.accumulate(speed * places + phase / (2 * np.pi))
     return np.interp(np.arange(np.ceil(count[0]), count[-1]), count, places)
 
 
-def _burst(wave: Wave, chip: float, first: int, end: int) -> Burst | None:
+class _Clocks:
     """In noise, a clock that follows the edges closely would slip. Firmware can need just that."""
-    burst = _cut(wave, chip, first, end, CLOCK_CHIPS)
-    if not burst or burst.quality > 3 * CLEAR_QUALITY:
-        return burst
-    is_noisy = burst.quality < 2 * SURE_QUALITY
-    other = _cut(wave, chip, first, end, STIFF_CLOCK_CHIPS if is_noisy else LOOSE_CLOCK_CHIPS)
-    return other if other and other.quality > (0.9 if is_noisy else 1.2) * burst.quality else burst
+
+    def __init__(self) -> None:
+        self._chances = 3  # for another clock than the usual, unless it proves better
+
+    def best_cut(self, cut: Callable[[float], Burst | None]) -> Burst | None:
+        burst = cut(CLOCK_CHIPS)
+        if not burst or not self._chances or burst.quality > 3 * CLEAR_QUALITY:
+            return burst
+        is_noisy = burst.quality < 2 * SURE_QUALITY
+        other = cut(STIFF_CLOCK_CHIPS if is_noisy else LOOSE_CLOCK_CHIPS)
+        is_better = other and other.quality > (0.9 if is_noisy else 1.2) * burst.quality
+        self._chances += 2 if is_better else -1
+        return other if is_better else burst
 
 
 def _cut(wave: Wave, chip: float, first: int, end: int, clock_chips: float) -> Burst | None:
     start = max(0, first - int(MARGIN_CHIPS * chip))
     samples = wave.samples[start : end + int(MARGIN_CHIPS * chip)].astype(float)
     edges = _chip_edges(samples, chip, clock_chips)
-    sums = np.r_[0, np.cumsum(samples)]
+    sums = np.concatenate([[0], np.cumsum(samples)])
     means = np.diff(np.interp(edges, np.arange(len(sums)), sums)) / np.diff(edges)
     inner = slice(*(np.searchsorted(edges, [first - start, end - start]) + np.array([3, -4])))
     return burst_of(means, wave.start + (start + (edges[1:] + edges[:-1]) / 2) / wave.rate, inner)
@@ -125,18 +138,18 @@ def burst_of(means: Array, times: Array, inner: slice) -> Burst | None:
         return None
     levels = (
         smooth(means[inner], 8),
-        np.full(len(means[inner]), np.mean(np.percentile(means[inner], [8, 92]))),
+        np.full(len(means[inner]), ranked(means[inner], 0.08, 0.92).mean()),
     )
     quality, swing, level = max(
         (_fit(means[inner], each) for each in levels), key=lambda fit: fit[0]
     )
     if quality < LEAST_QUALITY * 0.9:
         return None
-    chips = (
-        means - np.pad(level, (inner.start, len(means) - inner.start - len(level)), mode="edge")
-    ) / swing
-    outer = np.r_[chips[: inner.start - 5][-8:], chips[inner.stop + 5 :][:8]]
-    rest = float(np.clip(np.round(np.median(outer)), -1, 1)) if len(outer) > 3 else 0.0
+    chips = (means - held(level, inner.start, len(means) - inner.start - len(level))) / swing
+    outer = np.concatenate([chips[: inner.start - 5][-8:], chips[inner.stop + 5 :][:8]])
+    rest = (
+        float(min(1, max(-1, round(ranked(outer, 0.49, 0.51).mean())))) if len(outer) > 3 else 0.0
+    )
     own = _trimmed(chips, inner, rest)
     return Burst(chips[own], times[own], quality, swing, rest) if len(chips[own]) > 8 else None
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Which line codes fit some chips, and the bits that each makes of them."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -109,33 +110,46 @@ _CODES: dict[str, tuple[int, Decoder]] = {
 }
 
 
-def _read(burst: Burst, size: int, decode: Decoder) -> tuple[Bits, float]:
-    """At the place where the code fits best. A frame's outer chips may look like silence."""
-    best, lead = (0, -1.0), size if burst.rest else 0
-    chips = np.r_[np.full(lead, burst.rest), burst.chips]
+def _led(burst: Burst, size: int) -> Array:
+    """A frame's first chips may look like silence."""
+    return np.concatenate([np.full(size if burst.rest else 0, burst.rest), burst.chips])
+
+
+def _best_place(burst: Burst, size: int, decode: Decoder) -> tuple[int, float]:
+    """At which of its first chips a bit begins, and how well the code then fits."""
+    chips, best = _led(burst, size), (0, -1.0)
     for shift in range(size):
         rows = chips[shift : shift + min(len(chips) - shift, 4000) // size * size].reshape(-1, size)
-        fit = decode(rows[bool(lead) :])[1] if len(rows) > 3 else 0
+        fit = decode(rows[bool(burst.rest) :])[1] if len(rows) > 3 else 0
         best = max(best, (shift, fit), key=lambda each: each[1])
-    shift = best[0] if best[0] >= lead - size // 2 else best[0] + size
+    return best
+
+
+def _read(burst: Burst, size: int, decode: Decoder) -> Bits:
+    chips, place = _led(burst, size), _best_place(burst, size, decode)[0]
+    lead = len(chips) - len(burst.chips)
+    shift = place if place >= lead - size // 2 else place + size
     own = chips[shift:]
     padded = np.r_[own, np.full(PADDING_BITS * size + -len(own) % size, burst.rest)]
     values = decode(padded.reshape(-1, size))[0].astype(np.uint8)
     per_row = len(values) * size // len(padded)
     count = round((len(own) + (size / 2 - 0.1 if burst.rest else -0.1)) / size) * per_row
     times = burst.times[0] + (shift - lead + np.arange(len(values)) * size / per_row) / burst.rate
-    return Bits(values, count, times), best[1]
+    return Bits(values, count, times)
 
 
 @lru_cache(maxsize=64)
 def named_codes(keying: Keying) -> list[str]:
     sample = sorted(keying.bursts, key=lambda burst: -burst.quality)[:9]
     errors = min(MOST_ERRORS, 2 * np.exp(-keying.quality / 2))
-    fitting = [
-        name
-        for name, code in _CODES.items()
-        if np.median([_read(burst, *code)[1] for burst in sample]) > FITTING - errors
-    ]
+
+    def fits(name: str) -> bool:
+        passes = (_best_place(burst, *_CODES[name])[1] > FITTING - errors for burst in sample)
+        needed = len(sample) // 2 + 1
+        first = list(itertools.islice(passes, len(sample) - needed + 1))
+        return any(first) and sum(first) + sum(passes) >= needed
+
+    fitting = list(filter(fits, _CODES))
     if keying.is_plain_wave:
         return [name for name in fitting if name == "manchester"]
     return fitting if fitting[:1] == ["fm0"] else fitting[:1]
@@ -146,7 +160,7 @@ def readings(keying: Keying) -> Iterator[Reading]:
     names = named_codes(keying)
     for name in names:
         size, decode = _CODES[name]
-        bursts = [_read(burst, size, decode)[0] for burst in keying.bursts]
+        bursts = [_read(burst, size, decode) for burst in keying.bursts]
         has_polarity = decode in (_manchester, _inverted_tone)
         yield Reading(name, 1 if name.startswith("uart") else size, bursts, has_polarity)
         if name == "fm0":

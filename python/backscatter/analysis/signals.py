@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .capture import Capture
-from .carrier import Carrier, lanes_of
+from .carrier import Carrier
 from .chips import Keying
 from .keying import find_keyings
+from .lanes import lanes_of
 from .line_codes import named_codes
 from .subcarriers import find_tones
 

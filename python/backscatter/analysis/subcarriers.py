@@ -8,15 +8,18 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, percentile_filter
 
-from .carrier import Lane, band_of
+from .carrier import band_of
 from .chips import Keying
 from .clock_lines import MOST_SAMPLES
 from .excerpts import Excerpt
 from .keying import CLEAR_QUALITY, MARGIN_CHIPS, burst_of, find_keyings
+from .lanes import Lane
 from .waves import Array, Wave, smooth
 
 MOST_BANDS, LEAST_CELL_BINS, LEAST_CELLS = 10, 32, 16
 MOST_CELLS = 1 << 18
+FULLY_READ_TONES = 3
+FFT_PARTS = 16
 CLEAR_HUMP, LEAST_CONTRAST = 7.0, 0.2  # standard deviations; the logarithm of a power
 LOG_DEVIATION = 0.55  # of the mean power of four bins of noise
 BAND_CELLS, BAND_ROOM = 1.4, 2.5
@@ -41,6 +44,7 @@ def find_tones(lane: Lane) -> Iterator[KeyedTone]:
     is_long = len(lane.wave.samples) > MOST_BAND_SAMPLES
     # A one-sided lane is the capture itself. Any other is used up here, to save memory.
     whole = _spectrum_of(lane.wave, is_spent=not lane.is_one_sided) if is_long else part
+    clear = 0
     for centre, width in _humps(whole, lane):
         reach = BAND_CELLS * width if lane.is_one_sided else min(BAND_CELLS * width, 0.8 * centre)
         is_large = 2 * BAND_ROOM * reach / whole.rate * len(whole.samples) > MOST_BAND_SAMPLES
@@ -53,19 +57,34 @@ def find_tones(lane: Lane) -> Iterator[KeyedTone]:
                 band.samples
                 + lower * np.exp(1j * np.angle(np.vdot(lower, band.samples))).astype(np.complex64)
             )
-        excerpt = Excerpt.of(band, 2 * MOST_SAMPLES, by_change=False)
+        # After a few clear tones, the rest are mostly their harmonics.
+        most = 2 * MOST_SAMPLES if clear < FULLY_READ_TONES else MOST_SAMPLES // 4
+        excerpt = Excerpt.of(band, most, by_change=False)
         on_bin = round(centre / spectrum.rate * size) * spectrum.rate / size
         tone = _keyed_tone(excerpt.wave, on_bin, width)
         if tone and (
             lane.is_one_sided or min(tone.tones) > LEAST_CYCLES_PER_CHIP * tone.keying.rate
         ):
+            clear += tone.keying.quality > CLEAR_QUALITY
             yield replace(tone, keying=tone.keying.outside(excerpt))
 
 
 def _spectrum_of(wave: Wave, is_spent: bool = False) -> Wave:
-    return wave.holding(
-        fft.fft(wave.samples[: _fast_size(len(wave.samples))], workers=2, overwrite_x=is_spent)
-    )
+    """A long FFT is made in parts, since its tables would take twice the samples' memory."""
+    samples = wave.samples[: _fast_size(len(wave.samples))]
+    if len(samples) <= MOST_BAND_SAMPLES:
+        return wave.holding(fft.fft(samples))
+    rows = fft.fft(samples.reshape(FFT_PARTS, -1), axis=0, workers=2, overwrite_x=is_spent)
+    step = np.exp(-2j * np.pi / len(samples) * np.arange(rows.shape[1])).astype(rows.dtype)
+    turn = np.ones_like(step)
+    for row in rows[1:]:
+        turn *= step
+        row *= turn
+    rows = fft.fft(rows, workers=2, overwrite_x=True)
+    if not is_spent:
+        return wave.holding(rows.T.ravel())
+    samples[:] = rows.T.ravel()
+    return wave.holding(samples)
 
 
 def _fast_size(most: int) -> int:
@@ -79,11 +98,16 @@ def _fast_size(most: int) -> int:
 def _humps(spectrum: Wave, lane: Lane) -> list[tuple[float, float]]:
     """Their centres and widths. Averaging logarithms keeps a spur from passing for one."""
     assert lane.tones
-    power, bin_hz = np.abs(spectrum.samples), spectrum.rate / len(spectrum.samples)
-    power *= power
-    half = len(power) // 2
+    half, bin_hz = len(spectrum.samples) // 2, spectrum.rate / len(spectrum.samples)
     lowest = -half * bin_hz if lane.is_one_sided else 0
-    power = fft.fftshift(power) if lane.is_one_sided else power[:half] + power[::-1][:half]
+    power, lower = np.abs(spectrum.samples[:half]), np.abs(spectrum.samples[-half:])
+    power *= power
+    lower *= lower
+    if lane.is_one_sided:
+        power = np.concatenate([lower, power])
+    else:
+        power += lower[::-1]
+    del lower
     levels, bins, found = (
         np.log(sum(power[k : len(power) // 4 * 4 : 4] for k in range(4)) + 1e-30),
         4,

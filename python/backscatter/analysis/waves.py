@@ -46,15 +46,16 @@ class Wave:
         sums = np.r_[0, np.cumsum(np.minimum(power, 30 * np.percentile(power, 99)), dtype=float)]
         span = max(1, most // size)
         first = int(np.argmax(sums[span:] - sums[:-span])) * size
-        return Wave(self.samples[first : first + most], self.rate, self.start + first / self.rate)
+        # A copy, so that the whole need not be kept.
+        return Wave(
+            self.samples[first : first + most].copy(), self.rate, self.start + first / self.rate
+        )
 
 
 def smooth(values: Array, width: float) -> Array:
     """Under a triangle that is `width` wide at half its height."""
     size = int(width) // 2 * 2 + 1
-    result: Array = uniform_filter1d(
-        uniform_filter1d(values, size, mode="reflect"), size, mode="reflect"
-    )
+    result: Array = uniform_filter1d(uniform_filter1d(values, size, axis=0), size, axis=0)
     return result
 
 
@@ -82,3 +83,14 @@ def run_lengths(chips: Array) -> Array:
 def main_axis(values: Array) -> complex:
     """The direction in which complex values spread the most."""
     return complex(np.exp(0.5j * np.angle(np.mean(values * values))))
+
+
+def ranked(values: Array, *shares: float) -> Array:
+    """The values that lie so far up the order. On a few, np.percentile takes ten times as long."""
+    result: Array = np.sort(values)[[round(share * (len(values) - 1)) for share in shares]]
+    return result
+
+
+def held(values: Array, before: int, after: int) -> Array:
+    """With the first and the last repeated. Likewise, np.pad is slow."""
+    return np.concatenate([np.full(before, values[0]), values, np.full(after, values[-1])])
