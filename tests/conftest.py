@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gc
-import os
 
 import pytest
 from hypothesis import configuration, settings
@@ -8,8 +7,6 @@ from hypothesis import configuration, settings
 from mosquitto import Mosquitto
 from support import ROOT
 
-# Its idle threads would spin in each of the hundreds of commands that the tests start.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 configuration.set_hypothesis_home_dir(ROOT / "build" / "cache" / "hypothesis")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

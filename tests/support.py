@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Ways to run the product."""
 
+import atexit
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -77,12 +79,45 @@ def offline(*command):
     return [*_network_namespace(), *map(str, command)]
 
 
+def _surroundings():
+    return COMMAND, {key: value for key, value in os.environ.items() if "PYTEST" not in key}
+
+
+# Its idle threads would spin in each of the hundreds of commands that the tests start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+_USUAL_SURROUNDINGS = _surroundings()
+
+
+@cache
+def _command_server():
+    script = Path(__file__).with_name("command_server.py")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    server = subprocess.Popen([sys.executable, script, COMMAND], text=True, **pipes)
+    atexit.register(server.communicate)
+    return server
+
+
+def _run_by_server(arguments, cwd=None):
+    """Most of a short command's time goes on imports."""
+    server = _command_server()
+    with tempfile.TemporaryDirectory() as folder:
+        out, err = Path(folder, "out"), Path(folder, "err")
+        request = {"arguments": arguments, "cwd": cwd or Path.cwd(), "out": out, "err": err}
+        print(json.dumps(request, default=str), file=server.stdin, flush=True)
+        status = int(server.stdout.readline())
+        return Run(status, out.read_bytes().decode(), err.read_bytes().decode())
+
+
 def cli(*arguments, **options):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120, **options}
+    """It starts from nothing if a test changes its environment, or gives options beyond `cwd`."""
     command = [sys.executable, COMMAND, *map(str, arguments)]
     may_search = any(re.match(r"doctor$|(rtlsdr|soapy|uhd)(:|$)", word) for word in command)
-    done = subprocess.run(offline(*command) if may_search else command, **options)
-    run = Run(done.returncode, (done.stdout or b"").decode(), done.stderr.decode())
+    if may_search or set(options) - {"cwd"} or _surroundings() != _USUAL_SURROUNDINGS:
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120, **options}
+        done = subprocess.run(offline(*command) if may_search else command, **options)
+        run = Run(done.returncode, (done.stdout or b"").decode(), done.stderr.decode())
+    else:
+        run = _run_by_server(command[2:], **options)
     assert "Traceback" not in run.err, run.err
     return run
 

@@ -24,10 +24,10 @@ class Spectrum:
     power: Array
 
     @classmethod
-    def of(cls, samples: Array, rate: float) -> "Spectrum":
+    def of(cls, samples: Array, rate: float, bin_hz: float = BIN_HZ) -> "Spectrum":
         size = int(
             min(
-                2 ** np.clip(np.ceil(np.log2(rate / BIN_HZ)), 8, 16),
+                2 ** np.clip(np.ceil(np.log2(rate / bin_hz)), 8, 16 if bin_hz == BIN_HZ else 20),
                 2 ** int(np.log2(max(16, len(samples) / 8))),
             )
         )
@@ -66,7 +66,9 @@ def find_carriers(capture: Capture, spectrum: Spectrum) -> list[Carrier]:
     near = excess[np.abs(hertz - hertz[peak]) < STATION_HZ].sum()
     if line > LINE_SHARE * near and line > 30 * floor:
         around = slice(max(0, peak - int(LINE_HZ / bin_hz) - 3), peak + int(LINE_HZ / bin_hz) + 4)
-        steady = Carrier("steady", float(hertz[around][np.argmax(excess[around])]))
+        top = around.start + int(np.argmax(excess[around]))
+        lobe = slice(max(0, top - 2), top + 3)
+        steady = Carrier("steady", float(round(np.average(hertz[lobe], weights=excess[lobe]))))
         if line < SPUR_SHARE * excess.sum() and (station := _station(capture, hertz, excess)):
             return [station, steady]
         if is_flat and line < PILOT_SHARE * power.sum():

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..measure.figures import BLUE, GREEN, GREY, ORANGE, figure_for, plain
+from .carrier import BIN_HZ, Spectrum
 from .tags import Analysis, Tag
 
 COLOURS = (ORANGE, GREEN, BLUE)
-MOST_POINTS, MOST_CHIPS, MOST_LABELS = 4096, 300, 150
+LEAST_POINTS, MOST_POINTS, MOST_CHIPS, MOST_LABELS = 100, 4096, 300, 150
+MOST_PARTED_PACKETS = 100
 
 
 def plot_analysis(analysis: Analysis, path: Path) -> None:
@@ -26,7 +28,7 @@ def _name(number: int, tag: Tag) -> str:
 
 
 def _spectrum(axes: Any, analysis: Analysis) -> None:
-    hertz, power, carrier = analysis.spectrum.hertz, analysis.spectrum.power, analysis.carrier
+    capture, carrier = analysis.capture, analysis.carrier
     marks = []
     for number, tag in enumerate(analysis.tags):
         tones, rate = getattr(tag.profile.settings, "tones", ()), tag.chip_rate or 0
@@ -39,11 +41,10 @@ def _spectrum(axes: Any, analysis: Analysis) -> None:
     reach = max(
         (abs(centre - carrier.offset) + 3 * half for _, centre, half in marks), default=np.inf
     )
-    reach = (
-        np.inf
-        if carrier.kind == "none"
-        else max(1.3 * reach, 150e3 * (carrier.kind == "fm"), 20 * (hertz[1] - hertz[0]))
-    )
+    reach = np.inf if carrier.kind == "none" else max(1.3 * reach, 150e3 * (carrier.kind == "fm"))
+    spectrum = Spectrum.of(capture.samples, capture.rate, min(BIN_HZ, reach / LEAST_POINTS))
+    hertz, power = spectrum.hertz, spectrum.power
+    reach = max(reach, 20 * (hertz[1] - hertz[0]))
     shown = (np.abs(hertz - carrier.offset) < reach) & (analysis.capture.is_iq | (hertz >= 0))
     starts = np.arange(0, shown.sum(), -(-shown.sum() // MOST_POINTS))
     kilohertz = hertz[shown][starts] / 1e3
@@ -78,7 +79,10 @@ def _bursts(axes: Any, analysis: Analysis) -> None:
     for number, tag in enumerate(tags):
         colour = COLOURS[number % 3]
         spans = [(packet["time"], packet["duration"]) for packet in tag.packets[:MOST_POINTS]]
-        axes.broken_barh(spans, (-number - 0.3, 0.6), color=colour, lw=0.3)
+        # A brief packet needs its outline to be seen, and those that touch need a gap.
+        is_dense = sum(length for _, length in spans) > analysis.capture.seconds / 2
+        edge = "white" if is_dense and len(spans) < MOST_PARTED_PACKETS else colour
+        axes.broken_barh(spans, (-number - 0.3, 0.6), facecolor=colour, edgecolor=edge, lw=0.5)
     axes.set_yticks(-np.arange(len(tags)), [_name(*each) for each in enumerate(tags)])
     axes.set(
         xlabel="time, s",
@@ -104,7 +108,10 @@ def _frame(axes: Any, tag: Tag | None) -> None:
     start, bit_seconds = packet["time"] + preamble, (packet["duration"] - preamble) / len(bits)
     seconds = min(len(bits) * bit_seconds, MOST_CHIPS / keying.rate, MOST_LABELS * bit_seconds)
     shown = (keying.times > start - 4 / keying.rate) & (keying.times < start + seconds)
-    axes.step(keying.times[shown] * 1e3, keying.chips[shown], where="mid", color=GREY, lw=0.7)
+    sign = -1 if tag.draft and tag.draft.structure.is_inverted else 1
+    axes.step(
+        keying.times[shown] * 1e3, sign * keying.chips[shown], where="mid", color=GREY, lw=0.7
+    )
     sync_end = start + len(coded.frame.air_sync) * bit_seconds
     if sync_end > start:
         axes.axvspan(

@@ -138,6 +138,8 @@ def _structure(
         doubts += (
             "the frames differ in length, but no field says so; the draft reads the shortest",
         )
+    if frames.touch and not is_usable and frames.common >= frames.usual_length:
+        doubts += ("the frames, which are all alike, could begin at any other bit",)
     is_chance = not is_usable and (
         int(ends.max()) - sync_start < LEAST_FRAME_BITS
         or (frames.touch and not counter and frames.is_ragged)
