@@ -20,12 +20,14 @@ import fm_data
 import fm_phones
 import ook_sensitivity
 import ook_stations
+import ook_steady
 import speed
 
 PARTS = {
     "speed": lambda _: speed.main(),
     "ook": ook_sensitivity.main,
     "stations": lambda _: ook_stations.main(),
+    "steady": lambda _: ook_steady.main(),
     "coding": lambda _: coding.main(),
     "fm": fm_data.main,
     "phones": lambda _: fm_phones.main(),

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from frames.by_hand import crc, groups, lsb, manchester, msb, nrz, spread
 from gnuradio import backscatter
-from gnuradio.backscatter.analysis import tags
+from gnuradio.backscatter.analysis import humps, tags
 from gnuradio.backscatter.analysis.chips import Burst, Keying
 from gnuradio.backscatter.analysis.structure import find_structures
+from gnuradio.backscatter.analysis.waves import Wave
 from scipy.signal import lfilter
 from unknown_tags import RATE, random_tag
 
@@ -155,6 +156,28 @@ def test_fsk_that_never_pauses_is_no_station():
         0.2 * samples + 0.02 * signals.noise(len(samples)), sample_rate=RATE
     )
     assert summary(found)[:3] == ("nrz", 0x2DD4, "crc8")
+
+
+def test_two_tags_at_once():
+    given = {"line_code": "nrz", "carrier": "steady", "rate": 96e3, "bytes": 4, "frames": 12}
+    fsk = random_tag(4, modulation="fsk", chip_rate=1700, crc="crc16-epc", **given)
+    other = random_tag(5, modulation="bpsk", chip_rate=2900, crc="crc32", **given)
+    reflection = (other.reflected / other.direct)[: len(fsk.direct)]
+    samples = fsk.samples(16)
+    samples[: len(reflection)] += 1.5 * reflection * fsk.direct[: len(reflection)]
+    found = backscatter.analyse(samples, sample_rate=96e3)
+    assert {(each["settings"]["modulation"], each["frame"]["crc"]) for each in found} == {
+        ("fsk", "crc16-epc"),
+        ("bpsk", "crc32"),
+    }
+
+
+@pytest.mark.parametrize("is_spent", [False, True])
+def test_a_long_fft_in_parts_is_the_fft(is_spent, monkeypatch):
+    monkeypatch.setattr(humps, "MOST_PLAIN_FFT", 100)
+    samples = signals.noise(1 << 13)
+    made = humps.transformed(Wave(samples.copy(), 1), is_spent).samples
+    np.testing.assert_allclose(made, np.fft.fft(samples), atol=1e-3)
 
 
 def test_a_faint_tag():

@@ -186,3 +186,15 @@ def test_a_design_is_heard_and_sent_as_its_firmware_has_it(name, write_profile):
         assert [packet["fields"] for packet in packets] == [fields] * 3
     assert packets[0]["crc_ok"] is (True if profile.frame.has_check else None)
     assert profile.settings.coded(profile.frame).chips(packets[0]["payload"]) == chips
+
+
+def test_a_crc_that_starts_from_0_does_not_vouch_for_a_run_of_zeros(write_profile):
+    """Upside down and a chip late, any pulse widths read as zeros, and those pass such a CRC."""
+    path = write_profile(
+        "link: ook\nsettings: {line_code: '100,110'}\n"
+        "frame: {sync: 0xF3230B, fields: {data: 40}, crc: crc16-xmodem}"
+    )
+    sent = [*(np.random.default_rng(k).bytes(5) for k in range(40)), bytes(5)]
+    sent = [each + ccitt(each, 0) for each in sent]
+    bursts = [spread(msb(b"\xf3\x23\x0b" + each), "100", "110") for each in sent]
+    assert [packet["payload"] for packet in heard(path, bursts, 3e3, 12, polarity=-1)] == sent

@@ -238,14 +238,14 @@ attempt frame_finder::judge(const combined_frame& reading)
     // A strong signal with another sync word, or with this one misaligned, fits well too.
     const double explained =
         d_config.sync_chips.size() * std::min(frame.fit.chip_error_rate(), MAX_CHIP_ERROR_RATE);
-    const bool is_proven = frame.is_intact && d_config.format->has_strong_check();
+    const bool is_unchecked = d_config.check_bits == 0 || frame.is_one_run;
     const bool has_many_wrong =
         !d_config.format->corrects_errors() &&
         (d_config.has_long_bits()
              ? frame.other_sync_odds > 1
              : frame.wrong_sync_chips > 1.5 + SYNC_ERROR_ALLOWANCE * explained);
-    if (d_config.robust && !is_proven &&
-        (has_many_wrong || (frame.other_sync_odds > 1 && d_config.check_bits == 0)))
+    if (d_config.robust && !frame.is_proven &&
+        (has_many_wrong || (frame.other_sync_odds > 1 && is_unchecked)))
         return { SYNC };
     // One of the many places in a long preamble passes a short CRC by chance.
     if (d_config.robust && has_many_wrong && !d_config.has_decisive_check())
@@ -254,7 +254,7 @@ attempt frame_finder::judge(const combined_frame& reading)
         return { CONSTANT };
 
     detection found = detection_of(reading);
-    if (d_config.robust && !is_proven)
+    if (d_config.robust && !frame.is_proven)
         found.confidence =
             tempered(found.confidence / (1 + frame.other_sync_odds + frame.other_reading_odds));
     const char* result =

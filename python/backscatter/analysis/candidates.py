@@ -88,7 +88,7 @@ def _varied(views: list[Signal]) -> list[Signal]:
     rest = list(views)
     while rest and len(chosen) < MOST_VIEWS:
         view = rest[0]
-        clear = [each for each in rest if _are_alike(each, view) and _is_clear_tone(each)]
+        clear = [each for each in rest if _are_alike(each, view) and _is_clear_on_fm(each)]
         view = min(clear, key=lambda each: round(max(each.tones) / each.keying.rate), default=view)
         rest = [each for each in rest if each is not view]
         if sum(_are_alike(each, view) for each in chosen) < MOST_ALIKE:
@@ -102,5 +102,5 @@ def _are_alike(one: Signal, other: Signal) -> bool:
     )
 
 
-def _is_clear_tone(view: Signal) -> bool:
+def _is_clear_on_fm(view: Signal) -> bool:
     return bool(view.tones) and view.carrier.kind == "fm" and view.keying.quality > CLEAR_QUALITY

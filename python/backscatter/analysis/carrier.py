@@ -45,10 +45,11 @@ class Carrier:
     offset: float = 0
 
 
-def find_carriers(capture: Capture, spectrum: Spectrum) -> list[Carrier]:
+def find_carriers(capture: Capture) -> list[Carrier]:
     """The likeliest first."""
     if not capture.is_iq:
         return [Carrier("envelope")]
+    spectrum = Spectrum.of(capture.samples, capture.rate)
     hertz, power = spectrum.hertz, spectrum.power
     bin_hz = hertz[1] - hertz[0]
     coarse = np.median(power.reshape(min(len(power), 128), -1), axis=1)

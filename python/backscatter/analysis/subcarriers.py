@@ -1,27 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finding keyed tones: the humps in a spectrum, and what each does in time."""
+"""Finding keyed tones, by what each hump of a spectrum does in time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import maximum_filter1d, percentile_filter
 
 from .carrier import band_of
 from .chips import Keying
 from .clock_lines import MOST_SAMPLES
 from .excerpts import Excerpt
+from .humps import find_humps, transformed
 from .keying import CLEAR_QUALITY, MARGIN_CHIPS, burst_of, find_keyings
 from .lanes import Lane
 from .waves import Array, Wave, smooth
 
-MOST_BANDS, LEAST_CELL_BINS, LEAST_CELLS = 10, 32, 16
-MOST_CELLS = 1 << 18
 FULLY_READ_TONES = 3
-FFT_PARTS = 16
-CLEAR_HUMP, LEAST_CONTRAST = 7.0, 0.2  # standard deviations; the logarithm of a power
-LOG_DEVIATION = 0.55  # of the mean power of four bins of noise
 BAND_CELLS, BAND_ROOM = 1.4, 2.5
 LEAST_CYCLES_PER_CHIP = 1.4
 MOST_BAND_SAMPLES = 1 << 21
@@ -40,12 +35,12 @@ class KeyedTone:
 def find_tones(lane: Lane) -> Iterator[KeyedTone]:
     assert lane.tones
     is_mirrored = np.iscomplexobj(lane.wave.samples) and not lane.is_one_sided
-    part = _spectrum_of(lane.wave.busiest(MOST_BAND_SAMPLES))
+    part = transformed(lane.wave.busiest(MOST_BAND_SAMPLES))
     is_long = len(lane.wave.samples) > MOST_BAND_SAMPLES
     # A one-sided lane is the capture itself. Any other is used up here, to save memory.
-    whole = _spectrum_of(lane.wave, is_spent=not lane.is_one_sided) if is_long else part
+    whole = transformed(lane.wave, is_spent=not lane.is_one_sided) if is_long else part
     clear = 0
-    for centre, width in _humps(whole, lane):
+    for centre, width in find_humps(whole, lane):
         reach = BAND_CELLS * width if lane.is_one_sided else min(BAND_CELLS * width, 0.8 * centre)
         is_large = 2 * BAND_ROOM * reach / whole.rate * len(whole.samples) > MOST_BAND_SAMPLES
         spectrum = part if is_large else whole
@@ -67,81 +62,6 @@ def find_tones(lane: Lane) -> Iterator[KeyedTone]:
         ):
             clear += tone.keying.quality > CLEAR_QUALITY
             yield replace(tone, keying=tone.keying.outside(excerpt))
-
-
-def _spectrum_of(wave: Wave, is_spent: bool = False) -> Wave:
-    """A long FFT is made in parts, since its tables would take twice the samples' memory."""
-    samples = wave.samples[: _fast_size(len(wave.samples))]
-    if len(samples) <= MOST_BAND_SAMPLES:
-        return wave.holding(fft.fft(samples))
-    rows = fft.fft(samples.reshape(FFT_PARTS, -1), axis=0, workers=2, overwrite_x=is_spent)
-    step = np.exp(-2j * np.pi / len(samples) * np.arange(rows.shape[1])).astype(rows.dtype)
-    turn = np.ones_like(step)
-    for row in rows[1:]:
-        turn *= step
-        row *= turn
-    rows = fft.fft(rows, workers=2, overwrite_x=True)
-    if not is_spent:
-        return wave.holding(rows.T.ravel())
-    samples[:] = rows.T.ravel()
-    return wave.holding(samples)
-
-
-def _fast_size(most: int) -> int:
-    shift = max(0, most.bit_length() - 8)
-    return int(
-        max(size for size in range(1, (most >> shift) + 1) if fft.next_fast_len(size) == size)
-        << shift
-    )
-
-
-def _humps(spectrum: Wave, lane: Lane) -> list[tuple[float, float]]:
-    """Their centres and widths. Averaging logarithms keeps a spur from passing for one."""
-    assert lane.tones
-    half, bin_hz = len(spectrum.samples) // 2, spectrum.rate / len(spectrum.samples)
-    lowest = -half * bin_hz if lane.is_one_sided else 0
-    power, lower = np.abs(spectrum.samples[:half]), np.abs(spectrum.samples[-half:])
-    power *= power
-    lower *= lower
-    if lane.is_one_sided:
-        power = np.concatenate([lower, power])
-    else:
-        power += lower[::-1]
-    del lower
-    levels, bins, found = (
-        np.log(sum(power[k : len(power) // 4 * 4 : 4] for k in range(4)) + 1e-30),
-        4,
-        [],
-    )
-    while len(levels) >= 2 * LEAST_CELLS:
-        cells = (levels[:-1] + levels[1:]) / 2  # of twice the width, and overlapping by half
-        levels, bins = cells[::2], 2 * bins
-        if bins < LEAST_CELL_BINS:
-            continue
-        if len(cells) > MOST_CELLS:
-            continue
-        contrast = (
-            cells - np.repeat(percentile_filter(levels, 25, 17, mode="mirror"), 2)[: len(cells)]
-        )
-        clarity = contrast * np.sqrt(bins / 4) / LOG_DEVIATION
-        is_peak = (
-            (cells == maximum_filter1d(cells, 5))
-            & (clarity > CLEAR_HUMP)
-            & (contrast > LEAST_CONTRAST)
-        )
-        peaks = np.flatnonzero(is_peak)
-        for peak in peaks[np.argsort(-clarity[peaks])][:MOST_BANDS]:
-            centre, width = lowest + (peak + 1) * bins / 2 * bin_hz, bins * bin_hz
-            if lane.tones[0] <= centre <= lane.tones[1] and (lane.is_one_sided or centre > width):
-                found.append((clarity[peak], centre, width))
-    chosen: list[tuple[float, float]] = []
-    for _, centre, width in sorted(found, reverse=True):
-        if all(
-            abs(centre - other) > max(width, wide) or not 0.4 < width / wide < 2.5
-            for other, wide in chosen
-        ):
-            chosen.append((centre, width))
-    return chosen[:MOST_BANDS]
 
 
 def _keyed_tone(band: Wave, centre: float, width: float) -> KeyedTone | None:

@@ -16,7 +16,7 @@ from ..links.interface import Profile
 from .built_ins import BuiltIn, built_ins_for
 from .candidates import Candidate, choose_candidates
 from .capture import Capture
-from .carrier import Carrier, Spectrum, find_carriers
+from .carrier import Carrier, find_carriers
 from .drafts import Draft, drafts_for
 from .signals import Signal, find_signals
 
@@ -58,15 +58,13 @@ class Tag:
 @dataclass(frozen=True)
 class Analysis:
     capture: Capture
-    spectrum: Spectrum
     carrier: Carrier
     tags: list[Tag]  # the strongest first
     unread: Signal | None = None  # without a tag: frames that no profile could be made to read
 
 
 def analyse_capture(capture: Capture) -> Analysis:
-    spectrum = Spectrum.of(capture.samples, capture.rate)
-    carriers = find_carriers(capture, spectrum)
+    carriers = find_carriers(capture)
     carrier, tags, framed = carriers[0], list[Tag](), list[Signal]()
     with ThreadPoolExecutor(1) as pool:  # the receivers need no lock of Python's
         blind = pool.submit(lambda: list(_recognised(capture, carriers[0], None, [])))
@@ -84,7 +82,7 @@ def analyse_capture(capture: Capture) -> Analysis:
                 break
     distinct = {id(tag.profile): tag for tag in sorted(tags, key=lambda tag: bool(tag.signal))}
     tags = sorted(distinct.values(), key=lambda tag: -_strength(tag))
-    return Analysis(capture, spectrum, carrier, tags, framed[0] if framed and not tags else None)
+    return Analysis(capture, carrier, tags, framed[0] if framed and not tags else None)
 
 
 def _merit(tags: list[Tag]) -> tuple[bool, int, bool, float]:
