@@ -357,10 +357,7 @@ demodulated_frame demodulate_frame(const deframer_config& config,
         frame_reading reading = read_frame(estimate);
         frame.data = { std::move(reading.air_bits), {}, reading.confidence };
         frame.is_possible = reading.is_possible, frame.is_intact = reading.is_intact;
-        const bit_vector& bits = frame.data.bits;
-        frame.is_one_run = std::equal(bits.begin() + !bits.empty(), bits.end(), bits.begin());
-        frame.is_proven =
-            frame.is_intact && config.format->has_strong_check() && !frame.is_one_run;
+        frame.is_proven = frame.is_intact && config.format->vouches_for(frame.data.bits);
     }
     if (is_hopeful && config.robust && !frame.is_proven) {
         frame.other_sync_odds = estimate.odds_of_other_sync();

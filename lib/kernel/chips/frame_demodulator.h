@@ -19,8 +19,7 @@ struct demodulated_frame {
 
     // Only of a whole frame that is not hopeless:
     bool is_possible = true, is_intact = false;
-    bool is_one_run = false; //!< like a bare tone, it passes every CRC that starts from 0
-    bool is_proven = false;  //!< by a check that another signal would hardly pass
+    bool is_proven = false; //!< by a check that another signal would hardly pass
     double other_sync_odds = 0;
     double other_reading_odds = 0; //!< that its clock was another, and so its bits are
     double weakest_stretch = 1;

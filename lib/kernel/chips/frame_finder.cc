@@ -238,7 +238,9 @@ attempt frame_finder::judge(const combined_frame& reading)
     // A strong signal with another sync word, or with this one misaligned, fits well too.
     const double explained =
         d_config.sync_chips.size() * std::min(frame.fit.chip_error_rate(), MAX_CHIP_ERROR_RATE);
-    const bool is_unchecked = d_config.check_bits == 0 || frame.is_one_run;
+    const bool is_unchecked =
+        d_config.check_bits == 0 ||
+        (frame.is_intact && d_config.format->has_strong_check() && !frame.is_proven);
     const bool has_many_wrong =
         !d_config.format->corrects_errors() &&
         (d_config.has_long_bits()

@@ -161,7 +161,7 @@ void matched_frame::conclude()
     if (!frame.intact && !d_tracker.explains_signal())
         return;
     // So can a symbol with a tone that has not been heard yet.
-    const bool is_vouched_for = frame.intact && d_config.format->has_strong_check();
+    const bool is_vouched_for = frame.intact && d_config.format->vouches_for(frame.bits);
     if (!d_shapes.tag().knows_all_tones() && !is_vouched_for)
         return;
     tag_model tag = d_shapes.tag();

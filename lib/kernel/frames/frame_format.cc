@@ -180,6 +180,12 @@ frame_reading frame_format::read(const soft_bits& air, bool may_search) const
     return { to_air(std::move(own.bits)), cost || d_check_bits > 0, is_intact, confidence };
 }
 
+bool frame_format::vouches_for(const bit_vector& air) const
+{
+    return has_strong_check() &&
+           std::adjacent_find(air.begin(), air.end(), std::not_equal_to()) != air.end();
+}
+
 bit_vector frame_format::completed(bit_vector own) const
 {
     if (own.size() < d_layout.fixed_bits)

@@ -92,7 +92,7 @@ const char* ucode_channel::examine(const ucode_candidate& candidate,
     const frame_reading checked = d_config.format->read(soft, !d_config.votes);
     const bool intact = checked.is_intact;
     reading.bits = checked.air_bits, reading.confidence = checked.confidence;
-    const bool is_proven = intact && d_config.format->has_strong_check();
+    const bool is_proven = intact && d_config.format->vouches_for(reading.bits);
     if (!is_proven && !(d_config.header_bits > 0 && is_clear) &&
         reading.snr < MIN_UNCHECKED_SNR)
         return outcome::NOISE;

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from .keying import CLEAR_QUALITY
+from .line_codes import named_codes
 from .signals import Signal, follows_bursts, is_same_tag
 from .structure import Structure, find_structures
 
@@ -65,7 +66,11 @@ def _best_of(views: list[Signal]) -> Candidate:
     views = _varied(views)
     for index, view in enumerate(views):
         # What a clear view's frames do not show, a much poorer view's will not.
-        clearest = max((each.signal.keying.quality for each in tried if each.has_frames), default=0)
+        framed = [each.signal.keying for each in tried if each.has_frames]
+        clearest = max(
+            (each.quality for each in framed if 4 * len(each.chips) > len(view.keying.chips)),
+            default=0,
+        )
         if clearest < CLEAR_QUALITY or view.keying.quality > CLEAR_QUALITY:
             tried.append(Candidate(view, find_structures(view.keying)))
             if tried[-1].has_check:
@@ -85,7 +90,9 @@ def _best_of(views: list[Signal]) -> Candidate:
 def _varied(views: list[Signal]) -> list[Signal]:
     """A few of each kind. On a station, harmonics can be clearer than the tones themselves."""
     chosen: list[Signal] = []
-    rest = list(views)
+    fast = [each.keying for each in views if each.modulation or named_codes(each.keying)]
+    slow = [each for each in views if any(follows_bursts(each.keying, own) for own in fast)]
+    rest = [each for each in views if all(each is not other for other in slow[MOST_ALIKE:])]
     while rest and len(chosen) < MOST_VIEWS:
         view = rest[0]
         clear = [each for each in rest if _are_alike(each, view) and _is_clear_on_fm(each)]

@@ -14,6 +14,7 @@ from .excerpts import Excerpt
 from .humps import find_humps, transformed
 from .keying import CLEAR_QUALITY, MARGIN_CHIPS, burst_of, find_keyings
 from .lanes import Lane
+from .line_codes import named_codes
 from .waves import Array, Wave, smooth
 
 FULLY_READ_TONES = 3
@@ -80,7 +81,13 @@ def _keyed_tone(band: Wave, centre: float, width: float) -> KeyedTone | None:
     if not found:
         return None
     most = max(len(each.chips) for _, each in found)
-    _, keying = max(found, key=lambda each: each[0] * min(1, 1.5 * len(each[1].chips) / most))
+
+    def merit(quality: float, keying: Keying) -> float:
+        # A line code that fits tells noisy chips from those at twice their rate.
+        is_coded = keying.quality < CLEAR_QUALITY and named_codes(keying)
+        return quality * min(1, 1.5 * len(keying.chips) / most) * (1.5 if is_coded else 1)
+
+    _, keying = max(found, key=lambda each: merit(*each))
     (low, zero), (high, one) = (_tone_in(band, keying, sign) for sign in (-1, 1))
     if min(low, high) < OFF_SHARE * max(low, high):
         own = one if high > low else zero

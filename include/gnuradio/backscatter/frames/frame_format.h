@@ -96,6 +96,8 @@ public:
     bool corrects_errors() const;
     //! Whether a frame that passes its checks can be believed however weak it was.
     bool has_strong_check() const { return d_crc_bits > 0; }
+    //! Likewise, but not for a run of equal bits: a bare tone passes a CRC that starts from 0.
+    bool vouches_for(const bit_vector& intact_air) const;
 
     bool has_checked_header() const;
 
