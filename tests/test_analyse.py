@@ -173,9 +173,10 @@ def test_two_tags_at_once():
 
 
 @pytest.mark.parametrize("is_spent", [False, True])
-def test_a_long_fft_in_parts_is_the_fft(is_spent, monkeypatch):
+@pytest.mark.parametrize("part", [np.asarray, np.real])
+def test_a_long_fft_in_parts_is_the_fft(is_spent, part, monkeypatch):
     monkeypatch.setattr(humps, "MOST_PLAIN_FFT", 100)
-    samples = signals.noise(1 << 13)
+    samples = part(signals.noise(1 << 13))
     made = humps.transformed(Wave(samples.copy(), 1), is_spent).samples
     np.testing.assert_allclose(made, np.fft.fft(samples), atol=1e-3)
 

@@ -26,7 +26,7 @@ def transformed(wave: Wave, is_spent: bool = False) -> Wave:
         turn *= step
         row *= turn
     rows = fft.fft(rows, workers=2, overwrite_x=True)
-    if not is_spent:
+    if not (is_spent and np.iscomplexobj(samples)):
         return wave.holding(rows.T.ravel())
     samples[:] = rows.T.ravel()
     return wave.holding(samples)

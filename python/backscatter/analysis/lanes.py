@@ -40,10 +40,11 @@ def lanes_of(capture: Capture, carrier: Carrier) -> Iterator[Lane]:
     elif carrier.kind == "fm":
         yield from _made_ahead(_fm_lanes(capture, carrier.offset))
     else:
-        power = np.abs(samples) ** (2 if carrier.kind == "noise" else 1)
-        yield Lane(
-            Wave(power - power.mean(), rate), tones=None if carrier.kind == "none" else (0, np.inf)
-        )
+        power = np.abs(samples)
+        power **= 2 if carrier.kind == "noise" else 1
+        power -= power.mean()
+        yield Lane(Wave(power, rate), tones=None if carrier.kind == "none" else (0, np.inf))
+        del power
         if carrier.kind == "none":
             yield Lane(Wave(samples, rate), None, (-np.inf, np.inf), is_one_sided=True)
 
