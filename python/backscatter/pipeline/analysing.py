@@ -60,5 +60,6 @@ def run_analysis(
         settling = min(round(SETTLING_SECONDS * source.sample_rate), len(samples) // 10)
         samples[:settling] = samples[settling : 2 * settling][::-1]
     values = samples.view(np.float32)
-    values[~(np.abs(values) < LARGEST_SAMPLE)] = 0
+    if not -LARGEST_SAMPLE < values.min() <= values.max() < LARGEST_SAMPLE:
+        values[~(np.abs(values) < LARGEST_SAMPLE)] = 0
     return analyse_capture(Capture(samples, source.sample_rate, source.frequency))
