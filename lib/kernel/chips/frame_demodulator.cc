@@ -33,8 +33,8 @@ constexpr double EDGE_WINDOW_CHIPS = 0.5, LAST_EDGE_WINDOW_CHIPS = 0.25;
 // Without a check, nothing else tells a clock beyond the tolerance from one that has slipped.
 constexpr std::array<double, 8> STRAY_CLOCKS = { -0.025, 0.025, -0.05,  0.05,
                                                  -0.08,  0.08,  -0.115, 0.115 };
-constexpr double MOST_STRAY_CHIPS =
-    6;                               // over the sync word, which would then not have been found
+// Over the sync word, which would not have been found if it were further out.
+constexpr double MOST_STRAY_CHIPS = 6;
 constexpr double STRAY_EVIDENCE = 2; // the tolerance is believed this much
 
 constexpr std::array<double, 4> DROOPS = { 0.25, 0.7, 2, 6 }; // in a chip
@@ -79,7 +79,7 @@ frame_estimate acquire(const frame_problem& problem, candidate start, double wan
     };
     for (const int step : OTHER_CLOCKS) {
         if (config.has_long_bits() && config.is_balanced())
-            break; // its sync word is long enough
+            break; // its sync word has chips enough to tell the clock
         const double clock_error =
             config.samples_per_chip / start.chip_length / (1 + step * spacing) - 1;
         if (!is_beyond_doubt() && std::abs(clock_error) <= config.clock_tolerance + spacing / 4)
