@@ -81,7 +81,8 @@ def test_cmake(shell, tmp_path):
 def test_the_deb(shell, tmp_path):
     if os.geteuid() != 0:
         pytest.skip("installing a package needs root")
-    if shell("dpkg", "--status", "gr-backscatter", check=False).returncode == 0:
+    # dpkg also knows a package that was removed, as by an earlier run of this test.
+    if "ok installed" in shell("dpkg", "--status", "gr-backscatter", check=False).stdout:
         pytest.skip("gr-backscatter is installed, and this would remove it")
     shell("cpack", "--config", BUILD / "CPackConfig.cmake")
     (package,) = tmp_path.glob("gr-backscatter_*.deb")
