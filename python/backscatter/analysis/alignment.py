@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .line_codes import PADDING_BITS, Reading
-from .waves import Array
+from .waves import Array, ranked
 
 WORD_BITS, SHORT_WORD_BITS = (24, 16, 12, 9), 6
 LEAD_BITS, MOST_FRAMES, MOST_BITS = 128, 64, 4096
@@ -99,20 +99,18 @@ def _places(reading: Reading, size: int) -> list[tuple[int, int]]:
         places = list(zip(owners[at].tolist(), offsets[at].tolist(), strict=True))
         first = dict(reversed(places))
         gaps = [b[1] - a[1] for a, b in itertools.pairwise(places) if a[0] == b[0]]
+        short, long = ranked(gaps or [0], 0.2, 0.8)
         is_irregular = gaps and (
-            _quantile(gaps, 0.2) < max(LEAST_PERIOD_BITS, _quantile(gaps, 0.8) / 4)
+            short < max(LEAST_PERIOD_BITS, long / 4)
             or (len(first) > 2 and max(gaps) * (count / len(first) + 1) < 0.7 * usual_bits)
         )
         if is_irregular or len(first) > 1 and len(first) >= 0.6 * len(places):
             places = sorted(first.items())  # one frame a burst, whatever its data holds
-        score = len(places) - _quantile(list(first.values()), 0.5) * max(1e-4, len(places) * 2e-3)
+        (usual_place,) = ranked(list(first.values()), 0.5)
+        score = len(places) - usual_place * max(1e-4, len(places) * 2e-3)
         if score > best_score:
             best, best_score = places, score
     return best if len(best) >= max(2, 0.5 * len(reading.bursts)) else []
-
-
-def _quantile(values: list[int], share: float) -> int:
-    return sorted(values)[round(share * (len(values) - 1))]
 
 
 def _repeats(word: int, size: int) -> bool:

@@ -22,8 +22,8 @@ class BuiltIn:
     changes: dict[str, Any]
 
     @classmethod
-    def of(cls, name: str, changes: dict[str, Any]) -> "BuiltIn":
-        return cls(load_profile(name).changed(changes), changes)
+    def of(cls, profile: Profile, changes: dict[str, Any]) -> "BuiltIn":
+        return cls(profile.changed(changes), changes)
 
     @property
     def is_checked(self) -> bool:
@@ -40,9 +40,10 @@ class BuiltIn:
 def built_ins_for(carrier: Carrier) -> Iterator[BuiltIn]:
     """Where several would read one signal, the plainest comes first."""
     for name in sorted(built_in_names(), key=lambda name: name == "fm-cooperative"):
-        for changes in _changes(load_profile(name), carrier):
+        profile = load_profile(name)
+        for changes in _changes(profile, carrier):
             with suppress(InputError):
-                yield BuiltIn.of(name, changes)
+                yield BuiltIn.of(profile, changes)
 
 
 def _changes(profile: Profile, carrier: Carrier) -> list[dict[str, Any]]:

@@ -195,10 +195,9 @@ def _is_tag(keying: Keying) -> bool:
         return False
     if any(np.mean(runs % factor == 0) > 0.85 for factor in (2, 3, 5)) or np.mean(runs <= 2) < 0.2:
         return False  # a slower clock explains it
-    if not keying.is_plain_wave and _is_a_few_tones(keying):
-        return False
     if not keying.is_plain_wave:
-        return not keying.is_faint or len(keying.chips) > LEAST_FAINT_CHIPS
+        is_enough = not keying.is_faint or len(keying.chips) > LEAST_FAINT_CHIPS
+        return is_enough and not _is_a_few_tones(keying)
     # Hum never stops, and a note of a programme holds neither its pitch nor its level.
     swings = [burst.swing for burst in keying.bursts]
     is_long = min(len(burst.chips) for burst in keying.bursts) > 100

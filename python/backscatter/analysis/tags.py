@@ -195,9 +195,8 @@ def _unchecked_built_in(capture: Capture, signal: Signal, drafted: Tag) -> Tag |
         with suppress(InputError):
             own = each
             if tones and signal.carrier.kind == "none":
-                own = BuiltIn.of(
-                    each.profile.name, {"offset": round(min(signal.tones) - min(tones))}
-                )
+                offset = round(min(signal.tones) - min(tones))
+                own = BuiltIn.of(each.profile, {"offset": offset})
             tag = Tag(own.profile, capture.packets(own.profile), signal, changes=own.changes)
             if _share_heard(tag, signal) > MOSTLY_HEARD:
                 return tag

@@ -85,7 +85,7 @@ def main_axis(values: Array) -> complex:
     return complex(np.exp(0.5j * np.angle(np.mean(values * values))))
 
 
-def ranked(values: Array, *shares: float) -> Array:
+def ranked(values: Array | list[int], *shares: float) -> Array:
     """The values that lie so far up the order. On a few, np.percentile takes ten times as long."""
     result: Array = np.sort(values)[[round(share * (len(values) - 1)) for share in shares]]
     return result
