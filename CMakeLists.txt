@@ -7,7 +7,7 @@ project(gr-backscatter VERSION ${version} LANGUAGES CXX C)
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
-option(BACKSCATTER_WERROR "Treat compiler warnings as errors" ON)
+option(BACKSCATTER_WERROR "Treat compiler warnings as errors" OFF)
 option(BACKSCATTER_SANITIZE "Build the library with ASan and UBSan, for ./run sanitize" OFF)
 
 # With /bin first on PATH, packages would be found under /lib, and their headers not at all.

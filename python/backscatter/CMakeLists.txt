@@ -18,6 +18,14 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/subcarrier.cc
 )
 target_link_libraries(_native PRIVATE gnuradio-backscatter)
+
+# Modules share types only if these definitions agree, and GNU Radio's macros set them in some
+# of its versions. The macros themselves need a docstring template and a hash for each header.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake macros)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" abi_definitions "${macros}")
+list(REMOVE_DUPLICATES abi_definitions)
+target_compile_definitions(_native PRIVATE ${abi_definitions})
+
 # Glue: nothing here runs per sample, and optimising it would double the build time.
 target_compile_options(_native PRIVATE -O1)
 set_target_properties(_native PROPERTIES UNITY_BUILD ON)

@@ -3,6 +3,7 @@
 
 #include "spur_meter.h"
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 namespace gr::backscatter::kernel::gen2 {
