@@ -10,6 +10,18 @@ endif()
 option(BACKSCATTER_WERROR "Treat compiler warnings as errors" OFF)
 option(BACKSCATTER_SANITIZE "Build the library with ASan and UBSan, for ./run sanitize" OFF)
 
+# In a conda environment, its libraries must be taken before the system's.
+find_program(gnuradio_config_info gnuradio-config-info NO_CACHE)
+get_filename_component(gnuradio_prefix "${gnuradio_config_info}/../.." ABSOLUTE)
+if(EXISTS ${gnuradio_prefix}/conda-meta)
+    list(APPEND CMAKE_PREFIX_PATH ${gnuradio_prefix})
+    set(CMAKE_INSTALL_RPATH ${gnuradio_prefix}/lib)
+    if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)
+        set(CMAKE_INSTALL_PREFIX ${gnuradio_prefix} CACHE PATH "Where to install" FORCE)
+    endif()
+    set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "Libraries")
+endif()
+
 # With /bin first on PATH, packages would be found under /lib, and their headers not at all.
 list(APPEND CMAKE_IGNORE_PREFIX_PATH /)
 if(CMAKE_VERSION VERSION_LESS 3.23) # which knows only whole paths to ignore
@@ -37,8 +49,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 add_compile_options(-Wall -Wextra $<$<BOOL:${BACKSCATTER_WERROR}>:-Werror>)
 
+add_subdirectory(python/backscatter) # first, since it takes the longest
 add_subdirectory(lib)
-add_subdirectory(python/backscatter)
 add_subdirectory(apps)
 install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
 

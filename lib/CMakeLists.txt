@@ -12,6 +12,7 @@ add_library(backscatter-kernel OBJECT
     kernel/box_resampler.cc
     kernel/channel_filter.cc
     kernel/channelizer.cc
+    kernel/descriptor.cc
     kernel/fft.cc
     kernel/keyer.cc
     kernel/lane_samples.cc
@@ -157,6 +158,12 @@ target_link_libraries(backscatter-kernel PUBLIC
 # Setting errno, or floating-point flags, would keep loops with a root or a choice from being
 # vectorised.
 target_compile_options(backscatter-kernel PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
+# These take longer to parse than most kernels do to compile. `./run portable` compiles without
+# them, and so finds an #include that is missing.
+target_precompile_headers(backscatter-kernel PRIVATE
+    <algorithm> <array> <cmath> <complex> <deque> <functional> <map> <memory> <numeric> <optional>
+    <stdexcept> <string> <variant> <vector>
+)
 
 add_library(gnuradio-backscatter SHARED
     blocks/resampler.cc

@@ -1,33 +1,33 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <fcntl.h>
-#include <unistd.h>
-#include <system_error>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 
 namespace gr::backscatter::kernel {
 
-//! Throws errno, unless a signal only interrupted the call. Returns the bytes moved.
-inline size_t checked_transfer(ssize_t result, const char* what)
-{
-    if (result < 0 && errno != EINTR && errno != EAGAIN)
-        throw std::system_error(errno, std::generic_category(), what);
-    return result < 0 ? 0 : result;
-}
-
-//! A duplicate of an open file, which outlives the caller's.
+/*!
+ * A duplicate of an open file, pipe or socket, which outlives the caller's.
+ *
+ * The library's only calls to the operating system are here. A transfer returns the bytes
+ * moved, which are 0 if a signal interrupted it, and throws std::system_error on a failure.
+ */
 class descriptor
 {
 public:
-    explicit descriptor(int original) : d_number(::fcntl(original, F_DUPFD_CLOEXEC, 3))
-    {
-        checked_transfer(d_number, "cannot use the file");
-    }
-    ~descriptor() { ::close(d_number); }
+    explicit descriptor(int original);
+    ~descriptor();
     descriptor(const descriptor&) = delete;
     descriptor& operator=(const descriptor&) = delete;
 
-    operator int() const { return d_number; }
+    //! Whether there are bytes to read, or the stream has ended, within the time.
+    bool wait(int milliseconds) const;
+    //! Nothing once the stream has ended.
+    std::optional<size_t> read(void* bytes, size_t size) const;
+    //! Nothing if \p position is past the file's end.
+    std::optional<size_t> read_at(uint64_t position, void* bytes, size_t size) const;
+    size_t write(const void* bytes, size_t size) const;
 
 private:
     int d_number;

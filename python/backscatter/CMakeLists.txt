@@ -27,15 +27,17 @@ list(REMOVE_DUPLICATES abi_definitions)
 target_compile_definitions(_native PRIVATE ${abi_definitions})
 
 # Glue: nothing here runs per sample, and optimising it would double the build time.
-target_compile_options(_native PRIVATE -O1)
-set_target_properties(_native PROPERTIES UNITY_BUILD ON)
+target_compile_options(_native PRIVATE -Og)
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 path_between(library_from_package ${package_dir} ${library_dir})
 set(origin $ORIGIN)
 if(APPLE)
     set(origin @loader_path)
 endif()
-set_target_properties(_native PROPERTIES INSTALL_RPATH "${origin}/${library_from_package}")
+set_target_properties(_native PROPERTIES
+    INSTALL_RPATH "${origin}/${library_from_package};${CMAKE_INSTALL_RPATH}"
+)
 
 if(NOT SKBUILD)
     set(data_folder ${CMAKE_INSTALL_FULL_DATADIR})

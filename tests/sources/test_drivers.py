@@ -199,10 +199,10 @@ def test_a_gain_that_makes_no_sense(text):
 def test_permissions_are_judged_from_the_rules_that_debian_installs(monkeypatch, tmp_path):
     monkeypatch.setattr(os, "geteuid", lambda: 1000)
     monkeypatch.setenv("SSH_CONNECTION", "1")
-    monkeypatch.setattr(usb_access, "_own_groups", lambda: {"users"})
+    monkeypatch.setattr(usb_access, "own_groups", lambda: {"users"})
     assert "usermod -aG plugdev" in usb_access.lack_of_permission("rtlsdr")
     assert usb_access.lack_of_permission("airspy")
-    monkeypatch.setattr(usb_access, "_own_groups", lambda: {"plugdev"})
+    monkeypatch.setattr(usb_access, "own_groups", lambda: {"plugdev"})
     assert usb_access.lack_of_permission("rtlsdr") == usb_access.lack_of_permission("hackrf") == ""
     monkeypatch.setattr(usb_access, "RULE_FOLDERS", [tmp_path])
     assert "no udev rule" in usb_access.lack_of_permission("rtlsdr")

@@ -196,7 +196,7 @@ def test_audio_from_a_phone(suffix, tmp_path):
 def test_a_missing_ffmpeg_is_named(tmp_path, monkeypatch):
     path = phone_recording(tmp_path / "memo.m4a")
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(backscatter.InputError, match="apt install ffmpeg"):
+    with pytest.raises(backscatter.InputError, match="install .*ffmpeg"):
         backscatter.recording_source(path)
 
 

@@ -38,8 +38,7 @@ public:
             d_channels = inputs.size();
             const char* next = interleaved(inputs, count);
             for (const char* end = next + count * d_item_size * d_channels; next < end;) {
-                const size_t written = kernel::checked_transfer(
-                    ::write(d_descriptor, next, end - next), "cannot write");
+                const size_t written = d_descriptor.write(next, end - next);
                 next += written;
                 d_bytes_written += written;
             }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sample_file.h"
 #include <cstring>
-#include <poll.h>
 #include <algorithm>
+#include <stdexcept>
 
 namespace gr::backscatter::kernel {
 
@@ -33,10 +33,10 @@ void sample_file::read_at(const segment& part,
         return read_rows(start / d_converter.bytes_per_sample(), count, outputs);
     uint8_t* bytes = room_for(count, outputs);
     for (size_t done = 0; done < size;) {
-        const ssize_t got = ::pread(*d_descriptor, bytes + done, size - done, start + done);
-        if (got == 0)
+        const auto got = d_descriptor->read_at(start + done, bytes + done, size - done);
+        if (!got)
             throw std::runtime_error("the file became shorter while it was read");
-        done += checked_transfer(got, "cannot read");
+        done += *got;
     }
     convert(bytes, count, outputs);
 }
@@ -63,9 +63,8 @@ void sample_file::read_rows(uint64_t first, size_t count, void* const* outputs)
 
 bool sample_file::wait(int milliseconds) const
 {
-    pollfd request{ d_descriptor.value(), POLLIN, 0 };
     return d_partial.size() >= d_converter.bytes_per_sample() ||
-           ::poll(&request, 1, milliseconds) > 0;
+           d_descriptor.value().wait(milliseconds);
 }
 
 std::optional<size_t> sample_file::read_some(size_t room, void* const* outputs)
@@ -79,10 +78,10 @@ std::optional<size_t> sample_file::read_some(size_t room, void* const* outputs)
         return count;
     }
     std::copy(d_partial.begin(), d_partial.end(), bytes);
-    const ssize_t got = ::read(d_descriptor.value(), bytes + held, room * sample_size - held);
-    if (got == 0 || (got < 0 && errno == ECONNRESET))
+    const auto got = d_descriptor.value().read(bytes + held, room * sample_size - held);
+    if (!got)
         return std::nullopt;
-    const size_t size = held + checked_transfer(got, "cannot read");
+    const size_t size = held + *got;
     const size_t count = size / sample_size;
     d_partial.assign(bytes + count * sample_size, bytes + size);
     convert(bytes, count, outputs);

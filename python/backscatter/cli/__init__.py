@@ -13,6 +13,7 @@ from gnuradio import gr
 from .._version import VERSION
 from ..errors import InputError, RunError, describe_os_error
 from ..pipeline.running import home_failure, is_left_running
+from ..system import install_command
 from .commands.analyse import analyse, analyze
 from .commands.budget import budget
 from .commands.companion import companion, examples
@@ -93,7 +94,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         return _fail(reason, FAILED)
     except ModuleNotFoundError as error:  # pip leaves those that need NumPy to the system
         package = (error.name or "").partition(".")[0].lower()
-        return _fail(f"this needs {package}; apt install python3-{package}", FAILED)
+        return _fail(f"this needs {package}; {install_command(f'python3-{package}')}", FAILED)
     finally:
         _drop_unwritable_output()
 

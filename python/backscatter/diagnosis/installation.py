@@ -21,12 +21,13 @@ from ..profiles import load_profile
 from ..sinks import packet_callback
 from ..sources.radios.soapy import installed_modules
 from ..sources.radios.usb_access import TV_DRIVER, lack_of_permission
+from ..system import install_command
 from .finding import FAULT, NOTE, OK, Finding
 
 SELF_TEST_FRAMES = 3
 IMPORT_SECONDS = 30
 USB_NAMES = {"rtlsdr": "RTL-SDR", "hackrf": "HackRF", "airspy": "Airspy"}
-UHD_IMAGES = ("/usr/share/uhd/images", "/usr/local/share/uhd/images")
+UHD_IMAGES = [f"{prefix}/share/uhd/images" for prefix in (gr.prefix(), "/usr", "/usr/local")]
 
 
 def check_installation() -> Iterator[Finding]:
@@ -34,12 +35,12 @@ def check_installation() -> Iterator[Finding]:
     yield _module()
     yield _block_path()
     yield from _radio_drivers()
-    yield _importable("soundfile", "FLAC, MP3", "apt install python3-soundfile")
-    yield _importable("h5py", "MATLAB 7.3", "apt install python3-h5py")
+    yield _importable("soundfile", "FLAC, MP3", install_command("python3-soundfile"))
+    yield _importable("h5py", "MATLAB 7.3", install_command("python3-h5py"))
     if shutil.which("ffmpeg"):
         yield Finding(OK, "M4A, AAC", "ffmpeg is installed")
     else:
-        yield Finding(NOTE, "M4A, AAC", "ffmpeg is missing", "apt install ffmpeg")
+        yield Finding(NOTE, "M4A, AAC", "ffmpeg is missing", install_command("ffmpeg"))
 
 
 def _interpreter() -> Finding:
@@ -110,14 +111,14 @@ def _radio_drivers() -> Iterator[Finding]:
         soapy = Finding(OK, "SoapySDR", f"drivers: {', '.join(modules) or 'none'}")
     yield soapy
     if "rtlsdr" not in modules:
-        cure = "apt install soapysdr-module-rtlsdr"
+        cure = install_command("soapysdr-module-rtlsdr")
         yield Finding(NOTE, "RTL-SDR", "its driver is missing", cure)
     for driver in (each for each in USB_NAMES if each in modules):
         yield from _usb_radio(driver)
     usrp = _importable("gnuradio.uhd", "USRP", rebuild)
     images = [os.environ.get("UHD_IMAGES_DIR", ""), *UHD_IMAGES]
     if usrp.verdict == OK and not any(folder and any(Path(folder).glob("*")) for folder in images):
-        cure = "apt install uhd-host, then: sudo uhd_images_downloader"
+        cure = f"{install_command('uhd-host')}, then: sudo uhd_images_downloader"
         usrp = Finding(NOTE, "USRP", "UHD has no FPGA images, which a USB USRP needs", cure)
     yield usrp
     yield _importable("gnuradio.zeromq", "ZeroMQ", rebuild)

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from ..errors import InputError, printable
+from ..system import install_command
 
 NO_DISPLAY_STATUS = 2
 CURE = "run it without --gui, or on a desktop; over SSH, log in with `ssh -X`"
@@ -25,9 +26,8 @@ def application() -> Any:
         from PyQt5 import QtCore, QtWidgets  # noqa: I001
         import pyqtgraph  # noqa: F401
     except ImportError as error:
-        raise InputError(
-            f"the monitor cannot be loaded ({error}); apt install python3-pyqt5 python3-pyqtgraph"
-        ) from None
+        cure = install_command("python3-pyqt5", "python3-pyqtgraph")
+        raise InputError(f"the monitor cannot be loaded ({error}); {cure}") from None
     atexit.register(_delete_windows)
     if running := QtWidgets.QApplication.instance():
         return running

@@ -11,11 +11,11 @@ from typing import Protocol
 from gnuradio import gr
 
 from ..errors import RunError
+from ..system import STOP_SIGNALS
 
 TICK_SECONDS = 0.1
 STOP_SECONDS = 1
 THREAD_NAME = "flowgraph"
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Fallible(Protocol):

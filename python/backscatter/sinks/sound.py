@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where a tag's sound goes: a WAV file, or the speaker."""
 
-import os
 import struct
 from contextlib import suppress
 from pathlib import Path
@@ -38,7 +37,8 @@ class WavRecorder(gr.hier_block2):
             if self._file.seekable():
                 with suppress(OSError):  # a device cannot be cut
                     self._file.truncate(HEADER_BYTES + length)
-                os.pwrite(self._file.fileno(), self._header(length), 0)
+                self._file.seek(0)
+                self._file.write(self._header(length))
 
     def has_finished(self) -> bool:
         return bool(_native.has_finished(self._writer))

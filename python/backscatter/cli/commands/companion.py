@@ -12,6 +12,7 @@ from ...errors import InputError, about
 from ...installation import PYTHON_FOLDER, blocks_folder
 from ...installation import examples as installed_examples
 from ...sinks.output_files import check_writable
+from ...system import install_command
 from ...values import count
 from .. import options
 from ..console import print_table, say
@@ -53,7 +54,7 @@ def companion(arguments: tuple[str, ...]) -> None:
     A FLOWGRAPH is a file, or the name of an example.
     """
     if shutil.which(COMPANION) is None:
-        raise InputError(f"{COMPANION} is not on PATH; apt install gnuradio")
+        raise InputError(f"{COMPANION} is not on PATH; {install_command('gnuradio')}")
     known = installed_examples()
     words = [word if os.path.isfile(word) else str(known.get(word, word)) for word in arguments]
     for name, folder in (("GRC_BLOCKS_PATH", blocks_folder()), ("PYTHONPATH", PYTHON_FOLDER)):

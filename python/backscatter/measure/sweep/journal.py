@@ -5,7 +5,6 @@ JSON lines: first the format's version and the experiment, then a line for each 
 for the output files of each start.
 """
 
-import fcntl
 import hashlib
 import json
 import os
@@ -17,6 +16,7 @@ from typing import Any, BinaryIO
 
 from ...errors import InputError, about
 from ...profiles import BUILT_IN_FOLDER, profile_text
+from ...system import takes_lock
 from ..tally import Tally
 from .experiment import Experiment, Tallies
 
@@ -65,11 +65,9 @@ class Journal:
         with about(str(self.path)):
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._file = file = self.path.open("a+b")
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+            if not takes_lock(file):
                 file.close()
-                raise InputError("another sweep is writing it") from None
+                raise InputError("another sweep is writing it")
             if entries := self._entries():
                 file.write(b"\n")  # after a line that a kill may have cut short
             else:

@@ -17,6 +17,7 @@ from gnuradio import gr
 
 from ..._version import VERSION
 from ...errors import InputError
+from ...system import install_command, usable_cores
 from ...values import Integer
 
 CONNECT_SECONDS = 5
@@ -29,16 +30,10 @@ class Workers:
     count: int
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):  # macOS has none
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 @contextmanager
 def thread_workers(count: int | None) -> Iterator[Workers]:
     """For a user's program, which a spawned process would run again from its top."""
-    count = count or _cores()
+    count = count or usable_cores()
     pool = ThreadPoolExecutor(count)
     try:
         yield Workers(pool, count)
@@ -48,7 +43,7 @@ def thread_workers(count: int | None) -> Iterator[Workers]:
 
 @contextmanager
 def local_workers(count: int | None) -> Iterator[Workers]:
-    count = count or _cores()
+    count = count or usable_cores()
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
     try:
         yield Workers(pool, count)
@@ -77,9 +72,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: apt install python3-distributed, or pip install distributed"
-        ) from None
+        cure = f"{install_command('python3-distributed')}, or pip install distributed"
+        raise InputError(f"--scheduler needs Dask: {cure}") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

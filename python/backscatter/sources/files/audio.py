@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from ...errors import InputError
+from ...system import install_command
 from ..source import MAX_CHANNELS
 from .container import Container, Description, Feed
 from .formats import SampleFormat
@@ -105,7 +106,8 @@ def _decode_with_libsndfile(path: Path, pipe: int, feed: Feed) -> None:
 
 def _probe_with_ffmpeg(path: Path) -> tuple[float, int, int, Decoder]:
     if not (shutil.which("ffmpeg") and shutil.which("ffprobe")):
-        raise InputError("reading this file needs ffmpeg, which is missing: apt install ffmpeg")
+        cure = install_command("ffmpeg")
+        raise InputError(f"reading this file needs ffmpeg, which is missing: {cure}")
     url = f"file:{path.absolute()}"
     entries = ("-select_streams", "a:0", "-show_entries", "stream=sample_rate,channels,duration")
     command = ["ffprobe", *_FFMPEG_INPUT, *entries, "-of", "json", url]

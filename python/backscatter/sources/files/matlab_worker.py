@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A program that saves each numeric variable of a MATLAB file as FOLDER/N.npy.
 
-It prints JSON: their `names`, or an `error`. It imports nothing of this package.
+It prints JSON: their `names`, an `error` or a `missing` module. It imports nothing of this package.
 """
 
 import errno
@@ -31,10 +31,7 @@ def _check_size(numbers: int) -> None:
 
 
 def _in_hdf5(path: str) -> Found:
-    try:
-        import h5py
-    except ImportError:
-        raise Refusal("this MATLAB 7.3 file needs h5py: apt install python3-h5py") from None
+    import h5py
 
     def walk(group: Any, names: list[str]) -> Found:
         for name in group:
@@ -109,6 +106,8 @@ def main() -> dict[str, object]:
         return {"names": convert(*sys.argv[1:])}
     except Refusal as refusal:
         return {"error": str(refusal)}
+    except ImportError as error:
+        return {"missing": (error.name or "h5py").partition(".")[0]}
     except Exception as error:  # the readers raise all sorts
         if isinstance(error, OSError) and error.errno == errno.ENOSPC:
             return {"error": "there is no room to unpack it; set TMPDIR to a larger disk"}

@@ -2,11 +2,11 @@
 """Samples on a pipe, which may begin with a WAV header."""
 
 import os
-import select
 import weakref
 from pathlib import Path
 
 from ...errors import InputError
+from ...system import becomes_readable, open_for_reading
 from . import wav
 from .container import Container, Description
 
@@ -20,7 +20,7 @@ class Pipe:
     def __init__(self, path: Path | None) -> None:
         if path is None and os.isatty(STANDARD_INPUT):
             raise InputError("it is a terminal; pipe samples into it")
-        self.descriptor = os.open(path, os.O_RDONLY) if path else os.dup(STANDARD_INPUT)
+        self.descriptor = open_for_reading(path) if path else os.dup(STANDARD_INPUT)
         self.close = weakref.finalize(self, os.close, self.descriptor)
         self.taken = b""
         self._path = path
@@ -28,7 +28,7 @@ class Pipe:
     def examine(self, is_iq: bool | None, can_do_without: bool) -> Container:
         """With `can_do_without` a header, a pipe that is slow to start is not waited for."""
         patience = PATIENCE_SECONDS if can_do_without else None
-        if select.select([self.descriptor], [], [], patience)[0]:
+        if becomes_readable(self.descriptor, patience):
             self.taken = self._read(4)
             if self.taken in wav.MAGICS:
                 self.taken += self._read(wav.RIFF_HEADER_BYTES - 4)

@@ -12,6 +12,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ... import _native
+from ...system import open_for_reading
 from ...values import format_number
 from .container import Feed
 from .formats import SampleFormat
@@ -76,7 +77,7 @@ class Recording:
             descriptor, pipe = os.pipe()
             threading.Thread(target=self.decode, args=(pipe, feed), daemon=True).start()
         else:
-            descriptor = os.open(self.path or "", os.O_RDONLY)
+            descriptor = open_for_reading(self.path or "")
         try:
             yield _native.reader_config(descriptor, *layout), feed
         finally:

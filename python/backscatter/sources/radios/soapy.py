@@ -11,6 +11,7 @@ from typing import Any
 from gnuradio import gr
 
 from ...errors import InputError
+from ...system import install_command
 from ...values import format_number
 from .gains import Span, described, shared_out
 from .tuning import Radio, Request, check_rtl_sdr, next_offered
@@ -156,9 +157,9 @@ def _set_gain(block: Any, request: Request) -> str:
 def _why_not(driver: str, message: str) -> str:
     module, package = _MODULES.get(driver, (driver, ""))
     if "no match" in message and driver and module not in installed_modules():
-        cure = f"apt install soapysdr-module-{package}"
+        cure = install_command(f"soapysdr-module-{package}")
         if not package:
-            cure = "Debian 12 has no package of it, so build its SoapySDR module from source"
+            cure = "install its SoapySDR module, which may have to be built from source"
         return f"its driver seems to be missing: {cure}"
     if cure := lack_of_permission(driver):
         return f"no radio could be opened ({message}), and this user may not use one: {cure}"

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whether this user may open a USB radio, judged from udev's rules. No device is looked for."""
 
-import grp
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+
+from ...system import own_groups
 
 RULE_FOLDERS = [Path(root, "udev/rules.d") for root in ("/etc", "/run", "/usr/lib", "/lib")]
 TV_DRIVER = Path("/sys/module/dvb_usb_rtl28xxu")
@@ -36,7 +37,7 @@ def lack_of_permission(driver: str) -> str:
     # These tags hand it to whoever sits at the computer, which one who logs in by SSH does not.
     is_seated = "SSH_CONNECTION" not in os.environ and "XDG_SEAT" in os.environ
     follows_seat = any(re.search("uaccess|id_software_radio", rule) for rule in rules)
-    if is_open or set(groups) & _own_groups() or follows_seat and is_seated:
+    if is_open or set(groups) & own_groups() or follows_seat and is_seated:
         return ""
     if groups:
         return f"run `sudo usermod -aG {groups[0]} $USER`, and log in again"
@@ -49,11 +50,3 @@ def _rules() -> Iterator[str]:
         with suppress(OSError):
             lines = path.read_text(errors="replace").replace("\\\n", " ").lower().splitlines()
             yield from (line for line in lines if not line.lstrip().startswith("#"))
-
-
-def _own_groups() -> set[str]:
-    names = set()
-    for number in (os.getegid(), *os.getgroups()):
-        with suppress(KeyError):
-            names.add(grp.getgrgid(number).gr_name.lower())
-    return names
