@@ -4,7 +4,10 @@
 import json
 import os
 import signal
+import socket
+import ssl
 import subprocess
+import threading
 import time
 
 import pytest
@@ -119,6 +122,69 @@ def test_tls_and_a_password(tmp_path, recording):
         assert broker.messages == []
         assert decode(f"mqtts://roof@{place}{trust}").status == 0
         assert len(broker.texts("backscatter/fm0-sensor", 3)) == 3
+
+
+def test_what_the_broker_refuses_is_not_delivered(tmp_path, recording):
+    (rules := tmp_path / "rules").write_text("topic write home/#\ntopic write half/fm0-sensor\n")
+    # With no limit on its queue, mosquitto hangs up after each refusal.
+    options = f"allow_anonymous true\nacl_file {rules}\nmax_queued_messages 1000"
+    with Mosquitto(tmp_path, options) as broker:
+        home, half, other = (
+            cli("decode", "fm0-sensor", recording, "--mqtt", f"{broker.url}/{prefix}").err
+            for prefix in ("home", "half", "other")
+        )
+    assert home.endswith("3 packets delivered, 0 dropped\n")
+    for said in (half, other):
+        assert said.endswith("0 packets delivered, 0 dropped, 3 refused by the broker\n")
+    assert other.count("refuses other/fm0-sensor (not authorized)") == 1
+
+
+@pytest.mark.parametrize("answer", [b"\x20\2\0\1", b"\x20\2\0\0", b""])
+def test_a_broker_without_mqtt_5_gets_3_1_1_and_no_delivery_is_claimed(broker, answer):
+    """A proxy turns the first connection away as such brokers do, and passes the second on."""
+
+    def forward(source, sink):
+        while data := source.recv(4096):
+            sink.sendall(data)
+
+    def serve():
+        with listener.accept()[0] as first:
+            first.recv(4096)
+            first.sendall(answer)
+        ends = listener.accept()[0], socket.create_connection(("127.0.0.1", broker.port))
+        for pair in (ends, ends[::-1]):
+            threading.Thread(target=forward, args=pair, daemon=True).start()
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=serve, daemon=True).start()
+        publish = Publisher(Broker.parse(f"127.0.0.1:{listener.getsockname()[1]}"), print)
+    publish(packet(7))
+    publish.close()
+    assert broker.texts("backscatter/tag/n", 1) == ["7"]
+    assert publish.summary() == "MQTT: 1 packet sent, 0 dropped"
+
+
+def test_an_authority_of_ones_own_is_trusted_as_mosquittos_manual_makes_it(tmp_path, monkeypatch):
+    for command in (
+        "req -new -x509 -extensions v3_ca -nodes -subj /CN=home -keyout ca.key -out ca.crt",
+        "req -new -nodes -subj /CN=localhost -keyout key -out request",
+        "x509 -req -in request -CA ca.crt -CAkey ca.key -CAcreateserial -out certificate",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+
+    def as_in_python_3_13(usual=ssl.create_default_context, **options):
+        context = usual(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
+    options = f"allow_anonymous true\ncertfile {tmp_path}/certificate\nkeyfile {tmp_path}/key"
+    with Mosquitto(tmp_path, options) as broker:
+        url = f"mqtts://localhost:{broker.port}?cafile={tmp_path}/ca.crt"
+        publish = Publisher(Broker.parse(url), print)
+        publish(packet(7))
+        publish.close()
+    assert publish.delivered == 1
 
 
 def test_an_unreachable_broker_is_one_message_and_costs_no_file(recording, tmp_path):

@@ -27,7 +27,7 @@ class mqtt_sink(packet_callback):
 
         def close() -> None:
             publisher.close()
-            if publisher.dropped:
+            if publisher.dropped or publisher.refused:
                 log.warn(publisher.summary())
 
         # A flowgraph holds the function, and not this object.
@@ -39,5 +39,5 @@ class mqtt_sink(packet_callback):
         self._close()
 
     def dropped(self) -> int:
-        """How many packets were given up because the broker was away or too slow."""
-        return self._publisher.dropped
+        """How many packets were given up because the broker was away, too slow or unwilling."""
+        return self._publisher.dropped + self._publisher.refused

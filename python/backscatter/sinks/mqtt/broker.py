@@ -3,13 +3,22 @@
 
 import os
 import re
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
 
 from ...errors import InputError, about, describe_os_error
+from .connection import (
+    ACCEPTED,
+    BAD_LOGIN,
+    HUNG_UP,
+    SILENT,
+    UNKNOWN_VERSION,
+    Connection,
+    first_answer,
+    paho_client,
+)
 
 PASSWORD_VARIABLE = "GR_BACKSCATTER_MQTT_PASSWORD"
 PORTS = {"mqtt": 1883, "mqtts": 8883}
@@ -65,43 +74,32 @@ class Broker:
         host = f"[{self.host}]" if ":" in self.host else self.host
         return f"the MQTT broker at {host}:{self.port}"
 
-    def connect(self, on_link: Callable[[bool], None], on_receipt: Callable[[], None]) -> Any:
-        """A paho client whose thread keeps connecting again. `on_link` hears of each change."""
-        client, answered = self._client(), threading.Event()
-        refusals: list[str] = []
+    def connect(
+        self, on_link: Callable[[bool], None], on_receipt: Callable[[str], None]
+    ) -> Connection:
+        """It keeps connecting again, and `on_link` hears of each change.
 
-        def on_first_answer(_client: Any, _data: Any, _flags: Any, code: Any, *_: Any) -> None:
-            if code != 0:
-                refusals.append(self._refusal(code))
-            else:
+        `on_receipt` gets the broker's reason if it refused the message, and else nothing.
+        """
+        for is_version_5 in (True, False):
+            client = self._client(is_version_5, on_receipt)
+            try:
+                client.connect(self.host, self.port, KEEP_ALIVE_SECONDS)
+            except OSError as error:
+                raise InputError(f"cannot reach {self}: {self._why_not(error)}") from None
+            code, window = first_answer(client, ANSWER_SECONDS)
+            if code == ACCEPTED:
                 client.on_connect = lambda _client, _data, _flags, code, *_: on_link(code == 0)
                 client.on_disconnect = lambda *_: on_link(False)
-            answered.set()
-
-        def on_hang_up(*_: Any) -> None:
-            refusals.append(f"it closed the connection{self._other_scheme()}")
-            answered.set()
-
-        client.on_connect, client.on_disconnect = on_first_answer, on_hang_up
-        client.on_publish = lambda *_: on_receipt()
-        try:
-            client.connect(self.host, self.port, KEEP_ALIVE_SECONDS)
-        except OSError as error:
-            raise InputError(f"cannot reach {self}: {self._why_not(error)}") from None
-        client.loop_start()
-        if not answered.wait(ANSWER_SECONDS) or refusals:
-            reason = [*refusals, "it does not answer"][0]
+                client.loop_start()
+                return Connection(client, window, hears_refusals=is_version_5)
             client.disconnect()
-            raise InputError(f"cannot use {self}: {reason}")
-        return client
+            if code not in (HUNG_UP, UNKNOWN_VERSION):  # as brokers do that know only 3.1.1
+                break
+        raise InputError(f"cannot use {self}: {self._refusal(code)}")
 
-    def _client(self) -> Any:
-        try:
-            from paho.mqtt import client as paho
-        except ImportError:
-            raise InputError("MQTT needs paho: apt install python3-paho-mqtt") from None
-        versions = getattr(paho, "CallbackAPIVersion", None)  # since paho 2
-        client = paho.Client(versions.VERSION2) if versions else paho.Client()
+    def _client(self, is_version_5: bool, on_receipt: Callable[[str], None]) -> Any:
+        client = paho_client(is_version_5, on_receipt)
         client.reconnect_delay_set(*RETRY_SECONDS)
         client.max_inflight_messages_set(0)  # the publisher has a window of its own
         if self.user:
@@ -117,6 +115,9 @@ class Broker:
                     )
                 except ssl.SSLError:
                     raise InputError("this is not a certificate in PEM form") from None
+            if self.ca_file:
+                # Python 3.13 demands extensions that a home-made authority seldom has.
+                context.verify_flags &= ~ssl.VERIFY_X509_STRICT
             client.tls_set_context(context)
         return client
 
@@ -133,10 +134,13 @@ class Broker:
             return f"TLS could not be set up{self._other_scheme()}"
         return f"{describe_os_error(error)}; is it running there?"
 
-    def _refusal(self, code: Any) -> str:
-        bad_login = (4, 5, 134, 135)  # as paho 1 and paho 2 number them
-        if getattr(code, "value", code) not in bad_login:
-            return f"it refused the connection ({code})"
+    def _refusal(self, code: int) -> str:
+        if code == SILENT:
+            return "it does not answer"
+        if code == HUNG_UP:
+            return f"it closed the connection{self._other_scheme()}"
+        if code not in BAD_LOGIN:
+            return f"it refused the connection (reason code {code})"
         if not self.user:
             return f"it wants a login; put USER@ in the URL, and set {PASSWORD_VARIABLE}"
         state = "check" if PASSWORD_VARIABLE in os.environ else "set"

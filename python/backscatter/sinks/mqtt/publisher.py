@@ -14,9 +14,7 @@ from ..text import as_json, as_text
 from .broker import Broker
 
 MAX_QUEUED_PACKETS = 10_000
-MAX_UNCONFIRMED_MESSAGES = 500
 PATIENCE_SECONDS = 2  # without a receipt, after which the broker counts as away
-AT_LEAST_ONCE = 1
 LONGEST_LEVEL = 200
 
 
@@ -50,12 +48,14 @@ class Publisher:
         self._broker, self._warn, self._can_wait = broker, warn, can_wait
         self._changed = threading.Condition()
         self._queue: deque[list[tuple[str, str]]] = deque()  # each packet's messages
-        # For each packet that paho has, the number of receipts at which it is delivered.
-        self._unconfirmed: deque[int] = deque()
-        self._messages = self._receipts = 0
+        self._under_way: deque[tuple[str, str]] = deque()  # the rest of the packet being sent
+        # For each message that paho has: its topic, and whether it is its packet's last.
+        self._unconfirmed: deque[tuple[str, bool]] = deque()
+        self._packets = 0
         self._is_connected = self._is_responsive = self._is_open = True
-        self.delivered = self.dropped = 0
-        self._client = broker.connect(self._on_link, self._on_receipt)
+        self._is_refused = False  # the packet whose receipts are coming
+        self.delivered = self.dropped = self.refused = 0
+        self._connection = broker.connect(self._on_link, self._on_receipt)
         threading.Thread(target=self._send, name="mqtt", daemon=True).start()
 
     def __call__(self, packet: Packet) -> None:
@@ -64,6 +64,7 @@ class Publisher:
             if self._can_wait:
                 self._wait_while(lambda: len(self._queue) >= MAX_QUEUED_PACKETS)
             self._queue.append(messages)
+            self._packets += 1
             if len(self._queue) > MAX_QUEUED_PACKETS or not self._is_open:
                 self._queue.popleft()
                 self.dropped += 1
@@ -74,26 +75,28 @@ class Publisher:
         with self._changed:
             if not self._is_open:
                 return
-            self._wait_while(lambda: bool(self._queue or self._unconfirmed))
-            self.dropped += len(self._queue) + len(self._unconfirmed)
+            self._wait_while(lambda: self.delivered + self.refused + self.dropped < self._packets)
+            self.dropped = self._packets - self.delivered - self.refused
             self._queue.clear()
             self._unconfirmed.clear()
             self._is_open = False
             self._changed.notify_all()
-        self._client.disconnect()
+        self._connection.disconnect()
         if self._is_connected and self._is_responsive:
-            self._client.loop_stop()  # otherwise its thread may be stuck in connecting
+            self._connection.client.loop_stop()  # otherwise its thread may be stuck in connecting
 
     def summary(self) -> str:
-        return f"MQTT: {count(self.delivered, 'packet')} delivered, {self.dropped} dropped"
+        fate = "delivered" if self._connection.hears_refusals else "sent"
+        refused = f", {self.refused} refused by the broker" * bool(self.refused)
+        return f"MQTT: {count(self.delivered, 'packet')} {fate}, {self.dropped} dropped{refused}"
 
     def _wait_while(self, is_behind: Callable[[], bool]) -> None:
         while is_behind() and self._is_connected and self._is_responsive:
             self._is_responsive = self._changed.wait(PATIENCE_SECONDS)
 
     def _has_work(self) -> bool:
-        has_room = self._messages - self._receipts < MAX_UNCONFIRMED_MESSAGES
-        return not self._is_open or bool(self._queue and has_room and self._is_connected)
+        has_room = len(self._unconfirmed) < self._connection.window and self._is_connected
+        return not self._is_open or bool(has_room and (self._under_way or self._queue))
 
     def _send(self) -> None:
         while True:
@@ -101,21 +104,27 @@ class Publisher:
                 self._changed.wait_for(self._has_work)
                 if not self._is_open:
                     return
-                messages = self._queue.popleft()
-                self._messages += len(messages)
-                self._unconfirmed.append(self._messages)
+                self._under_way = self._under_way or deque(self._queue.popleft())
+                topic, text = self._under_way.popleft()
+                self._unconfirmed.append((topic, not self._under_way))
             # Without the lock, because paho holds its own while it calls back.
-            for topic, text in messages:
-                self._client.publish(topic, text.encode(errors="replace"), AT_LEAST_ONCE)
+            self._connection.publish(topic, text)
 
-    def _on_receipt(self) -> None:
+    def _on_receipt(self, refusal: str) -> None:
         with self._changed:
-            self._receipts += 1
+            if not self._unconfirmed:
+                return
+            topic, is_last = self._unconfirmed.popleft()
+            is_news = refusal and not (self.refused or self._is_refused)
+            self._is_refused |= bool(refusal)
+            if is_last:
+                self.refused += self._is_refused
+                self.delivered += not self._is_refused
+                self._is_refused = False
             self._is_responsive = True
-            if self._unconfirmed and self._unconfirmed[0] <= self._receipts:
-                self._unconfirmed.popleft()
-                self.delivered += 1
-                self._changed.notify_all()
+            self._changed.notify_all()
+        if is_news:
+            self._warn(f"{self._broker} refuses {topic} ({refusal}); check its access list")
 
     def _on_link(self, is_connected: bool) -> None:
         with self._changed:
