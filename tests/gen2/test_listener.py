@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pytest
 from gen2_signals import Exchange, Tag, bits_in, bits_of, epc_reply, epcs_in, talk_in, with_crc16
+from gnuradio.backscatter.links.gen2.inventory import closing_lines
 from scipy import signal
 
 from support import cli, receive, run_receiver, shared
@@ -391,3 +392,51 @@ def test_the_inventory_is_bounded():
     _, inventory = listen(exchange.samples(2e6), 2e6)
     assert (len(inventory["tags"]), inventory["forgotten_tags"]) == (4096, 14)
     assert inventory["tags"][0]["epc"] == (4109).to_bytes(2, "big")
+    assert closing_lines(inventory)[0].startswith("Inventory: 4110 tags")
+
+
+def test_a_slot_that_the_input_cuts_off_is_not_counted():
+    exchange = Exchange()
+    exchange.query()
+    start = exchange.reply(exchange.tag(), exchange.rn16())
+    samples = exchange.samples(RATE)
+    for bits in (3, 9, 15, 22):
+        assert slots(listen(samples[: int((start + bits * 16e-6) * RATE)])[1]) == (0, 0, 0)
+    assert slots(listen(samples)[1]) == (0, 1, 0)
+
+
+def test_a_tag_that_has_a_handle_answers_with_an_rn16_even_after_an_ack():
+    exchange = Exchange()
+    tag = exchange.tag()
+    exchange.query()
+    exchange.command(with_crc16("11000001" + exchange.read(tag)))
+    exchange.reply(tag, with_crc16(HANDLE))
+    exchange.command("01" + HANDLE)
+    exchange.reply(tag, epc_reply(tag.epc))
+    exchange.command(with_crc16("11000001" + HANDLE))
+    exchange.reply(tag, with_crc16(bits_of(0x7778, 16)))
+    fields = [packet["fields"] for packet in listen(exchange.samples(RATE))[0]]
+    assert (fields[5]["handle"], fields[-1].get("rn16")) == (b"\xbe\xef", b"\x77\x78")
+
+
+@pytest.mark.parametrize(
+    ("pc", "pointer", "end", "is_read"),
+    [
+        (0x3000, 32, 48, True),
+        (0x3400, 32, 45, True),
+        (0x31A5, 16, 56, True),
+        (0x31A5, 32, 48, False),  # the listener cannot know this PC
+    ],
+)
+def test_a_truncated_reply_may_end_in_the_crc_of_the_whole_epc(pc, pointer, end, is_read):
+    exchange = Exchange()
+    tag = exchange.tag()
+    bank = "0" * 16 + with_crc16(bits_of(pc, 16) + bits_in(tag.epc))
+    place = "01" + bits_of(pointer, 8) + bits_of(end - pointer, 8)
+    exchange.command(with_crc16("1010" + "100" + "000" + place + bank[pointer:end] + "1"))
+    exchange.query()
+    exchange.reply(tag, rn16 := exchange.rn16())
+    exchange.command("01" + rn16)
+    exchange.reply(tag, "00000" + bank[end:])
+    found = listen(exchange.samples(RATE))[0][-1]["fields"].get("epc_end", b"")
+    assert bits_in(found).startswith(bank[end:-16]) == is_read

@@ -146,11 +146,25 @@ void exchange_finder::take(const interruption& heard, std::vector<detection>& ou
             d_config.inventory->note_missed(read->link->frequency);
     }
     const bool follows_ack = std::exchange(d_follows_ack, read->expects == answer::EPC);
-    const bool gives_rn16 = std::string_view(read->name) == "Req_RN" && !follows_ack;
+    // Only the first Req_RN of a singulation gets a handle. Later ones quote it.
+    const auto* quoted = read->content.find<byte_vector>("rn16");
+    const bool gives_rn16 = std::string_view(read->name) == "Req_RN" &&
+                            (!follows_ack || (quoted && *quoted == d_handle));
+    if (std::string_view(read->name) == "Select")
+        d_truncated = truncation_of(read->content);
     if (read->expects != answer::NONE)
-        d_question = {
-            *std::move(read), heard.end, heard.rtcal, gives_rn16 ? "rn16" : "handle"
-        };
+        d_question = { *std::move(read),
+                       heard.end,
+                       heard.rtcal,
+                       { gives_rn16 ? "rn16" : "handle", d_truncated } };
+}
+
+//! When an RN16 would have ended.
+double exchange_finder::slot_end() const
+{
+    const reply_link& link = d_link->link;
+    return d_question->end + link.turnaround(d_question->rtcal) +
+           (link.preamble_bits() + WORD_BITS + 1) * link.bit_seconds();
 }
 
 double exchange_finder::longest_wait() const
@@ -182,7 +196,8 @@ void exchange_finder::close_question(double end, std::vector<detection>& out)
     if (count >= FEWEST_SAMPLES && (!is_link_told() || can_hold(d_link->link))) {
         d_replies.load(d_input.at(first), count, first / rate);
         hearing result = listen();
-        if (d_question->asked.expects == answer::RN16 && d_link)
+        const bool is_cut_off = std::isinf(end) && d_link && d_examined < slot_end() * rate;
+        if (d_question->asked.expects == answer::RN16 && d_link && !is_cut_off)
             d_config.inventory->count(
                 result.heard == hearing::NOBODY    ? &gen2_inventory::empty_slots
                 : result.heard == hearing::ONE_TAG ? &gen2_inventory::single_slots
@@ -224,9 +239,10 @@ void exchange_finder::report(reply found, double carrier_offset, std::vector<det
     const gen2_levels levels = levels_of(signal, d_config.iq_input);
     if (is_good)
         d_config.inventory->count(&gen2_inventory::replies);
-    for (const auto& [name, value] : found.content.fields)
-        if (std::string_view(name) == "epc")
-            d_config.inventory->note_read(std::get<byte_vector>(value), levels);
+    if (const auto* epc = found.content.find<byte_vector>("epc"))
+        d_config.inventory->note_read(*epc, levels);
+    if (const auto* handle = found.content.find<byte_vector>("handle"))
+        d_handle = *handle;
 
     const size_t bits =
         signal.link.preamble_bits() + found.content.data.size() + found.content.crc.size() + 1;

@@ -48,6 +48,7 @@ private:
     //! Whether a Query has said how the tags are to reply.
     bool is_link_told() const { return d_link && d_link->is_from_query; }
     double longest_wait() const;
+    double slot_end() const;
     bool can_hold(const reply_link& link) const;
     void close_question(double end, std::vector<detection>& out);
     hearing listen();
@@ -63,6 +64,8 @@ private:
     std::optional<question> d_question;
     std::optional<known_link> d_link;
     bool d_follows_ack = false;
+    byte_vector d_handle; //!< the last that a tag gave
+    std::optional<truncation> d_truncated;
     size_t d_fruitless_searches = 0;
     outcome_counts d_outcomes{ { outcome::PACKET, 0 } };
 };

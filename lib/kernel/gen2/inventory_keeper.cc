@@ -2,6 +2,7 @@
 #include "inventory_keeper.h"
 
 #include <algorithm>
+#include <string_view>
 
 namespace gr::backscatter::kernel::gen2 {
 
@@ -18,6 +19,9 @@ void inventory_keeper::note_read(const std::vector<uint8_t>& epc, const gen2_lev
         d_recent.splice(d_recent.begin(), d_recent, known->second);
     else
         d_places[epc] = d_recent.insert(d_recent.begin(), gen2_tag_record{ epc });
+    if (d_ever_read.size() < GEN2_MOST_COUNTED_TAGS)
+        d_ever_read.insert(std::hash<std::string_view>()(
+            { reinterpret_cast<const char*>(epc.data()), epc.size() }));
     d_recent.front().reads++;
     d_recent.front().levels = levels;
     if (d_recent.size() > MOST_TAGS) {
@@ -37,7 +41,7 @@ gen2_inventory inventory_keeper::copy(size_t most_tags) const
 {
     const std::lock_guard lock(d_mutex);
     gen2_inventory made = d_counts;
-    made.known_tags = d_recent.size();
+    made.known_tags = d_ever_read.size();
     made.tags.assign(d_recent.begin(),
                      std::next(d_recent.begin(), std::min(most_tags, d_recent.size())));
     return made;

@@ -5,6 +5,7 @@
 #include <list>
 #include <map>
 #include <mutex>
+#include <unordered_set>
 
 namespace gr::backscatter::kernel::gen2 {
 
@@ -25,6 +26,7 @@ private:
     gen2_inventory d_counts;
     std::list<gen2_tag_record> d_recent;
     std::map<std::vector<uint8_t>, std::list<gen2_tag_record>::iterator> d_places;
+    std::unordered_set<size_t> d_ever_read; //!< hashes of EPCs
 };
 
 } // namespace gr::backscatter::kernel::gen2

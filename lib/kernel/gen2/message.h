@@ -4,6 +4,7 @@
 #include <gnuradio/backscatter/frames/line_code.h>
 #include <cstddef>
 #include <optional>
+#include <string_view>
 #include <variant>
 
 namespace gr::backscatter::kernel::gen2 {
@@ -23,6 +24,16 @@ struct message {
     std::vector<field> fields;
     bit_vector data, crc;
     bool is_intact = true; //!< as far as a CRC tells
+
+    //! Null if it has no such field.
+    template <typename Value>
+    const Value* find(std::string_view name) const
+    {
+        for (const field& each : fields)
+            if (each.name == name)
+                return std::get_if<Value>(&each.value);
+        return nullptr;
+    }
 };
 
 //! Highest bit first.

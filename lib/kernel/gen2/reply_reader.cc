@@ -141,8 +141,8 @@ std::optional<reply> reply_reader::interpret(const question& question,
         return reply{ std::move(signal), {}, outcome, false };
     };
     if (question.asked.expects != answer::RN16) {
-        std::optional<message> content = read_reply(
-            question.asked.expects, signal.bits, signal.measured, question.word_name);
+        std::optional<message> content =
+            read_reply(question.asked.expects, signal.bits, signal.measured, question.context);
         if (!content || (!content->is_intact && signal.is_cut_off))
             return rejected(signal.is_cut_off ? outcome::CUT_OFF : outcome::CODING);
         const bool is_intact = content->is_intact;

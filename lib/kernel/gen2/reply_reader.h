@@ -12,7 +12,7 @@ namespace gr::backscatter::kernel::gen2 {
 struct question {
     command asked;
     double end, rtcal; //!< seconds
-    const char* word_name;
+    reply_context context;
     std::optional<uint16_t> echoed = {}; //!< by an ACK that came next
 };
 

@@ -6,6 +6,7 @@ using namespace gr::backscatter;
 
 void bind_gen2(py::module& m)
 {
+    m.attr("GEN2_MOST_COUNTED_TAGS") = GEN2_MOST_COUNTED_TAGS;
     m.attr("GEN2_LEAST_SAMPLES_PER_PERIOD") = GEN2_LEAST_SAMPLES_PER_PERIOD;
 
     py::class_<gen2_config>(m, "gen2_config")
@@ -30,6 +31,7 @@ void bind_gen2(py::module& m)
 
     py::class_<gen2_inventory>(m, "gen2_inventory")
         .def_readonly("tags", &gen2_inventory::tags)
+        .def_readonly("known_tags", &gen2_inventory::known_tags)
         .def_readonly("forgotten_tags", &gen2_inventory::forgotten_tags)
         .def_readonly("commands", &gen2_inventory::commands)
         .def_readonly("replies", &gen2_inventory::replies)

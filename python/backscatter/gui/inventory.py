@@ -6,8 +6,7 @@ from typing import Any
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-from ..links.gen2.inventory import HEADINGS, cells_of, slots_text, too_slow_text
-from ..values import count
+from ..links.gen2.inventory import HEADINGS, cells_of, slots_text, tags_text, too_slow_text
 from .packet_table import ROOT
 from .panels import RED, Panel, PlainLabel
 
@@ -62,7 +61,7 @@ class InventoryPanel(Panel):
     def show_inventory(self, inventory: Mapping[str, Any], sample_rate: float) -> None:
         """Rows are in the order of their EPCs, so that they stay in place."""
         rows = sorted(map(cells_of, (inventory["tags"] or {}).values()))
-        tags = count(inventory["known_tags"], "tag")
+        tags = tags_text(inventory["known_tags"])
         if len(rows) < inventory["known_tags"]:
             tags = f"the latest {len(rows)} of {tags}"
         self.title.show_text(f"Inventory: {tags}; slots: {slots_text(inventory)}")

@@ -7,6 +7,8 @@
 
 namespace gr::backscatter {
 
+constexpr uint64_t GEN2_MOST_COUNTED_TAGS = 250000;
+
 //! How one reply was heard. What an envelope cannot tell is NaN.
 struct gen2_levels {
     double carrier_dbfs;           //!< with the tag's switch off
@@ -24,7 +26,8 @@ struct gen2_tag_record {
 //! What a listener has heard so far.
 struct gen2_inventory {
     std::vector<gen2_tag_record> tags; //!< the most recently read first
-    uint64_t known_tags = 0, forgotten_tags = 0;
+    uint64_t known_tags = 0;           //!< different EPCs, up to GEN2_MOST_COUNTED_TAGS
+    uint64_t forgotten_tags = 0;       //!< how often one was dropped from `tags`
     uint64_t commands = 0, replies = 0;
     uint64_t empty_slots = 0, single_slots = 0, collided_slots = 0;
     //! The highest that a reader asked for and the sample rate cannot hold, or 0.

@@ -28,6 +28,7 @@ def as_dict(heard: _native.gen2_inventory) -> dict[str, Any]:
             }
             for tag in heard.tags
         ],
+        "known_tags": heard.known_tags,
         "forgotten_tags": heard.forgotten_tags,
         "commands": heard.commands,
         "replies": heard.replies,
@@ -43,6 +44,10 @@ def cells_of(tag: Mapping[str, Any]) -> tuple[str, ...]:
     return (tag["epc"].hex() or "-", str(tag["reads"]), *texts)
 
 
+def tags_text(known: int) -> str:
+    return f"{'at least ' * (known >= _native.GEN2_MOST_COUNTED_TAGS)}{count(known, 'tag')}"
+
+
 def slots_text(inventory: Mapping[str, Any]) -> str:
     return ", ".join(f"{inventory[f'{kind}_slots']} {kind}" for kind in SLOT_KINDS)
 
@@ -52,15 +57,13 @@ def closing_lines(inventory: Mapping[str, Any]) -> list[str]:
         return []
     tags = sorted(inventory["tags"], key=lambda tag: (-tag["reads"], tag["epc"]))
     replies = f"{inventory['replies']} {'reply' if inventory['replies'] == 1 else 'replies'}"
-    lines = [
-        f"Inventory: {count(len(tags), 'tag')} from {count(inventory['commands'], 'command')} and "
-        f"{replies}; slots: {slots_text(inventory)}"
-    ]
+    heard = f"{tags_text(inventory['known_tags'])} from {count(inventory['commands'], 'command')}"
+    lines = [f"Inventory: {heard} and {replies}; slots: {slots_text(inventory)}"]
     rows = [HEADINGS, *map(cells_of, tags)] if tags else []
     width = max((len(row[0]) for row in rows), default=0)
     lines += [f"  {epc:{width}}" + "".join(f"{cell:>10}" for cell in rest) for epc, *rest in rows]
-    if forgotten := inventory["forgotten_tags"]:
-        lines.append(f"  These are the latest; {forgotten} more were dropped to make room.")
+    if inventory["forgotten_tags"]:
+        lines.append(f"  These are the {len(tags)} that were read last.")
     return lines
 
 
