@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`tag`: the header is compiled and played, and so are the CSV and the WAV."""
 
+import re
 import subprocess
 
 import numpy as np
 import pytest
 import soundfile
+from gnuradio.backscatter.sinks.avr_cost import AvrCost
 
+import avr
 import fm_signals
 import signals
 from support import cli, payloads, receive, run_receiver
@@ -135,3 +138,31 @@ def test_a_profiles_text_cannot_become_code(tmp_path, write_profile):
 def test_refusals(arguments, phrase, tmp_path):
     cli("tag", *arguments.split(), cwd=tmp_path).assert_refused(phrase)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warnings"),
+    [
+        ("fm0-sensor --encoder", []),
+        ("subcarrier-fsk --payload 0102", []),
+        ("ucode --encoder", ["too slow"]),
+        ("ucode --payload 01 --set chip_rate=5k", []),
+        ("fm-overlay --encoder", ["too slow", "perhaps too large"]),
+        ("fm-stereo --payload 0102", ["too slow", "too large"]),
+    ],
+)
+def test_what_an_arduino_cannot_play_is_said_as_simavr_counts_it(arguments, warnings, tmp_path):
+    profile, *options = arguments.split()
+    run = cli("tag", profile, "tag.h", *options, cwd=tmp_path)
+    assert re.findall(r"warning: tag.h is (.*) for an Arduino Uno", run.err) == warnings
+    estimate, (cycles, ram) = AvrCost.of((tmp_path / "tag.h").read_text()), avr.cost_of(tmp_path)
+    assert estimate.cycles == pytest.approx(cycles, rel=0.2)
+    assert estimate.ram_bytes == pytest.approx(ram, abs=40)
+
+
+def test_a_member_that_c_cannot_name_has_its_field_beside_it(tmp_path, write_profile):
+    fields = "{温度: 8, a-b: 8, plain: 8}"
+    profile = write_profile(f"link: ook\nframe: {{sync: 0xD391, fields: {fields}}}\n")
+    assert cli("tag", profile, "tag.h", "--encoder", cwd=tmp_path).status == 0
+    assert "/* 温度 */\n    uint8_t tag;" in (tmp_path / "tag.h").read_text("utf-8")
+    subprocess.run(["cc", "-fsyntax-only", "-Wall", "-Werror", "tag.h"], cwd=tmp_path, check=True)

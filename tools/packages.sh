@@ -9,7 +9,7 @@ module_packages=(
 )
 test_packages=(
     avr-libc dpkg-dev ffmpeg file gcc-avr git libsoapysdr-dev mosquitto openssl python3-venv rtl-sdr
-    soapysdr-module-airspy soapysdr-module-hackrf tshark
+    simavr soapysdr-module-airspy soapysdr-module-hackrf tshark
 )
 conda_test_programs=(ffmpeg git mosquitto)
 
@@ -64,6 +64,10 @@ make_own_environment() {
     mkdir -p "$root/build/conda"
     CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true step "${tool##*/}" \
         "$tool" env create --prefix "$own_environment" --file "$root/environment.yml"
+    # Apart from the rest, since not every platform and mirror has it.
+    "$tool" install --yes --prefix "$own_environment" --override-channels --channel conda-forge \
+        --freeze-installed soapysdr-module-rtlsdr >"$build/setup.log" 2>&1 </dev/null ||
+        say "soapysdr-module-rtlsdr could not be installed, so an RTL-SDR works only through rtl_tcp"
     own_environment_recipe >"$own_environment/recipe"
 }
 

@@ -11,7 +11,7 @@ from ..framing.layers import BlockCode, Convolution, Whitening
 from ..framing.layout import Place, Rule
 from ..links.switching import Player, Table, packed
 from .encoder_routines import routines_for
-from .firmware import c_name, function_text, header_text, macros, table_text
+from .firmware import as_comment, c_name, function_text, header_text, macros, table_text
 
 # Of C and C++, and macros that are often there.
 _RESERVED = (
@@ -92,6 +92,8 @@ class _Builder:
     def members(self) -> Iterator[str]:
         for name, member in self._names.items():
             field, width = self._layout.fields[name], self._width(name)
+            if member != name.lower():
+                yield f"/* {as_comment(name)} */"
             if field.length:
                 most = -(-self._layout.most_varying_bits // 8)
                 counter = self._names[field.length.field]

@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TextIO
+from unicodedata import category
 
 import numpy as np
 
@@ -18,12 +19,20 @@ def c_name(text: str) -> str:
     return name if name[:1].isalpha() else f"tag_{name}".rstrip("_")
 
 
+def as_comment(text: str) -> str:
+    """Letters of any script stay. Nothing is left that could end a comment, or form a $name."""
+    return "".join(
+        char if char.isalnum() or char in " .,:=_+-°%()" or category(char)[0] == "M" else "_"
+        for char in text
+    )
+
+
 def header_text(
     name: str, about: str, manual: Sequence[str], guard: str, parts: Sequence[str]
 ) -> str:
     """`name` is a c_name, which takes the place of each $. `about` may be any text."""
     lines = [
-        f"/* {re.sub(r'[^A-Za-z0-9 .,:=_+-]', '_', about)}",
+        f"/* {as_comment(about)}",
         " *",
         *(f" * {line}".rstrip() for line in manual),
         " */",

@@ -14,6 +14,7 @@ from ...links.interface import Profile
 from ...links.switching import Switching
 from ...pipeline.running import raise_failures, run_whole
 from ...profiles import load_profile, locate_profile
+from ...sinks.avr_cost import AvrCost
 from ...sinks.encoder import write_encoder
 from ...sinks.firmware import c_name, write_header, write_steps
 from ...sinks.output_files import check_writable, in_place_when_whole
@@ -96,7 +97,7 @@ def tag(
             if path.suffix.lower() == ".wav":
                 _write_wav(*_wav_chain(profile, data, switching, rate, baseband), partial)
                 continue
-            with partial.open("w", encoding="ascii") as file:
+            with partial.open("w", encoding="utf-8") as file:
                 if path.suffix.lower() == ".csv":
                     write_steps(switching, file)
                 else:
@@ -104,6 +105,8 @@ def tag(
                         f"One frame of {profile.name}{settings}, with the payload {data.hex()}."
                     )
                     write_header(switching, c_name(path.stem), about_it, file)
+        if path.suffix.lower() == ".h":
+            _warn_of_cost(path, switching.step_rate)
     steps, step_rate = len(switching.values), switching.step_rate
     line = f"{steps} steps at {format_number(step_rate, 'Hz')}, {duration(steps / step_rate)}"
     say(line + (f"; the WAV has {format_number(wav[1], 'S/s')}" if wav else ""))
@@ -123,12 +126,19 @@ def _write_encoders(
         check_writable(path, [source], force)
     for path in outputs:
         name = c_name(path.stem)
-        with in_place_when_whole(path) as partial, partial.open("w", encoding="ascii") as file:
+        with in_place_when_whole(path) as partial, partial.open("w", encoding="utf-8") as file:
             write_encoder(player, name, about_it, file)
+        _warn_of_cost(path, player.step_rate)
         say(
             f"{path}: call {name}_encode, and then {name}_next "
             f"at {format_number(player.step_rate, 'Hz')}"
         )
+
+
+def _warn_of_cost(header: Path, step_rate: float) -> None:
+    if header.is_file():
+        for warning in AvrCost.of(header.read_text("utf-8")).warnings(step_rate):
+            say(f"warning: {header} is {warning}")
 
 
 def _wav_chain(
