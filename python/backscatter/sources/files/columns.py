@@ -10,14 +10,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...text_files import UNDECODABLE
 from ..source import MAX_CHANNELS
+from . import edges
 from .container import Container, Description
 from .formats import SampleFormat
 from .plausibility import MAY_BE_IQ, looks_interleaved
 
 MIN_TIME_ROWS = 16
-_SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
-_UNIT = re.compile(r"[(\[_/ ]\s*([muµμn]?s)(?:ec)?(?![a-z])")
+UNEVEN = "its times are unevenly spaced; the samples are taken to be even"
+_PREFIXES = {"milli": 1e-3, "micro": 1e-6, "nano": 1e-9, "pico": 1e-12}
+_PREFIXES |= {"": 1, "m": 1e-3, "n": 1e-9, "p": 1e-12, **dict.fromkeys(f"uµμ{UNDECODABLE}", 1e-6)}
+# µ is the only prefix outside ASCII, so it is what an old code page leaves undecodable.
+_UNIT = re.compile(
+    rf"(?:(?<=[(\[_/ \"])|(?=milli|micro|nano)){UNDECODABLE}*?({'|'.join(_PREFIXES)})"
+    r"s(?:ecs?|econds?)?(?![a-z])"
+)
 _CHANNEL = re.compile(r"(?<![a-z])(ch|chan|channel|volt)", re.I)
 
 
@@ -26,7 +34,7 @@ class Clock:
     """What a column of times, or of row numbers, says."""
 
     sample_rate: float | None
-    warnings: tuple[str, ...] = ()
+    uneven_seconds: NDArray[np.float64] | None = None
 
 
 def clock_of(column: NDArray[Any], label: str = "") -> Clock | None:
@@ -43,14 +51,15 @@ def clock_of(column: NDArray[Any], label: str = "") -> Clock | None:
     unit = _UNIT.search(label.lower())
     if not unit and (steps == 1).all():
         return Clock(None)
-    seconds = _SECONDS[unit[1]] if unit else 1
+    seconds = _PREFIXES[unit[1]] if unit else 1
     straight = np.linspace(times[0], times[-1], len(times))
     # Times that are printed with few digits stray from the line by one in their last place.
     stray, step = np.abs(times - straight).max(), span / len(steps)
     last_place = 10 ** np.floor(np.log10(np.abs(times).max()) - 4)
     if stray > 1.01 * max(rises.min(), step, last_place):
-        warning = "its times are unevenly spaced; the samples are taken to be even"
-        return Clock(float(1 / np.median(rises) / seconds), (warning,))
+        # Times that jitter, or are rounded, still have the right mean.
+        usual = rises[rises < 1.5 * np.median(rises)].mean()
+        return Clock(float(f"{1 / usual / seconds:.6g}"), times * seconds)
     return Clock(_roundest(1 / step / seconds, max(2 * stray / span, 1e-9)))
 
 
@@ -76,13 +85,14 @@ def hold_columns(
         raise InputError("its column of times does not keep rising; mend it, or remove it")
     if words == ["q", "i"]:
         table = table[:, ::-1]
+    if (times := clock.uneven_seconds) is not None and not is_iq and edges.holds_levels(table):
+        container = _lay_out(table.astype(np.float32), False, are_channels=True)
+        said = replace(said, format=container.description.format, sample_rate=edges.rate_for(times))
+        return replace(container, description=said, edge_times=times)
     container = _lay_out(table, is_iq, are_channels=bool(_CHANNEL.search(" ".join(labels))))
-    said = replace(
-        said,
-        format=container.description.format,
-        sample_rate=said.sample_rate or clock.sample_rate,
-    )
-    return replace(container, description=said, warnings=clock.warnings)
+    rate = said.sample_rate or clock.sample_rate
+    said = replace(said, format=container.description.format, sample_rate=rate)
+    return replace(container, description=said, warnings=(UNEVEN,) * (times is not None))
 
 
 def _lay_out(table: NDArray[Any], is_iq: bool | None, are_channels: bool) -> Container:
@@ -102,6 +112,10 @@ def _lay_out(table: NDArray[Any], is_iq: bool | None, are_channels: bool) -> Con
     if odd or channels > MAX_CHANNELS:
         wanted = "two for each channel of IQ" if odd else f"at most {MAX_CHANNELS} channels"
         raise InputError(f"it has {table.shape[1]} columns of samples, and there can be {wanted}")
+    is_counted = table.dtype.kind == "u" and width == 1
+    if is_counted and table.max() <= np.iinfo(table.dtype).max // 2:
+        # A converter's counts, such as 12 bits in 16, which have no zero in the middle.
+        table = table.view(table.dtype.str.replace("u", "i"))
     number = {"i": "s", "u": "u"}.get(table.dtype.kind, "f")
     bits = table.dtype.itemsize * (4 if is_complex else 8)
     if bits not in ((32, 64) if number == "f" else (8, 16, 32)) or table.dtype.kind == "b":

@@ -56,5 +56,6 @@ class Container:
     decode: Callable[[int, Feed], None] | None = field(default=None, compare=False)
     frames: int = 0  # of a compressed file, as far as it says
     table: NDArray[Any] | None = field(default=None, compare=False)  # a row for each sample
+    edge_times: NDArray[Any] | None = field(default=None, compare=False)  # if its rows are edges
     companions: tuple[Path, ...] = ()  # the other files that were read
     doubt: str = ""  # how else it might be meant, in case it gives no packets

@@ -8,6 +8,7 @@ import errno
 import json
 import math
 import sys
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -66,9 +67,21 @@ def _in_classic(path: str) -> Found:
             yield name, value
 
     _check_size(sum(math.prod(shape) for _, shape, _ in io.whosmat(path, appendmat=False)))
-    for name, value in io.loadmat(path, appendmat=False).items():
-        if not name.startswith("__"):
-            yield from walk(name, value, 0)
+
+    def variables(as_classes: bool) -> Found:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            loaded = io.loadmat(path, appendmat=False, mat_dtype=as_classes)
+        for name, value in loaded.items():
+            if not name.startswith("__"):
+                yield from walk(name, value, 0)
+
+    # Doubles that are whole numbers are stored as integers. SciPy can give each variable its own
+    # class, but then drops imaginary parts.
+    stored = dict(variables(as_classes=False))
+    if whole := {name for name, value in stored.items() if value.dtype.kind in "iu"}:
+        stored |= {name: value for name, value in variables(as_classes=True) if name in whole}
+    yield from stored.items()
 
 
 def _save(array: Any, path: str) -> None:

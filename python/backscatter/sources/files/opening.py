@@ -14,7 +14,7 @@ from ... import _native
 from ...errors import InputError, about
 from ...settings import checked
 from ...values import FREQUENCY, SAMPLE_RATE, OrAuto
-from . import audio
+from . import audio, edges
 from .arrays import hold_array
 from .container import Container, Description
 from .formats import COMMON_FORMATS, SampleFormat, parse_format
@@ -74,6 +74,9 @@ def open_recording(
         witnesses = [given, container.description, describe_name(path.name), GNU_RADIO_DEFAULT]
         witnesses.append(Description("the flowgraph", sample_rate=default_rate))
         recording = _settle(container.path, witnesses)
+        if container.edge_times is not None and container.table is not None:
+            table = edges.sampled(container.edge_times, container.table, recording.sample_rate)
+            container = replace(container, table=table)
         if container.is_raw and not container.decode:
             recording = _checked_against_bytes(path, recording, is_iq)
         return _lay_out(container, recording)
@@ -147,7 +150,10 @@ def _settle(path: Path | None, witnesses: list[Description]) -> Recording:
     rate = checked(
         f"the sample rate from {origins['sample_rate']}", SAMPLE_RATE, facts["sample_rate"]
     )
-    return Recording(path, facts["format"], rate, facts.get("frequency"), origins)
+    own = next((each for each in witnesses if each.frequency and each.origin != OPTIONS), None)
+    origins |= {"own_frequency": own.origin} if own else {}
+    centre, own_centre = facts.get("frequency"), own.frequency if own else None
+    return Recording(path, facts["format"], rate, centre, origins, own_frequency=own_centre)
 
 
 def _lay_out(container: Container, recording: Recording) -> Recording:

@@ -36,6 +36,7 @@ class Recording:
     table: NDArray[Any] | None = None  # samples that are in memory
     pipe: Pipe | None = None
     doubt: str = ""  # how else it might be meant, in case it gives no packets
+    own_frequency: float | None = None  # its centre, whatever the options say
     companions: tuple[Path, ...] = ()  # the other files that were read
 
     @property

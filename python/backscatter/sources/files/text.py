@@ -16,7 +16,8 @@ from ...text_files import UNDECODABLE, encoding_of
 from .columns import hold_columns
 from .container import Container, Description
 from .text_columns import without_text_columns
-from .text_dialect import MAX_COLUMNS, Dialect, Layout, layout_of
+from .text_dialect import MAX_COLUMNS, MAX_HEADER_LINES, Dialect, Layout, layout_of
+from .text_settings import stated_rate
 from .variables import hold_variables
 
 MAX_BYTES, MAX_NUMBERS = 1 << 30, 1 << 27
@@ -60,7 +61,13 @@ def open_text(path: Path, head: bytes, is_iq: bool | None, variable: str | None)
         if variable is not None:
             raise InputError("it is plain text, so it has no --variable")
         table, labels, warnings = _read_table(file, is_iq)
+        file.seek(0)
+        stated = stated_rate(file.read(HEAD_BYTES).split("\n")[:MAX_HEADER_LINES])
     container = hold_columns(table, Description(ORIGIN), is_iq, labels)
+    if not container.description.sample_rate:
+        container = replace(
+            container, description=replace(container.description, sample_rate=stated)
+        )
     return replace(container, warnings=container.warnings + warnings)
 
 
@@ -93,6 +100,10 @@ def _read_table(
     lines = start.split("\n")
     if len(start) == HEAD_BYTES:  # then the last line is cut
         lines[-1] = re.sub(r"[^\s,;]*$", "", lines[-1]) if len(lines[-1]) > 1000 else ""
+    # Tektronix keeps its settings in the first columns, beside the first samples.
+    has_margin = sum(line.startswith((",,", ";;", "\t\t")) for line in lines) > len(lines) / 2
+    if has_margin and (plain := without_text_columns(file, lines)):
+        return _read_table(plain, is_iq)
     layout = layout_of(lines, is_iq)
     if layout is None and (plain := without_text_columns(file, lines)):
         return _read_table(plain, is_iq)

@@ -117,6 +117,7 @@ def _labels(header: Sequence[str], columns: int) -> list[str]:
     """The heading of each column, with its unit if that has a line of its own."""
     labels = [""] * columns
     for line in [each for each in header if each.strip()][-2:]:
+        line = re.sub(r",start,increment,?\s*$", "", line, flags=re.I)  # Rigol's settings
         for separator in (";", "\t", ",", None):
             cells = line.strip("#% \n").rstrip(",;\t").split(separator)
             if len(cells) == columns:
