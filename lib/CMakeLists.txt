@@ -33,6 +33,7 @@ add_library(backscatter-kernel OBJECT
     kernel/ble/pulse_finder.cc
     kernel/ble/two_clocks.cc
     kernel/ble/wide_tones.cc
+    kernel/chips/activity_meter.cc
     kernel/chips/chip_clock.cc
     kernel/chips/chip_finder.cc
     kernel/chips/chip_fit.cc

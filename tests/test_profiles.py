@@ -202,3 +202,20 @@ def test_built_in_profiles_carry_their_own_name(name):
 @given(st.integers(-(10**10) + 1, 10**10 - 1))
 def test_numbers_read_as_they_are_printed(number):
     assert parse_number(format_number(number)) == number
+
+
+@pytest.mark.parametrize(
+    ("link", "words", "phrase"),
+    [
+        ("ook", "[]", "a list of up to 4"),
+        ("ook", "[0xD391, 0xD393]", "a quarter of their bits"),
+        ("ook", "[0xD391, 0x2C6E]", "inverse"),
+        ("ook", "[0xD391, 0x930B51]", "one length"),
+        ("ook", "[0xD3, 0x91]", "bytes of one word"),
+        ("fm", "[0xD391, 0x930B]", "only one sync word"),
+    ],
+)
+def test_sync_words_that_cannot_be_told_apart_are_refused(link, words, phrase, write_profile):
+    path = write_profile(f"link: {link}\nframe: {{sync: {words}, fields: {{a: 8}}}}\n")
+    with pytest.raises(InputError, match=phrase):
+        load_profile(path)

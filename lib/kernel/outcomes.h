@@ -17,6 +17,9 @@ inline constexpr char PACKET[] = "packet", NOISE[] = "noise", CUT_OFF[] = "cut_o
                       UNCERTAIN[] = "uncertain", CRC[] = "crc", CONSTANT[] = "constant",
                       POLARITY[] = "polarity", AMBIGUOUS[] = "ambiguous";
 
+//! A frame whose own bits are this sure is not weak, whatever its rivals cost it.
+inline constexpr double CLEAR_CONFIDENCE = 0.999;
+
 //! Of a frame that was read to its end. Its confidence matters only if no CRC vouches for it.
 inline const char* of_frame(const frame_check& check, bool is_intact, bool is_confident)
 {

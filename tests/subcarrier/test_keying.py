@@ -208,3 +208,17 @@ def test_frames_at_both_ends_and_around_broken_samples_are_read():
 def test_silence_and_noise_give_nothing(modulation, count):
     for samples in (np.zeros(count, complex), 1 + noise(count)):
         assert heard(tag_of(frames=1), samples, modulation=modulation) == []
+
+
+def test_pico_fsk_reads_both_sync_words_in_one_stream_and_in_order():
+    sent = [f"03{number:02x}beef" for number in range(8)]
+
+    def frame(payload):
+        return bytes.fromhex("aaaaaaaa" + ("d391d391", "930b51de")[int(payload[3]) % 2] + payload)
+
+    tag = keyed(
+        "fsk", (6.25e6, 125e6 / 18), 100e3, 2.4e6, 8, clock=1e-4, payloads=sent, frame=frame
+    )
+    samples = one_sideband(tag, 20, offset=-6597222)
+    packets, outcomes = receive(samples, tag.rate, "pico-fsk", settings={"offset": -6597222})
+    assert ([each["payload"].hex() for each in packets], outcomes["packet"]) == (sent, 8)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/deframer_block.h"
+#include "kernel/chips/activity_meter.h"
 #include "kernel/chips/clock_scout.h"
 #include "kernel/chips/stream_finder.h"
 #include <gnuradio/backscatter/chips/chip_deframer.h>
@@ -7,18 +8,22 @@
 namespace gr::backscatter {
 namespace {
 
-//! The finder that suits the profile, and a scout until that has found a packet.
+//! A finder for each of the profile's sync words, and what gathers hints until a packet comes.
 class any_chip_finder
 {
 public:
     explicit any_chip_finder(const deframer_config& config)
     {
         if (config.sync_chips.empty()) {
-            d_finder = std::make_unique<kernel::stream_finder>(config);
-        } else {
-            d_finder = std::make_unique<kernel::frame_finder>(config);
-            if (config.scouts)
-                d_scout.emplace(config);
+            d_finders.push_back(std::make_unique<kernel::stream_finder>(config));
+            return;
+        }
+        d_finders.push_back(std::make_unique<kernel::frame_finder>(config));
+        for (const deframer_config& other : config.other_syncs)
+            d_finders.push_back(std::make_unique<kernel::frame_finder>(other));
+        if (config.scouts) {
+            d_scout.emplace(config);
+            d_activity.emplace(config.samples_per_chip);
         }
     }
 
@@ -28,45 +33,85 @@ public:
             std::vector<std::vector<float>> lanes;
             for (size_t k = 0; k < pmt::length(tag.value); k++)
                 lanes.push_back(pmt::f32vector_elements(pmt::vector_ref(tag.value, k)));
-            d_finder->lanes().push_others(ahead, lanes);
+            for (const auto& finder : d_finders)
+                finder->lanes().push_others(ahead, lanes);
         } else if (pmt::eq(tag.key, tags::PHASES)) {
             const std::vector<float> phases = pmt::f32vector_elements(tag.value);
-            d_finder->lanes().push_phase(ahead, phases);
+            for (const auto& finder : d_finders)
+                finder->lanes().push_phase(ahead, phases);
             if (d_scout)
                 d_scout->push_phase(ahead, phases);
         } else if (pmt::eq(tag.key, tags::NOTES)) {
-            d_finder->note(ahead, pmt::f64vector_elements(tag.value));
+            for (const auto& finder : d_finders)
+                finder->note(ahead, pmt::f64vector_elements(tag.value));
         }
     }
 
     void push(const float* samples, size_t count, std::vector<detection>& out)
     {
-        d_finder->push(samples, count, out);
-        if (outcomes().count(kernel::outcome::PACKET))
-            d_scout.reset();
-        if (d_scout)
+        gather(out, [&](kernel::chip_finder& finder) { finder.push(samples, count, out); });
+        if (d_scout && outcomes().count(kernel::outcome::PACKET))
+            d_scout.reset(), d_activity.reset();
+        if (d_scout) {
             d_scout->push(samples, count);
+            d_activity->push(samples, count);
+        }
     }
 
     void finish(std::vector<detection>& out)
     {
-        d_finder->finish(out);
+        gather(out, [&](kernel::chip_finder& finder) { finder.finish(out); });
         if (d_scout)
             d_scout->finish();
     }
 
-    const kernel::outcome_counts& outcomes() const { return d_finder->outcomes(); }
+    //! Each finder rejects the others' frames, so only the most successful one's rejects count.
+    kernel::outcome_counts outcomes() const
+    {
+        const auto packets_of = [](const auto& finder) -> uint64_t {
+            const auto found = finder->outcomes().find(kernel::outcome::PACKET);
+            return found == finder->outcomes().end() ? 0 : found->second;
+        };
+        const auto& best = *std::max_element(
+            d_finders.begin(), d_finders.end(), [&](const auto& one, const auto& other) {
+                return packets_of(one) < packets_of(other);
+            });
+        kernel::outcome_counts counts = best->outcomes();
+        for (const auto& finder : d_finders)
+            if (finder != best && packets_of(finder) > 0)
+                counts[kernel::outcome::PACKET] += packets_of(finder);
+        return counts;
+    }
 
     std::map<std::string, double> findings() const
     {
-        if (!d_scout || !d_scout->speed())
-            return {};
-        return { { "speed", *d_scout->speed() } };
+        std::map<std::string, double> found;
+        if (d_scout && d_scout->speed())
+            found["speed"] = *d_scout->speed();
+        if (d_activity)
+            found["is_active"] = d_activity->is_active();
+        return found;
     }
 
 private:
-    std::unique_ptr<kernel::chip_finder> d_finder;
+    template <typename Step>
+    void gather(std::vector<detection>& out, Step step)
+    {
+        const auto is_earlier = [](const detection& one, const detection& other) {
+            return one.start < other.start;
+        };
+        const size_t first = out.size();
+        for (const auto& finder : d_finders) {
+            const size_t middle = out.size();
+            step(*finder);
+            std::inplace_merge(
+                out.begin() + first, out.begin() + middle, out.end(), is_earlier);
+        }
+    }
+
+    std::vector<std::unique_ptr<kernel::chip_finder>> d_finders;
     std::optional<kernel::clock_scout> d_scout;
+    std::optional<kernel::activity_meter> d_activity;
 };
 
 } // namespace

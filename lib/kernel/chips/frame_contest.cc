@@ -91,10 +91,11 @@ void frame_contest::doubt(attempt& winner) const
             odds += std::exp(rival.frame->start > frame.start ? lead_of(rival, winner)
                                                               : -lead_of(winner, rival));
     }
+    const bool is_clear = frame.confidence > CLEAR_CONFIDENCE;
     frame.confidence /= 1 + odds;
     if (winner.outcome == PACKET && d_config.check_bits == 0 &&
         frame.confidence < d_config.min_confidence)
-        winner.outcome = odds > 0.1 ? AMBIGUOUS : UNCERTAIN;
+        winner.outcome = is_clear || odds > 0.1 ? AMBIGUOUS : UNCERTAIN;
 }
 
 //! Where the next frame's candidate would be. Undoing droop moves a frame from its own.

@@ -256,11 +256,15 @@ attempt frame_finder::judge(const combined_frame& reading)
         return { CONSTANT };
 
     detection found = detection_of(reading);
+    const bool is_clear =
+        found.confidence > std::max(CLEAR_CONFIDENCE, d_config.min_confidence);
     if (d_config.robust && !frame.is_proven)
         found.confidence =
             tempered(found.confidence / (1 + frame.other_sync_odds + frame.other_reading_odds));
     const char* result =
         of_frame(d_config, frame.is_intact, found.confidence >= d_config.min_confidence);
+    if (result == UNCERTAIN && is_clear)
+        result = AMBIGUOUS;
     if (result == PACKET) {
         const double kept = 1 - 1 / CLOSING_MEMORY_FRAMES;
         d_closed_frames = kept * d_closed_frames + frame.could_be_closed;

@@ -6,7 +6,7 @@ the line code carries.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
 
@@ -30,6 +30,7 @@ class Frame:
 
     sync: Bits = ()
     sync_chips: Bits = ()  # in place of `sync`
+    other_syncs: tuple[Bits, ...] = ()  # which a receiver takes too
     preamble: Bits = ()
     bit_order: BitOrder = BitOrder.MSB
     fields: tuple[Field, ...] = ()
@@ -39,6 +40,10 @@ class Frame:
 
     def __post_init__(self) -> None:
         _ = self.layout, self.air_preamble, self.air_sync  # which refuse contradictions
+
+    def with_each_sync(self) -> list["Frame"]:
+        others = (replace(self, sync=sync, other_syncs=()) for sync in self.other_syncs)
+        return [self, *others]
 
     @cached_property
     def layout(self) -> Layout:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from PyQt5 import QtCore, QtWidgets
 
+from ..links.hints import BY_STAGE
 from ..links.outcomes import STAGES
 from .panels import GREEN, GREY, RED, Panel, PlainLabel
 
@@ -25,9 +26,9 @@ class StagesPanel(Panel):
         grid.setColumnStretch(1, 1)
         self.counts: dict[str, PlainLabel] = {}
         self._bars: dict[str, QtWidgets.QProgressBar] = {}
-        for row, (stage, (name, hint)) in enumerate({"packet": ("packets", ""), **STAGES}.items()):
+        for row, (stage, name) in enumerate({"packet": "packets", **STAGES}.items()):
             label = PlainLabel(name)
-            label.setToolTip(hint)
+            label.setToolTip(BY_STAGE[stage].seen if stage in BY_STAGE else "")
             colour = GREEN if stage == "packet" else GREY if stage in HARMLESS else RED
             self._bars[stage], self.counts[stage] = _bar(colour), PlainLabel("0")
             grid.addWidget(label, row, 0)

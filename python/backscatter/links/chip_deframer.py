@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from .. import _native
 from ..framing.coded_frame import CodedFrame
 from ..framing.packet import Packet, Pmt, packet_to_pdu
-from ..values import format_number
+from . import hints
 from .chip_settings import POLARITIES, ChipSettings
 from .interface import Profile, settings_of
 from .stages import NO_STREAMS, PacketSource, decibels, least_kept, packet_of, streams, trust_of
@@ -33,32 +33,40 @@ class ChipDeframer(PacketSource):
         """`traits` are those of the input in deframer_config.h, such as `is_envelope`."""
         super().__init__(name, streams(1, "float"), NO_STREAMS)
         self._settings = settings = settings_of(profile, ChipSettings)
-        coded = settings.coded(profile.frame)
-        config = coded.deframer_config()
-        config.samples_per_chip = samples_per_chip
-        config.clock_tolerance = settings.clock_tolerance
-        config.polarity = POLARITIES[settings.polarity]
-        config.false_alarms_per_chip = settings.false_alarms / SECONDS_PER_HOUR / settings.chip_rate
-        config.min_confidence = settings.min_confidence * (is_best and not coded.frame.is_stream)
-        config.robust, config.scouts = is_best, is_best and profile.seeks_hints
-        config.trace_spacing = TRACE_SECONDS * settings.chip_rate
-        config.keep_bad = bool(keep_bad)
-        for trait, value in traits.items():
-            setattr(config, trait, value)
+        self._profile, coded = profile, settings.coded(profile.frame)
+
+        def config_for(coded: CodedFrame) -> _native.deframer_config:
+            config = coded.deframer_config()
+            config.samples_per_chip = samples_per_chip
+            config.clock_tolerance = settings.clock_tolerance
+            config.polarity = POLARITIES[settings.polarity]
+            per_second = settings.false_alarms / len(frames) / SECONDS_PER_HOUR
+            config.false_alarms_per_chip = per_second / settings.chip_rate
+            config.min_confidence = settings.min_confidence * (
+                is_best and not coded.frame.is_stream
+            )
+            config.robust, config.scouts = is_best, is_best and profile.seeks_hints
+            config.trace_spacing = TRACE_SECONDS * settings.chip_rate
+            config.keep_bad = bool(keep_bad)
+            for trait, value in traits.items():
+                setattr(config, trait, value)
+            return config
+
+        frames = profile.frame.with_each_sync()
+        config = config_for(coded)
+        config.other_syncs = [config_for(settings.coded(frame)) for frame in frames[1:]]
         on_air = replace(profile, frame=coded.frame)
         reporter = _Reporter(on_air, coded, settings.chip_rate, levels, least_kept(config))
         self._publish_from(_native.chip_deframer(config, reporter.pdu))
         self.connect(self, self._deframer)
 
     def hint(self) -> str:
-        speed, settings = self._deframer.findings().get("speed", 1), self._settings
-        if abs(speed - 1) <= settings.clock_tolerance:
-            return ""
-        rate = float(f"{speed * settings.bit_rate:.3g}")
-        return (
-            f"the sync word fits at {format_number(rate, 'bit/s')}, and the profile says "
-            f"{format_number(settings.bit_rate, 'bit/s')}; try --set bit_rate={rate:.10g}"
-        )
+        found, settings = self._deframer.findings(), self._settings
+        if abs(found.get("speed", 1) - 1) > settings.clock_tolerance:
+            return hints.other_rate(settings.bit_rate, found["speed"])
+        if found.get("is_active") and not hints.commonest_stage(self.outcomes()):
+            return hints.SIGNAL_WITHOUT_SYNC.told_for(self._profile)
+        return ""
 
 
 @dataclass(frozen=True)

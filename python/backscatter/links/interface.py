@@ -88,6 +88,8 @@ class Intake:
     audio_channels: int = 0  # if not 0, a sound file is audio, and it needs this many
     needs_frequency: bool = False  # the centre, as the keyword `frequency`
     takes_pair: bool = False  # a second recording, whose rate is the keyword `second_rate`
+    # If not 0, real samples are an envelope with this chip rate, or else the carrier itself.
+    envelope_chip_rate: float = 0
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,6 @@ class Link:
     # (profile, sample_rate, payloads, *, packets, seed, on_frame, **TagSettings)
     tag: Callable[..., Any]
     surroundings: Callable[["Profile"], Surroundings]
-    no_signal_hint: str
     theory: Callable[["Profile"], Theory]
     switching: Callable[["Profile", bytes], Switching]
     keys: tuple[str, ...]  # of its packets, besides those that every link has
@@ -120,6 +121,16 @@ class Link:
     has_own_frame: bool = False  # so its profiles give none, and Profile.frame is unused
     # Whether a packet carries a tag's payload, and so counts towards error rates.
     is_frame: Callable[[Packet], bool] = lambda _: True
+
+    def __reduce__(self) -> tuple[Callable[[str], "Link"], tuple[str]]:
+        """By name, so that a profile can go to another process."""
+        return _link_named, (self.name,)
+
+
+def _link_named(name: str) -> Link:
+    from . import LINKS
+
+    return LINKS[name]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from . import sound
 from .outputs import Outputs, check_outputs
 from .report import Report
 from .running import raise_failures, run_to_end
-from .summary import summary_of, why_no_packets
+from .summary import Evidence, summary_of
 
 
 class Demonstration:
@@ -40,7 +40,8 @@ class Demonstration:
         self._counter = blocks.null_sink(gr.sizeof_gr_complex)
         simulation.feed(self.graph, self.receiver)
         self.graph.connect(simulation, self._counter)
-        self.graph.msg_connect(self.receiver, "packets", packet_callback(self._outputs), "packets")
+        self._evidence = Evidence(simulation.profile, self._outputs)
+        self.graph.msg_connect(self.receiver, "packets", packet_callback(self._evidence), "packets")
 
     def run(
         self, take: PacketWriter, report: Report, attend: Callable[[float], bool] | None = None
@@ -56,10 +57,12 @@ class Demonstration:
             sinks = sound.connect_sound(self.graph, self.receiver, outputs, self._audio, self._play)
             at_rate = f"{profile.name} at {format_number(simulation.sample_rate, 'S/s')}"
             report.say(f"Simulating {at_rate}: {profile.summary}".rstrip(": "))
-            status = run_to_end(self.graph, self.graph.stop, attend=attend)
+            status = run_to_end(
+                self.graph, self.graph.stop, attend=attend, is_stuck=outputs.is_stuck
+            )
         lines = summary_of(self.receiver, self._counter.nitems_read(0) / simulation.sample_rate)
         if not simulation.sends_sound:
-            lines.append(why_no_packets(self.receiver, profile.link))
+            lines.append(self._evidence.hint(self.receiver))
         if is_scored:
             frames = list(filter(profile.link.is_frame, received))
             result = score(simulation.sent, as_sent(profile, simulation.sent, frames))

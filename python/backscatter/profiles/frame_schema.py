@@ -2,6 +2,7 @@
 """What a profile may say about its frame."""
 
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 from ..errors import InputError
@@ -14,7 +15,8 @@ from .document import LineError, Node
 from .field_schema import BYTE_ORDER, WORD, read_crc, read_field, swaps_bytes
 
 SYNC_BITS, SYNC_CHIPS, PREAMBLE_BITS = range(4, 65), range(4, 1025), range(1025)
-MAX_LAYERS = 4
+MAX_LAYERS = MAX_SYNCS = 4
+LEAST_LISTED_BITS = 16
 MAX_EXPANSION = 16  # air bits for each own bit
 
 
@@ -31,7 +33,6 @@ def _bits(allowed: range, unit: str = "bits") -> Kind[Bits]:
 
 _KINDS: dict[str, Kind[Any]] = {
     "preamble": _bits(PREAMBLE_BITS),
-    "sync": _bits(SYNC_BITS),
     "sync_chips": _bits(SYNC_CHIPS, "chips"),
     "bit_order": lambda value: BitOrder(Choice("msb", "lsb")(value)),
     "source": Integer(0, 255),
@@ -54,6 +55,8 @@ def read_frame(node: Node) -> Frame:
     values = node.values(_KINDS)
     if layout == "stream":
         return stream_frame(**values)
+    if "sync" in entries:
+        values |= _syncs(entries["sync"])
     if "sync_chips" in entries:
         if "sync" in entries:
             raise LineError(entries["sync_chips"].line, "give sync or sync_chips, not both")
@@ -68,6 +71,28 @@ def read_frame(node: Node) -> Frame:
             return StandardFrame(**values)
     node.entries(required=("fields",) if "sync_chips" in entries else ("sync", "fields"))
     return _with_fields(node, values, order)
+
+
+def _syncs(node: Node) -> dict[str, Any]:
+    items = node.value if isinstance(node.value, list) else [node]
+    words = [item.read(_bits(SYNC_BITS)) for item in items]
+    with node.blamed():
+        if not 0 < len(words) <= MAX_SYNCS:
+            raise InputError(f"give one sync word, or a list of up to {MAX_SYNCS}")
+        if len(words) > 1 and min(map(len, words)) < LEAST_LISTED_BITS:
+            raise InputError(
+                f"a list is of whole sync words, each of at least {LEAST_LISTED_BITS} bits; "
+                "write the bytes of one word as 0xD391"
+            )
+        # Or else one frame would come out as two.
+        for one, other in combinations(words, 2):
+            apart = sum(a != b for a, b in zip(one, other, strict=False))
+            if len(one) != len(other) or min(apart, len(one) - apart) < len(one) / 4:
+                raise InputError(
+                    "the words of a list must have one length, and a quarter of their bits must "
+                    "differ from each other's, and from each other's inverse"
+                )
+    return {"sync": words[0], "other_syncs": tuple(words[1:])}
 
 
 def _with_fields(node: Node, values: dict[str, Any], order: BitOrder) -> Frame:

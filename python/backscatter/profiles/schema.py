@@ -66,7 +66,10 @@ def _frame(node: Node, link: Link, settings: Settings) -> Frame:
     frame = read_frame(node)
     with node.blamed():
         if isinstance(settings, ChipSettings):
-            settings.coded(frame)
+            for each in frame.with_each_sync():
+                settings.coded(each)
+        elif frame.other_syncs:
+            raise InputError(f"the {link.name} link takes only one sync word")
         elif not frame.sync or frame.stuffed_ones:
             what = (
                 "after_ones"

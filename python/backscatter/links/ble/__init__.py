@@ -73,10 +73,6 @@ LINK: Link = Link(
     receiver=ble_receiver,
     tag=ble_tag,
     surroundings=_surroundings,
-    no_signal_hint=(
-        "check the frequency, the sample rate and access_address. Only LE 1M is decoded, and "
-        "not LE 2M or LE Coded"
-    ),
     theory=theory,
     switching=switching,
     keys=(

@@ -49,7 +49,6 @@ LINK: Link = Link(
     receiver=fm_receiver,
     tag=fm_tag,
     surroundings=_surroundings,
-    no_signal_hint="check bit_rate, shift, offset and the sample rate, or move the tag",
     theory=theory,
     switching=switching,
     player=player,

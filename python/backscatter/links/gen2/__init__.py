@@ -35,7 +35,6 @@ LINK: Link = Link(
     receiver=gen2_receiver,
     tag=gen2_tag,
     surroundings=_surroundings,
-    no_signal_hint="check the frequency and the sample rate",
     theory=theory,
     switching=switching,
     keys=KEYS,

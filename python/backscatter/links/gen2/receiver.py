@@ -7,6 +7,7 @@ from ... import _native
 from ...errors import InputError
 from ...settings import checked
 from ...values import SAMPLE_RATE, format_number
+from .. import hints
 from ..interface import DETECTOR, INPUT_TYPE, Profile, settings_of
 from ..legend import Legend
 from ..stages import NO_STREAMS, PacketSource, streams
@@ -63,12 +64,4 @@ class gen2_receiver(PacketSource):
     notices = warnings  # which hold as soon as they are found
 
     def hint(self) -> str:
-        if sum(self.outcomes().values()):
-            return (
-                "the carrier dips as a reader's does, but no command was whole; check the sample "
-                "rate, and that the reader is neither faint nor clipped"
-            )
-        return (
-            "no reader's command was heard; check the frequency and the sample rate. A tag "
-            "speaks only when a reader asks"
-        )
+        return hints.BROKEN_COMMANDS if sum(self.outcomes().values()) else hints.NO_COMMANDS

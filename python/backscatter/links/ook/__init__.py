@@ -5,7 +5,15 @@ import math
 
 from ..envelope import CARRIER_KEYS, MIN_CHANNEL_SAMPLES_PER_CHIP, WIDE_CARRIERS
 from ..frame_tag import chip_player, chip_switching
-from ..interface import RADIO_RATES, Link, Profile, Surroundings, radio_rate_for, settings_of
+from ..interface import (
+    RADIO_RATES,
+    Intake,
+    Link,
+    Profile,
+    Surroundings,
+    radio_rate_for,
+    settings_of,
+)
 from ..sites import site_of
 from ..stages import FRAME_KEYS
 from .deframer import ook_deframer
@@ -56,9 +64,9 @@ LINK: Link = Link(
     receiver=ook_receiver,
     tag=ook_tag,
     surroundings=_surroundings,
-    no_signal_hint="check bit_rate, line_code, carrier, offset and the rate, or move the tag",
     theory=theory,
     switching=chip_switching,
+    intake=lambda profile: Intake(envelope_chip_rate=settings_of(profile, OokSettings).chip_rate),
     player=chip_player,
     keys=(*FRAME_KEYS, "level_dbfs", "tag_db", "stations", "path_db", *CARRIER_KEYS),
 )

@@ -42,10 +42,6 @@ LINK: Link = Link(
     receiver=subcarrier_receiver,
     tag=subcarrier_tag,
     surroundings=surroundings,
-    no_signal_hint=(
-        "check tones, bit_rate, carrier, offset and the sample rate, raise clock_tolerance, "
-        "or move the tag"
-    ),
     theory=theory,
     switching=switching,
     player=player,

@@ -11,6 +11,7 @@ from ... import _native
 from ...errors import InputError
 from ...framing.line_codes import line_code
 from ...settings import checked
+from .. import hints
 from ..envelope import envelope_config, narrow_to
 from ..interface import DETECTOR, Profile
 from ..stages import streams
@@ -63,15 +64,9 @@ class subcarrier_demodulator(gr.hier_block2):
         if self._method is Method.POWER:
             return ""
         if self._stage.has_seen_tones():
-            return (
-                "there is a signal at the tones, but no sync word in it; "
-                "check bit_rate, line_code, modulation and sync"
-            )
+            return hints.TONES_WITHOUT_SYNC
         if self._method is Method.STEADY and not self._stage.has_seen_carrier():
-            return (
-                "no steady carrier stands out; check that it is on. If it is outside the capture, "
-                "say where with offset, and if there is none, set carrier=none"
-            )
+            return hints.NO_CARRIER
         return ""
 
 

@@ -4,8 +4,8 @@
 from typing import Any
 
 from ...settings import checked
+from .. import hints
 from ..interface import DETECTOR, Profile
-from ..outcomes import STAGES
 from ..stages import NO_STREAMS, PacketSource, streams
 from .deframer import subcarrier_deframer
 from .demodulator import as_complex, subcarrier_demodulator
@@ -47,8 +47,8 @@ class subcarrier_receiver(PacketSource):
         self.connect(self, *self._chain)
 
     def hint(self) -> str:
-        if own := super().hint():
-            return own
-        is_telling = any(self.outcomes().get(stage) and STAGES[stage][1] for stage in STAGES)
-        first = self._chain[0]
-        return first.hint() if isinstance(first, subcarrier_demodulator) and not is_telling else ""
+        own, first = super().hint(), self._chain[0]
+        is_vague = not own or own.startswith(hints.SIGNAL_WITHOUT_SYNC.seen)
+        if is_vague and isinstance(first, subcarrier_demodulator):
+            return "" if hints.commonest_stage(self.outcomes()) else first.hint() or own
+        return own

@@ -54,7 +54,6 @@ LINK: Link = Link(
     receiver=ucode_receiver,
     tag=ucode_tag,
     surroundings=_surroundings,
-    no_signal_hint="check chip_rate, chips_per_bit and clock_tolerance, or move the tag",
     theory=theory,
     switching=switching,
     player=player,

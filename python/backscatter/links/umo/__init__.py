@@ -41,7 +41,6 @@ LINK: Link = Link(
     receiver=umo_receiver,
     tag=umo_tag,
     surroundings=_surroundings,
-    no_signal_hint="check bit_rate, and that the two inputs begin at the same sample",
     theory=theory,
     switching=chip_switching,
     player=chip_player,

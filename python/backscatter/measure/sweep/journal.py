@@ -24,6 +24,7 @@ FORMAT, FORMAT_VERSION, SUFFIX = "gr-backscatter sweep", 1, ".sweep"
 LONGEST_HEADING_BYTES = 1 << 20
 # SHA-256 of built-in profiles as earlier releases had them.
 FORMER_BUILT_INS = {
+    "pico-fsk.yaml": {"360587ee118189f9162ab99ddff3086f285aa22620cc080eaeb6757c8bbfab9d"},
     "tudelft-t2t.yaml": {"3b1d1c49febad45986d34c213bf2fde57a30aa2884b8c6517a228a32eecf1304"},
 }
 

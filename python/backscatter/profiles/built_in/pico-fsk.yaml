@@ -11,7 +11,7 @@ settings:
   tuning_tolerance: 100k
 frame:
   preamble: "0xAAAAAAAA"
-  sync: "0xD391D391"
+  sync: ["0xD391D391", "0x930B51DE"] # for a CC2500 and for a CC1352
   fields:
     length: 8
     sequence: 8
