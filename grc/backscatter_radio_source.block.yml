@@ -61,6 +61,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['Off', 'On']
     hide: ${ 'none' if bias_tee else 'part' }
+-   id: direct_sampling
+    label: Direct Sampling
+    dtype: enum
+    default: auto
+    options: [auto, 'off', q, i]
+    option_labels: [Below the tuner's range, 'Off', Q input, I input]
+    hide: ${ 'part' if direct_sampling == 'auto' else 'none' }
 
 outputs:
 -   domain: stream
@@ -88,6 +95,7 @@ templates:
             duration=(${duration}) or None,
             bandwidth=(${bandwidth}) or None,
             bias_tee=${bias_tee},
+            direct_sampling='${direct_sampling}',
         )
         print(self.${id}.describe(), file=sys.stderr)
     callbacks:
@@ -104,6 +112,7 @@ documentation: |-
     Keep DC Away gives; 0 turns that off. A Duration of 0 is for ever.
 
     Gain may also name stages, as in "LNA=16,VGA=20". A Filter Width of 0 follows the rate.
+    Direct Sampling bypasses an RTL-SDR's tuner, to hear below 24 MHz.
 
     Receivers downstream stamp packets with UTC, and drop any frame across an overflow. The
     stream ends if the radio stalls for 5 s.

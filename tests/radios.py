@@ -14,6 +14,7 @@ import numpy as np
 
 import signals
 import writers
+from mosquitto import free_port
 
 FREQUENCY = 93.1e6
 DECODE = ("decode", "fm0-sensor", "--json", "--freq", "93.1M")
@@ -34,9 +35,8 @@ def utc_of(packet):
 
 
 @contextmanager
-def real_rtl_tcp(*options, env):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+def real_rtl_tcp(*options, env, port=None):
+    port = port or free_port()
     command = ["stdbuf", "-oL", "rtl_tcp", "-a", "127.0.0.1", "-p", str(port), *options]
     with subprocess.Popen(command, env=env, stdout=subprocess.PIPE) as server:
         try:

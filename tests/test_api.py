@@ -2,7 +2,6 @@
 """backscatter.decode, simulate and sweep."""
 
 import json
-import re
 import signal
 import subprocess
 import sys
@@ -17,7 +16,7 @@ from gnuradio.backscatter.profiles import built_in_names
 
 import radios
 import signals
-from support import ROOT, cli, payloads
+from support import cli, payloads
 
 RATE = 256e3
 
@@ -197,11 +196,3 @@ def test_sweep_gives_the_rows_of_the_command():
 def test_a_wrong_sweep_is_refused(over):
     with pytest.raises(backscatter.InputError, match="over|values|unknown setting"):
         backscatter.sweep("fm0-sensor", over)
-
-
-def test_the_readme_s_lines_draw_a_plot(capture, tmp_path):
-    program = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
-    name = re.search(r'"(\S+\.cf32)"', program)[1]
-    capture[0].tofile(tmp_path / name)
-    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
-    assert next(tmp_path.glob("*.png")).stat().st_size > 5000

@@ -2,6 +2,7 @@
 """CSV, --record, the progress bar and doctor."""
 
 import csv
+import fcntl
 import io
 import json
 import os
@@ -16,9 +17,11 @@ import pytest
 import sigmf
 from gnuradio.backscatter.sinks.sigmf import SigmfRecorder
 from gnuradio.backscatter.sinks.text import Csv
+from gnuradio.backscatter.system import install_command
 
 import signals
 import support
+from mosquitto import wait_until
 from support import cli
 from writers import save, stored
 
@@ -140,6 +143,21 @@ def test_a_long_file_has_a_bar_on_a_terminal_and_can_be_interrupted(capture):
     assert (process.returncode, b"\r[...." in shown) == (130, True)
 
 
+@pytest.mark.parametrize("shares_pipe", [False, True])
+def test_one_signal_ends_a_run_whose_reader_has_stopped_reading(shares_pipe, tmp_path):
+    cli("simulate", "fm0-sensor", "tag", "--packets", 40, cwd=tmp_path)
+    unread, pipe = os.pipe()
+    fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 4096)
+    command = ["gr_backscatter", "decode", "fm0-sensor", "tag.sigmf-data", "--json", "--csv=a.csv"]
+    errors = pipe if shares_pipe else subprocess.DEVNULL
+    with subprocess.Popen(command, cwd=tmp_path, stdout=pipe, stderr=errors) as process:
+        table = tmp_path / "a.csv"
+        wait_until(lambda: table.exists() and table.read_text().count("\n") > 8)
+        process.terminate()
+        assert process.wait(30) == 128 + signal.SIGTERM
+    os.close(unread), os.close(pipe)
+
+
 def findings(run):
     return {line[6:17].strip(): line for line in run.out.splitlines() if line[0] != " "}
 
@@ -154,7 +172,7 @@ def test_doctor_on_the_installation(tmp_path):
     run = cli("doctor", env=os.environ | bare)
     assert (run.status, findings(run)["GRC"][:5]) == (1, "FAULT")
     assert f"export GRC_BLOCKS_PATH={os.environ['GRC_BLOCKS_PATH'].split(':')[0]}\n" in run.out
-    assert "cure: apt install soapysdr-module-rtlsdr" in run.out
+    assert f"cure: {install_command('soapysdr-module-rtlsdr')}" in run.out
 
 
 def test_the_module_is_found_beside_the_command_or_gets_a_cure(tmp_path, monkeypatch):

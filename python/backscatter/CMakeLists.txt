@@ -8,6 +8,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/fm.cc
     bindings/frames.cc
     bindings/gen2.cc
+    bindings/log.cc
     bindings/module.cc
     bindings/pdus.cc
     bindings/ports.cc

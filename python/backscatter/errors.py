@@ -13,6 +13,10 @@ class InputError(ValueError):
     """A wrong call, profile, setting or file. The message names the cause."""
 
 
+class RadioAbsent(InputError):
+    """A radio or server that is not there, or is busy, and so is worth trying again."""
+
+
 class InputWarning(UserWarning):
     """Settings that work, but probably not as the user hopes."""
 
@@ -27,6 +31,8 @@ def about(subject: str) -> Iterator[None]:
     prefix = f"{subject}: " if subject else ""
     try:
         yield
+    except RadioAbsent as error:
+        raise RadioAbsent(f"{prefix}{error}") from None
     except InputError as error:
         raise InputError(f"{prefix}{error}") from None
     except OSError as error:

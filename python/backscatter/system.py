@@ -3,6 +3,7 @@
 
 import os
 import select
+import shlex
 import signal
 import sys
 from contextlib import suppress
@@ -28,7 +29,7 @@ def install_command(*packages: str) -> str:
     if not Path(sys.base_prefix, "conda-meta").is_dir():
         return f"apt install {' '.join(packages)}"
     names = (_CONDA_PACKAGES.get(name, name.removeprefix("python3-")) for name in packages)
-    return f"conda install -c conda-forge {' '.join(names)}"
+    return f"conda install -p {shlex.quote(sys.base_prefix)} -c conda-forge {' '.join(names)}"
 
 
 def open_for_reading(path: Path | str) -> int:

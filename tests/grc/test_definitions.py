@@ -60,7 +60,9 @@ def platform(tmp_path_factory):
         cache = tmp_path_factory.mktemp("grc")
         patch.setattr(Constants, "CACHE_FILE", str(cache / "cache"), raising=False)  # 3.10.5
         patch.setenv("XDG_CACHE_HOME", str(cache))
-        made = Platform(version=gr.version(), prefs=gr.prefs())
+        needs_prefix = "install_prefix" in inspect.signature(Platform.Config).parameters
+        prefix = {"install_prefix": gr.prefix()} if needs_prefix else {}
+        made = Platform(version=gr.version(), prefs=gr.prefs(), **prefix)
         made.build_library()
     return made
 
@@ -98,8 +100,8 @@ def choices(name):
     yield {}
     for parameter in DEFINITIONS[name]["parameters"]:
         key, is_own_link = parameter["id"], name != "receiver"
-        if key == "bias_tee":
-            continue  # the radio here is a ZeroMQ socket, which refuses it
+        if key in ("bias_tee", "direct_sampling"):
+            continue  # the radio here is a ZeroMQ socket, which refuses them
         if parameter["dtype"] in ("enum", "bool") or (key == "profile" and is_own_link):
             for option in parameter["options"]:
                 changes = {key: option, **GOES_WITH.get((key, option), {})}

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR driver for the faults that cannot be put under a real one: an overflow at a known
-// sample, a read that hangs, and a stream that does not start. It plays the cf32 file
-// FAKE_FILE.
+// sample, a read that hangs, fails or crashes, and a stream that does not start. It plays the
+// cf32 file FAKE_FILE.
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <chrono>
 #include <complex>
 #include <fstream>
+#include <iostream>
 #include <thread>
 
 namespace {
@@ -36,6 +37,20 @@ public:
         return { { 225001, 3.2e6 } };
     }
     double getSampleRate(int, size_t) const override { return d_rate; }
+    // It lists its filters as a Pluto does, and corrects its crystal as an SDRplay does.
+    std::vector<double> listBandwidths(int, size_t) const override { return { 2e5, 5e5 }; }
+    void setBandwidth(int, size_t, double hz) override { d_bandwidth = std::min(hz, 1.5e6); }
+    double getBandwidth(int, size_t) const override { return d_bandwidth; }
+    std::vector<std::string> listFrequencies(int, size_t) const override
+    {
+        return { "RF", "CORR" };
+    }
+    bool hasFrequencyCorrection(int, size_t) const override { return true; }
+    void setFrequencyCorrection(int, size_t, double ppm) override
+    {
+        std::cerr << "ppm " << ppm << '\n';
+    }
+
     SoapySDR::Stream* setupStream(int,
                                   const std::string&,
                                   const std::vector<size_t>&,
@@ -66,6 +81,14 @@ public:
             room = std::min(room, d_lost_from - d_position);
         d_file.read(reinterpret_cast<char*>(out), room * sizeof *out);
         const size_t count = d_file.gcount() / sizeof *out;
+        if (count == 0 && text("FAKE_FAULT") == "crash") {
+            sleep_seconds(1);
+            std::abort();
+        }
+        if (count == 0 && text("FAKE_FAULT") == "error") {
+            sleep_seconds(0.1);
+            return SOAPY_SDR_STREAM_ERROR;
+        }
         if (count == 0) {
             sleep_seconds(text("FAKE_FAULT") == "hang" ? 1000 : timeout_us * 1e-6);
             return SOAPY_SDR_TIMEOUT;
@@ -79,6 +102,7 @@ private:
     const double d_rate = number("FAKE_RATE", 0);
     const size_t d_lost_from = number("FAKE_LOST_FROM", 1e15);
     size_t d_position = 0;
+    double d_bandwidth = 0;
 };
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs&) { return SoapySDR::KwargsList(1); }

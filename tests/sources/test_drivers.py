@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +14,7 @@ import sigmf
 from gnuradio.backscatter import InputError
 from gnuradio.backscatter.sources.radios import usb_access
 from gnuradio.backscatter.sources.radios.gains import Gain, shared_out
+from gnuradio.backscatter.sources.radios.soapy import installed_modules
 from gnuradio.backscatter.sources.radios.tuning import Request
 
 import radios
@@ -23,28 +23,10 @@ from support import COMMAND, cli, offline
 
 HACKRF, AIRSPY = "soapy:driver=hackrf", "soapy:driver=airspy"
 capture_at = cache(radios.Capture)
-
-
-@pytest.fixture(scope="module")
-def libraries(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("usb")
-    source, built = Path(__file__).with_name("usb_stand_ins.cc"), folder / "usb.so"
-    flags = ["-shared", "-fPIC", "-O1", "-Wall", "-Werror", "-std=c++17", "-pthread"]
-    subprocess.run(["g++", source, "-o", built, *flags], check=True)
-    for name in ("rtlsdr.so.0", "rtlsdr.so.2", "hackrf.so.0", "airspy.so.0"):
-        (folder / f"lib{name}").symlink_to(built)
-    return folder
-
-
-@pytest.fixture
-def usb(libraries, tmp_path):
-    def environment(samples=(), **fake):
-        np.asarray(samples, "c8").tofile(tmp_path / "air")
-        usual = {"FILE": tmp_path / "air", "LOG": tmp_path / "log", "FREQUENCY": radios.FREQUENCY}
-        fake = {f"FAKE_{key}": str(value) for key, value in (usual | fake).items()}
-        return os.environ | fake | {"LD_LIBRARY_PATH": str(libraries)}
-
-    return environment
+needs_drivers = pytest.mark.skipif(
+    not {"rtlsdr", "hackrf", "airspy"} <= set(installed_modules()),
+    reason="needs SoapySDR's modules for the RTL-SDR, HackRF and Airspy",
+)
 
 
 def ever_told(folder, name):
@@ -60,6 +42,7 @@ def ever_told(folder, name):
         (AIRSPY, 2.5e6, {"lna": 8, "mix": 8, "vga": 8}),
     ],
 )
+@needs_drivers
 def test_each_radio_with_no_option(device, rate, settings, usb, tmp_path):
     capture, before = capture_at(rate), time.time()
     run = cli(*DECODE, device, "--duration", capture.seconds, env=usb(capture.samples))
@@ -80,6 +63,9 @@ def test_each_radio_with_no_option(device, rate, settings, usb, tmp_path):
             {"rate": 1e6, "frequency": 93.1e6, "gain": 120, "ppm": -40, "bias": 1},
         ),
         ("rtlsdr --bandwidth=600k --gain=auto", {"filter": 600e3, "manual": 0}),
+        ("rtlsdr --freq=125k", {"direct": 2, "frequency": 125e3}),
+        ("rtlsdr --freq=27.12M --direct-sampling=i", {"direct": 1}),
+        ("soapy:driver=rtlsdr,direct_samp=1 --freq=13.56M", {"direct": 1}),
         (f"{HACKRF} --gain=116", {"lna": 40, "vga": 62, "amp": 0}),
         (
             f"{HACKRF} --gain=lna=8,AMP=14 --rate=3.5M --bandwidth=5M --bias-tee",
@@ -92,6 +78,7 @@ def test_each_radio_with_no_option(device, rate, settings, usb, tmp_path):
         ),
     ],
 )
+@needs_drivers
 def test_options_reach_the_hardware(arguments, settings, usb, tmp_path):
     assert cli(*DECODE, *arguments.split(), "--duration=0.01", env=usb()).status == 0
     assert settings.items() <= told(tmp_path).items()
@@ -100,7 +87,10 @@ def test_options_reach_the_hardware(arguments, settings, usb, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "fake", "phrase"),
     [
-        ("rtlsdr --freq 10M", {}, "cannot tune to 9.744 MHz, only"),
+        ("rtlsdr --freq 10M --direct-sampling off", {}, "cannot tune to 9.744 MHz, only"),
+        ("rtlsdr --freq 1.9G", {}, "its tuner cannot tune to 1.899744 GHz, only"),
+        ("rtlsdr --freq 93.1M --direct-sampling q", {}, "direct sampling cannot tune"),
+        (f"{HACKRF} --freq 9M --direct-sampling q", {}, "is for an RTL-SDR"),
         ("rtlsdr --freq 93.1M --gain 80", {}, "0 to 49.6"),
         ("rtlsdr --freq 93.1M --antenna TX", {}, "only RX"),
         ("rtlsdr:008 --freq 93.1M", {}, "no radio"),
@@ -109,16 +99,27 @@ def test_options_reach_the_hardware(arguments, settings, usb, tmp_path):
         (f"{AIRSPY} --freq 93.1M --bandwidth 1M", {}, "no analog filter"),
     ],
 )
+@needs_drivers
 def test_refusals(arguments, fake, phrase, usb):
     run = cli("decode", "fm0-sensor", *arguments.split(), env=usb(**fake))
     assert (run.status, phrase in run.err.splitlines()[-1]) == (2, True), run.err
 
 
+@needs_drivers
+def test_a_blog_v4_uses_its_upconverter_and_an_old_library_is_named(usb, tmp_path):
+    env = usb(MAKER="RTLSDRBlog", PRODUCT="Blog V4")
+    run = cli("decode", "felica", "rtlsdr", "--freq=13.56M", "--duration=0.05", env=env)
+    assert "Blog V4, which hears nothing with so old a librtlsdr" in run.err.splitlines()[-1]
+    assert ("direct" in told(tmp_path), told(tmp_path)["rate"]) == (False, 2.4e6)
+
+
+@needs_drivers
 def test_a_dongle_that_another_program_holds(usb):
     run = cli(*DECODE, "rtlsdr", env=usb(FAULT="busy"))
     assert (run.status, "dvb_usb_rtl28xxu" in run.err) == (2, True)
 
 
+@needs_drivers
 def test_a_dongle_that_falls_silent_ends_the_run(usb):
     capture = capture_at(1.024e6)
     run = cli(*DECODE, "rtlsdr", "--timeout=1", env=usb(capture.samples, FAULT="silence"))
@@ -127,6 +128,7 @@ def test_a_dongle_that_falls_silent_ends_the_run(usb):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@needs_drivers
 def test_a_signal_flushes_and_closes_everything(number, usb, tmp_path):
     capture, data, table = capture_at(1.024e6), tmp_path / "run.sigmf-data", tmp_path / "run.csv"
     outputs = ("--record", data, "--csv", table, "--timeout=20")
@@ -147,12 +149,14 @@ def test_a_signal_flushes_and_closes_everything(number, usb, tmp_path):
     ("gain", "options", "warning"),
     [(0.01, (), "very low"), (9, (), "clips"), (1, ("--gain=auto",), "automatic gain")],
 )
+@needs_drivers
 def test_warnings_about_the_level(gain, options, warning, usb):
     env = usb(gain * capture_at(1.024e6).samples, DC=0)
     run = cli(*DECODE, "rtlsdr", "--duration=0.5", "--no-offset-tuning", *options, env=env)
     assert [warning in line for line in run.err.splitlines() if "warning:" in line] == [True]
 
 
+@needs_drivers
 def test_a_retune_keeps_the_correction_and_a_refused_gain_changes_nothing(usb, tmp_path):
     program = (
         "from gnuradio import backscatter; radio = backscatter.radio_source('rtlsdr', 93.1e6, "
@@ -176,6 +180,24 @@ def test_the_real_rtl_tcp_loses_nothing_and_keeps_its_own_correction(usb, tmp_pa
     assert {"ppm": 31, "bias": 1, "frequency": 92_844_000}.items() <= told(tmp_path).items()
 
 
+def test_the_installed_librtlsdr_knows_the_blog_v4_from_version_2_0_1():
+    program = (
+        "import ctypes.util, os; from gnuradio.backscatter.sources.radios import rtl_sdr; "
+        "ctypes.CDLL(ctypes.util.find_library('rtlsdr')); print(rtl_sdr.library_knows_blog_v4()); "
+        "print(*(line.split('.so.')[1] for line in open('/proc/self/maps') if 'librtlsdr' in line))"
+    )
+    knows, version, *_ = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert knows == str(tuple(map(int, version.split("."))) >= (2, 0, 1))
+
+
+def test_the_real_rtl_tcp_samples_directly_and_is_left_as_it_was_found(usb, tmp_path):
+    with radios.real_rtl_tcp(env=usb()) as url:
+        run = cli("decode", "em4100", url, "--freq=125k", "--duration=0.3")
+        assert (ever_told(tmp_path, "direct"), told(tmp_path)["direct"]) == ({0, 2}, 0)
+    assert "direct sampling of its Q input" in run.err
+    assert ("raise the gain" in run.err, "wired for it" in run.err) == (False, True)
+
+
 def test_an_sdrplay_gets_less_reduction_for_more_gain():
     spans = {"IFGR": (20, 59), "RFGR": (0, 9)}
     steps = [shared_out(Gain(gain), spans) for gain in range(49)]
@@ -196,6 +218,7 @@ def test_a_gain_that_makes_no_sense(text):
         Gain.parse(text)
 
 
+@needs_drivers
 def test_permissions_are_judged_from_the_rules_that_debian_installs(monkeypatch, tmp_path):
     monkeypatch.setattr(os, "geteuid", lambda: 1000)
     monkeypatch.setenv("SSH_CONNECTION", "1")

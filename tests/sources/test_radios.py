@@ -1,13 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Live input: the real gr-soapy and gr-zeromq, a loopback rtl_tcp server, and a stub for UHD."""
 
-import os
 import socket
 import struct
-import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,34 +17,6 @@ from radios import DECODE, heard, utc_of
 from support import cli, payloads, receive
 
 FAULTY = ("soapy:driver=faulty", "--no-offset-tuning")
-
-
-@pytest.fixture(scope="module")
-def capture():
-    return radios.Capture(1.024e6)
-
-
-@pytest.fixture(scope="module")
-def driver_folder(tmp_path_factory, capture):
-    folder = tmp_path_factory.mktemp("soapy")
-    source = Path(__file__).with_name("faulty_driver.cc")
-    flags = ["-shared", "-fPIC", "-O1", "-Wall", "-Werror", "-lSoapySDR"]
-    subprocess.run(["g++", source, "-o", folder / "libfaultySupport.so", *flags], check=True)
-    capture.samples.astype(np.complex64).tofile(folder / "capture")
-    return folder
-
-
-@pytest.fixture
-def dongle(driver_folder, capture, tmp_path):
-    """The environment in which the fake is the only SoapySDR driver."""
-
-    def environment(**fake):
-        usual = {"FILE": driver_folder / "capture", "RATE": capture.rate}
-        fake = usual | fake
-        paths = {"SOAPY_SDR_ROOT": str(tmp_path), "SOAPY_SDR_PLUGIN_PATH": str(driver_folder)}
-        return os.environ | paths | {f"FAKE_{key}": str(value) for key, value in fake.items()}
-
-    return environment
 
 
 def test_the_splice_makes_a_false_packet_if_nobody_tells_the_receiver(capture):
@@ -72,13 +41,27 @@ def test_a_soapy_overflow_is_counted_recorded_and_never_joined(dongle, capture, 
     assert utc_of(again.packets[0]) == pytest.approx(utc_of(run.packets[0]), abs=1e-3)
 
 
-@pytest.mark.parametrize("fault", ["hang", "start"])
-def test_a_stalled_dongle_ends_the_run(fault, dongle, capture, tmp_path):
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ("hang", " has stalled: no samples came for 1 s; check its cable"),
+        ("error", " has stalled: no samples came for 1 s; its driver says: Soapy source error"),
+        ("start", ": its driver failed: no stream"),
+    ],
+)
+def test_a_stalled_dongle_ends_the_run(fault, reason, dongle, capture, tmp_path):
     run = cli(*DECODE, *FAULTY, "--timeout=1", "--csv", tmp_path / "p.csv", env=dongle(FAULT=fault))
     expected = capture.payloads * (fault != "start")
     assert (run.status, heard(run)) == (1, expected)
-    assert "error: soapy:driver=faulty has stalled" in run.err.splitlines()[-1]
+    assert f"error: soapy:driver=faulty{reason}" in run.err.splitlines()[-1]
     assert (tmp_path / "p.csv").read_text().count("0x") == len(expected)
+
+
+def test_a_filter_wider_than_those_listed_and_a_fraction_of_a_ppm_are_asked_for(dongle):
+    run = cli(*DECODE, *FAULTY, "--duration=0.01", "--ppm=1.4", env=dongle())
+    assert ("filter 1.024 MHz" in run.err, "ppm 1.4\n" in run.err) == (True, True)
+    run = cli(*DECODE, *FAULTY, "--duration=0.01", env=dongle(RATE=3e6))
+    assert "warning: its filter passes only 1.5 MHz" in run.err
 
 
 @pytest.mark.parametrize(
@@ -135,6 +118,12 @@ def test_a_server_that_stops_ends_the_run(ending, reason, capture):
         run = cli(*DECODE, server.url, "--timeout=1")
     assert (run.status, heard(run)) == (1, capture.payloads)
     assert reason in run.err.splitlines()[-1]
+
+
+def test_what_rtl_tcps_tuner_cannot_reach_is_named(capture):
+    with radios.RtlTcpServer(capture) as server:
+        run = cli("decode", "fm0-sensor", server.url, "--freq=1.9G")
+    run.assert_refused("its R820T tuner cannot tune to 1.899744 GHz, only 24M to 1.766 GHz")
 
 
 def test_something_else_than_rtl_tcp(capture):

@@ -117,7 +117,8 @@ uint32_t rtlsdr_get_device_count() { return 1; }
 const char* rtlsdr_get_device_name(uint32_t) { return "Generic RTL2832U OEM"; }
 int rtlsdr_get_device_usb_strings(uint32_t, char* maker, char* product, char* serial)
 {
-    std::strcpy(maker, "Realtek"), std::strcpy(product, "RTL2838"), std::strcpy(serial, "007");
+    std::strcpy(maker, text("FAKE_MAKER").c_str()), std::strcpy(product, text("FAKE_PRODUCT").c_str());
+    std::strcpy(serial, "007");
     return 0;
 }
 int rtlsdr_get_index_by_serial(const char* serial) { return std::strcmp(serial, "007") ? -3 : 0; }
@@ -147,10 +148,11 @@ int rtlsdr_read_async(void*, void (*take)(uint8_t*, uint32_t, void*), void* cont
 int rtlsdr_cancel_async(void*) { return stop(); }
 NOTED(rtlsdr_set_tuner_gain, "gain")
 NOTED(rtlsdr_set_tuner_gain_mode, "manual")
+NOTED(rtlsdr_set_direct_sampling, "direct")
 NOTED(rtlsdr_set_bias_tee, "bias")
 NOTED(rtlsdr_set_tuner_bandwidth, "filter")
 IGNORED(rtlsdr_close) IGNORED(rtlsdr_get_tuner_gain) IGNORED(rtlsdr_reset_buffer)
-IGNORED(rtlsdr_set_agc_mode) IGNORED(rtlsdr_set_direct_sampling) IGNORED(rtlsdr_set_offset_tuning)
+IGNORED(rtlsdr_set_agc_mode) IGNORED(rtlsdr_set_offset_tuning)
 IGNORED(rtlsdr_set_testmode) IGNORED(rtlsdr_set_tuner_if_gain) IGNORED(rtlsdr_set_xtal_freq)
 
 struct hackrf_list { void *serials, *boards, *indices; int count; void* devices; int usb_count; };

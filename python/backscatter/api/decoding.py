@@ -44,6 +44,8 @@ def decode(
     bandwidth: float | str | None = None,
     bias_tee: bool = False,
     variable: str | None = None,
+    direct_sampling: str | None = None,
+    reconnect: bool = False,
     **settings: object,
 ) -> Generator[Packet, None, None]:
     """The packets in a recording, an array or a radio's signal, each as a dict, as they come.
@@ -66,6 +68,8 @@ def decode(
         bandwidth=typed(bandwidth),
         bias_tee=bias_tee,
         variable=variable,
+        direct_sampling=direct_sampling,
+        reconnect=reconnect,
     )
     mailbox = _Mailbox()
     with reworded():

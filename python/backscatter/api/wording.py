@@ -12,6 +12,8 @@ _KEYWORDS = {
     "variable": "variable",
     "bandwidth": "bandwidth",
     "bias-tee": "bias_tee",
+    "direct-sampling": "direct_sampling",
+    "reconnect": "reconnect",
     "rate": "sample_rate",
     "freq": "frequency",
     "channel": "channels",

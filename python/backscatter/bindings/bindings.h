@@ -26,6 +26,7 @@ void bind_ble(py::module& m);
 void bind_fm(py::module& m);
 void bind_frames(py::module& m);
 void bind_gen2(py::module& m);
+void bind_log(py::module& m);
 void bind_pdus(py::module& m);
 void bind_ports(py::module& m);
 void bind_probes(py::module& m);

@@ -5,6 +5,7 @@ PYBIND11_MODULE(_native, m)
 {
     m.doc() = "The C++ blocks. Private: the blocks in gnuradio.backscatter wrap them.";
     py::module::import("gnuradio.gr"); // registers the base classes
+    bind_log(m);
     bind_pdus(m);
     bind_ports(m);
     bind_probes(m);

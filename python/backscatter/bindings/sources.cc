@@ -126,8 +126,9 @@ void bind_sources(py::module& m)
 {
     bind_configuration(m);
     bind_status(m);
-    m.def("has_finished", [](const gr::block_sptr& block) {
-        return block->detail() && block->detail()->done();
+    m.def("has_finished", [](const gr::basic_block_sptr& any) {
+        const gr::block_detail_sptr detail = dynamic_cast<gr::block&>(*any).detail();
+        return detail && detail->done();
     });
 
     bind_watched(

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import click
-from gnuradio import gr
 
+from .. import _native
 from .._version import VERSION
 from ..errors import InputError, RunError, describe_os_error
 from ..pipeline.running import home_failure, is_left_running
@@ -61,7 +61,7 @@ def gr_backscatter(context: click.Context) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     # The blocks' failures are reported below, once; GNU Radio would log them to stdout.
-    gr.logging().set_default_level(gr.log_levels.off)
+    _native.hide_log()
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.showwarning = lambda message, *_: say(f"warning: {message}")
     status = _run(arguments)
@@ -76,7 +76,7 @@ def _run(arguments: Sequence[str] | None) -> int:
             arguments, "gr_backscatter", standalone_mode=False, help_option_names=["-h", "--help"]
         )
         with suppress(BrokenPipeError):
-            sys.stdout.flush()
+            _flush()
         return int(status or 0)
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
@@ -104,9 +104,14 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
+def _flush() -> None:
+    if not is_left_running():  # perhaps in a write to stdout, which nobody reads
+        sys.stdout.flush()
+
+
 def _drop_unwritable_output() -> None:
     """Python would try again at exit, and print a traceback."""
     try:
-        sys.stdout.flush()
+        _flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -13,6 +13,7 @@ from ..framing.packet import Packet, is_good
 from ..links.interface import Profile, Receiver
 from ..measure.expectation import AnyExpectation, expectation_of
 from ..sinks import packet_callback
+from ..sinks.csv_file import Columns, CsvFile, check_fit
 from ..sinks.mqtt import Broker, Publisher
 from ..sinks.text import PacketWriter
 from . import sound
@@ -21,10 +22,11 @@ from .inputs import Input, InputOptions, files_behind
 from .learnt_profile import LearntProfile
 from .outputs import STANDARD_OUTPUT, Outputs, check_outputs
 from .radio_centre import centred_for
+from .recorded_carrier import offset_to_frequency
 from .report import Report
 from .running import raise_failures, run_to_end
-from .several_profiles import layout_for, named_apart
-from .summary import summary_of, why_no_packets
+from .several_profiles import columns_for, layout_for, named_apart
+from .summary import Evidence, summary_of
 from .watcher import Consumer, Watcher
 
 
@@ -36,6 +38,7 @@ class Wishes:
     keep_bad: bool = False
     expect: str | None = None
     csv: Path | None = None
+    append: bool = False
     record: Path | None = None
     pcap: Path | None = None
     mqtt: str | None = field(default=None, repr=False)
@@ -70,22 +73,39 @@ class Decoding:
         for name, recording in zip(inputs, recordings, strict=True):
             read += files_behind(name, recording)
         written = {f"--{key}": getattr(wishes, key) for key in ("csv", "record", "pcap", "audio")}
-        check_outputs({**written, "--save-profile": wishes.save_profile}, read, wishes.overwrite)
+        written["--save-profile"] = wishes.save_profile
+        check_outputs(written, read, wishes.overwrite, wishes.append)
+        self._columns = self._columns_to_append(is_live=recordings[0] is None)
 
         self._recording = recordings[0]
         if self._recording is None:
             self.profiles, given = centred_for(profiles, str(inputs[0]), given, report)
-            profiles, first = self.profiles, self.profiles[0]
+        elif len(recordings) == 1:
+            self.profiles, recordings[0] = offset_to_frequency(
+                profiles, self._recording, given, report
+            )
+        profiles, first = self.profiles, self.profiles[0]
         self.feed = Feed.open(inputs, recordings, given, profiles, report)
         if wishes.record and len(self.feed.sources) > 1:
             raise InputError("--record cannot save two recordings with clocks of their own as one")
         self.graph, self._outputs = gr.top_block(), Outputs(self.feed.end_stream)
         self._consumers: list[Consumer] = []
+        self._evidence: list[Evidence] = []
         self.receivers = [self._receive(first, self.expectation, **sound_options)]
         self.receivers += [self._receive(profile, None) for profile in profiles[1:]]
         self._learnt = wishes.save_profile and LearntProfile(
             wishes.save_profile, wishes.profile_files[0], first, self.receivers[0]
         )
+
+    def _columns_to_append(self, is_live: bool) -> Columns | None:
+        wishes = self._wishes
+        if not wishes.append:
+            return None
+        if wishes.csv is None or wishes.csv == STANDARD_OUTPUT:
+            raise InputError("--append is for a file that --csv names")
+        certain = ["utc"] * is_live + ["bit_errors"] * (wishes.expect is not None)
+        check_fit(wishes.csv, columns := columns_for(self.profiles, certain))
+        return columns
 
     def _receive(
         self, profile: Profile, expected: AnyExpectation | None, **sound: bool
@@ -103,6 +123,7 @@ class Decoding:
         take: PacketWriter = self._outputs
         if wishes.expect is not None:
             take = _with_bit_errors(expected, wishes.keep_bad, self._outputs)
+        self._evidence.append(take := Evidence(profile, take))
         # A sink for each, because GNU Radio ends one with the first of its publishers.
         self.graph.msg_connect(receiver, "packets", packet_callback(take), "packets")
         return receiver
@@ -127,7 +148,9 @@ class Decoding:
                 self._report.say(source.describe())
             watcher = Watcher(self.feed.sources, self._consumers, outputs, self._report)
             try:
-                return run_to_end(self.graph, self.feed.end_stream, watcher.tick, attend)
+                return run_to_end(
+                    self.graph, self.feed.end_stream, watcher.tick, attend, outputs.is_stuck
+                )
             finally:
                 watcher.finish()
                 for profile, receiver in zip(self.profiles, self.receivers, strict=True):
@@ -150,19 +173,23 @@ class Decoding:
             self.feed.connect(self.graph, recorder.block)
             consumers.append(recorder)
         if wishes.csv and wishes.csv != STANDARD_OUTPUT:
-            outputs.add_csv(wishes.csv, self.layout)
+            with about(str(wishes.csv)):
+                table = CsvFile(wishes.csv, self.layout, self._columns, self._report.warn)
+            outputs.add_csv(wishes.csv, table)
         if wishes.pcap:
             outputs.add_pcap(wishes.pcap)
         return consumers
 
     def hints(self) -> list[str]:
-        """What to check, for each profile that gave no packet."""
-        doubt = self._recording.doubt if self._recording else ""
+        """What to check, for each profile that gave no packet, or seems to lose many."""
+        doubt = self._recording.doubt if self._recording else self.feed.first.doubt()
         wants_sound = bool(self._wishes.audio or self._wishes.play)
         return [
             self._about(profile, hint)
-            for profile, receiver in zip(self.profiles, self.receivers, strict=True)
-            if (hint := why_no_packets(receiver, profile.link, doubt))
+            for profile, receiver, evidence in zip(
+                self.profiles, self.receivers, self._evidence, strict=True
+            )
+            if (hint := evidence.hint(receiver, doubt))
             and not (wants_sound and receiver is self.receivers[0])
         ]
 

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From the one or two inputs of a decode to its receivers' ports."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gnuradio import blocks, gr
@@ -11,7 +11,9 @@ from ..errors import InputError
 from ..links.any_receiver import receiver
 from ..links.interface import Profile, Receiver
 from ..sources import Recording, Source, recording_source
+from ..values import format_number
 from .inputs import Input, InputOptions, examine_input, open_source
+from .recorded_carrier import RealCarrier
 from .report import Report
 
 
@@ -52,6 +54,7 @@ def examine_inputs(
 class Feed:
     sources: list[Source]
     is_left_and_right: bool = False
+    real_carriers: Mapping[str, RealCarrier] = field(default_factory=dict)  # by profile
 
     @classmethod
     def open(
@@ -72,12 +75,18 @@ class Feed:
             channels = intake.audio_channels
             sources = [_open_audio(each, channels, given, profile) for each in recordings if each]
             return cls(sources, is_left_and_right=channels == 2)
-        return cls(
-            [
-                open_source(name, recording, given, profiles, report)
-                for name, recording in zip(names, recordings, strict=True)
-            ]
-        )
+        carriers = {}
+        for each in profiles if first and len(names) == 1 else ():
+            chip_rate = each.link.intake(each).envelope_chip_rate
+            if first and (carrier := RealCarrier.found_in(first, given, chip_rate)):
+                carriers[each.name] = carrier
+                at = format_number(float(f"{carrier.frequency:.4g}"), "Hz")
+                report.say(f"The samples are no envelope, but a carrier of {at}; it is mixed down")
+        sources = [
+            open_source(name, recording, given, profiles, report)
+            for name, recording in zip(names, recordings, strict=True)
+        ]
+        return cls(sources, real_carriers=carriers)
 
     @property
     def first(self) -> Source:
@@ -94,11 +103,12 @@ class Feed:
 
     def connect_receiver(self, graph: gr.top_block, profile: Profile, **options: Any) -> Receiver:
         has_pair = len(self.sources) > 1 and profile.link.intake(profile).takes_pair
+        carrier = self.real_carriers.get(profile.name)
         block: Any = receiver(
-            profile,
-            self.first.sample_rate,
+            profile.changed({"offset": 0, "carrier": "steady"}) if carrier else profile,
+            carrier.iq_rate if carrier else self.first.sample_rate,
             frequency=self.first.frequency,
-            input_type=self.first.output_type,
+            input_type="complex" if carrier else self.first.output_type,
             second_rate=self.sources[1].sample_rate if has_pair else None,
             **options,
         )
@@ -109,6 +119,8 @@ class Feed:
             total = blocks.add_ff()
             self.connect(graph, total)
             graph.connect(total, blocks.multiply_const_ff(0.5), block)
+        elif carrier:
+            graph.connect(self.ports[0], carrier.down_converter(), block)
         else:
             self.connect(graph, block, needed)
         made: Receiver = block

@@ -13,13 +13,17 @@ from ..errors import InputError
 from ..links.interface import Profile, Surroundings
 from ..measure.inspection import Spectrum, read_all
 from ..sources import Recording, Source, is_radio, open_recording, radio_source, recording_source
-from ..sources.radios.radio_source import radio_meant
+from ..sources.radios.radio_source import default_rate, radio_meant
+from .reconnecting import ReconnectingRadio
 from .report import Report
 
 Input = str | NDArray[Any]  # the name of a file or a radio, or the samples themselves
 
 MIRROR_PROBE_SAMPLES = 1 << 16
-_RADIO_ONLY = ("gain", "ppm", "antenna", "timeout", "no_offset_tuning", "bandwidth", "bias_tee")
+_RADIO_ONLY = (
+    *("gain", "ppm", "antenna", "timeout", "no_offset_tuning", "bandwidth", "bias_tee"),
+    *("direct_sampling", "reconnect"),
+)
 _FILE_ONLY = ("format", "swap_iq", "variable")
 
 
@@ -41,6 +45,8 @@ class InputOptions:
     variable: str | None = None
     bandwidth: str | None = None
     bias_tee: bool = False
+    direct_sampling: str | None = None
+    reconnect: bool = False
 
     def refuse(self, names: tuple[str, ...], reason: str) -> None:
         for name in names:
@@ -99,7 +105,7 @@ def open_source(
     """A radio is set up so that it serves all the profiles."""
     needs = [profile.link.surroundings(profile) for profile in profiles]
     if recording is None:
-        return _open_radio_for(str(name), given, needs)
+        return _open_radio_for(str(name), given, needs, report)
     swap_iq = given.swap_iq
     if not swap_iq and all(_looks_swapped(recording, given, each) for each in needs):
         report.warn("the carrier is at minus the offset, so I and Q are taken to be swapped")
@@ -109,32 +115,39 @@ def open_source(
     )
 
 
-def _open_radio_for(name: str, given: InputOptions, needs: Sequence[Surroundings]) -> Source:
+def _open_radio_for(
+    name: str, given: InputOptions, needs: Sequence[Surroundings], report: Report
+) -> Source:
     covers_centre = any(abs(each.offset) < each.width / 2 for each in needs)
     reach = max(abs(each.offset) + each.width / 2 for each in needs)
     clear_band = reach if covers_centre and not given.no_offset_tuning else 0
     if given.freq is None and needs[0].radio_frequency and not name.startswith("zmq"):
         given = replace(given, freq=str(needs[0].radio_frequency))
-    return open_radio(name, given, max(each.radio_rate for each in needs), clear_band)
+    keywords = _radio_keywords(name, given, max(each.radio_rate for each in needs), clear_band)
+    if given.reconnect:
+        return ReconnectingRadio(report.warn, **keywords)
+    return radio_source(**keywords)
 
 
 def open_radio(name: str, given: InputOptions, usual_rate: float, clear_band: float) -> Source:
+    return radio_source(**_radio_keywords(name, given, usual_rate, clear_band))
+
+
+def _radio_keywords(
+    name: str, given: InputOptions, usual_rate: float, clear_band: float
+) -> dict[str, Any]:
     if name.startswith("zmq") and given.rate is None:
         raise InputError(f"{name}: the sample rate is unknown; give the sender's with --rate")
-    optional = {"ppm": given.ppm, "timeout": given.timeout}
-    return radio_source(
-        name,
-        given.freq,
-        given.rate or usual_rate,
-        gain=given.gain,
-        antenna=given.antenna,
-        bandwidth=given.bandwidth,
-        bias_tee=given.bias_tee,
-        channels=given.channels,
-        clear_band=clear_band,
-        duration=given.duration,
-        **{key: value for key, value in optional.items() if value is not None},
-    )
+    optional = ("gain", "antenna", "bandwidth", "bias_tee", "ppm", "timeout", "direct_sampling")
+    return {
+        "device": name,
+        "frequency": given.freq,
+        "sample_rate": given.rate or default_rate(name, usual_rate),
+        "channels": given.channels,
+        "clear_band": clear_band,
+        "duration": given.duration,
+        **{key: value for key in optional if (value := getattr(given, key)) is not None},
+    }
 
 
 def _looks_swapped(recording: Recording, given: InputOptions, needs: Surroundings) -> bool:

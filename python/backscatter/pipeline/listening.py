@@ -28,7 +28,7 @@ def listen_for_commands(name: str, given: InputOptions, take: PacketWriter, repo
     graph.msg_connect(receiver, "packets", packet_callback(outputs), "packets")
     report.say(source.describe())
     watcher = Watcher([source], [receiver], outputs, report)
-    status = run_to_end(graph, source.end_stream, watcher.tick)
+    status = run_to_end(graph, source.end_stream, watcher.tick, is_stuck=outputs.is_stuck)
     watcher.finish()
     report.say(count(receiver.outcomes()["packet"], "command"))
     raise_failures([source, receiver, outputs])

@@ -6,14 +6,14 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TextIO
 
 from ..errors import InputError, about, describe_os_error
 from ..framing.packet import Packet
+from ..sinks.csv_file import CsvFile
 from ..sinks.output_files import check_writable
 from ..sinks.pcap import Pcap, is_bluetooth
 from ..sinks.sigmf import SigmfRecorder, sigmf_paths
-from ..sinks.text import Csv, Layout, PacketWriter
+from ..sinks.text import PacketWriter
 from ..sources import Source
 
 STANDARD_OUTPUT = Path("-")
@@ -21,7 +21,7 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def check_outputs(
-    named: Mapping[str, Path | None], inputs: Sequence[Path], overwrite: bool
+    named: Mapping[str, Path | None], inputs: Sequence[Path], overwrite: bool, append: bool = False
 ) -> None:
     """`named` is by option. Before anything is opened, so that a refusal changes nothing."""
     owners: dict[Path, str] = {}
@@ -29,7 +29,10 @@ def check_outputs(
         if name is None or (name == STANDARD_OUTPUT and option != "--record"):
             continue
         for path in sigmf_paths(name) if option == "--record" else [name]:
-            check_writable(path, inputs, overwrite)
+            if option == "--csv" and append:
+                check_writable(path, inputs, overwrite=True)
+            else:
+                check_writable(path, inputs, overwrite)
             if (owner := owners.setdefault(path.resolve(), option)) != option:
                 raise InputError(f"{owner} and {option} name the same file")
 
@@ -48,10 +51,16 @@ class Outputs(ExitStack):
         self._end_early = end_early
         self._failure = ""
         self._lock = threading.Lock()  # each receiver calls from a thread of its own
+        self._taken = self._taken_when_asked = 0
 
     @property
     def is_busy(self) -> bool:
         return self._lock.locked()
+
+    def is_stuck(self) -> bool:
+        """Whether it is still writing the packet that it had when it was last asked."""
+        before, self._taken_when_asked = self._taken_when_asked, self._taken
+        return self.is_busy and before == self._taken
 
     def add(self, name: str, writer: PacketWriter) -> None:
         self._writers[name] = writer
@@ -59,12 +68,8 @@ class Outputs(ExitStack):
     def close_later(self, name: str, close: Callable[[], None]) -> None:
         self.callback(self._attempt, name, close)
 
-    def add_csv(self, path: Path, layout: Layout) -> None:
-        with about(str(path)):
-            file: TextIO = path.open("w", encoding="utf-8", newline="")
-        self.close_later(str(path), file.close)
-        table = Csv(file, layout)
-        self.close_later(str(path), table.finish)
+    def add_csv(self, path: Path, table: CsvFile) -> None:
+        self.close_later(str(path), table.close)
         self.add(str(path), table)
 
     def add_pcap(self, path: Path) -> None:
@@ -92,6 +97,7 @@ class Outputs(ExitStack):
 
     def __call__(self, packet: Packet) -> None:
         with self._lock:
+            self._taken += 1
             for name, writer in list(self._writers.items()):
                 self._attempt(name, writer, packet)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..links.interface import Profile
 from ..settings import checked
+from ..sources.radios.radio_source import default_rate
 from ..values import FREQUENCY, SAMPLE_RATE, format_number
 from .inputs import InputOptions
 from .report import Report
@@ -19,7 +20,7 @@ def centred_for(
     if given.freq is None or name.startswith("zmq") or len(shifters) < len(profiles):
         return list(profiles), given
     usual = max(each.link.surroundings(each).radio_rate for each in profiles)
-    rate = checked("sample rate", SAMPLE_RATE, given.rate or usual)
+    rate = checked("sample rate", SAMPLE_RATE, given.rate or default_rate(name, usual))
     shifts = [shifter(each, rate) for shifter, each in zip(shifters, profiles, strict=True)]
     shift = round((min(shifts) + max(shifts)) / 2)
     if not shift:

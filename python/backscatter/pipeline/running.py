@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running a flowgraph to its end, through signals and failures."""
 
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +16,7 @@ from ..system import STOP_SIGNALS
 
 TICK_SECONDS = 0.1
 STOP_SECONDS = 1
+STUCK_TICKS, CLOSING_SECONDS = 20, 5
 THREAD_NAME = "flowgraph"
 
 
@@ -54,11 +56,13 @@ def run_to_end(
     end_early: Callable[[], None],
     has_done_enough: Callable[[], bool] = lambda: False,
     attend: Callable[[float], bool] | None = None,
+    is_stuck: Callable[[], bool] = lambda: False,
 ) -> int:
     """Return 0, or 128 + the signal that called `end_early`.
 
     `has_done_enough` is asked at every tick. If it says so, the graph is not waited for.
     `attend` passes the time between ticks in a window, whose closing ends the run too.
+    After a signal, the graph is not waited for either while `is_stuck` keeps saying so.
     """
     errors: list[Exception] = []
     started = threading.Event()
@@ -75,11 +79,19 @@ def run_to_end(
     runner = threading.Thread(target=run, name=THREAD_NAME, daemon=True)
     with stop_signals() as received:
         runner.start()
+        stuck_ticks = 0
         while runner.is_alive():
             is_closed = attend is not None and not attend(TICK_SECONDS)
             runner.join(0 if attend else TICK_SECONDS)
             if (received or is_closed) and started.is_set():
                 end_early()
+            stuck_ticks = stuck_ticks + 1 if received and is_stuck() else 0
+            if stuck_ticks > STUCK_TICKS:
+                # The closing words may block as well, if they go where the packets do.
+                last_resort = threading.Timer(CLOSING_SECONDS, os._exit, [128 + received[-1]])
+                last_resort.daemon = True
+                last_resort.start()
+                break
             if has_done_enough():
                 graph.stop()
                 runner.join(STOP_SECONDS)

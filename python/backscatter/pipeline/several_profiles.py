@@ -1,15 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Telling the packets of several profiles apart, and fitting them into one table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..errors import InputError
 from ..links.interface import Profile
-from ..sinks.text import ONE_PROFILE, Layout
+from ..sinks.csv_file import Columns
+from ..sinks.text import EMPTY_HEADER, ONE_PROFILE, Layout
 from ..values import as_typed
 
 MAX_PROFILES = 32
+OPTIONAL_KEYS = ("utc", "crc_ok", "trusted", "bit_errors")
 
 
 def named_apart(profiles: Sequence[Profile]) -> list[Profile]:
@@ -40,3 +42,10 @@ def layout_for(profiles: Sequence[Profile], keep_bad: bool) -> Layout:
     keys += [key for each in profiles for key in each.link.keys] + ["trusted"] * keep_bad
     width = max(len("profile"), *(len(each.name) for each in profiles))
     return Layout(tuple(dict.fromkeys(keys)), width)
+
+
+def columns_for(profiles: Sequence[Profile], certain: Iterable[str]) -> Columns:
+    """`certain` are those of OPTIONAL_KEYS that this run has."""
+    fields = [f"fields.{name}" for each in profiles for name in each.link.field_names(each)]
+    possible = [*OPTIONAL_KEYS, *(key for each in profiles for key in each.link.keys)]
+    return Columns([*dict.fromkeys([*EMPTY_HEADER.split(","), *fields, *certain])], possible)

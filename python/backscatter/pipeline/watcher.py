@@ -35,6 +35,7 @@ class Watcher:
         self._sources, self._consumers, self._outputs = sources, consumers, outputs
         self._source = source = sources[0]
         self._finished_ticks = 0
+        self._is_live = not isinstance(source, recording_source)
         self._length = source.duration if isinstance(source, recording_source) else None
         self._start = self._next_gap_report = time.monotonic()
         self._gap_interval = FIRST_GAP_REPORT_SECONDS
@@ -46,8 +47,10 @@ class Watcher:
         """Whether all is done. gr-soapy never returns from reading a radio that has stalled."""
         self._say_warnings()
         now, source = time.monotonic(), self._source
+        if self._is_live:
+            self._report_gaps(now)
         if isinstance(source, radio_source):
-            self._watch_radio(source, now)
+            self._watch_radio(source)
         elif self._length and now - self._start > BAR_AFTER_SECONDS:
             self._report.progress(source.seconds_read() / self._length, now - self._start)
         is_done = all(each.has_finished() for each in self._consumers) and not self._outputs.is_busy
@@ -62,7 +65,7 @@ class Watcher:
 
     def _say_warnings(self) -> None:
         found = [each for source in self._sources for each in source.warnings()]
-        if isinstance(self._source, radio_source):  # whose end may be hours away
+        if self._is_live:  # whose end may be hours away
             found += [each for it in self._consumers for each in getattr(it, "notices", list)()]
         for warning in found:
             if warning not in self._said:
@@ -72,17 +75,20 @@ class Watcher:
     def _say_gaps(self) -> None:
         self._gaps_said = self._source.gaps()
         overflows = f"{count(self._gaps_said, 'overflow')} in {self._source.seconds_read():.1f} s"
-        if isinstance(self._source, radio_source):
+        if self._is_live:
             self._report.say("")  # drivers mark overflows with O or sO, and no line end
         self._report.warn(f"{overflows}; samples were lost, and any frame across a gap is dropped")
 
-    def _watch_radio(self, radio: radio_source, now: float) -> None:
-        if radio.gaps() > self._gaps_said and now >= self._next_gap_report:
+    def _report_gaps(self, now: float) -> None:
+        if self._source.gaps() > self._gaps_said and now >= self._next_gap_report:
             self._say_gaps()
             self._next_gap_report = now + self._gap_interval
             self._gap_interval = min(2 * self._gap_interval, LONGEST_GAP_REPORT_SECONDS)
 
-        # The source ends by itself on a stall, unless the driver hung in starting.
+    def _watch_radio(self, radio: radio_source) -> None:
+        # The source ends by itself on a stall, unless the driver hung or failed in starting.
+        if not radio.seconds_read() and (reason := radio.failure()):
+            raise RunError(reason)
         # Ticks are counted, not seconds, in case the whole process was suspended.
         is_moving = radio.seconds_read() > self._seconds_read or self._outputs.is_busy
         self._seconds_read = radio.seconds_read()

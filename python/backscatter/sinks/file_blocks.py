@@ -13,6 +13,7 @@ from ..links.stages import NO_STREAMS, streams
 from ..settings import checked
 from ..values import FREQUENCY, SAMPLE_RATE, Choice, Integer, OrAuto
 from .blocks import packet_callback, take_packets
+from .csv_file import CsvFile
 from .output_files import check_writable
 from .pcap import Pcap
 from .sigmf import SigmfRecorder, sigmf_paths
@@ -34,6 +35,8 @@ class packet_file_sink(packet_callback):
         with about(str(path)):
             if format == "pcap":
                 write = Pcap(path.open("wb"))
+            elif format == "csv":
+                write = CsvFile(path)
             else:
                 write = TEXT_FORMATS[format](path.open("w", encoding="utf-8", newline=""))
         super().__init__(write)

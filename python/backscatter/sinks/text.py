@@ -3,7 +3,7 @@
 
 import csv
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timezone
 from typing import Any, TextIO
@@ -34,6 +34,8 @@ EXCHANGE_COLUMNS = (
     ("bit_errors", "errors", "d"),
 )
 SPREADSHEET_DIGITS = 15
+BYTE_ORDER_MARK = "\ufeff"  # without which Excel reads UTF-8 in the local code page
+EMPTY_HEADER = "time,duration,profile,payload"
 
 
 @dataclass(frozen=True)
@@ -85,35 +87,47 @@ class JsonLines:
 
 
 class Csv:
-    """The first packet sets the columns. Each field has one, named `fields.NAME`."""
+    """The first packet sets the columns, unless the stream already has a `header`."""
 
-    def __init__(self, stream: TextIO, layout: Layout = ONE_PROFILE) -> None:
+    def __init__(
+        self,
+        stream: TextIO,
+        layout: Layout = ONE_PROFILE,
+        header: Sequence[str] = (),
+        line_end: str = "\n",
+    ) -> None:
         self._stream, self._layout = stream, layout
-        self._writer: csv.DictWriter[str] | None = None
+        self._writer = csv.DictWriter(
+            stream, header, extrasaction="ignore", lineterminator=line_end
+        )
 
     def __call__(self, packet: Packet) -> None:
-        row: dict[str, Any] = {}
-        for key, value in _with_iso_time(packet).items():
-            if isinstance(value, dict):
-                row |= {f"{key}.{name}": _cell(item) for name, item in value.items()}
-            else:
-                row[key] = value if key == "utc" else _cell(value)
-        if self._writer is None:
+        row = row_of(packet)
+        if not self._writer.fieldnames:
             keys = self._layout.keys + gen2.COLUMNS * gen2.is_its_packet(packet)
             row |= {key: None for key in keys if key not in row}
             if not all(f"{key}{cell}".isascii() for key, cell in row.items()):
-                self._stream.write("\ufeff")  # or Excel reads it in the local code page
-            self._writer = csv.DictWriter(
-                self._stream, row, extrasaction="ignore", lineterminator="\n"
-            )
+                self._stream.write(BYTE_ORDER_MARK)
+            self._writer.fieldnames = list(row)
             self._writer.writeheader()
         self._writer.writerow(row)
         self._stream.flush()
 
     def finish(self) -> None:
         """A table without rows still needs a header, for the programs that read it."""
-        if self._writer is None:
-            print("time,duration,profile,payload", file=self._stream, flush=True)
+        if not self._writer.fieldnames:
+            print(EMPTY_HEADER, file=self._stream, flush=True)
+
+
+def row_of(packet: Packet) -> dict[str, Any]:
+    """Each field has a cell, named `fields.NAME`."""
+    row: dict[str, Any] = {}
+    for key, value in _with_iso_time(packet).items():
+        if isinstance(value, dict):
+            row |= {f"{key}.{name}": _cell(item) for name, item in value.items()}
+        else:
+            row[key] = value if key == "utc" else _cell(value)
+    return row
 
 
 def _cell(value: Any) -> Any:

@@ -106,3 +106,7 @@ class Source(gr.hier_block2):
     def failure(self) -> str:
         """Why the stream ended early; empty if it did not."""
         return next(filter(None, (block.failure() for block in self._watched)), "")
+
+    def doubt(self) -> str:
+        """Why it may hear nothing, in case it gives no packets."""
+        return ""

@@ -4,7 +4,7 @@
 import os
 import shlex
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import click
@@ -22,7 +22,7 @@ from .. import monitor_window, options
 from ..console import ConsoleReport, print_packets, say
 from ..error_rates import say_error_rates
 from ..options import sound
-from ..options.inputs import FILE_OPTIONS, STREAM_OPTIONS, input_options
+from ..options.inputs import FILE_OPTIONS, RECONNECT, STREAM_OPTIONS, input_options
 
 OUTPUT_PATH = click.Path(path_type=Path)
 
@@ -43,6 +43,7 @@ OUTPUT_PATH = click.Path(path_type=Path)
 @click.option(
     "--csv", metavar="OUT", type=OUTPUT_PATH, help="Write the packets as CSV; - is stdout."
 )
+@click.option("--append", is_flag=True, help="Continue the CSV file, if its columns fit.")
 @click.option(
     "--record",
     metavar="OUT",
@@ -82,7 +83,7 @@ OUTPUT_PATH = click.Path(path_type=Path)
 @sound.play
 @monitor_window.gui
 @options.force
-@input_options(*FILE_OPTIONS, *STREAM_OPTIONS)
+@input_options(*FILE_OPTIONS, *STREAM_OPTIONS, RECONNECT)
 def decode(
     profile_name: str,
     inputs: tuple[str, ...],
@@ -93,6 +94,7 @@ def decode(
     as_json: bool,
     keep_bad: bool,
     csv: Path | None,
+    append: bool,
     record: Path | None,
     pcap: Path | None,
     mqtt: str | None,
@@ -124,6 +126,7 @@ def decode(
         keep_bad=keep_bad,
         expect=expect,
         csv=csv,
+        append=append,
         record=record,
         pcap=pcap,
         mqtt=mqtt,
@@ -162,7 +165,7 @@ def _names_a_profile(word: str) -> bool:
 def _analyse_command(profile: str, name: str, changes: dict[str, str], given: InputOptions) -> str:
     words = ["gr_backscatter", "analyse", profile, name]
     words += [f"--set={key}={value}" for key, value in changes.items()]
-    for key, value in asdict(given).items():
+    for key, value in asdict(replace(given, reconnect=False)).items():
         option = f"--{key.replace('_', '-')}"
         words += [option if value is True else f"{option}={value}"] * bool(value)
     return shlex.join(words)

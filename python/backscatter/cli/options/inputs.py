@@ -37,7 +37,15 @@ STREAM_OPTIONS = [
         "--timeout", metavar="SECONDS", help="Give up on a radio that is silent for so long (5)."
     ),
     click.option("--no-offset-tuning", is_flag=True, help="Tune a radio to --freq itself."),
+    click.option(
+        "--direct-sampling",
+        metavar="INPUT",
+        help="Bypass an RTL-SDR's tuner: q, i or off. By default q, below the tuner's range.",
+    ),
 ]
+RECONNECT = click.option(
+    "--reconnect", is_flag=True, help="Wait for a radio, and open it again if it stalls or closes."
+)
 
 
 def input_options(*options: Callable[..., Any]) -> Callable[[Callable[..., int]], Any]:

@@ -12,12 +12,13 @@ from typing import Any
 from ... import _native
 from ...errors import InputError, about, as_warning, unknown
 from ...settings import checked
-from ...values import FREQUENCY, SAMPLE_RATE, Flag, Number, OrAuto, format_number
+from ...values import FREQUENCY, SAMPLE_RATE, Choice, Flag, Number, OrAuto, format_number
 from ..files.formats import parse_format
 from ..source import DURATION, Source, checked_channels, is_too_quiet, source_options
+from . import rtl_sdr
 from .gains import Gain
 from .rtl_tcp import open_rtl_tcp
-from .soapy import open_rtlsdr, open_soapy
+from .soapy import driver_in, open_rtlsdr, open_soapy
 from .tuning import Radio, Request
 from .usrp import open_usrp
 from .zeromq import open_zeromq
@@ -49,6 +50,13 @@ def radio_meant(name: str) -> str | None:
     return _EVERYDAY_NAMES.get(plain) or _EVERYDAY_NAMES.get(plain.removesuffix("sdr"))
 
 
+def default_rate(device: str, wanted: float) -> float:
+    """Other radios' drivers tell their rates, and get the nearest."""
+    scheme, _, arguments = device.partition(":")
+    is_rtl_sdr = scheme in ("rtlsdr", "rtl_tcp") or driver_in(arguments) == "rtlsdr"
+    return min(wanted, rtl_sdr.RELIABLE_RATE) if is_rtl_sdr else wanted
+
+
 class radio_source(Source):
     """Complex samples from a radio, centred on `frequency`, with an output for each channel.
 
@@ -56,7 +64,8 @@ class radio_source(Source):
     `zmq:address`. The radio's DC spike is kept `clear_band` Hz away from `frequency`, if the
     rate leaves room. The attribute `sample_rate` is the one that the radio really runs at.
     `gain` is in dB, or by stage as in "LNA=16,VGA=20", or "auto"; `bandwidth` is the analog
-    filter's. Each has a default that suits the radio.
+    filter's. Each has a default that suits the radio. `direct_sampling` bypasses an RTL-SDR's
+    tuner: "q", "i", "off", or by default "q" below the tuner's range.
     The stream ends after `duration` seconds, or with a `failure()` after `timeout` seconds
     without samples.
     """
@@ -76,6 +85,7 @@ class radio_source(Source):
         timeout: float | str = DEFAULT_TIMEOUT_SECONDS,
         bandwidth: float | str | None = None,
         bias_tee: bool = False,
+        direct_sampling: str = "auto",
     ) -> None:
         scheme, _, arguments = device.partition(":")
         if scheme not in DRIVERS:
@@ -90,6 +100,7 @@ class radio_source(Source):
             checked("clear_band", FREQUENCY, clear_band),
             checked("bandwidth", OrAuto(FREQUENCY), bandwidth),
             checked("bias_tee", Flag(), bias_tee),
+            checked("direct_sampling", Choice("auto", *rtl_sdr.BRANCHES), direct_sampling),
         )
         timeout = checked("timeout", Number(0.5, 1e6), timeout)
         checked("duration", DURATION, duration)
@@ -107,8 +118,8 @@ class radio_source(Source):
             else _native.radio_guard(count, options)
         )
         super().__init__("radio_source", [watched], radio.sample_rate, request.frequency)
-        if is_socket:
-            weakref.finalize(self, radio.stream.close)
+        weakref.finalize(self, radio.close, radio)
+        self._complaints = None if is_socket else _native.complaints(radio.stream.to_basic_block())
         for port in range(0 if is_socket else count):
             self.connect((radio.stream, port), (watched, port))
         self._device, self._request, self._radio, self.timeout = device, request, radio, timeout
@@ -116,7 +127,7 @@ class radio_source(Source):
     def set_gain(self, gain: float | str | None) -> None:
         with as_warning(), about(self._device), _driver_errors():
             request = replace(self._request, gain=checked("gain", Gain.parse, gain))
-            self._radio.gain = self._radio.set_gain(request)
+            self._radio.gain = self._radio.set_gain(self._radio, request)
             self._request = request
 
     def set_frequency(self, frequency: float | str) -> None:
@@ -124,7 +135,7 @@ class radio_source(Source):
             request = replace(self._request, frequency=checked("frequency", FREQUENCY, frequency))
             if request.tuning(self.sample_rate)[1] != self._radio.offset_tuned:
                 raise InputError("it cannot be tuned across its own sample rate while it runs")
-            self._radio.tune(request)
+            self._radio.tune(self._radio, request)
             self._request, self.frequency = request, request.frequency
 
     def describe(self) -> str:
@@ -138,7 +149,9 @@ class radio_source(Source):
             facts.append(f"tuned {format_number(radio.sample_rate / 4, 'Hz')} below to avoid DC")
         if radio.bandwidth:
             facts.append(f"filter {format_number(radio.bandwidth, 'Hz')}")
-        if radio.gain:
+        if radio.direct_sampling != "off":
+            facts.append(f"direct sampling of its {radio.direct_sampling.upper()} input")
+        elif radio.gain:
             facts.append(f"gain {radio.gain}")
         if request.bias_tee:
             facts.append("bias tee on")
@@ -150,14 +163,31 @@ class radio_source(Source):
             found.append("automatic gain control fights a tag's keying; a fixed --gain is better")
         power = self._watched[0].status().levels.loudest_power
         if self.seconds_read() > SETTLING_SECONDS and is_too_quiet(power, self._radio.bits):
-            found.append("the signal is very low; raise the gain, or check the antenna")
+            has_gain = self._radio.direct_sampling == "off"
+            cure = (
+                "raise the gain" if has_gain else "direct sampling has no gain, so add an amplifier"
+            )
+            found.append(f"the signal is very low; {cure}, or check the antenna")
         return found
 
     def stall_message(self) -> str:
-        hint = self._radio.stall_hint
+        said = self._complaint()[0]
+        hint = f"its driver says: {said}" if said else self._radio.stall_hint
         return f"{self._device} has stalled: no samples came for {self.timeout:g} s; {hint}"
 
+    def _complaint(self) -> tuple[str, bool]:
+        """The last that the radio's block logged, and whether it ended over it."""
+        text, was_fatal = self._complaints.last() if self._complaints else (b"", False)
+        return " ".join(text.decode(errors="replace").split()), was_fatal
+
+    def doubt(self) -> str:
+        is_direct = self._radio.direct_sampling != "off"
+        return rtl_sdr.DIRECT_SAMPLING_DOUBT if is_direct else self._radio.doubt
+
     def failure(self) -> str:
+        said, was_fatal = self._complaint()
+        if was_fatal:
+            return f"{self._device}: its driver failed: {said}"
         state = self._watched[0].status().now
         if state == _native.source_state.STALLED:
             return self.stall_message()

@@ -4,23 +4,27 @@
 import ctypes
 import ctypes.util
 import re
-from functools import partial
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
 
-from ...errors import InputError
+from ...errors import InputError, RadioAbsent
 from ...system import install_command
 from ...values import format_number
+from . import rtl_sdr
 from .gains import Span, described, shared_out
-from .tuning import Radio, Request, check_rtl_sdr, next_offered
+from .tuning import FILTERED_BAND, Radio, Request, check_reach, next_offered
 from .usb_access import BUSY_CURE, lack_of_permission
 
 EIGHT_BIT_DRIVERS = ("rtlsdr", "hackrf")
 SILENT_DRIVERS = ("plutosdr", "lime")  # their readStream never returns an overflow
 FIRST_TO_TAG_OVERFLOWS = (3, 10, 5)  # of GNU Radio
 BIAS_TEE_SETTINGS = ("biastee", "bias_tx", "biasT_ctrl", "biastee_rx")
+DIRECT_SAMPLING = "direct_samp"  # a setting that only SoapyRTLSDR has
 # By driver: its module's name on disk, and Debian's package if there is one.
 _MODULES = {
     **{name: (name, name) for name in ("rtlsdr", "hackrf", "airspy", "bladerf", "uhd", "audio")},
@@ -42,6 +46,11 @@ def installed_modules() -> list[str]:
     return sorted({re.sub(r"^lib|support$", "", stem.lower()) for stem in stems})
 
 
+def driver_in(arguments: str) -> str:
+    named = re.search(r"driver\s*=\s*(\w+)", arguments)
+    return named[1].lower() if named else ""
+
+
 def open_rtlsdr(serial: str, request: Request) -> Radio:
     return open_soapy(f"driver=rtlsdr,serial={serial}" if serial else "driver=rtlsdr", request)
 
@@ -49,16 +58,15 @@ def open_rtlsdr(serial: str, request: Request) -> Radio:
 def open_soapy(arguments: str, request: Request) -> Radio:
     from gnuradio import soapy
 
-    named = re.search(r"driver\s*=\s*(\w+)", arguments)
-    driver = named[1].lower() if named else ""
-    warnings = check_rtl_sdr(request) if driver == "rtlsdr" else []
+    driver = driver_in(arguments)
+    warnings = rtl_sdr.check_rtl_sdr(request) if driver == "rtlsdr" else []
     request.tuning(request.sample_rate)
     if request.channels != list(range(len(request.channels))):
         raise InputError("gr-soapy can only use a radio's channels from 0 up")
     try:
         block = soapy.source(arguments, "fc32", len(request.channels), "", "", [""], [""])
     except RuntimeError as error:
-        raise InputError(_why_not(driver, str(error))) from None
+        raise _why_not(driver, " ".join(str(error).split())) from None
 
     radio = Radio(block, request.sample_rate, warnings=warnings)
     stages = set(block.list_gains(0))
@@ -73,11 +81,15 @@ def open_soapy(arguments: str, request: Request) -> Radio:
             block.set_antenna(channel, antenna)
         # An RTL-SDR sets its filter well by itself.
         if request.bandwidth or "TUNER" not in stages:
-            radio.bandwidth = _set_filter(block, channel, radio.sample_rate, request)
+            radio.bandwidth = _set_filter(radio, channel, request)
     radio.offset_tuned = request.tuning(radio.sample_rate)[1]
-    radio.tune, radio.set_gain = partial(_tune, block, radio.sample_rate), partial(_set_gain, block)
-    radio.tune(request)
-    radio.gain = radio.set_gain(request)
+    radio.tune, radio.set_gain = _tune, _set_gain
+    if DIRECT_SAMPLING in _settings(block):
+        radio.tune = _rtl_sdr_tuning(radio, arguments)
+    else:
+        request.refuse_direct_sampling()
+    radio.tune(radio, request)
+    radio.gain = radio.set_gain(radio, request)
     if request.bias_tee:
         _switch_on_bias_tee(block)
     return radio
@@ -91,45 +103,84 @@ def _spans(ranges: Any) -> list[Span]:
     return [(span.minimum(), span.maximum()) for span in ranges]
 
 
-def _set_filter(block: Any, channel: int, rate: float, request: Request) -> float | None:
+def _settings(block: Any) -> list[str]:
+    return [setting.key for setting in block.get_setting_info()]
+
+
+def _set_filter(radio: Radio, channel: int, request: Request) -> float | None:
+    block = radio.stream
     if not (spans := _spans(block.get_bandwidth_range(channel))):
         if request.bandwidth:
             raise InputError("it has no analog filter that --bandwidth could set")
         return None
-    block.set_bandwidth(channel, width := request.filter_among(spans, rate))
+    block.set_bandwidth(channel, width := request.filter_among(spans, radio.sample_rate))
+    needed = request.bandwidth or FILTERED_BAND * radio.sample_rate
+    if width < needed and width == max(high for _, high in spans):
+        # SoapyPlutoSDR lists filters up to 10 MHz, and has them up to 56.
+        with suppress(RuntimeError, ValueError):
+            block.set_bandwidth(channel, request.bandwidth or radio.sample_rate)
+            width = block.get_bandwidth(channel) or width
+        if width < needed:
+            radio.warnings.append(f"its filter passes only {format_number(width, 'Hz')}")
     return width
 
 
 def _switch_on_bias_tee(block: Any) -> None:
-    offered = [setting.key for setting in block.get_setting_info()]
-    if not (keys := [key for key in BIAS_TEE_SETTINGS if key in offered]):
+    if not (keys := [key for key in BIAS_TEE_SETTINGS if key in _settings(block)]):
         raise InputError("its driver has no bias tee")
     block.write_setting(keys[0], "true")
 
 
-def _tune(block: Any, sample_rate: float, request: Request) -> None:
-    frequency = request.tuning(sample_rate)[0]
+def _rtl_sdr_tuning(radio: Radio, arguments: str) -> Callable[[Radio, Request], None]:
+    block = radio.stream
+    reach = _spans(block.get_frequency_range(0, "RF"))
+    is_local = driver_in(arguments) in ("", "rtlsdr")
+    serial = re.search(r"serial\s*=\s*([^,\s]+)", arguments)
+    if is_local and rtl_sdr.is_blog_v4(serial[1] if serial else None):
+        reach = rtl_sdr.as_blog_v4(reach)
+        if not rtl_sdr.library_knows_blog_v4():
+            radio.doubt = rtl_sdr.OLD_LIBRARY
+            radio.warnings.append(radio.doubt)
+    # The driver takes its settings only after it is made, and would ignore this one.
+    typed = re.search(rf"{DIRECT_SAMPLING}\s*=\s*([012])", arguments)
+
+    def tune(radio: Radio, request: Request) -> None:
+        if typed and request.direct_sampling == "auto":
+            request = replace(request, direct_sampling=list(rtl_sdr.BRANCHES)[int(typed[1])])
+        branch = rtl_sdr.branch_for(request, request.tuning(radio.sample_rate)[0], reach)
+        if branch != radio.direct_sampling:
+            block.write_setting(DIRECT_SAMPLING, str(rtl_sdr.BRANCHES[branch]))
+            radio.direct_sampling = branch
+        # It would cut a fraction off.
+        _set_frequency(radio, replace(request, ppm=round(request.ppm)))
+
+    return tune
+
+
+def _tune(radio: Radio, request: Request) -> None:
     for channel in request.channels:
-        ranges = _spans(block.get_frequency_range(channel))
-        if ranges and not any(low <= frequency <= high for low, high in ranges):
-            spans = (f"{format_number(low)} to {format_number(high, 'Hz')}" for low, high in ranges)
-            raise InputError(
-                f"it cannot tune to {format_number(frequency, 'Hz')}, only {', '.join(spans)}"
-            )
+        reach = _spans(radio.stream.get_frequency_range(channel))
+        check_reach(request.tuning(radio.sample_rate)[0], reach)
+    _set_frequency(radio, request)
+
+
+def _set_frequency(radio: Radio, request: Request) -> None:
+    block, frequency = radio.stream, request.tuning(radio.sample_rate)[0]
+    for channel in request.channels:
         if not (request.ppm and block.has_frequency_correction(channel)):
             block.set_frequency(channel, request.corrected(frequency))
             continue
         # To tune as a whole is to write 0 to the correction, which is one of the parts.
         if list(block.list_frequencies(channel)) == ["RF", "CORR"]:
-            block.set_frequency_correction(channel, round(request.ppm))
+            block.set_frequency_correction(channel, request.ppm)
             block.set_frequency(channel, "RF", frequency)
         else:
             block.set_frequency(channel, frequency)
             block.set_frequency_correction(channel, request.ppm)
 
 
-def _set_gain(block: Any, request: Request) -> str:
-    gain = request.gain
+def _set_gain(radio: Radio, request: Request) -> str:
+    block, gain = radio.stream, request.gain
     for channel in request.channels:
         names = block.list_gains(channel)
         ranges = _spans(block.get_gain_range(channel, name) for name in names)
@@ -154,15 +205,19 @@ def _set_gain(block: Any, request: Request) -> str:
     return "" if gain.is_automatic else described(stages or {}, overall)
 
 
-def _why_not(driver: str, message: str) -> str:
+def _why_not(driver: str, message: str) -> InputError:
     module, package = _MODULES.get(driver, (driver, ""))
     if "no match" in message and driver and module not in installed_modules():
         cure = install_command(f"soapysdr-module-{package}")
         if not package:
             cure = "install its SoapySDR module, which may have to be built from source"
-        return f"its driver seems to be missing: {cure}"
+        return InputError(f"its driver seems to be missing ({message}): {cure}")
     if cure := lack_of_permission(driver):
-        return f"no radio could be opened ({message}), and this user may not use one: {cure}"
+        return RadioAbsent(
+            f"no radio could be opened ({message}), and this user may not use one: {cure}"
+        )
     if driver == "rtlsdr" and re.search("claim|unable to open|busy", message, re.I):
-        return f"it cannot be opened ({message}): {BUSY_CURE}"
-    return f"no radio was found or could be opened ({message}); is it plugged in? Try `doctor`"
+        return RadioAbsent(f"it cannot be opened ({message}): {BUSY_CURE}")
+    return RadioAbsent(
+        f"no radio was found or could be opened ({message}); is it plugged in? Try `doctor`"
+    )

@@ -12,11 +12,6 @@ from .gains import Gain, Span
 USABLE_BAND = 0.9  # of the sample rate; a radio's filter rolls off beyond it
 FILTERED_BAND = 0.8  # of the rate that was asked for, which the analog filter must pass
 
-RTL_RATES = ((225_001, 300_000), (900_001, 3_200_000))
-RTL_RELIABLE_RATE = 2.4e6
-RTL_MAX_FREQUENCY_HZ = 2.2e9  # of the best tuner, the E4000
-RTL_GAIN_DB = (0.0, 49.6)
-
 
 @dataclass(frozen=True)
 class Request:
@@ -29,6 +24,7 @@ class Request:
     clear_band: float  # this far to each side of `frequency`, keep the DC spike out
     bandwidth: float | None = None
     bias_tee: bool = False
+    direct_sampling: str = "auto"
 
     def tuning(self, actual_rate: float) -> tuple[float, bool]:
         """Where to tune, and whether that is a quarter of the rate below the frequency."""
@@ -53,6 +49,10 @@ class Request:
         beside = 2 * (actual_rate / 4 + self.clear_band) * self.tuning(actual_rate)[1]
         return next_offered(max(FILTERED_BAND * self.sample_rate, beside), spans)
 
+    def refuse_direct_sampling(self) -> None:
+        if self.direct_sampling not in ("auto", "off"):
+            raise InputError("--direct-sampling is for an RTL-SDR")
+
     def checked_antenna(self, antennas: list[str]) -> str | None:
         if self.antenna is not None and antennas and self.antenna not in antennas:
             raise InputError(f"it has no antenna {self.antenna}, only {', '.join(antennas)}")
@@ -65,7 +65,15 @@ def next_offered(wanted: float, spans: Sequence[Span]) -> float:
     return min(above) if above else max((high for _, high in spans), default=wanted)
 
 
-def _refuse_change(_request: Request) -> NoReturn:
+def check_reach(frequency: float, reach: Sequence[Span], who: str = "it") -> None:
+    if reach and not any(low <= frequency <= high for low, high in reach):
+        spans = (f"{format_number(low)} to {format_number(high, 'Hz')}" for low, high in reach)
+        raise InputError(
+            f"{who} cannot tune to {format_number(frequency, 'Hz')}, only {', '.join(spans)}"
+        )
+
+
+def _refuse_change(_radio: "Radio", _request: Request) -> NoReturn:
     raise InputError("gain and frequency are set where the samples are sent from")
 
 
@@ -80,23 +88,9 @@ class Radio:
     stall_hint: str = "check its cable and its power"
     warnings: list[str] = field(default_factory=list)
     bandwidth: float | None = None
+    direct_sampling: str = "off"
+    doubt: str = ""  # why it may hear nothing
     # While it runs. Each takes a request that differs from the first only in that respect.
-    tune: Callable[[Request], None] = _refuse_change
-    set_gain: Callable[[Request], str] = _refuse_change  # gives the new `gain`
-
-
-def check_rtl_sdr(request: Request) -> list[str]:
-    """Refuse what no RTL-SDR can do, and return warnings of what it does badly."""
-    if request.channels != [0]:
-        raise InputError("an RTL-SDR has only channel 0")
-    if request.frequency is not None and request.frequency > RTL_MAX_FREQUENCY_HZ:
-        raise InputError(
-            f"an RTL-SDR cannot tune to {format_number(request.frequency, 'Hz')}; "
-            "that takes a USRP, a HackRF or a PlutoSDR"
-        )
-    if not any(low <= request.sample_rate <= high for low, high in RTL_RATES):
-        raise InputError(
-            f"an RTL-SDR cannot sample at a rate of {format_number(request.sample_rate, 'S/s')}; "
-            "it takes over 225k up to 300k, or over 900k up to 3.2M"
-        )
-    return ["an RTL-SDR drops samples above 2.4 MS/s"] * (request.sample_rate > RTL_RELIABLE_RATE)
+    tune: Callable[["Radio", Request], None] = _refuse_change
+    set_gain: Callable[["Radio", Request], str] = _refuse_change  # gives the new `gain`
+    close: Callable[["Radio"], None] = lambda _: None

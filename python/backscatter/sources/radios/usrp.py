@@ -1,10 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """USRPs, through gr-uhd."""
 
-from functools import partial
-from typing import Any
-
-from ...errors import InputError
+from ...errors import InputError, RadioAbsent
 from ...values import format_number
 from .gains import described
 from .tuning import Radio, Request
@@ -18,13 +15,14 @@ def open_usrp(arguments: str, request: Request) -> Radio:
 
     request.tuning(request.sample_rate)
     _check_gain(request)
+    request.refuse_direct_sampling()
     if request.bias_tee:
         raise InputError("a USRP has no bias tee")
     try:
         block = uhd.usrp_source(arguments, uhd.stream_args("fc32", channels=request.channels))
     except RuntimeError as error:
         reason = " ".join(str(error).split())
-        raise InputError(f"no USRP could be opened ({reason}); is it plugged in?") from None
+        raise RadioAbsent(f"no USRP could be opened ({reason}); is it plugged in?") from None
 
     block.set_samp_rate(request.sample_rate)
     radio = Radio(block, block.get_samp_rate())
@@ -35,9 +33,9 @@ def open_usrp(arguments: str, request: Request) -> Radio:
             block.set_bandwidth(request.bandwidth, port)
             radio.bandwidth = block.get_bandwidth(port)
     radio.offset_tuned = request.tuning(radio.sample_rate)[1]
-    radio.tune, radio.set_gain = partial(_tune, block, radio.sample_rate), partial(_set_gain, block)
-    radio.gain = radio.set_gain(request)
-    radio.tune(request)
+    radio.tune, radio.set_gain = _tune, _set_gain
+    radio.gain = _set_gain(radio, request)
+    _tune(radio, request)
     return radio
 
 
@@ -46,7 +44,8 @@ def _check_gain(request: Request) -> None:
         raise InputError("automatic gain is not supported on a USRP; give --gain in dB")
 
 
-def _set_gain(block: Any, request: Request) -> str:
+def _set_gain(radio: Radio, request: Request) -> str:
+    block = radio.stream
     _check_gain(request)
     for port in range(len(request.channels)):
         span = block.get_gain_range(port)
@@ -60,9 +59,10 @@ def _set_gain(block: Any, request: Request) -> str:
     return described(stages, overall)
 
 
-def _tune(block: Any, sample_rate: float, request: Request) -> None:
+def _tune(radio: Radio, request: Request) -> None:
     from gnuradio import uhd
 
+    block, sample_rate = radio.stream, radio.sample_rate
     frequency = request.corrected(request.tuning(sample_rate)[0])
     ports = range(len(request.channels))
     # Tuned at one instant, the channels keep the same phase between them from run to run.

@@ -17,6 +17,7 @@ def open_zeromq(address: str, request: Request) -> Radio:
     settings = (request.ppm, request.antenna, request.bandwidth, request.bias_tee)
     if request.gain != Gain() or any(settings) or request.channels != [0]:
         raise InputError("the radio's settings are made where the samples are sent from")
+    request.refuse_direct_sampling()
     endpoint, _, query = address.partition("?")
     flags = query.replace(",", "&").split("&") if query else []
     for flag in flags:
@@ -27,7 +28,7 @@ def open_zeromq(address: str, request: Request) -> Radio:
     make = zeromq.pull_source if "pull" in flags else zeromq.sub_source
     try:
         block = make(gr.sizeof_gr_complex, 1, endpoint, POLL_MS, "tags" in flags)
-    except RuntimeError:
-        raise InputError("the address must be like zmq:tcp://host:5555") from None
+    except RuntimeError as error:
+        raise InputError(f"{error}; the address must be like zmq:tcp://host:5555") from None
     hint = "is the sender running? Add ?pull if it is a PUSH sink, and ?tags if it passes tags"
     return Radio(block, request.sample_rate, hides_gaps=True, stall_hint=hint)
