@@ -13,7 +13,8 @@ import pytest
 from released import surface
 from support import cli
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/demos.json"))
+HERE = Path(__file__).parent
+RELEASES = sorted(path.parent for path in HERE.glob("*/demos.json"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 # Defaults that became `auto`, which reads all that they did and simulates the same, and
 # options that are no longer required.
@@ -72,7 +73,7 @@ def test_a_demo_gives_the_same_packets(release, profile):
             exact["crc_ok"] = True
         assert breaks(exact, new) == []
         assert new["time"] == pytest.approx(old["time"], abs=old["duration"] / 100)
-        assert new["snr_db"] == pytest.approx(old["snr_db"], abs=1)
+        assert new.get("snr_db") == pytest.approx(old.get("snr_db"), abs=1)
 
 
 @each_release
@@ -94,10 +95,36 @@ def test_its_sweep_is_taken_up_again(release, tmp_path):
     assert (tmp_path / "sweep.csv").read_text().startswith(before)
 
 
-def test_a_sweep_goes_on_with_the_built_in_profile_that_it_began_with(tmp_path):
-    command = "sweep tudelft-t2t --over tag_db=-34,-20 --packets 20 --csv sweep.csv"
-    shutil.copy(RELEASES[0] / "tudelft.csv.sweep", tmp_path / "sweep.csv.sweep")
-    assert "Resuming: 1 of 2 points" in cli(*command.split(), cwd=tmp_path).err
+@pytest.mark.parametrize(
+    ("journal", "command"),
+    [
+        (
+            "3853ab0/tudelft.csv.sweep",
+            "tudelft-t2t --over tag_db=-34,-20 --packets 20 --csv sweep.csv",
+        ),
+        ("e45bfb5/pico.csv.sweep", "pico-fsk --over tag_db=-50,-20 --packets 5 --csv pico.csv"),
+    ],
+)
+def test_a_sweep_goes_on_with_the_built_in_profile_that_it_began_with(journal, command, tmp_path):
+    shutil.copy(HERE / journal, tmp_path / f"{command.split()[-1]}.sweep")
+    assert "Resuming: 1 of 2 points" in cli("sweep", *command.split(), cwd=tmp_path).err
+
+
+def test_a_table_is_continued(tmp_path):
+    release = HERE / "e45bfb5"
+    table = Path(shutil.copy(release / "tag.csv", tmp_path))
+    run = cli(
+        "decode", release / "tag.yaml", release / "tag.sigmf-meta", "--csv", table, "--append"
+    )
+    assert (run.status, "warning" in run.err) == (0, False)
+    assert table.read_text().startswith((release / "tag.csv").read_text())
+    assert table.read_text().count("-21.5") == 4
+
+
+def test_a_live_flowgraph_compiles(tmp_path):
+    flowgraph = HERE / "e45bfb5" / "live_rtlsdr.grc"
+    subprocess.run([sys.executable, shutil.which("grcc"), "-o", tmp_path, flowgraph], check=True)
+    assert "direct_sampling='auto'" in next(tmp_path.glob("*.py")).read_text()
 
 
 @each_release
