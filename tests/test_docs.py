@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The manual's links, profiles and options, held to the product."""
 
+import os
 import re
+import subprocess
+import sys
 
 import click
 import pytest
 from gnuradio.backscatter import load_profile
 from gnuradio.backscatter.cli import gr_backscatter
 
-from support import ROOT
+from support import COMMAND, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -54,8 +57,17 @@ def test_the_profiles_load(write_profile):
 def test_commands_have_the_options_and_arguments_that_they_are_given(page):
     for line in re.findall(r"^(?:gr_backscatter|\./run) ([^#|\n]+)", page.read_text(), re.M):
         words, command = line.split(), gr_backscatter
-        if words[0] in ("test", "sanitize", "lint", "python", "exec"):  # ./run's own
-            continue
+        if words[0] in (
+            "test",
+            "sanitize",
+            "lint",
+            "python",
+            "exec",
+            "conda",
+            "debian",
+            "portable",
+        ):
+            continue  # ./run's own
         while isinstance(command, click.Group):
             command = command.commands[words.pop(0)]
         given, left_over, _ = command.make_parser(click.Context(command)).parse_args(words)
@@ -63,3 +75,19 @@ def test_commands_have_the_options_and_arguments_that_they_are_given(page):
             each.name for each in command.params if each.required and not given.get(each.name)
         ]
         assert left_over + missing == [], line
+
+
+def test_the_readmes_examples_run_in_order_with_what_the_demo_installs(tmp_path):
+    """In GNU Radio's own Python, which has none of the tests' tools."""
+    readme, python = PAGES[0].read_text(), os.path.realpath(sys.executable)
+    for line in re.findall(r"^\./run ([^#\n]+)", readme, re.M):
+        if not re.search("^(test|companion)|--gui", line):  # which have tests of their own
+            subprocess.run([python, COMMAND, *line.split()], cwd=tmp_path, check=True)
+    (program,) = re.findall(r"```python\n(.*?)```", readme, re.S)
+    subprocess.run([python, "-c", program], cwd=tmp_path, check=True)
+    assert (tmp_path / "tag.csv").read_text().count("\n") > 20
+    assert (tmp_path / "readings.png").stat().st_size > 5000
+    installed = (ROOT / "tools/packages.sh").read_text().partition("test_packages")[0]
+    for module in re.findall(r"^import (\w+)", program, re.M):
+        assert f"python3-{module}" in installed
+        assert f"- {module}\n" in (ROOT / "environment.yml").read_text()

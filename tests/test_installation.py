@@ -11,11 +11,12 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT
+from support import COMMAND, ROOT
 
 pytestmark = [pytest.mark.installs, pytest.mark.timeout(1800)]
 
-BUILD = ROOT / "build" / "cmake"
+BUILD = Path(COMMAND).parents[2] / "cmake"
+IS_CONDA = Path(sys.base_prefix, "conda-meta").is_dir()
 PYTHON = os.path.realpath(sys.executable)  # GNU Radio's, without the tests' venv
 IMPORT = "import gnuradio.backscatter"
 OFFSCREEN = {"QT_QPA_PLATFORM": "offscreen"}
@@ -26,7 +27,8 @@ def shell(tmp_path):
     """Runs a command as a new user would, with nothing of the checkout in reach."""
     ours = ("PYTHONPATH", "GRC_BLOCKS_PATH", "VIRTUAL_ENV")
     environment = {name: value for name, value in os.environ.items() if name not in ours}
-    environment |= {"PATH": os.defpath + ":/usr/sbin:/sbin", "DEBIAN_FRONTEND": "noninteractive"}
+    path = f"{sys.base_prefix}/bin:" * IS_CONDA + f"{os.defpath}:/usr/sbin:/sbin"
+    environment |= {"PATH": path, "DEBIAN_FRONTEND": "noninteractive"}
 
     def run(*command, check=True, **more):
         done = subprocess.run(
@@ -79,8 +81,8 @@ def test_cmake(shell, tmp_path):
 
 
 def test_the_deb(shell, tmp_path):
-    if os.geteuid() != 0:
-        pytest.skip("installing a package needs root")
+    if IS_CONDA or os.geteuid() != 0:
+        pytest.skip("installing a package needs root, and Debian's GNU Radio")
     # dpkg also knows a package that was removed, as by an earlier run of this test.
     if "ok installed" in shell("dpkg", "--status", "gr-backscatter", check=False).stdout:
         pytest.skip("gr-backscatter is installed, and this would remove it")
@@ -100,8 +102,8 @@ def test_the_deb(shell, tmp_path):
 
 
 def test_pip_from_a_git_url(shell, tmp_path):
-    if not (ROOT / ".git").exists():
-        pytest.skip("this is no git checkout")
+    if IS_CONDA or not (ROOT / ".git").exists():
+        pytest.skip("needs a git checkout, and the system's GNU Radio")
     venv = tmp_path / "venv"
     shell(PYTHON, "-m", "venv", "--system-site-packages", venv)
     before = files_under(venv)
@@ -112,3 +114,14 @@ def test_pip_from_a_git_url(shell, tmp_path):
     shell(venv / "bin/pip", "uninstall", "-y", "gr-backscatter")
     assert files_under(venv) == before
     assert "No module named" in shell(venv / "bin/python", "-c", IMPORT, check=False).stderr
+
+
+def test_pip_into_a_conda_environment(shell, tmp_path):
+    if Path(sys.base_prefix) != ROOT / "build/conda/environment":
+        pytest.skip("needs the environment of `./run conda`, which it may change")
+    shell("pip", "install", ROOT)
+    try:
+        use(shell, "gr_backscatter", tmp_path)  # GRC finds the blocks unaided
+    finally:
+        shell("pip", "uninstall", "-y", "gr-backscatter")
+    assert "No module named" in shell(PYTHON, "-c", IMPORT, check=False).stderr
