@@ -11,7 +11,9 @@ from gnuradio.backscatter.sinks.csv_file import Columns, CsvFile
 
 from support import cli
 
-COLUMNS = Columns(["time", "duration", "profile", "payload", "fields.room"], ["snr_db", "utc"])
+COLUMNS = Columns(
+    ["time", "duration", "profile", "payload", "fields.room"], ["snr_db", "utc"], ["channel"]
+)
 HEADER = b"time,duration,profile,payload,fields.room,snr_db\n"
 
 
@@ -62,12 +64,11 @@ def test_a_tear_anywhere_leaves_no_wrong_cell_and_costs_no_whole_row(zeros, tmp_
 
 
 def test_a_table_that_a_spreadsheet_saved_keeps_its_order_and_its_line_ends(tmp_path):
-    saved = (
-        b'\xef\xbb\xbf"snr_db",fields.room,time,duration,profile,payload\r\n3,Bad,1,2,a,0x00\r\n'
-    )
+    saved = b'\xef\xbb\xbf"snr_db",fields.room,time,duration,profile,payload,Notes\r\n'
+    saved += b"3,Bad,1,2,a,0x00,wet\r\n"
     (path := tmp_path / "log.csv").write_bytes(saved)
     assert append(path, packet("Küche")) == []
-    assert path.read_bytes() == saved + "12.25,Küche,1.5,0.1,a,0x01\r\n".encode()
+    assert path.read_bytes() == saved + "12.25,Küche,1.5,0.1,a,0x01,\r\n".encode()
 
 
 def test_a_run_without_packets_leaves_the_columns_open(tmp_path):

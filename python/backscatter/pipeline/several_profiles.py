@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..errors import InputError
+from ..links import LINKS
 from ..links.interface import Profile
 from ..sinks.csv_file import Columns
 from ..sinks.text import EMPTY_HEADER, ONE_PROFILE, Layout
@@ -48,4 +49,7 @@ def columns_for(profiles: Sequence[Profile], certain: Iterable[str]) -> Columns:
     """`certain` are those of OPTIONAL_KEYS that this run has."""
     fields = [f"fields.{name}" for each in profiles for name in each.link.field_names(each)]
     possible = [*OPTIONAL_KEYS, *(key for each in profiles for key in each.link.keys)]
-    return Columns([*dict.fromkeys([*EMPTY_HEADER.split(","), *fields, *certain])], possible)
+    foreign = [key for link in LINKS.values() for key in link.keys]
+    return Columns(
+        [*dict.fromkeys([*EMPTY_HEADER.split(","), *fields, *certain])], possible, foreign
+    )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..values import format_number
 
 CLOCK_HZ, RAM_BYTES = 16e6, 2048
-# Cycles of avr-gcc's code at -Os. tests/test_tag_command.py holds them to simavr's count.
+# Cycles of avr-gcc 5's code at -Os. tests/test_tag_command.py holds them to simavr's count.
 LOOK_UP, WITH_STATE, DIVISION, FIRST_DIVISION, INTERRUPT = 105, 320, 780, 1000, 50
 
 
@@ -34,7 +34,7 @@ class AvrCost:
         if self.cycles + INTERRUPT > available:
             clock = float(f"{(self.cycles + INTERRUPT) * step_rate:.2g}")
             found.append(
-                f"too slow for an Arduino Uno: on an AVR a step takes about {self.cycles} cycles, "
+                f"too slow for an Arduino Uno: on an AVR a step takes up to about {self.cycles} cycles, "
                 f"and at 16 MHz it has {available:.0f}. That would need "
                 f"{format_number(clock, 'Hz')}; use a 32-bit microcontroller, or a lower rate"
             )

@@ -28,6 +28,7 @@ class Columns:
 
     certain: Sequence[str]
     possible: Sequence[str]
+    foreign: Sequence[str] = ()  # of other links. Any further column is the user's own
 
 
 class CsvFile:
@@ -160,12 +161,13 @@ def fitting_header(line: bytes, columns: Columns, is_alone: bool) -> list[str]:
     is_ours = bool(header) and known.issuperset(header[:-1])
     if not text.endswith("\n") and is_ours and any(key.startswith(header[-1]) for key in known):
         return []
-    if "payload" not in header or len(set(header)) < len(header):
+    if "payload" not in header:
         raise InputError("--append needs a table of packets, with commas, as --csv writes it")
     cure = "to fit, the profiles and the kind of input must be the same; or name a new file"
     if lacking := [key for key in columns.certain if key not in header]:
         raise InputError(f"its columns do not fit: it has no {_listed(lacking)}; {cure}")
-    if strange := [key for key in header if key not in known]:
+    unknown = [key for key in header if key not in known]
+    if strange := [key for key in unknown if key.startswith("fields.") or key in columns.foreign]:
         raise InputError(f"its columns do not fit: this run has no {_listed(strange)}; {cure}")
     return header
 
