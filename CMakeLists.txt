@@ -19,7 +19,6 @@ if(EXISTS ${gnuradio_prefix}/conda-meta)
     if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)
         set(CMAKE_INSTALL_PREFIX ${gnuradio_prefix} CACHE PATH "Where to install" FORCE)
     endif()
-    set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "Libraries")
 endif()
 
 # With /bin first on PATH, packages would be found under /lib, and their headers not at all.

@@ -9,6 +9,7 @@ import ssl
 import subprocess
 import threading
 import time
+from contextlib import suppress
 
 import pytest
 from gnuradio import backscatter, gr
@@ -144,8 +145,9 @@ def test_a_broker_without_mqtt_5_gets_3_1_1_and_no_delivery_is_claimed(broker, a
     """A proxy turns the first connection away as such brokers do, and passes the second on."""
 
     def forward(source, sink):
-        while data := source.recv(4096):
-            sink.sendall(data)
+        with suppress(OSError):
+            while data := source.recv(4096):
+                sink.sendall(data)
 
     def serve():
         with listener.accept()[0] as first:

@@ -34,8 +34,8 @@ class AvrCost:
         if self.cycles + INTERRUPT > available:
             clock = float(f"{(self.cycles + INTERRUPT) * step_rate:.2g}")
             found.append(
-                f"too slow for an Arduino Uno: on an AVR a step takes up to about {self.cycles} cycles, "
-                f"and at 16 MHz it has {available:.0f}. That would need "
+                f"too slow for an Arduino Uno: on an AVR a step takes up to about {self.cycles} "
+                f"cycles, and at 16 MHz it has {available:.0f}. That would need "
                 f"{format_number(clock, 'Hz')}; use a 32-bit microcontroller, or a lower rate"
             )
         if self.ram_bytes > RAM_BYTES / 2:
