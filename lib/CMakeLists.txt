@@ -7,6 +7,49 @@ if(BACKSCATTER_SANITIZE)
     add_link_options(${sanitizers})
 endif()
 
+# The blocks come first, so that their one long unit does not finish alone.
+add_library(gnuradio-backscatter SHARED
+    blocks/resampler.cc
+    blocks/status_reporter.cc
+    blocks/stream_end.cc
+    blocks/subcarrier/subcarrier_blocks.cc
+    blocks/switch_source.cc
+    blocks/ble/ble_blocks.cc
+    blocks/ble/rble_blocks.cc
+    blocks/chips/chip_deframer.cc
+    blocks/fm/fm_detector.cc
+    blocks/fm/fm_oscillator.cc
+    blocks/fm/programme_canceller.cc
+    blocks/fm/tone_deframer.cc
+    blocks/gen2/gen2_deframer.cc
+    blocks/ook/analog_receiver.cc
+    blocks/ook/envelope_detector.cc
+    blocks/scene/carrier_loop.cc
+    blocks/scene/fm_station.cc
+    blocks/scene/front_end.cc
+    blocks/scene/noise_source.cc
+    blocks/scene/reflector.cc
+    blocks/sinks/file_writer.cc
+    blocks/sinks/message_callback.cc
+    blocks/sinks/probes.cc
+    blocks/sources/radio_guard.cc
+    blocks/sources/sample_reader.cc
+    blocks/sources/source_core.cc
+    blocks/ucode/ucode_blocks.cc
+    blocks/umo/umo_detector.cc
+)
+target_include_directories(gnuradio-backscatter PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_link_libraries(gnuradio-backscatter PUBLIC gnuradio::gnuradio-runtime PRIVATE backscatter-kernel)
+if(NOT SKBUILD) # a wheel cannot hold the links to it
+    set_target_properties(gnuradio-backscatter PROPERTIES
+        VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    )
+endif()
+
+# Parsing GNU Radio's headers takes longer than compiling a block, so they share one unit.
+set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
 # The signal processing, which knows nothing of the scheduler.
 add_library(backscatter-kernel OBJECT
     kernel/box_resampler.cc
@@ -165,47 +208,5 @@ target_precompile_headers(backscatter-kernel PRIVATE
     <algorithm> <array> <cmath> <complex> <deque> <functional> <map> <memory> <numeric> <optional>
     <stdexcept> <string> <variant> <vector>
 )
-
-add_library(gnuradio-backscatter SHARED
-    blocks/resampler.cc
-    blocks/status_reporter.cc
-    blocks/stream_end.cc
-    blocks/subcarrier/subcarrier_blocks.cc
-    blocks/switch_source.cc
-    blocks/ble/ble_blocks.cc
-    blocks/ble/rble_blocks.cc
-    blocks/chips/chip_deframer.cc
-    blocks/fm/fm_detector.cc
-    blocks/fm/fm_oscillator.cc
-    blocks/fm/programme_canceller.cc
-    blocks/fm/tone_deframer.cc
-    blocks/gen2/gen2_deframer.cc
-    blocks/ook/analog_receiver.cc
-    blocks/ook/envelope_detector.cc
-    blocks/scene/carrier_loop.cc
-    blocks/scene/fm_station.cc
-    blocks/scene/front_end.cc
-    blocks/scene/noise_source.cc
-    blocks/scene/reflector.cc
-    blocks/sinks/file_writer.cc
-    blocks/sinks/message_callback.cc
-    blocks/sinks/probes.cc
-    blocks/sources/radio_guard.cc
-    blocks/sources/sample_reader.cc
-    blocks/sources/source_core.cc
-    blocks/ucode/ucode_blocks.cc
-    blocks/umo/umo_detector.cc
-)
-target_include_directories(gnuradio-backscatter PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
-target_link_libraries(gnuradio-backscatter PUBLIC gnuradio::gnuradio-runtime PRIVATE backscatter-kernel)
-if(NOT SKBUILD) # a wheel cannot hold the links to it
-    set_target_properties(gnuradio-backscatter PROPERTIES
-        VERSION ${PROJECT_VERSION}
-        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
-    )
-endif()
-
-# Parsing GNU Radio's headers takes longer than compiling a block, so they share one unit.
-set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 install(TARGETS gnuradio-backscatter LIBRARY DESTINATION ${library_dir})
