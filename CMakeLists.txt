@@ -48,6 +48,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 add_compile_options(-Wall -Wextra $<$<BOOL:${BACKSCATTER_WERROR}>:-Werror>)
 
+enable_testing()
 add_subdirectory(python/backscatter) # first, since it takes the longest
 add_subdirectory(lib)
 add_subdirectory(apps)

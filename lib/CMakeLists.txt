@@ -77,7 +77,6 @@ add_library(backscatter-kernel OBJECT
     kernel/ble/two_clocks.cc
     kernel/ble/wide_tones.cc
     kernel/chips/activity_meter.cc
-    kernel/chips/chip_clock.cc
     kernel/chips/chip_finder.cc
     kernel/chips/chip_fit.cc
     kernel/chips/chip_lanes.cc
@@ -133,7 +132,6 @@ add_library(backscatter-kernel OBJECT
     kernel/frames/line_decoder.cc
     kernel/frames/nearest_readings.cc
     kernel/gen2/carrier_stretch.cc
-    kernel/gen2/cell_clock.cc
     kernel/gen2/cell_codes.cc
     kernel/gen2/commands.cc
     kernel/gen2/exchange_finder.cc
@@ -164,6 +162,7 @@ add_library(backscatter-kernel OBJECT
     kernel/scene/gaussian_noise.cc
     kernel/scene/mirror_loop.cc
     kernel/scene/radio_model.cc
+    kernel/scene/room.cc
     kernel/sources/arrival_clock.cc
     kernel/sources/level_meter.cc
     kernel/sources/sample_converter.cc
@@ -184,6 +183,7 @@ add_library(backscatter-kernel OBJECT
     kernel/subcarrier/subcarrier_keyer.cc
     kernel/subcarrier/tone_channels.cc
     kernel/subcarrier/tone_tracker.cc
+    kernel/sync/timing_filter.cc
     kernel/ucode/cycle_correlator.cc
     kernel/ucode/slice_store.cc
     kernel/ucode/ucode_channel.cc
@@ -210,3 +210,7 @@ target_precompile_headers(backscatter-kernel PRIVATE
 )
 
 install(TARGETS gnuradio-backscatter LIBRARY DESTINATION ${library_dir})
+
+if(NOT SKBUILD)
+    add_subdirectory(tests)
+endif()

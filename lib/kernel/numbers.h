@@ -25,7 +25,15 @@ inline gr_complex times_conj(gr_complex a, gr_complex b)
 
 inline gr_complex times(gr_complex a, gr_complex b) { return times_conj(a, std::conj(b)); }
 
-//! exp(-x)·I0(x), to 8%.
+//! The finaliser of SplitMix64: a random number that depends on \p x alone.
+inline uint64_t scrambled(uint64_t x)
+{
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
+    x = (x ^ x >> 27) * 0x94d049bb133111eb;
+    return x ^ x >> 31;
+}
+
+//! exp(-x)·I0(x), to 10%.
 inline double scaled_bessel(double x)
 {
     return std::sqrt((1 + 0.43 * x) / (1 + 2.43 * x + 0.43 * TURN * x * x));

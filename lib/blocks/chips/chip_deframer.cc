@@ -50,19 +50,21 @@ public:
     void push(const float* samples, size_t count, std::vector<detection>& out)
     {
         gather(out, [&](kernel::chip_finder& finder) { finder.push(samples, count, out); });
-        if (d_scout && outcomes().count(kernel::outcome::PACKET))
-            d_scout.reset(), d_activity.reset();
-        if (d_scout) {
+        forget_hints_after_packet();
+        if (d_scout)
             d_scout->push(samples, count);
+        if (d_activity)
             d_activity->push(samples, count);
-        }
     }
 
     void finish(std::vector<detection>& out)
     {
         gather(out, [&](kernel::chip_finder& finder) { finder.finish(out); });
-        if (d_scout)
-            d_scout->finish();
+        forget_hints_after_packet();
+        if (d_scout && d_activity->is_active()) {
+            d_speed = d_scout->search();
+            d_scout.reset();
+        }
     }
 
     //! Each finder rejects the others' frames, so only the most successful one's rejects count.
@@ -86,14 +88,20 @@ public:
     std::map<std::string, double> findings() const
     {
         std::map<std::string, double> found;
-        if (d_scout && d_scout->speed())
-            found["speed"] = *d_scout->speed();
+        if (d_speed)
+            found["speed"] = *d_speed;
         if (d_activity)
             found["is_active"] = d_activity->is_active();
         return found;
     }
 
 private:
+    void forget_hints_after_packet()
+    {
+        if (d_activity && outcomes().count(kernel::outcome::PACKET))
+            d_scout.reset(), d_activity.reset(), d_speed.reset();
+    }
+
     template <typename Step>
     void gather(std::vector<detection>& out, Step step)
     {
@@ -112,6 +120,7 @@ private:
     std::vector<std::unique_ptr<kernel::chip_finder>> d_finders;
     std::optional<kernel::clock_scout> d_scout;
     std::optional<kernel::activity_meter> d_activity;
+    std::optional<double> d_speed;
 };
 
 } // namespace

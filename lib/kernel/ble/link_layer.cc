@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Bluetooth Core, volume 6, part B, section 3.
+#include "../frames/crc.h"
 #include <gnuradio/backscatter/ble/ble_config.h>
 
 namespace gr::backscatter {
@@ -18,15 +19,12 @@ std::vector<uint8_t> ble_whitening(unsigned channel, size_t bytes)
 
 std::vector<uint8_t> ble_crc(const std::vector<uint8_t>& pdu, uint32_t init)
 {
-    constexpr uint32_t REFLECTED_POLYNOMIAL = 0xDA6000;
-    uint32_t state = 0;
-    for (int bit = 0; bit < 24; bit++)
-        state |= (init >> bit & 1) << (23 - bit);
-    for (const uint8_t byte : pdu) {
-        state ^= byte;
-        for (int bit = 0; bit < 8; bit++)
-            state = state >> 1 ^ (state & 1) * REFLECTED_POLYNOMIAL;
-    }
+    const crc_model model{ 24, 0x00065B, init, 0, true };
+    static const kernel::crc::table steps = kernel::crc::table_of(model); // whatever its start
+    uint64_t running = kernel::crc::start(model);
+    for (const uint8_t byte : pdu)
+        running = kernel::crc::with_byte(steps, running, kernel::crc::reversed(byte, 8));
+    const uint64_t state = kernel::crc::value(model, running);
     return { uint8_t(state), uint8_t(state >> 8), uint8_t(state >> 16) };
 }
 

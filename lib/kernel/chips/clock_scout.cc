@@ -8,71 +8,77 @@ namespace {
 
 constexpr double TOLERANCE = 0.25, AGREEMENT = 0.04;
 constexpr double LEAST_CONFIDENCE = 0.95, CLEAR_CHIP_SNR = 30;
-// The search grows as the square of the sync word. This bounds it to about a second of CPU.
-constexpr double MOST_WORK = 1e8;
+// The search grows as the square of the sync word, and the demodulation with the frames'
+// lengths. Each of these bounds its part to about half a second of CPU.
+constexpr double MOST_SEARCH_WORK = 1e8;
+constexpr uint64_t MOST_DEMODULATED_CHIPS = 40000; // at each rate
+constexpr size_t PIECE_SAMPLES = 1024;
 
 } // namespace
 
 clock_scout::clock_scout(const deframer_config& config)
-    : d_samples_left(MOST_WORK / std::pow(std::max<size_t>(32, searched_chips(config)), 2) *
+    : d_config(config),
+      d_most_samples(MOST_SEARCH_WORK /
+                     std::pow(std::max<size_t>(32, searched_chips(config)), 2) *
                      config.samples_per_chip)
 {
-    for (const double stretch : { 0.5, 0.75, 1.0, 1.5, 2.25 }) {
-        deframer_config other = config;
-        other.samples_per_chip = std::lround(stretch * config.samples_per_chip);
-        other.clock_tolerance = TOLERANCE, other.min_confidence = LEAST_CONFIDENCE;
-        other.robust = true, other.keep_bad = false;
-        other.is_envelope = false; // undoing droop as well would take too long
-        if (other.samples_per_chip % 4 == 0 && (stretch == 1 || !config.is_matched))
-            d_finders.emplace_back(double(config.samples_per_chip) / other.samples_per_chip,
-                                   std::make_unique<frame_finder>(other));
-    }
+    d_config.clock_tolerance = TOLERANCE, d_config.min_confidence = LEAST_CONFIDENCE;
+    d_config.robust = true, d_config.keep_bad = false;
+    d_config.is_envelope = false; // undoing droop as well would take too long
 }
 
 void clock_scout::push_phase(int64_t ahead, const std::vector<float>& phases)
 {
-    for (auto& each : d_finders)
-        each.second->lanes().push_phase(ahead, phases);
+    if (d_samples.size() < d_most_samples)
+        d_phases.push_back({ d_samples.size(), ahead, phases });
 }
 
 void clock_scout::push(const float* samples, size_t count)
 {
-    count = std::min<int64_t>(count, d_samples_left);
-    for (size_t k = 0; k < d_finders.size(); k++) {
-        std::vector<detection> frames;
-        d_finders[k].second->push(samples, count, frames);
-        collect(k, frames);
-    }
-    if ((d_samples_left -= count) == 0) {
-        finish();
-        d_finders.clear();
-    }
+    count = std::min(count, d_most_samples - d_samples.size());
+    d_samples.insert(d_samples.end(), samples, samples + count);
 }
 
-void clock_scout::finish()
+std::vector<detection> clock_scout::frames_for(const deframer_config& config) const
 {
-    for (size_t k = 0; k < d_finders.size(); k++) {
-        std::vector<detection> frames;
-        d_finders[k].second->finish(frames);
-        collect(k, frames);
+    frame_finder finder(config);
+    std::vector<detection> frames;
+    auto run = d_phases.begin();
+    for (size_t done = 0; done < d_samples.size(); done += PIECE_SAMPLES) {
+        const size_t count = std::min(PIECE_SAMPLES, d_samples.size() - done);
+        for (; run != d_phases.end() && run->pushed < done + count; ++run)
+            finder.lanes().push_phase(run->ahead + int64_t(run->pushed - done), run->phases);
+        finder.push(&d_samples[done], count, frames);
+        if (finder.demodulated_chips() > MOST_DEMODULATED_CHIPS)
+            break;
     }
+    finder.finish(frames);
+    return frames;
 }
 
-void clock_scout::collect(size_t finder, const std::vector<detection>& frames)
+std::optional<double> clock_scout::search() const
 {
-    for (const detection& frame : frames) {
-        const double nominal = d_finders[finder].first;
-        const double speed = nominal * (1 + frame.clock_error), time = frame.start / nominal;
-        const bool is_confirmed =
-            std::any_of(d_found.begin(), d_found.end(), [&](const auto& other) {
-                return std::abs(other.second / speed - 1) < AGREEMENT &&
-                       std::abs(other.first - time) > 4;
-            });
-        if (!d_speed && (frame.intact || is_confirmed || frame.chip_snr > CLEAR_CHIP_SNR))
-            d_speed = speed;
-        if (!d_speed)
-            d_found.emplace_back(time, speed);
+    std::vector<std::pair<double, double>> found; // when, and how fast
+    for (const double stretch : { 1.0, 0.75, 1.5, 0.5, 2.25 }) {
+        deframer_config other = d_config;
+        other.samples_per_chip = std::lround(stretch * d_config.samples_per_chip);
+        if (other.samples_per_chip % 4 != 0 || (stretch != 1 && d_config.is_matched))
+            continue;
+        const double nominal = double(d_config.samples_per_chip) / other.samples_per_chip;
+        for (const detection& frame : frames_for(other)) {
+            const double speed = nominal * (1 + frame.clock_error),
+                         time = frame.start / nominal;
+            const bool is_confirmed =
+                std::any_of(found.begin(), found.end(), [&](const auto& each) {
+                    return std::abs(each.second / speed - 1) < AGREEMENT &&
+                           std::abs(each.first - time) > 4;
+                });
+            if (frame.intact || is_confirmed || frame.chip_snr > CLEAR_CHIP_SNR)
+                return speed;
+            found.emplace_back(time, speed);
+        }
     }
+    return std::nullopt;
 }
 
 } // namespace gr::backscatter::kernel

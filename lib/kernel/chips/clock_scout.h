@@ -3,11 +3,12 @@
 
 #include "frame_finder.h"
 
-#include <memory>
-
 namespace gr::backscatter::kernel {
 
-//! Looks for the profile's frames at other chip rates, for a hint, in the start of a stream.
+/*!
+ * Looks for the profile's frames at other chip rates, for a hint. That costs many times what
+ * the receiver does, so it only keeps the start of the stream, until it is asked.
+ */
 class clock_scout
 {
 public:
@@ -15,19 +16,23 @@ public:
 
     void push_phase(int64_t ahead, const std::vector<float>& phases);
     void push(const float* samples, size_t count);
-    void finish();
 
-    //! The tag's chip rate over the profile's, if frames were found that agree on one.
-    std::optional<double> speed() const { return d_speed; }
+    //! The tag's chip rate over the profile's, if frames are found that agree on one.
+    std::optional<double> search() const;
 
 private:
-    void collect(size_t finder, const std::vector<detection>& frames);
+    struct phase_run {
+        size_t pushed; //!< samples before it
+        int64_t ahead;
+        std::vector<float> phases;
+    };
 
-    std::vector<std::pair<double, std::unique_ptr<frame_finder>>>
-        d_finders; //!< with their speeds
-    int64_t d_samples_left;
-    std::vector<std::pair<double, double>> d_found; //!< when, and how fast
-    std::optional<double> d_speed;
+    std::vector<detection> frames_for(const deframer_config& config) const;
+
+    deframer_config d_config;
+    size_t d_most_samples;
+    std::vector<float> d_samples;
+    std::vector<phase_run> d_phases;
 };
 
 } // namespace gr::backscatter::kernel

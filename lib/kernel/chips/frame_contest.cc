@@ -32,7 +32,7 @@ bool frame_contest::outdoes(const candidate& start) const
     const double chips_later = start.start / d_config.samples_per_chip - d_held->frame->start;
     if (may_be_wild(*d_held) && chips_later > d_config.sync_chips.size())
         return false;
-    return (d_held->frame->intact && d_config.has_decisive_check() &&
+    return (d_held->is_proven && d_config.has_decisive_check() &&
             chips_later > d_config.chips_per_bit()) ||
            start.score < d_held->start.score - CLEARLY_WORSE_SCORE;
 }
@@ -72,7 +72,8 @@ void frame_contest::enter(attempt next)
         return;
     }
     const bool wins = lead_of(next, *d_held) > 0;
-    if (d_config.robust && d_config.check_bits == 0 && d_beaten.size() < MOST_BEATEN)
+    if (d_config.robust && !d_config.format->has_strong_check() &&
+        d_beaten.size() < MOST_BEATEN)
         d_beaten.push_back(std::move(wins ? *d_held : next));
     if (wins)
         d_held = std::move(next);
@@ -87,13 +88,13 @@ void frame_contest::doubt(attempt& winner) const
     for (const attempt& rival : d_beaten) {
         const bool overlaps = rival.frame->end - SLACK_CHIPS > frame.start &&
                               frame.end - SLACK_CHIPS > rival.frame->start;
-        if (overlaps && rival.frame->bits != frame.bits)
+        if (overlaps && rival.frame->intact == frame.intact && rival.frame->bits != frame.bits)
             odds += std::exp(rival.frame->start > frame.start ? lead_of(rival, winner)
                                                               : -lead_of(winner, rival));
     }
     const bool is_clear = frame.confidence > CLEAR_CONFIDENCE;
     frame.confidence /= 1 + odds;
-    if (winner.outcome == PACKET && d_config.check_bits == 0 &&
+    if (winner.outcome == PACKET && !d_config.format->has_strong_check() &&
         frame.confidence < d_config.min_confidence)
         winner.outcome = is_clear || odds > 0.1 ? AMBIGUOUS : UNCERTAIN;
 }

@@ -15,6 +15,7 @@ struct attempt {
     double evidence = 0;
     bool is_anchored = false; //!< it follows silence, or a frame that did
     bool ends_early = false;  //!< its signal does not last through a closing bit
+    bool is_proven = false;   //!< by a check that no other reading would pass
     candidate start = {};
 };
 

@@ -15,8 +15,8 @@ constexpr double EDGE_JITTER_CHIPS = 0.05;
 // The clearer the chips, the faster the level may be followed: the gain grows with their SNR.
 constexpr double MIN_LEVEL_GAIN = 0.1, MAX_LEVEL_GAIN = 0.5, LEVEL_GAIN_PER_SNR = 0.02;
 constexpr trend LEVEL_TREND{ 10 }, SLOW_LEVEL_TREND{ 32 };
-constexpr chip_clock::doubt SEARCHED = { 0.25,
-                                         0.01 }; // how well the sync search knows the clock
+constexpr timing_filter::prior SEARCHED = { 0.25,
+                                            0.01 }; // how well the sync search knows the clock
 // Long runs are counted by the clock, so its edges must be trusted more.
 constexpr double UNBALANCED_JITTER_CHIPS = 0.02;
 constexpr size_t RUN_CHIPS = 8, STEP_SIDE_CHIPS = 6, STRETCH_CHIPS = 16;
@@ -54,7 +54,7 @@ frame_estimate::frame_estimate(const frame_problem& problem,
                                double start,
                                double chip_length,
                                double wander,
-                               std::optional<chip_clock::doubt> known)
+                               std::optional<timing_filter::prior> known)
     : d_problem(&problem),
       d_chip_length(chip_length),
       d_known(known),
@@ -71,24 +71,23 @@ frame_estimate::frame_estimate(const frame_problem& problem,
     decide(false);
 }
 
-chip_clock frame_estimate::new_clock(double wander) const
+timing_filter frame_estimate::new_clock(double wander) const
 {
     const deframer_config& config = d_problem->config;
     // A short sync word leaves the whole tolerance open; a crystal's is less than it would.
     const double length =
-        config.is_balanced() ? SEARCHED.length : std::max(clock_spacing(config) / 2, 1e-5);
-    return chip_clock(d_boundaries[0],
-                      d_chip_length,
-                      wander,
-                      d_known.value_or(chip_clock::doubt{ SEARCHED.start, length }),
-                      d_problem->chips());
+        config.is_balanced() ? SEARCHED.period : std::max(clock_spacing(config) / 2, 1e-5);
+    return timing_filter({ d_boundaries[0], d_chip_length },
+                         wander,
+                         d_known.value_or(timing_filter::prior{ SEARCHED.time, length }),
+                         d_problem->chips());
 }
 
 //! Decides each chip after the sync word as the clock reaches it, or each bit if that is long.
 void frame_estimate::follow_unknown_chips(double wander)
 {
     const deframer_config& config = d_problem->config;
-    chip_clock clock = new_clock(wander);
+    timing_filter clock = new_clock(wander);
     const double amplitude = d_fit.amplitude, deviation = edge_deviation(d_chip_length);
     const double max_surprise = 2 * std::abs(amplitude), gain = level_gain();
     const bool by_bits = config.chips_per_bit() > 2 && is_even(config.line_code);
@@ -97,8 +96,8 @@ void frame_estimate::follow_unknown_chips(double wander)
     double level = d_levels[0];
     unsigned state = config.state_after_sync;
     for (size_t k = 0, count = d_problem->chips(); k < count; k++, clock.advance()) {
-        const double now = clock.boundary();
-        const double swing = d_problem->signal.mean(now, now + clock.chip_length()) - level;
+        const double now = clock.time();
+        const double swing = d_problem->signal.mean(now, now + clock.period()) - level;
         if (k == d_symbols.size() && by_bits)
             guess_bit(clock, level, state);
         else if (k == d_symbols.size())
@@ -115,17 +114,17 @@ void frame_estimate::follow_unknown_chips(double wander)
         }
         level += gain * std::clamp(swing - step, -max_surprise, max_surprise);
     }
-    d_boundaries = clock.smoothed();
+    d_boundaries = clock.smoothed_times();
 }
 
-void frame_estimate::guess_bit(const chip_clock& clock, double level, unsigned& state)
+void frame_estimate::guess_bit(const timing_filter& clock, double level, unsigned& state)
 {
     const auto& [zero, one] = d_problem->config.line_code[state];
-    double for_one = 0, time = clock.boundary();
-    for (size_t i = 0; i < one.chips.size(); i++, time += clock.chip_length()) {
+    double for_one = 0, time = clock.time();
+    for (size_t i = 0; i < one.chips.size(); i++, time += clock.period()) {
         if (const int difference = one.chips[i] - zero.chips[i])
             for_one +=
-                difference * (d_problem->signal.mean(time, time + clock.chip_length()) - level);
+                difference * (d_problem->signal.mean(time, time + clock.period()) - level);
     }
     const code_branch& branch = for_one * d_fit.amplitude > 0 ? one : zero;
     for (const uint8_t chip : branch.chips)
@@ -135,7 +134,7 @@ void frame_estimate::guess_bit(const chip_clock& clock, double level, unsigned& 
 
 void frame_estimate::retime(double wander, double window_chips)
 {
-    chip_clock clock = new_clock(wander);
+    timing_filter clock = new_clock(wander);
     const double window = window_chips * d_chip_length;
     const double deviation = edge_deviation(std::max(window, d_problem->signal.averaged()));
     for (size_t k = 0; k + 1 < d_boundaries.size(); k++, clock.advance()) {
@@ -146,7 +145,7 @@ void frame_estimate::retime(double wander, double window_chips)
                 deviation);
         }
     }
-    d_boundaries = clock.smoothed();
+    d_boundaries = clock.smoothed_times();
     fit_chips();
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../frames/line_decoder.h"
-#include "chip_clock.h"
+#include "../sync/timing_filter.h"
 #include "chip_fit.h"
 #include "restless_level.h"
 
@@ -32,12 +32,12 @@ edge_time(const stream_window& signal, double guess, double window, double level
 class frame_estimate
 {
 public:
-    //! A first pass from this clock, which may \p wander as a chip_clock does.
+    //! A first pass from this clock, which may \p wander as a timing_filter does.
     frame_estimate(const frame_problem& problem,
                    double start,
                    double chip_length,
                    double wander,
-                   std::optional<chip_clock::doubt> known = std::nullopt);
+                   std::optional<timing_filter::prior> known = std::nullopt);
 
     //! Measures the edges of the decided chips, in windows of \p window_chips.
     void retime(double wander, double window_chips);
@@ -70,9 +70,9 @@ public:
     double weakest_stretch() const;
 
 private:
-    chip_clock new_clock(double wander) const;
+    timing_filter new_clock(double wander) const;
     void follow_unknown_chips(double wander);
-    void guess_bit(const chip_clock& clock, double level, unsigned& state);
+    void guess_bit(const timing_filter& clock, double level, unsigned& state);
     double edge_deviation(double window) const;
     double level_gain() const;
     std::vector<double> local_noise() const;
@@ -87,7 +87,7 @@ private:
 
     const frame_problem* d_problem;
     double d_chip_length;
-    std::optional<chip_clock::doubt> d_known; //!< if better than from the sync search
+    std::optional<timing_filter::prior> d_known; //!< if better than from the sync search
     std::vector<double> d_boundaries;
     std::vector<double> d_symbols, d_chips, d_levels;
     chip_fit d_fit;

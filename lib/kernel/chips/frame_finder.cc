@@ -21,6 +21,9 @@ constexpr double MAX_CHIP_ERROR_RATE = 0.03; // a worse fit than this is not due
 constexpr double LEAST_STRETCH = 0.3, LEAST_CENTRED_STRETCH = 0.45; // of the mean swing
 // A long frame is read in growing parts, so that a wild length is given up where the tag stops.
 constexpr unsigned FIRST_PART_BITS = 512, PART_GROWTH = 8;
+// Noise passes each of these at about one candidate in a hundred.
+constexpr unsigned SCREENED_BITS = 32;
+constexpr double SCREENED_EVIDENCE = 7, CLEAR_SEARCH_EVIDENCE = 12;
 constexpr double LEAST_LONG_SYNC_EVIDENCE = 4, LEAST_EVIDENCE_PER_SYNC_BIT = 0.35;
 constexpr double CLOSING_MEMORY_FRAMES = 30, LEAST_CLOSING = 0.02;
 // Beyond these odds, what no model foresees is likelier than the noise that it does.
@@ -135,14 +138,41 @@ bool frame_finder::is_outdone(const candidate& start) const
     return d_contest.outdoes(start);
 }
 
-std::optional<combined_frame> frame_finder::demodulate(const candidate& start,
-                                                       frame_shape shape) const
+std::optional<combined_frame>
+frame_finder::demodulate(const candidate& start, frame_shape shape, double wanted_evidence)
 {
     if (frame_span(d_config, start, shape).second > d_lanes.end() && !d_stream_end)
         return std::nullopt;
+    d_demodulated_chips += d_config.sync_chips.size() + shape.bits * d_config.chips_per_bit();
+    return demodulate_lanes(d_config, d_lanes, start, shape, wanted_evidence);
+}
+
+std::optional<combined_frame> frame_finder::demodulate(const candidate& start,
+                                                       frame_shape shape)
+{
     const double chosen = shape.is_part ? shape.bits : d_config.format->free_bits(shape.bits);
     const double share = d_config.longest_run == 0 ? 0.25 : 1; // long runs need less
-    return demodulate_lanes(d_config, d_lanes, start, shape, evidence_needed(share * chosen));
+    return demodulate(start, shape, evidence_needed(share * chosen));
+}
+
+/*
+ * A sequential test. The sync search lets through a hundred places a second in noise, and
+ * reading a whole frame at each would take longer than the noise lasts. A frame that needs its
+ * code to be read at all looks too much like noise for this.
+ */
+std::optional<bool> frame_finder::is_promising(const candidate& start)
+{
+    const bool is_clear =
+        start.score > correlation_for_evidence(CLEAR_SEARCH_EVIDENCE, searched_chips(d_config));
+    if (is_clear || !d_config.robust || d_config.format->corrects_errors() ||
+        d_config.is_spread() || d_progress.bits < 2 * SCREENED_BITS)
+        return true;
+    const auto part =
+        demodulate(start, { SCREENED_BITS, 0, true }, INFINITY); // so without care
+    if (!part)
+        return std::nullopt;
+    return part->frame.fit.evidence - free_bits_of(part->frame, false) * M_LN2 >
+           SCREENED_EVIDENCE;
 }
 
 std::optional<attempt> frame_finder::examine(const candidate& start)
@@ -175,6 +205,13 @@ std::optional<attempt> frame_finder::examine(const candidate& start)
         if ((d_progress.bits = format.air_length(header->frame.data)) == 0)
             return attempt{ stage_or_noise(HEADER, *header) };
     }
+    if (!d_progress.is_promising) {
+        const std::optional<bool> verdict = is_promising(start);
+        if (!verdict)
+            return std::nullopt;
+        if (!(d_progress.is_promising = *verdict))
+            return attempt{ NOISE };
+    }
     for (unsigned bits; 2 * (bits = std::max(FIRST_PART_BITS, PART_GROWTH * d_progress.sound)) <
                         d_progress.bits;) {
         const auto part = demodulate(start, { bits, 0, true });
@@ -187,6 +224,8 @@ std::optional<attempt> frame_finder::examine(const candidate& start)
         if (part->frame.fit.evidence < needed ||
             part->frame.sync_fit.evidence < LEAST_LONG_SYNC_EVIDENCE)
             return attempt{ stage_or_noise(CODING, *part) };
+        if (part->frame.is_misplaced)
+            return attempt{ SYNC };
         d_progress.sound = bits;
     }
     const auto frame = demodulate(start, { d_progress.bits, closing_probability() });
@@ -281,7 +320,8 @@ attempt frame_finder::judge(const combined_frame& reading)
              std::move(found),
              evidence - std::log1p(frame.other_sync_odds),
              frame.follows_silence,
-             ends_early };
+             ends_early,
+             frame.is_proven };
 }
 
 detection frame_finder::detection_of(const combined_frame& reading) const

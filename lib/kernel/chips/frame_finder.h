@@ -21,6 +21,8 @@ public:
     void push(const float* samples, size_t count, std::vector<detection>& out) override;
     void finish(std::vector<detection>& out) override;
     const outcome_counts& outcomes() const override { return d_contest.outcomes(); }
+    //! A measure of its work so far.
+    uint64_t demodulated_chips() const { return d_demodulated_chips; }
 
 private:
     void examine_candidates(std::vector<detection>& out);
@@ -31,7 +33,11 @@ private:
     bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.
     std::optional<attempt> examine(const candidate& start);
-    std::optional<combined_frame> demodulate(const candidate& start, frame_shape shape) const;
+    //! Whether a first pass over the frame's start shows a signal. Likewise.
+    std::optional<bool> is_promising(const candidate& start);
+    std::optional<combined_frame> demodulate(const candidate& start, frame_shape shape);
+    std::optional<combined_frame>
+    demodulate(const candidate& start, frame_shape shape, double wanted_evidence);
     attempt judge(const combined_frame& reading);
     detection detection_of(const combined_frame& reading) const;
     const char* stage_or_noise(const char* stage, const combined_frame& reading) const;
@@ -48,9 +54,11 @@ private:
     //! How far the first of those has been read: its length, or 0, and the bits found sound.
     struct {
         unsigned bits = 0, sound = 0;
+        bool is_promising = false;
     } d_progress;
     double d_traced = -1e18; //!< the start of the last frame that got a trace
     double d_open_frames = 0, d_closed_frames = 0;
+    uint64_t d_demodulated_chips = 0;
     frame_contest d_contest;
 };
 

@@ -9,7 +9,7 @@ namespace gr::backscatter::kernel {
 //! The steady clock that fits a frame best, and how well it is known.
 struct stiff_clock {
     double start, chip_length;
-    chip_clock::doubt known;
+    timing_filter::prior known;
 };
 
 /*!

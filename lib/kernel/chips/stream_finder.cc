@@ -183,15 +183,15 @@ stream_finder::chip_run stream_finder::follow(const lock& now) const
     const int64_t first = now.start - d_config.samples_per_chip;
     const stream_window signal(
         d_lanes[now.lane], first, first + (1.1 * d_chips + 4) * now.chip_length, d_config);
-    const chip_clock::doubt known =
-        now.is_proven ? chip_clock::doubt{ 0.07, 0.001 } : chip_clock::doubt{ 0.2, 0.004 };
-    chip_clock clock(now.start - first, now.chip_length, WANDER, known, d_chips);
+    const timing_filter::prior known = now.is_proven ? timing_filter::prior{ 0.07, 0.001 }
+                                                     : timing_filter::prior{ 0.2, 0.004 };
+    timing_filter clock({ now.start - first, now.chip_length }, WANDER, known, d_chips);
     const double gain = d_config.is_centred ? 0 : LEVEL_GAIN * (d_config.is_balanced() ? 3 : 1);
     chip_run run = { {}, std::vector<double>(d_chips), std::vector<double>(d_chips) };
     double level = now.level, last = 0;
     for (size_t k = 0; k < d_chips; k++, clock.advance()) {
-        const double time = clock.boundary();
-        const double swing = signal.mean(time, time + clock.chip_length()) - level;
+        const double time = clock.time();
+        const double swing = signal.mean(time, time + clock.period()) - level;
         const double step = std::copysign(now.amplitude, swing);
         if (step * last < 0)
             clock.observe(edge_time(signal, time, now.chip_length, level, step),
@@ -200,7 +200,7 @@ stream_finder::chip_run stream_finder::follow(const lock& now) const
         level += gain * (swing - step);
         last = step;
     }
-    run.edges = clock.smoothed();
+    run.edges = clock.smoothed_times();
     for (size_t k = 0; k < d_chips; k++)
         run.swings[k] =
             (signal.mean(run.edges[k], run.edges[k + 1]) - run.levels[k]) / now.amplitude;

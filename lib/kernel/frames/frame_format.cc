@@ -84,6 +84,13 @@ frame_format::frame_format(layout parts) : d_layout(std::move(parts))
         if (rule.type == frame_rule::kind::CRC && !is_in_header(rule, d_layout))
             d_crc_bits = std::max(d_crc_bits, rule.width);
     }
+    // Zeros that pass every rule can be added at either end of a frame, unless they are
+    // whitened.
+    const auto whitens = [](const auto& layer) {
+        return layer.type == frame_layer::kind::WHITENING;
+    };
+    d_is_shiftable = !d_layout.length && all_hold(bit_vector(d_layout.fixed_bits)) &&
+                     std::none_of(d_layout.layers.begin(), d_layout.layers.end(), whitens);
     if (d_layout.length) {
         const unsigned lookahead = corrects_errors() ? CONVOLUTION_LOOKAHEAD_BITS : 0;
         d_header_air_bits =
@@ -182,8 +189,15 @@ frame_reading frame_format::read(const soft_bits& air, bool may_search) const
 
 bool frame_format::vouches_for(const bit_vector& air) const
 {
-    return has_strong_check() &&
-           std::adjacent_find(air.begin(), air.end(), std::not_equal_to()) != air.end();
+    if (!has_strong_check() ||
+        std::adjacent_find(air.begin(), air.end(), std::not_equal_to()) == air.end())
+        return false;
+    if (!d_is_shiftable)
+        return true;
+    // A frame that is read too early gains zeros at its start, and one read too late at its
+    // end.
+    const bit_vector own = from_air(air);
+    return own.front() && own.back();
 }
 
 bit_vector frame_format::completed(bit_vector own) const

@@ -38,7 +38,7 @@ gr_complex quadrature_sum(const gr_complex* sums, size_t chips)
     return 2.0f * inner + sums[0] - sums[2 * chips];
 }
 
-double start_of(const cell_clock::cell& cell) { return cell.middle - cell.length / 2; }
+double start_of(const timing_filter::symbol& cell) { return cell.time - cell.period / 2; }
 
 } // namespace
 
@@ -52,11 +52,11 @@ size_t reply_tracker::follow(const carrier_stretch& stretch,
     const cell_signs& known = known_cells(link);
     const size_t chips = link.chips_per_cell();
     const double length = chips * match.chip, half_chip_share = 0.5 / chips;
-    const double wander = d_is_textbook ? 0 : agility * WANDER_PER_CELL * chips;
-    d_clock.restart({ match.start + length / 2, length },
-                    { squared(FIRST_ERROR_CHIPS / TIMING_ERROR_CHIPS),
-                      squared(PREAMBLE_SLIP_CHIPS / known.size() / TIMING_ERROR_CHIPS) },
-                    squared(wander / TIMING_ERROR_CHIPS));
+    timing_filter clock(
+        { match.start + length / 2, length },
+        d_is_textbook ? 0 : agility * WANDER_PER_CELL,
+        { FIRST_ERROR_CHIPS / chips, PREAMBLE_SLIP_CHIPS / known.size() / chips },
+        std::min<size_t>(most_cells, stretch.points() / length + 1));
     const float slope = link.is_fm0() ? FM0_SLOPE : MILLER_SLOPE;
 
     d_signs.clear();
@@ -64,12 +64,12 @@ size_t reply_tracker::follow(const carrier_stretch& stretch,
     float lead = 0; // of the best end so far, over ending here
     size_t count = known.size();
     for (size_t k = 0; k < most_cells && lead < FADED_CELLS; k++) {
-        const cell_clock::cell place = d_clock.next();
-        if (place.middle > stretch.points() || !(std::abs(place.length - length) < length / 2))
+        const timing_filter::symbol place{ clock.time(), clock.period() };
+        if (place.time > stretch.points() || !(std::abs(place.period - length) < length / 2))
             break;
         gr_complex sums[2 * MOST_CELL_CHIPS + 1];
-        stretch.sums_from(start_of(place), place.length * half_chip_share, 2 * chips + 1, sums);
-        const float scale = 1 / float(place.length);
+        stretch.sums_from(start_of(place), place.period * half_chip_share, 2 * chips + 1, sums);
+        const float scale = 1 / float(place.period);
         const gr_complex cell = square_wave_sum(sums, 2, chips) * scale;
         const gr_complex across = quadrature_sum(sums, chips) * scale;
         const gr_complex unit = swing / std::norm(swing);
@@ -78,8 +78,11 @@ size_t reply_tracker::follow(const carrier_stretch& stretch,
         const float late = sign * times_conj(across, unit).real() / slope;
         if (!std::isfinite(late))
             break;
-        d_clock.advance(std::clamp(late, -MOST_LATE_CHIPS, MOST_LATE_CHIPS) * match.chip,
-                        sign != 0);
+        if (sign != 0)
+            clock.observe(place.time +
+                              std::clamp(late, -MOST_LATE_CHIPS, MOST_LATE_CHIPS) * match.chip,
+                          TIMING_ERROR_CHIPS * match.chip);
+        clock.advance();
         d_signs.push_back(sign);
         if (sign != 0)
             swing +=
@@ -90,7 +93,7 @@ size_t reply_tracker::follow(const carrier_stretch& stretch,
             lead = 0, count = k + 1;
     }
     count = std::min(count, d_signs.size());
-    d_clock.smooth(count, d_places);
+    clock.smooth(count, d_places);
     return count;
 }
 
@@ -107,7 +110,7 @@ int reply_tracker::slipped_chips(const carrier_stretch& stretch,
     // Only where the sign turns do the chips beside a cell's edge tell anything.
     gr_complex swing = 0, before = 0, after = 0;
     for (size_t k = 1; k < std::min(count, MOST_CELLS); k++) {
-        const double edge = start_of(d_places[k]), chip = d_places[k].length / chips;
+        const double edge = start_of(d_places[k]), chip = d_places[k].period / chips;
         swing += float(d_signs[k]) * d_cells[k];
         if (d_signs[k] != d_signs[k - 1]) {
             const gr_complex middle = stretch.sum_to(edge);
@@ -185,11 +188,11 @@ std::optional<reply_signal> reply_tracker::read(const carrier_stretch& stretch,
             return std::nullopt;
         d_cells.clear();
         for (size_t k = 0; k < count + SPARE_BITS * per_bit; k++) {
-            const cell_clock::cell& place = d_places[std::min(k, count - 1)];
-            const double start = start_of(place) + (k - std::min(k, count - 1)) * place.length;
+            const timing_filter::symbol& place = d_places[std::min(k, count - 1)];
+            const double start = start_of(place) + (k - std::min(k, count - 1)) * place.period;
             gr_complex sums[MOST_CELL_CHIPS + 1];
-            stretch.sums_from(start, place.length / chips, chips + 1, sums);
-            d_cells.push_back(square_wave_sum(sums, 1, chips) / float(place.length));
+            stretch.sums_from(start, place.period / chips, chips + 1, sums);
+            d_cells.push_back(square_wave_sum(sums, 1, chips) / float(place.period));
         }
         const int slip =
             chips > 2 && slips < MOST_SLIPS ? slipped_chips(stretch, link, count) : 0;
@@ -200,16 +203,16 @@ std::optional<reply_signal> reply_tracker::read(const carrier_stretch& stretch,
     }
 
     reply_signal signal = decide(link, count);
-    const cell_clock::cell &first = d_places.front(), &last = d_places.back();
-    const double chip = (last.middle - first.middle) / ((count - 1) * chips);
+    const timing_filter::symbol &first = d_places.front(), &last = d_places.back();
+    const double chip = (last.time - first.time) / ((count - 1) * chips);
     signal.link = link;
     signal.link.frequency = stretch.points_per_second() / (2 * chip);
     // FM0's dummy 1 has a cell only if it ends high.
     signal.measured = (count - known) / per_bit - !link.is_fm0();
-    signal.is_cut_off = last.middle + last.length > stretch.points();
+    signal.is_cut_off = last.time + last.period > stretch.points();
     signal.start =
-        stretch.seconds_at(start_of(first) - chips_before_known(link) * first.length / chips);
-    signal.carrier_power = stretch.carrier_power_at(d_places[count / 2].middle);
+        stretch.seconds_at(start_of(first) - chips_before_known(link) * first.period / chips);
+    signal.carrier_power = stretch.carrier_power_at(d_places[count / 2].time);
     return signal;
 }
 

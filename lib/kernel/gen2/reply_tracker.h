@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "cell_clock.h"
+#include "../sync/timing_filter.h"
 #include "cell_codes.h"
 #include "preamble_search.h"
 #include <gnuradio/backscatter/frame_trace.h>
@@ -47,8 +47,7 @@ private:
     reply_signal decide(const reply_link& link, size_t count);
 
     bool d_is_textbook;
-    cell_clock d_clock;
-    std::vector<cell_clock::cell> d_places;
+    std::vector<timing_filter::symbol> d_places; //!< the middle of each cell
     std::vector<gr_complex> d_cells, d_swing_sums;
     std::vector<float> d_values, d_crosswise;
     cell_signs d_signs;

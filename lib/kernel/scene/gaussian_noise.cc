@@ -11,14 +11,6 @@ namespace {
 constexpr uint64_t RUN = 1 << 16; // samples that share their keys
 constexpr uint64_t BLOCK = 64;
 
-//! The finaliser of SplitMix64.
-uint64_t scrambled(uint64_t x)
-{
-    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
-    x = (x ^ x >> 27) * 0x94d049bb133111eb;
-    return x ^ x >> 31;
-}
-
 //! The finaliser of MurmurHash3, twice, with half of the key before each.
 inline uint32_t uniform(uint32_t x, uint64_t key)
 {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "carrier_choice.h"
 
+#include "../numbers.h"
+
 #include <cmath>
 
 namespace gr::backscatter::kernel {
@@ -16,6 +18,7 @@ constexpr double DC_DOUBT = 100; // a radio's DC can be this much stronger than 
 constexpr double MIRRORED = 0.5;
 
 constexpr double NEAR_HZ = 120e3; // a cheap crystal's error
+constexpr double USUAL_ERROR_HZ = 12e3;
 constexpr double DC_WIDTH_CYCLES = 2.5, DC_HYSTERESIS = 1.5;
 
 } // namespace
@@ -29,7 +32,11 @@ double carrier_choice::preference(double hz, const carrier_state& before) const
 {
     const double near = d_config.offset == 0 ? NEAR_CENTRE : NEAR_OFFSET;
     const bool stays = before.power > 0 && std::abs(hz - before.hz) < d_config.slack_hz;
-    return (std::abs(hz - d_config.offset) < NEAR_HZ ? near : 1) * (stays ? STAYING : 1);
+    // An offset names one line among several, so its error is taken as Cauchy's.
+    const double error = std::abs(hz - d_config.offset);
+    const double prior =
+        d_config.offset == 0 ? near : near / (1 + squared(error / USUAL_ERROR_HZ));
+    return (error < NEAR_HZ ? prior : 1) * (stays ? STAYING : 1);
 }
 
 std::optional<carrier_state>

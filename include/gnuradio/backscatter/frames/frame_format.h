@@ -96,7 +96,8 @@ public:
     bool corrects_errors() const;
     //! Whether a frame that passes its checks can be believed however weak it was.
     bool has_strong_check() const { return d_crc_bits > 0; }
-    //! Likewise, but not for a run of equal bits: a bare tone passes a CRC that starts from 0.
+    //! Likewise for this frame. A CRC that starts from 0 also holds for a bare tone, and for
+    //! a frame that is read a few bits early or late.
     bool vouches_for(const bit_vector& intact_air) const;
 
     bool has_checked_header() const;
@@ -122,6 +123,7 @@ private:
     layout d_layout;
     std::vector<std::array<uint64_t, 256>> d_crc_tables; //!< by rule
     unsigned d_header_air_bits = 0, d_check_bits = 0, d_crc_bits = 0, d_ruled_bits = 0;
+    bool d_is_shiftable = false;
 };
 
 } // namespace gr::backscatter

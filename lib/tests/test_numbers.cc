@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/chips/trend.h"
+#include "kernel/numbers.h"
+#include "kernel/scene/gaussian_noise.h"
+
+#include <boost/test/unit_test.hpp>
+
+using namespace gr::backscatter::kernel;
+
+BOOST_AUTO_TEST_SUITE(numbers)
+
+BOOST_AUTO_TEST_CASE(the_approximations_are_as_close_as_they_say)
+{
+    for (float x = 1e-3f; x < 1e3f; x *= 1.07f) {
+        BOOST_CHECK_SMALL(natural_log(x) - std::log(double(x)), 1e-6);
+        const double angle = std::remainder(x, TURN);
+        BOOST_CHECK_SMALL(angle_of(std::polar<float>(x, angle)) - angle, 2e-5);
+        // I0 is the mean of exp(x·cos θ).
+        double bessel = 0;
+        for (int k = 0; k < 1000; k++)
+            bessel += std::exp(x * (std::cos(TURN * k / 1000) - 1)) / 1000;
+        BOOST_CHECK_CLOSE(scaled_bessel(x), bessel, 10);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_fast_trend_takes_out_a_slope_and_leaves_both_tones_of_fm0)
+{
+    std::vector<double> tones(40), chips(40);
+    for (size_t k = 0; k < chips.size(); k++) {
+        tones[k] = (k % 2 ? 1 : -1) + (k / 2 % 2 ? 2 : -2);
+        chips[k] = 3 + 0.5 * k + tones[k];
+    }
+    const std::vector<double> rest = FAST_TREND.removed_from(chips);
+    for (size_t k = FAST_TREND.reach(); k + FAST_TREND.reach() < rest.size(); k++)
+        BOOST_CHECK_SMALL(rest[k] - tones[k], 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(noise_is_the_same_however_its_stream_is_cut)
+{
+    std::vector<gr_complex> whole(70000, 1), cut = whole;
+    gaussian_noise(2, 7, 0).add_to(whole.data(), whole.size());
+    gaussian_noise noise(2, 7, 0);
+    for (size_t done = 0, count = 1; done < cut.size(); done += count++)
+        noise.add_to(&cut[done], std::min(count, cut.size() - done));
+    BOOST_CHECK(cut == whole);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/chips/activity_meter.h"
+#include "kernel/chips/chip_fit.h"
+#include "kernel/chips/frame_finder.h"
+#include "kernel/frames/line_decoder.h"
+#include "kernel/subcarrier/vertex.h"
+#include "kernel/sync/timing_filter.h"
+
+#include <boost/test/unit_test.hpp>
+#include <Eigen/Dense>
+#include <random>
+
+using namespace gr::backscatter;
+using namespace gr::backscatter::kernel;
+
+BOOST_AUTO_TEST_SUITE(synchronisation)
+
+// The model is linear and Gaussian, so its smoother is one least-squares problem: the times
+// that are nearest to what was seen, to the prior, and to a straight line.
+BOOST_AUTO_TEST_CASE(the_timing_smoother_is_the_least_squares_solution)
+{
+    constexpr int COUNT = 40;
+    constexpr double PERIOD = 16, DEVIATION = 0.7;
+    constexpr timing_filter::prior KNOWN{ 0.25, 0.01 };
+    for (const double wander : { 1e-6, 1e-3, 2e-2 }) {
+        std::mt19937 random(1);
+        std::normal_distribution<double> noise(0, DEVIATION);
+        timing_filter filter({ 0, PERIOD }, wander, KNOWN);
+        Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(2 * COUNT + 1, COUNT + 1);
+        Eigen::VectorXd wanted = Eigen::VectorXd::Zero(rows.rows());
+        rows(0, 0) = 1 / (KNOWN.time * PERIOD);
+        rows(1, 0) = -(rows(1, 1) = 1 / (KNOWN.period * PERIOD));
+        wanted(1) = 1 / KNOWN.period;
+        for (int k = 0; k < COUNT; k++, filter.advance()) {
+            if (k > 0)
+                rows.block<1, 3>(COUNT + 1 + k, k - 1) =
+                    Eigen::RowVector3d(1, -2, 1) / (wander * PERIOD);
+            if (k % 3 == 2) // as where two equal chips have no edge between them
+                continue;
+            const double seen = 1 + 1.005 * PERIOD * k + noise(random);
+            filter.observe(seen, DEVIATION);
+            rows(2 + k, k) = 1 / DEVIATION, wanted(2 + k) = seen / DEVIATION;
+        }
+        const Eigen::VectorXd best = rows.householderQr().solve(wanted);
+        const std::vector<double> times = filter.smoothed_times();
+        std::vector<timing_filter::symbol> symbols;
+        filter.smooth(COUNT, symbols);
+        for (int k = 0; k < COUNT; k++) {
+            BOOST_CHECK_SMALL(times[k] - best(k), 1e-6);
+            BOOST_CHECK_SMALL(symbols[k].time - best(k), 1e-6);
+            BOOST_CHECK_SMALL(symbols[k].period - (best(k + 1) - best(k)), 1e-6);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(smoothing_the_first_symbols_ignores_what_came_after_them)
+{
+    timing_filter filter({ 0, 10 }, 1e-2, { 0.25, 0.01 });
+    for (int k = 0; k < 30; k++, filter.advance())
+        filter.observe(10 * k + (k < 20 ? 0 : 3), 0.5);
+    std::vector<timing_filter::symbol> symbols;
+    filter.smooth(20, symbols);
+    BOOST_CHECK_SMALL(symbols.back().time - 190, 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(an_edge_halfway_between_two_symbols_may_belong_to_either)
+{
+    const timing_filter filter({ 0, 10 }, 0, { 0.1, 0 });
+    BOOST_CHECK_CLOSE(filter.odds_of_slip(5, 1), 1, 1e-9);
+    BOOST_CHECK_CLOSE(filter.odds_of_slip(1, 1), std::exp((1 - 81) / 4.0), 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(the_vertex_of_a_parabola_is_exact)
+{
+    for (const double peak : { -0.5, 0.0, 0.3 }) {
+        const auto at = [&](double x) { return 7 - 2 * (x - peak) * (x - peak); };
+        BOOST_CHECK_SMALL(vertex(at(-1), at(0), at(1)) - peak, 1e-12);
+    }
+    BOOST_CHECK_EQUAL(vertex(3, 1, 2), 0);
+}
+
+// The thresholds are set from a false-alarm rate, which rests on this.
+BOOST_AUTO_TEST_CASE(noise_reaches_an_evidence_no_oftener_than_it_says)
+{
+    constexpr int TRIALS = 20000;
+    constexpr double EVIDENCE = 4;
+    std::mt19937 random(2);
+    std::normal_distribution<double> noise;
+    std::vector<double> symbols(32), measured(32);
+    int reached = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        for (size_t k = 0; k < symbols.size(); k++)
+            symbols[k] = random() % 2 ? 1 : -1, measured[k] = noise(random);
+        reached += evidence_of_match(measured, symbols) > EVIDENCE;
+    }
+    BOOST_CHECK_LT(reached, TRIALS * std::exp(-EVIDENCE));
+    BOOST_CHECK_GT(reached, TRIALS * std::exp(-EVIDENCE) / 10);
+}
+
+BOOST_AUTO_TEST_CASE(bursts_and_keying_are_activity_and_noise_is_not)
+{
+    const auto is_active = [](double swing, int sending_chips_in_1000) {
+        std::mt19937 random(3);
+        std::normal_distribution<float> noise;
+        activity_meter meter(1);
+        for (int chip = 0; chip < 200000; chip++) {
+            const bool is_on = chip % 1000 < sending_chips_in_1000 && random() % 2;
+            const float sample = 5 + swing * is_on + noise(random);
+            meter.push(&sample, 1);
+        }
+        return meter.is_active();
+    };
+    BOOST_CHECK(!is_active(0, 0));
+    BOOST_CHECK(is_active(10, 60));
+    BOOST_CHECK(is_active(5, 1000));
+}
+
+// Read to their ends, the candidates would be several times as long as the input.
+BOOST_AUTO_TEST_CASE(a_candidate_in_noise_is_given_up_early)
+{
+    constexpr size_t CHIPS = 20000;
+    deframer_config config;
+    config.samples_per_chip = 4;
+    config.line_code = { { { { { 1, 0 }, 0 }, { { 0, 1 }, 0 } } } }; // Manchester
+    for (int bit = 15; bit >= 0; bit--)
+        encode_line(config.line_code, 0, { uint8_t(0xD391 >> bit & 1) }, config.sync_chips);
+    config.clock_tolerance = 0.03, config.false_alarms_per_chip = 1e-9;
+    frame_format::layout layout;
+    layout.fixed_bits = 400;
+    config.set_format(std::make_shared<frame_format>(layout));
+
+    std::mt19937 random(6);
+    std::normal_distribution<float> noise(5, 1);
+    std::vector<float> samples(CHIPS * config.samples_per_chip);
+    for (float& sample : samples)
+        sample = noise(random);
+    frame_finder finder(config);
+    std::vector<detection> frames;
+    finder.push(samples.data(), samples.size(), frames);
+    BOOST_CHECK(frames.empty());
+    BOOST_CHECK_GT(finder.outcomes().at(outcome::NOISE), 50);
+    BOOST_CHECK_LT(finder.demodulated_chips(), 2 * CHIPS);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
