@@ -128,3 +128,49 @@ def test_two_antennas_hear_plane_waves_and_the_longest_tag_ends_the_scene():
     first, second = (np.array(sink.data()) / sinks[0].data()[0] for sink in sinks)
     assert abs(first - 1) == pytest.approx([0, 0.1, 0.01], abs=1e-5)
     assert second == pytest.approx(1j**0.5 - 1j * (first - 1), abs=1e-5)
+
+
+def room_gain(switch=0.0, seconds=1.0, **room):
+    """What multiplies a steady carrier, which is at 0 Hz."""
+    quiet = {"echoes": 0, "cnr_db": 300, "tag_db": -20, "tag_phase": 90, "gain_db": 0}
+
+    def run(**more):
+        source = blocks.vector_source_f([switch] * int(8e3 * seconds))
+        return collect(source, backscatter.scene(8e3, "steady", **quiet | more))
+
+    return run(**room) / run(tag_db=-300)
+
+
+@pytest.mark.parametrize("swing", [0, 1])
+def test_a_moving_tags_path_turns_at_its_doppler_shift(swing):
+    path = room_gain(1.0, tag_doppler_hz=30, tag_swing_hz=swing) - 1
+    hertz = np.diff(np.unwrap(np.angle(path))) * 8e3 / (2 * np.pi)
+    assert hertz == pytest.approx(30 * np.cos(2 * np.pi * swing * np.arange(7999) / 8e3), abs=0.1)
+    assert abs(path) == pytest.approx(0.1, abs=1e-4)
+
+
+def test_a_walker_a_fan_and_a_lamp_are_paths_of_their_own():
+    walker = room_gain(seconds=20, walker_db=-10) - 1
+    spectrum, hertz = abs(np.fft.fft(walker)) ** 2, np.fft.fftfreq(len(walker), 1 / 8e3)
+    assert np.mean(abs(walker) ** 2) == pytest.approx(0.1, rel=0.15)
+    assert spectrum[abs(hertz) <= 8.2].sum() > 0.99 * spectrum.sum()
+
+    fan = room_gain(fan_db=-20) - 1
+    assert abs(fan) == pytest.approx(0.1, abs=1e-4)
+    assert np.ptp(np.unwrap(np.angle(fan))) == pytest.approx(8, abs=0.01)
+    assert fan[400:] == pytest.approx(fan[:-400], abs=1e-4)
+
+    is_lit = (room_gain(lamp_db=-20, mains_hz=60) - 1).imag > 0.099
+    assert is_lit.mean() == pytest.approx(0.81, abs=0.01)
+    assert np.count_nonzero(np.diff(is_lit)) == pytest.approx(240, abs=1)
+
+
+def test_a_spur_and_bursts_are_added_at_their_levels():
+    spur = np.fft.fft(room_gain(spur_db=10, spur_hz=-900) - 1) / 8e3
+    assert abs(spur[-900]) ** 2 == pytest.approx(10, rel=1e-3)
+    bursts = abs(room_gain(seconds=20, burst_db=-10, burst_share=0.1) - 1) ** 2
+    is_on = bursts > 1e-9
+    assert (is_on.mean(), bursts[is_on].mean()) == pytest.approx((0.1, 0.1), rel=0.1)
+    assert set(is_on.reshape(-1, 16).sum(axis=1)) == {0, 16}
+    with pytest.raises(backscatter.InputError, match="spur_hz is outside"):
+        room_gain(spur_db=0, spur_hz=5e3)

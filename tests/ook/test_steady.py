@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from steady_signals import RATE, steady
 
+import room_signals
 import signals
 from support import cli, payloads, receive
 
@@ -147,3 +148,8 @@ def test_a_gain_step_of_a_few_times_the_tags_swing_is_taken_out():
     right, wrong = tag.tally(receive(gain * signals.on_station(tag, RATE, -20), RATE)[0])
     assert right >= 76
     assert wrong == 0
+
+
+@pytest.mark.parametrize("link", room_signals.LINKS)
+def test_an_offset_names_the_carrier_beside_a_stronger_one(link):
+    assert room_signals.tally_in("neighbour", link, 5, seed=99) == (5, 0)

@@ -2,6 +2,7 @@
 #include "kernel/scene/gaussian_noise.h"
 #include "kernel/numbers.h"
 #include "kernel/scene/fader.h"
+#include "kernel/scene/room.h"
 #include "blocks/stream_end.h"
 #include <gnuradio/backscatter/scene/reflector.h>
 #include <gnuradio/io_signature.h>
@@ -24,7 +25,8 @@ public:
     reflector_impl(const std::vector<antenna_paths>& antennas,
                    float noise_power,
                    uint32_t seed,
-                   const fading_config& fading)
+                   const fading_config& fading,
+                   const room_config& room)
         : gr::block("reflector",
                     io_signature::makev(antennas[0].tags.size() + 1,
                                         antennas[0].tags.size() + 1,
@@ -33,8 +35,10 @@ public:
           d_antennas(antennas)
     {
         set_tag_propagation_policy(TPP_DONT);
-        for (size_t i = 0; i < antennas.size(); i++)
+        for (size_t i = 0; i < antennas.size(); i++) {
             d_noises.emplace_back(noise_power, seed, i + 1);
+            d_rooms.emplace_back(room, seed, i);
+        }
         for (size_t i = 0; i < antennas.size() * (antennas[0].tags.size() + 1); i++)
             d_faders.emplace_back(fading, seed, i);
     }
@@ -77,14 +81,17 @@ public:
             auto* out = static_cast<gr_complex*>(outputs[antenna]);
             kernel::fader* faders = &d_faders[antenna * inputs.size()];
             faders[0].generate(d_antennas[antenna].direct, count, out);
+            d_rooms[antenna].add_paths(d_antennas[antenna].tags[0], count, out);
             for (const int port : sending) {
                 const auto* state = static_cast<const float*>(inputs[port]);
                 faders[port].generate(d_antennas[antenna].tags[port - 1], count, d_path.data());
+                d_rooms[antenna].move(count, d_path.data());
                 for (int i = 0; i < count; i++)
                     out[i] += d_path[i] * state[i];
             }
             for (int i = 0; i < count; i++)
                 out[i] = kernel::times(out[i], carrier[i]);
+            d_rooms[antenna].add_interference(count, out);
             d_noises[antenna].add_to(out, count);
         }
         consume(0, count);
@@ -98,6 +105,7 @@ private:
     std::vector<antenna_paths> d_antennas;
     std::vector<kernel::gaussian_noise> d_noises;
     std::vector<kernel::fader> d_faders; //!< for each antenna, one for each input
+    std::vector<kernel::room> d_rooms;
     std::vector<gr_complex> d_path;
 };
 
@@ -106,10 +114,11 @@ private:
 reflector::sptr reflector::make(const std::vector<antenna_paths>& antennas,
                                 float noise_power,
                                 uint32_t seed,
-                                const fading_config& fading)
+                                const fading_config& fading,
+                                const room_config& room)
 {
     check_shape(antennas, antennas.size(), antennas.empty() ? 0 : antennas[0].tags.size());
-    return gnuradio::make_block_sptr<reflector_impl>(antennas, noise_power, seed, fading);
+    return gnuradio::make_block_sptr<reflector_impl>(antennas, noise_power, seed, fading, room);
 }
 
 } // namespace gr::backscatter

@@ -41,12 +41,30 @@ void bind_simulation(py::module& m)
              py::arg("turns_per_sample"),
              py::arg("scattered_share"));
 
+    py::class_<room_config>(m, "room_config")
+        .def(py::init())
+        .def_readwrite("doppler_turns", &room_config::doppler_turns)
+        .def_readwrite("swing_turns", &room_config::swing_turns)
+        .def_readwrite("walker", &room_config::walker)
+        .def_readwrite("walker_turns", &room_config::walker_turns)
+        .def_readwrite("fan", &room_config::fan)
+        .def_readwrite("fan_turns", &room_config::fan_turns)
+        .def_readwrite("fan_swing", &room_config::fan_swing)
+        .def_readwrite("lamp", &room_config::lamp)
+        .def_readwrite("mains_turns", &room_config::mains_turns)
+        .def_readwrite("spur", &room_config::spur)
+        .def_readwrite("spur_turns", &room_config::spur_turns)
+        .def_readwrite("burst_power", &room_config::burst_power)
+        .def_readwrite("burst_samples", &room_config::burst_samples)
+        .def_readwrite("burst_share", &room_config::burst_share);
+
     block_class<reflector>(m, "reflector")
         .def(py::init(&reflector::make),
              py::arg("antennas"),
              py::arg("noise_power"),
              py::arg("seed"),
-             py::arg("fading"))
+             py::arg("fading"),
+             py::arg("room"))
         .def("change", &reflector::change, py::arg("antennas"), py::arg("noise_power"));
 
     py::class_<edge_jitter>(m, "edge_jitter")

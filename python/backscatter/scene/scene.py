@@ -18,6 +18,7 @@ from .front_end import coupling, front_end
 from .levels import noise_over_carrier, resolved
 from .multipath import draw_echoes, multipath_taps
 from .presets import scene_settings
+from .room import room_config
 from .settings import SceneSettings
 
 AUTO_ECHOES = 2
@@ -80,15 +81,17 @@ class scene(gr.hier_block2):
             settings.fading_hz / rate,
             1 / (1 + 10 ** (settings.fading_k_db / 10)) if settings.fading_hz else 0,
         )
-        self._reflector = reflector = _native.reflector(paths, noise_power, seed, fading)
+        room = room_config(settings, rate, offset, self._carrier.power)
+        self._reflector = reflector = _native.reflector(paths, noise_power, seed, fading, room)
 
         start_up = blocks.skiphead(gr.sizeof_gr_complex, len(taps) - 1)
         chain = self._carrier.chain or [(self, tags)]
         self.connect(*chain, filter.fir_filter_ccc(1, taps), start_up, reflector)
         for tag in range(tags):
             self.connect((self, tag), *coupling(settings, rate), (reflector, 1 + tag))
+        power = self._carrier.power + noise_power + room.spur**2
         for antenna in range(antennas):
-            radio = front_end(settings, rate, self._carrier.power + noise_power, seed)
+            radio = front_end(settings, rate, power, seed)
             self.connect((reflector, antenna), *radio, (self, antenna))
 
     def set_tag_db(self, tag_db: float) -> None:

@@ -10,7 +10,7 @@ from .sites import FREE_SPACE, SITES
 
 RANDOM = "random"
 _LEVEL, _GAIN, _METRES = Number(-200, 120), Number(-60, 60), Number(1e-3, 1e7)
-_FLOOR = OrAuto(Number(-300, -30))
+_FLOOR, _OTHER = OrAuto(Number(-300, -30)), OrAuto(Number(-200, 60))
 
 
 class _Phase:
@@ -54,6 +54,30 @@ class PathSettings(Settings):
     fading_k_db: float = setting(
         10.0, Number(-60, 60), "a fading path's steady power over its scattered power"
     )
+
+
+@dataclass(frozen=True)
+class RoomSettings(Settings):
+    """What moves, and what interferes. Levels are relative to the direct carrier."""
+
+    tag_doppler_hz: float = setting(0.0, Number(-1e4, 1e4), "how fast the tag's path turns")
+    tag_swing_hz: float = setting(
+        0.0, Number(0, 100), "how often the tag moves to and fro; 0 is in a straight line"
+    )
+    walker_db: float | None = setting(None, _OTHER, "a path that fades; auto is none")
+    walker_hz: float = setting(8.0, Number(1e-3, 1e3), "its highest Doppler shift")
+    fan_db: float | None = setting(None, _OTHER, "a path whose phase swings; auto is none")
+    fan_hz: float = setting(20.0, Number(0, 1e4), "how often a blade passes")
+    fan_swing: float = setting(4.0, Number(0, 100), "how far that phase swings, ± radians")
+    lamp_db: float | None = setting(
+        None, _OTHER, "a fluorescent lamp's path, which drops out twice a cycle; auto is none"
+    )
+    mains_hz: float = setting(50.0, Number(1, 1e5), "the lamp's supply")
+    spur_db: float | None = setting(None, _OTHER, "a spur or another carrier; auto is none")
+    spur_hz: float = setting(900.0, Number(-100e6, 100e6), "how far that is above the carrier")
+    burst_db: float | None = setting(None, _OTHER, "bursts of white noise; auto is none")
+    burst_ms: float = setting(2.0, Number(1e-3, 1e4), "how long each is")
+    burst_share: float = setting(0.01, Number(0, 1), "the share of the time that they take")
 
 
 @dataclass(frozen=True)
@@ -131,5 +155,5 @@ class FrontEndSettings(Settings):
 
 
 @dataclass(frozen=True)
-class SceneSettings(FrontEndSettings, SiteSettings, PathSettings):
+class SceneSettings(FrontEndSettings, SiteSettings, RoomSettings, PathSettings):
     pass

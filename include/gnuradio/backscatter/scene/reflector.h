@@ -23,7 +23,8 @@ public:
     static sptr make(const std::vector<antenna_paths>& antennas,
                      float noise_power,
                      uint32_t seed,
-                     const fading_config& fading);
+                     const fading_config& fading,
+                     const room_config& room);
 
     //! While it runs. There must be as many antennas and tags as before.
     virtual void change(const std::vector<antenna_paths>& antennas, float noise_power) = 0;
