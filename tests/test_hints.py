@@ -40,9 +40,14 @@ def test_a_carrier_alone_moves_the_tag_and_a_strong_stranger_does_not(tmp_path):
     idle = signals.Tag(np.zeros(int(2 * RATE)), [], [])
     assert last_line(steady(idle, -20), tmp_path).endswith("or move the tag.")
     assert last_line(0.3 * signals.on_station(idle, RATE), tmp_path).endswith("or move the tag.")
-    for chips in ([1, 1, 1, 1, 0, 0, 0, 0] * 30, [1, 0] * 900):
+    for chips, phase in (([1, 1, 1, 1, 0, 0, 0, 0] * 30, 90), ([1, 0] * 900, 0)):
         switch, _ = signals.key([(0.05, chips, 0.5e-3)] * 4, RATE)
-        said = last_line(steady(signals.Tag(switch, [], []), -20), tmp_path)
+        said = last_line(
+            steady(signals.Tag(switch, [], []), -30, phase),
+            tmp_path,
+            "fm0-sensor",
+            "--set=carrier=steady",
+        )
         assert (said[:10], "move the tag" in said) == ("No packets", False)
 
 

@@ -23,7 +23,11 @@ public:
             d_finders.push_back(std::make_unique<kernel::frame_finder>(other));
         if (config.scouts) {
             d_scout.emplace(config);
-            d_activity.emplace(config.samples_per_chip);
+            // Whole chips show a weaker tag, and halves a faster one, or one that straddles
+            // them.
+            for (const unsigned span : { config.samples_per_chip, config.samples_per_chip / 2 })
+                d_meters.push_back(
+                    { kernel::activity_meter(span), kernel::activity_meter(span) });
         }
     }
 
@@ -41,6 +45,8 @@ public:
                 finder->lanes().push_phase(ahead, phases);
             if (d_scout)
                 d_scout->push_phase(ahead, phases);
+            for (meters& each : d_meters)
+                each.phase.push(phases.data(), phases.size());
         } else if (pmt::eq(tag.key, tags::NOTES)) {
             for (const auto& finder : d_finders)
                 finder->note(ahead, pmt::f64vector_elements(tag.value));
@@ -53,15 +59,15 @@ public:
         forget_hints_after_packet();
         if (d_scout)
             d_scout->push(samples, count);
-        if (d_activity)
-            d_activity->push(samples, count);
+        for (meters& each : d_meters)
+            each.level.push(samples, count);
     }
 
     void finish(std::vector<detection>& out)
     {
         gather(out, [&](kernel::chip_finder& finder) { finder.finish(out); });
         forget_hints_after_packet();
-        if (d_scout && d_activity->is_active()) {
+        if (d_scout && is_active()) {
             d_speed = d_scout->search();
             d_scout.reset();
         }
@@ -90,16 +96,27 @@ public:
         std::map<std::string, double> found;
         if (d_speed)
             found["speed"] = *d_speed;
-        if (d_activity)
-            found["is_active"] = d_activity->is_active();
+        if (is_active())
+            found["is_active"] = 1;
         return found;
     }
 
 private:
+    struct meters {
+        kernel::activity_meter level, phase;
+    };
+
+    bool is_active() const
+    {
+        return std::any_of(d_meters.begin(), d_meters.end(), [](const meters& each) {
+            return each.level.is_active() || each.phase.is_active();
+        });
+    }
+
     void forget_hints_after_packet()
     {
-        if (d_activity && outcomes().count(kernel::outcome::PACKET))
-            d_scout.reset(), d_activity.reset(), d_speed.reset();
+        if (!d_meters.empty() && outcomes().count(kernel::outcome::PACKET))
+            d_scout.reset(), d_meters.clear(), d_speed.reset();
     }
 
     template <typename Step>
@@ -119,7 +136,7 @@ private:
 
     std::vector<std::unique_ptr<kernel::chip_finder>> d_finders;
     std::optional<kernel::clock_scout> d_scout;
-    std::optional<kernel::activity_meter> d_activity;
+    std::vector<meters> d_meters;
     std::optional<double> d_speed;
 };
 

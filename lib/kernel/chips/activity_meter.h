@@ -24,7 +24,7 @@ private:
 
     void measure_block();
 
-    const unsigned d_samples_per_chip;
+    unsigned d_samples_per_chip;
     std::array<double, BLOCK_CHIPS> d_chips{};
     size_t d_filled = 0;                     //!< samples
     std::array<uint64_t, 256> d_variances{}; //!< a histogram of the blocks', by octave

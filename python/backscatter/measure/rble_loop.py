@@ -131,7 +131,9 @@ def _receive(
     bursts = _wifi_bursts(wifi_rate, Random(seed))
     paths = [_native.antenna_paths(0, [math.sqrt(wifi_power)])]
     around, total = (
-        _native.reflector(paths, noise_power, seed, _native.fading_config(0, 0)),
+        _native.reflector(
+            paths, noise_power, seed, _native.fading_config(0, 0), _native.room_config()
+        ),
         blocks.add_cc(),
     )
     graph, packets = gr.top_block(), list[Packet]()
