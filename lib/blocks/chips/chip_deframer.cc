@@ -67,9 +67,10 @@ public:
     {
         gather(out, [&](kernel::chip_finder& finder) { finder.finish(out); });
         forget_hints_after_packet();
-        if (d_scout && is_active()) {
+        if (d_scout && (is_active() || d_scout->is_cheap())) {
             d_speed = d_scout->search();
-            d_scout.reset();
+            if (d_speed || !d_scout->is_cheap()) // else this may be an early gap
+                d_scout.reset();
         }
     }
 

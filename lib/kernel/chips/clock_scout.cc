@@ -12,7 +12,7 @@ constexpr double LEAST_CONFIDENCE = 0.95, CLEAR_CHIP_SNR = 30;
 // lengths. Each of these bounds its part to about half a second of CPU.
 constexpr double MOST_SEARCH_WORK = 1e8;
 constexpr uint64_t MOST_DEMODULATED_CHIPS = 40000; // at each rate
-constexpr size_t PIECE_SAMPLES = 1024;
+constexpr size_t PIECE_SAMPLES = 1024, CHEAP_CHIPS = 2048;
 
 } // namespace
 
@@ -37,6 +37,11 @@ void clock_scout::push(const float* samples, size_t count)
 {
     count = std::min(count, d_most_samples - d_samples.size());
     d_samples.insert(d_samples.end(), samples, samples + count);
+}
+
+bool clock_scout::is_cheap() const
+{
+    return d_samples.size() < CHEAP_CHIPS * d_config.samples_per_chip;
 }
 
 std::vector<detection> clock_scout::frames_for(const deframer_config& config) const

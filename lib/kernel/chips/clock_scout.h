@@ -17,6 +17,8 @@ public:
     void push_phase(int64_t ahead, const std::vector<float>& phases);
     void push(const float* samples, size_t count);
 
+    //! Whether it has so little that a search costs next to nothing.
+    bool is_cheap() const;
     //! The tag's chip rate over the profile's, if frames are found that agree on one.
     std::optional<double> search() const;
 

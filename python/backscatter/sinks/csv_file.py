@@ -41,11 +41,8 @@ class CsvFile:
         fitting: Columns | None = None,
         warn: Callable[[str], None] = print,
     ) -> None:
-        self._path, self._warn, self._is_plain_file = (
-            path,
-            warn,
-            path.is_file() or not path.exists(),
-        )
+        self._path, self._warn = path, warn
+        self._is_plain_file = path.is_file() or not path.exists()
         self._header: list[str] = []
         self._unwritten: set[str] = set()
         self._line_end, self._has_mark = "\n", False
