@@ -77,19 +77,20 @@ add_library(backscatter-kernel OBJECT
     kernel/ble/two_clocks.cc
     kernel/ble/wide_tones.cc
     kernel/chips/activity_meter.cc
+    kernel/chips/branch_fit.cc
     kernel/chips/chip_finder.cc
-    kernel/chips/chip_fit.cc
-    kernel/chips/chip_lanes.cc
+    kernel/chips/chip_tracker.cc
     kernel/chips/clock_scout.cc
+    kernel/chips/clock_search.cc
+    kernel/chips/diversity_branches.cc
     kernel/chips/frame_contest.cc
     kernel/chips/frame_demodulator.cc
+    kernel/chips/frame_doubts.cc
     kernel/chips/frame_estimate.cc
     kernel/chips/frame_finder.cc
-    kernel/chips/lane_combiner.cc
-    kernel/chips/other_sync.cc
-    kernel/chips/restless_level.cc
+    kernel/chips/hypothesis_search.cc
+    kernel/chips/sequence_detector.cc
     kernel/chips/step_remover.cc
-    kernel/chips/stiff_clock.cc
     kernel/chips/stream_finder.cc
     kernel/chips/stream_window.cc
     kernel/chips/sync_search.cc

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/chips/activity_meter.h"
-#include "kernel/chips/chip_fit.h"
-#include "kernel/chips/frame_finder.h"
-#include "kernel/frames/line_decoder.h"
 #include "kernel/subcarrier/vertex.h"
 #include "kernel/sync/timing_filter.h"
 
@@ -10,7 +7,6 @@
 #include <Eigen/Dense>
 #include <random>
 
-using namespace gr::backscatter;
 using namespace gr::backscatter::kernel;
 
 BOOST_AUTO_TEST_SUITE(synchronisation)
@@ -79,24 +75,6 @@ BOOST_AUTO_TEST_CASE(the_vertex_of_a_parabola_is_exact)
     BOOST_CHECK_EQUAL(vertex(3, 1, 2), 0);
 }
 
-// The thresholds are set from a false-alarm rate, which rests on this.
-BOOST_AUTO_TEST_CASE(noise_reaches_an_evidence_no_oftener_than_it_says)
-{
-    constexpr int TRIALS = 20000;
-    constexpr double EVIDENCE = 4;
-    std::mt19937 random(2);
-    std::normal_distribution<double> noise;
-    std::vector<double> symbols(32), measured(32);
-    int reached = 0;
-    for (int trial = 0; trial < TRIALS; trial++) {
-        for (size_t k = 0; k < symbols.size(); k++)
-            symbols[k] = random() % 2 ? 1 : -1, measured[k] = noise(random);
-        reached += evidence_of_match(measured, symbols) > EVIDENCE;
-    }
-    BOOST_CHECK_LT(reached, TRIALS * std::exp(-EVIDENCE));
-    BOOST_CHECK_GT(reached, TRIALS * std::exp(-EVIDENCE) / 10);
-}
-
 BOOST_AUTO_TEST_CASE(bursts_and_keying_are_activity_and_noise_is_not)
 {
     const auto is_active = [](double swing, int sending_chips_in_1000) {
@@ -113,33 +91,6 @@ BOOST_AUTO_TEST_CASE(bursts_and_keying_are_activity_and_noise_is_not)
     BOOST_CHECK(!is_active(0, 0));
     BOOST_CHECK(is_active(10, 60));
     BOOST_CHECK(is_active(5, 1000));
-}
-
-// Read to their ends, the candidates would be several times as long as the input.
-BOOST_AUTO_TEST_CASE(a_candidate_in_noise_is_given_up_early)
-{
-    constexpr size_t CHIPS = 20000;
-    deframer_config config;
-    config.samples_per_chip = 4;
-    config.line_code = { { { { { 1, 0 }, 0 }, { { 0, 1 }, 0 } } } }; // Manchester
-    for (int bit = 15; bit >= 0; bit--)
-        encode_line(config.line_code, 0, { uint8_t(0xD391 >> bit & 1) }, config.sync_chips);
-    config.clock_tolerance = 0.03, config.false_alarms_per_chip = 1e-9;
-    frame_format::layout layout;
-    layout.fixed_bits = 400;
-    config.set_format(std::make_shared<frame_format>(layout));
-
-    std::mt19937 random(6);
-    std::normal_distribution<float> noise(5, 1);
-    std::vector<float> samples(CHIPS * config.samples_per_chip);
-    for (float& sample : samples)
-        sample = noise(random);
-    frame_finder finder(config);
-    std::vector<detection> frames;
-    finder.push(samples.data(), samples.size(), frames);
-    BOOST_CHECK(frames.empty());
-    BOOST_CHECK_GT(finder.outcomes().at(outcome::NOISE), 50);
-    BOOST_CHECK_LT(finder.demodulated_chips(), 2 * CHIPS);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

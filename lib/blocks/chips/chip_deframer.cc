@@ -38,11 +38,11 @@ public:
             for (size_t k = 0; k < pmt::length(tag.value); k++)
                 lanes.push_back(pmt::f32vector_elements(pmt::vector_ref(tag.value, k)));
             for (const auto& finder : d_finders)
-                finder->lanes().push_others(ahead, lanes);
+                finder->branches().push_others(ahead, lanes);
         } else if (pmt::eq(tag.key, tags::PHASES)) {
             const std::vector<float> phases = pmt::f32vector_elements(tag.value);
             for (const auto& finder : d_finders)
-                finder->lanes().push_phase(ahead, phases);
+                finder->branches().push_phase(ahead, phases);
             if (d_scout)
                 d_scout->push_phase(ahead, phases);
             for (meters& each : d_meters)

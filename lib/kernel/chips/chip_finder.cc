@@ -18,10 +18,20 @@ deframer_config checked(deframer_config config)
             "samples_per_chip must be a multiple of 4");
     require(config.sync_chips.empty() || config.sync_chips.size() >= 4,
             "the sync word must have at least 4 chips");
+    const unsigned symbols = config.symbols();
+    require(symbols >= 2 && symbols <= config.MOST_LEVELS && (symbols & (symbols - 1)) == 0,
+            "a chip must have 2, 4, 8 or 16 levels");
+    require(symbols == 2 || !config.sync_chips.empty(), "a stream must have two levels");
+    const auto fits = [&](const bit_vector& chips) {
+        return std::all_of(
+            chips.begin(), chips.end(), [&](auto chip) { return chip < symbols; });
+    };
+    require(fits(config.sync_chips), "the sync word has a level that the chips do not");
     require(config.state_after_sync < config.line_code.size(), "no such line code state");
     for (const auto& state : config.line_code) {
         for (const code_branch& branch : state)
-            require(branch.next_state < config.line_code.size() && !branch.chips.empty(),
+            require(branch.next_state < config.line_code.size() &&
+                        (!branch.chips.empty() || config.symbols() > 2) && fits(branch.chips),
                     "the line code is not whole");
     }
     require(config.format != nullptr, "the frame is not described");
@@ -34,13 +44,13 @@ deframer_config checked(deframer_config config)
 } // namespace
 
 chip_finder::chip_finder(deframer_config config)
-    : d_config(checked(std::move(config))), d_lanes(d_config)
+    : d_config(checked(std::move(config))), d_branches(d_config)
 {
 }
 
 void chip_finder::note(int64_t ahead, std::vector<double> notes)
 {
-    d_notes.emplace_back(d_lanes.pushed() + ahead, std::move(notes));
+    d_notes.emplace_back(d_branches.pushed() + ahead, std::move(notes));
 }
 
 std::vector<double> chip_finder::notes_at(double position) const
@@ -54,14 +64,14 @@ std::vector<double> chip_finder::notes_at(double position) const
 
 void chip_finder::forget_before(int64_t position)
 {
-    d_lanes.forget_before(position);
+    d_branches.forget_before(position);
     while (d_notes.size() > 1 && d_notes[1].first < position)
         d_notes.pop_front();
 }
 
 void chip_finder::restart()
 {
-    d_lanes = chip_lanes(d_config);
+    d_branches = diversity_branches(d_config);
     d_notes.clear();
 }
 

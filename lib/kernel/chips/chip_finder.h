@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../outcomes.h"
-#include "chip_lanes.h"
+#include "diversity_branches.h"
 
 namespace gr::backscatter::kernel {
 
@@ -15,7 +15,7 @@ public:
     virtual ~chip_finder() = default;
 
     //! For the further streams that have the same tag in them.
-    chip_lanes& lanes() { return d_lanes; }
+    diversity_branches& branches() { return d_branches; }
     //! What the demodulator measured, from \p ahead samples after those pushed.
     void note(int64_t ahead, std::vector<double> notes);
 
@@ -30,7 +30,7 @@ protected:
     void restart();
 
     const deframer_config d_config;
-    chip_lanes d_lanes;
+    diversity_branches d_branches;
 
 private:
     std::deque<std::pair<int64_t, std::vector<double>>> d_notes;

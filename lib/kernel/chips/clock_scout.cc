@@ -11,7 +11,7 @@ constexpr double LEAST_CONFIDENCE = 0.95, CLEAR_CHIP_SNR = 30;
 // The search grows as the square of the sync word, and the demodulation with the frames'
 // lengths. Each of these bounds its part to about half a second of CPU.
 constexpr double MOST_SEARCH_WORK = 1e8;
-constexpr uint64_t MOST_DEMODULATED_CHIPS = 40000; // at each rate
+constexpr uint64_t MOST_FITTED_CHIPS = 600000; // at each rate
 constexpr size_t PIECE_SAMPLES = 1024, CHEAP_CHIPS = 2048;
 
 } // namespace
@@ -52,9 +52,9 @@ std::vector<detection> clock_scout::frames_for(const deframer_config& config) co
     for (size_t done = 0; done < d_samples.size(); done += PIECE_SAMPLES) {
         const size_t count = std::min(PIECE_SAMPLES, d_samples.size() - done);
         for (; run != d_phases.end() && run->pushed < done + count; ++run)
-            finder.lanes().push_phase(run->ahead + int64_t(run->pushed - done), run->phases);
+            finder.branches().push_phase(run->ahead + int64_t(run->pushed - done), run->phases);
         finder.push(&d_samples[done], count, frames);
-        if (finder.demodulated_chips() > MOST_DEMODULATED_CHIPS)
+        if (finder.work() > MOST_FITTED_CHIPS)
             break;
     }
     finder.finish(frames);

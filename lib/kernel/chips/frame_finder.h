@@ -3,7 +3,8 @@
 
 #include "chip_finder.h"
 #include "frame_contest.h"
-#include "lane_combiner.h"
+#include "frame_demodulator.h"
+#include "work_limiter.h"
 
 namespace gr::backscatter::kernel {
 
@@ -21,8 +22,8 @@ public:
     void push(const float* samples, size_t count, std::vector<detection>& out) override;
     void finish(std::vector<detection>& out) override;
     const outcome_counts& outcomes() const override { return d_contest.outcomes(); }
-    //! A measure of its work so far.
-    uint64_t demodulated_chips() const { return d_demodulated_chips; }
+    //! So far, in chips that were fitted.
+    uint64_t work() const { return d_limiter.total(); }
 
 private:
     void examine_candidates(std::vector<detection>& out);
@@ -35,15 +36,14 @@ private:
     std::optional<attempt> examine(const candidate& start);
     //! Whether a first pass over the frame's start shows a signal. Likewise.
     std::optional<bool> is_promising(const candidate& start);
-    std::optional<combined_frame> demodulate(const candidate& start, frame_shape shape);
-    std::optional<combined_frame>
+    std::optional<demodulated_frame> demodulate(const candidate& start, frame_shape shape);
+    std::optional<demodulated_frame>
     demodulate(const candidate& start, frame_shape shape, double wanted_evidence);
-    attempt judge(const combined_frame& reading);
-    detection detection_of(const combined_frame& reading) const;
-    const char* stage_or_noise(const char* stage, const combined_frame& reading) const;
+    attempt judge(demodulated_frame frame);
+    const char* stage_or_noise(const char* stage, const demodulated_frame& frame) const;
     double evidence_needed(double free_bits) const;
     double free_bits_of(const demodulated_frame& frame, bool follows_rules) const;
-    bool has_wrong_polarity(const combined_frame& reading) const;
+    bool is_due_for_trace(double start) const;
     bool is_cut_off(const demodulated_frame& frame) const;
     double closing_probability() const;
 
@@ -54,11 +54,11 @@ private:
     //! How far the first of those has been read: its length, or 0, and the bits found sound.
     struct {
         unsigned bits = 0, sound = 0;
-        bool is_promising = false;
+        bool is_admitted = false, is_promising = false;
     } d_progress;
     double d_traced = -1e18; //!< the start of the last frame that got a trace
     double d_open_frames = 0, d_closed_frames = 0;
-    uint64_t d_demodulated_chips = 0;
+    work_limiter d_limiter;
     frame_contest d_contest;
 };
 

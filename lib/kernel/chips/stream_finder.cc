@@ -2,7 +2,8 @@
 #include "stream_finder.h"
 
 #include "../numbers.h"
-#include "frame_estimate.h"
+#include "../frames/line_decoder.h"
+#include "../sync/timing_filter.h"
 
 #include <complex>
 
@@ -20,6 +21,14 @@ constexpr double RETRY_CHIPS = 6;
 // Silence can pass for a few bits, so these are dropped where a signal begins.
 constexpr size_t DOUBTFUL_BITS = 8;
 constexpr double LIKELY_START = 0.93; // of the best one's fit
+
+//! Where the signal moves by 2 · \p step, from the mean of a chip around \p guess.
+double
+edge_time(const stream_window& signal, double guess, double chip, double level, double step)
+{
+    const double mean = signal.mean(guess - chip / 2, guess + chip / 2);
+    return guess - chip / 2 * std::clamp((mean - level) / step, -1.5, 1.5);
+}
 
 //! Of any one bit to these chips, either way up.
 double best_match(const code_table& code, const double* swings)
@@ -49,14 +58,14 @@ stream_finder::stream_finder(deframer_config config)
 void stream_finder::push(const float* samples, size_t count, std::vector<detection>& out)
 {
     std::deque<candidate> none;
-    d_lanes.push(samples, count, none);
+    d_branches.push(samples, count, none);
     advance(false, out);
 }
 
 void stream_finder::finish(std::vector<detection>& out)
 {
     std::deque<candidate> none;
-    d_lanes.finish(none);
+    d_branches.finish(none);
     advance(true, out);
     restart();
     d_position = 0;
@@ -67,15 +76,15 @@ void stream_finder::advance(bool has_ended, std::vector<detection>& out)
 {
     const double chip = d_config.samples_per_chip;
     const double reach = (1.5 * d_chips + 2 * d_config.chips_per_bit()) * chip;
-    while (d_position + (has_ended ? d_bits * chip / 2 : reach) < d_lanes.end()) {
-        if (d_lock && d_lock->lane >= d_lanes.size())
+    while (d_position + (has_ended ? d_bits * chip / 2 : reach) < d_branches.end()) {
+        if (d_lock && d_lock->branch >= d_branches.size())
             d_lock.reset();
         const bool was_locked = d_lock.has_value();
         const std::optional<reading> next = d_lock ? read(*d_lock) : acquire();
         d_lock.reset();
         if (!next) {
             d_position += d_bits * d_config.chips_per_bit() * chip / 4;
-        } else if (next->is_there && next->next.start <= d_lanes.end() + chip / 2) {
+        } else if (next->is_there && next->next.start <= d_branches.end() + chip / 2) {
             const bool begins = !was_locked && d_position > 0;
             d_lock = begins ? next->after_doubtful : next->next;
             d_position = d_lock->start;
@@ -93,12 +102,13 @@ void stream_finder::advance(bool has_ended, std::vector<detection>& out)
 }
 
 //! The edges' energy has a line at the chip rate, whatever the data.
-std::optional<stream_finder::lock> stream_finder::find_clock(size_t lane) const
+std::optional<stream_finder::lock> stream_finder::find_clock(size_t branch) const
 {
     const double chip = d_config.samples_per_chip;
     const size_t count = 4 * std::min(d_chips, MOST_CLOCK_CHIPS);
     const int64_t first = d_position - chip;
-    const stream_window signal(d_lanes[lane], first, first + (count / 4 + 3) * chip, d_config);
+    const stream_window signal(
+        d_branches[branch], first, first + (count / 4 + 3) * chip, d_config);
     const double origin = d_position - first, side = d_config.is_matched ? chip : chip / 2;
     std::vector<double> edges(count), values(count);
     double mean = 0, energy = 1e-300;
@@ -127,7 +137,7 @@ std::optional<stream_finder::lock> stream_finder::find_clock(size_t lane) const
     std::sort(values.begin(), values.end());
     const double low = values[count / 8], high = values[count - 1 - count / 8];
     const double late = std::arg(line) / TURN;
-    return lock{ lane,
+    return lock{ branch,
                  d_position + (late < -0.25 ? late + 1 : late) * chip / speed,
                  chip / speed,
                  d_config.is_centred ? 0 : (low + high) / 2,
@@ -141,9 +151,10 @@ std::optional<stream_finder::reading> stream_finder::acquire() const
     // The inverse of a code without memory may be no code at all.
     const size_t signs = d_config.polarity == 0 && chips > 2 && states == 1 ? 2 : 1;
     std::optional<reading> best;
-    for (size_t lane = 0; lane < d_lanes.size(); lane++) {
+    for (size_t branch = 0; branch < d_branches.size(); branch++) {
         const std::optional<lock> found =
-            lane == 0 || d_lanes.has_signal(lane, d_position) ? find_clock(lane) : std::nullopt;
+            branch == 0 || d_branches.has_signal(branch, d_position) ? find_clock(branch)
+                                                                     : std::nullopt;
         if (!found)
             continue;
         const std::vector<size_t> starts = likely_starts(*found);
@@ -182,7 +193,7 @@ stream_finder::chip_run stream_finder::follow(const lock& now) const
 {
     const int64_t first = now.start - d_config.samples_per_chip;
     const stream_window signal(
-        d_lanes[now.lane], first, first + (1.1 * d_chips + 4) * now.chip_length, d_config);
+        d_branches[now.branch], first, first + (1.1 * d_chips + 4) * now.chip_length, d_config);
     const timing_filter::prior known = now.is_proven ? timing_filter::prior{ 0.07, 0.001 }
                                                      : timing_filter::prior{ 0.2, 0.004 };
     timing_filter clock({ now.start - first, now.chip_length }, WANDER, known, d_chips);
@@ -231,8 +242,8 @@ stream_finder::reading stream_finder::read(const lock& now) const
     encode(d_bits, d_bits + LOOKAHEAD_BITS, state);
     packet.bits.resize(d_bits);
 
-    const size_t heard =
-        std::lower_bound(edges.begin() + 1, edges.end(), d_lanes.pushed()) - edges.begin() - 1;
+    const size_t heard = std::lower_bound(edges.begin() + 1, edges.end(), d_branches.pushed()) -
+                         edges.begin() - 1;
     double gain = 0, energy = 1e-300, recent = 0;
     const auto agreement = [&](size_t k) { return chips[k] ? swings[k] : -swings[k]; };
     for (size_t k = 0; k < count; k++)
@@ -271,12 +282,12 @@ stream_finder::reading stream_finder::read(const lock& now) const
     packet.start = edges[0] / d_config.samples_per_chip;
     packet.end = edges[count] / d_config.samples_per_chip;
     packet.clock_error = count / (packet.end - packet.start) - 1;
-    const lock next = { now.lane,      edges[count],         (edges[count] - edges[0]) / count,
+    const lock next = { now.branch,    edges[count],         (edges[count] - edges[0]) / count,
                         levels[count], now.amplitude * gain, state,
                         true };
-    const double true_level = next.level + d_lanes.removed_at(now.start);
-    packet.level_off = now.lane ? 0 : true_level - next.amplitude;
-    packet.level_on = now.lane ? 0 : true_level + next.amplitude;
+    const double true_level = next.level + d_branches.removed_at(now.start);
+    packet.level_off = now.branch ? 0 : true_level - next.amplitude;
+    packet.level_on = now.branch ? 0 : true_level + next.amplitude;
     packet.phase_step = NAN;
     packet.chip_snr = gain * gain / noise;
     packet.notes = notes_at((now.start + next.start) / 2);

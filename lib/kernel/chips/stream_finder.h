@@ -19,7 +19,7 @@ public:
 private:
     //! All that goes from one packet to the next. Times are in samples.
     struct lock {
-        size_t lane;
+        size_t branch;
         double start, chip_length, level, amplitude;
         unsigned state = 0;
         bool is_proven = false;
@@ -37,7 +37,7 @@ private:
     };
 
     void advance(bool has_ended, std::vector<detection>& out);
-    std::optional<lock> find_clock(size_t lane) const;
+    std::optional<lock> find_clock(size_t branch) const;
     std::optional<reading> acquire() const;
     std::vector<size_t> likely_starts(const lock& now) const;
     chip_run follow(const lock& now) const;

@@ -19,12 +19,6 @@ public:
                   int64_t end,
                   const deframer_config& config);
 
-    /*!
-     * As it was before a high-pass filter that lets a level sag by \p droop of itself in a
-     * chip. What is slower than \p span chips is not restored, so that offsets do not add up.
-     */
-    stream_window without_droop(double droop, double samples_per_chip, double span) const;
-
     //! Times count samples from \p first. They are moved inside, if they lie outside.
     double mean(double from, double to) const
     {
@@ -34,9 +28,6 @@ public:
         to = std::clamp(to - trim, from + SHORTEST, last);
         return (integral(to) - integral(from)) / (to - from);
     }
-
-    //! Between each of the first \p count boundaries and the next.
-    std::vector<double> means(const std::vector<double>& boundaries, size_t count) const;
 
     //! The samples that each one has been averaged over already. A mean is never of fewer.
     double averaged() const { return d_averaged; }

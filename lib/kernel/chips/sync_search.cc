@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync_search.h"
-#include "chip_fit.h"
+#include "branch_fit.h"
 #include "trend.h"
+#include "../numbers.h"
 #include "../simd.h"
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 namespace gr::backscatter::kernel {
@@ -29,6 +31,8 @@ constexpr double MIN_EB_N0 = 0.8; // -1 dB as the search sees it, with its coars
 // Below this share of the level, changes are the rounding of a constant input.
 constexpr double ROUNDING = 1e-6;
 constexpr double HALF_WORD_MARGIN = 2.5; // standard deviations
+constexpr double SEGMENT_COST = 3;       // of evidence, for each further gain
+constexpr double TONES_FREEDOM = 0.8;    // amplitudes are skewed, and so have a longer tail
 
 double threshold_for(const deframer_config& config)
 {
@@ -37,71 +41,122 @@ double threshold_for(const deframer_config& config)
     const double clocks = std::max(1.0, 2 * config.clock_tolerance / clock_spacing(config));
     const double trials =
         STEPS_PER_CHIP * clocks * config.chips_per_bit() / USUAL_TRIALS_PER_BIT;
-    const double by_chance = correlation_for_evidence(
-        MIN_EVIDENCE + config.is_spread() * std::log(trials), searched_chips(config));
+    const double by_chance =
+        share_for_evidence(MIN_EVIDENCE + config.is_spread() * std::log(trials),
+                           degrees_of_freedom(config, searched_chips(config)));
     // Removing the trend takes much of an unbalanced word with it.
     const double share = config.is_balanced() ? chip_snr : chip_snr / 2;
     return std::min(std::max(share / (1 + share), by_chance), HIGHEST_THRESHOLD);
 }
 
-//! The stronger half of a long word rules out nearly every place.
-std::vector<sync_search::word::stage> stages_for(const std::vector<float>& taps,
-                                                 double threshold)
+//! Each chip's tap for each stream in turn.
+std::vector<float> taps_for(const deframer_config& config)
 {
-    const size_t half = taps.size() / 2;
-    const double least =
-        std::sqrt(threshold) - HALF_WORD_MARGIN * (1 - threshold) / std::sqrt(taps.size());
-    if (least * std::sqrt(half) < HALF_WORD_MARGIN) // noise would pass too often
-        return { { taps.size(), float(threshold) } };
-    const double share =
-        std::inner_product(taps.begin(), taps.begin() + half, taps.begin(), 0.0);
-    return { { half, float(least * least * share) }, { taps.size(), float(threshold) } };
+    std::vector<double> pattern;
+    for (size_t k = 0; k < searched_chips(config); k++) {
+        for (unsigned stream = 0; stream < std::max(1u, config.tones); stream++)
+            pattern.push_back(config.level_of(config.sync_chips[k], stream));
+    }
+    if (!config.is_centred)
+        pattern = FAST_TREND.removed_from(pattern);
+    const double norm =
+        std::sqrt(std::inner_product(pattern.begin(), pattern.end(), pattern.begin(), 0.0));
+    for (double& tap : pattern)
+        tap /= norm;
+    return { pattern.begin(), pattern.end() };
 }
 
-using batch = std::array<float, BATCH>;
+sync_search::word word_for(const deframer_config& config, double threshold)
+{
+    sync_search::word word{ taps_for(config), {} };
+    const size_t chips = searched_chips(config), size = word.taps.size();
+    const bool may_turn = config.is_envelope && config.robust && !config.is_spread() &&
+                          chips >= 2 * config.coherent_chips();
+    const size_t count = may_turn ? chips / config.coherent_chips() : 2;
+    word.turning_cost =
+        may_turn ? std::exp(2 * SEGMENT_COST * (count - 1) / degrees_of_freedom(config, chips))
+                 : 0;
+    const double in_parts = may_turn ? 1 - (1 - threshold) / word.turning_cost : 4;
+    double done = 0;
+    for (size_t k = 1, first = 0; k <= count; k++) {
+        const size_t end = k * chips / count * (size / chips);
+        const float* taps = word.taps.data();
+        const double norm = std::inner_product(taps + first, taps + end, taps + first, 1e-9);
+        done += norm, first = end;
+        // Half of a long word rules out nearly every place.
+        const auto so_far = [&](double whole) {
+            const double margin =
+                HALF_WORD_MARGIN * std::max(0.0, 1 - whole) * std::sqrt(1.0 / end - 1.0 / size);
+            return squared(std::max(0.0, std::sqrt(whole) - margin));
+        };
+        const bool is_tested = 2 * k >= count;
+        word.segments.push_back({ end,
+                                  float(1 / norm),
+                                  float(is_tested ? so_far(threshold) * done : -1),
+                                  float(so_far(in_parts)) });
+    }
+    return word;
+}
 
-//! Returns whether any score is above the threshold.
-BACKSCATTER_SIMD bool correlate(const float* chips,
+struct batch {
+    std::array<float, BATCH> coherent, noncoherent;
+};
+
+//! Returns whether any score is above its threshold.
+BACKSCATTER_SIMD bool correlate(const sync_search::inputs& streams,
+                                unsigned stream_bits,
                                 const std::vector<int>& offsets,
                                 const sync_search::word& word,
                                 float energy_floor,
                                 batch& scores)
 {
     constexpr int VECTORS = BATCH / LANES; // as many sums as there are registers for
-    float8 match[VECTORS] = {}, energy[VECTORS] = {};
+    float8 whole[VECTORS] = {}, parts[VECTORS] = {}, energy[VECTORS];
+    for (float8& each : energy)
+        each = float8{} + energy_floor;
     size_t k = 0;
-    for (const auto& [end, threshold] : word.stages) {
+    for (const auto& [end, per_norm, coherent, noncoherent] : word.segments) {
+        float8 match[VECTORS] = {};
         for (; k < end; k++) {
+            const float* chips =
+                streams[k & ((1 << stream_bits) - 1)] + offsets[k >> stream_bits];
 #pragma GCC unroll 4
             for (int i = 0; i < VECTORS; i++) {
-                const float8 chip = lanes(chips + offsets[k] + i * LANES);
+                const float8 chip = lanes(chips + i * LANES);
                 match[i] += word.taps[k] * chip;
                 energy[i] += chip * chip;
             }
         }
         lane_numbers above = {};
 #pragma GCC unroll 4
-        for (int i = 0; i < VECTORS; i++)
-            above |= match[i] * match[i] > threshold * (energy[i] + energy_floor);
+        for (int i = 0; i < VECTORS; i++) {
+            whole[i] += match[i], parts[i] += match[i] * match[i] * per_norm;
+            above |= (whole[i] * whole[i] > coherent * energy[i]) |
+                     (parts[i] > noncoherent * energy[i]);
+        }
         if (!any_lane(above))
             return false;
     }
 #pragma GCC unroll 4
-    for (int i = 0; i < VECTORS; i++)
-        lanes(&scores[i * LANES]) = match[i] * match[i] / (energy[i] + energy_floor);
+    for (int i = 0; i < VECTORS; i++) {
+        lanes(&scores.coherent[i * LANES]) = whole[i] * whole[i] / energy[i];
+        lanes(&scores.noncoherent[i * LANES]) =
+            1 - (1 - parts[i] / energy[i]) * word.turning_cost;
+    }
     return true;
 }
 
-//! The chip that starts at each step, less its trend. Its first and last step count \p outer.
+//! The chip that starts at each step, less \p trend of its trend. Its first and last step count
+//! \p outer.
 BACKSCATTER_SIMD void
-detrend(const float* steps, size_t count, float outer, float* __restrict chips)
+detrend(const float* steps, size_t count, float outer, float trend, float* __restrict chips)
 {
     for (size_t i = 0; i < count; i++) {
         float chip = 0;
 #pragma GCC unroll 8
         for (int j = -FAST_TREND.reach(); j <= FAST_TREND.reach(); j++) {
             const float* first = steps + i + j * STEPS_PER_CHIP;
-            chip += float((j == 0) - FAST_TREND.tap(j)) *
+            chip += ((j == 0) - trend * float(FAST_TREND.tap(j))) *
                     (outer * (first[0] + first[3]) + (first[1] + first[2]));
         }
         chips[i] = chip;
@@ -109,6 +164,14 @@ detrend(const float* steps, size_t count, float outer, float* __restrict chips)
 }
 
 } // namespace
+
+double degrees_of_freedom(const deframer_config& config, size_t chips)
+{
+    const double each = config.tones > 0    ? TONES_FREEDOM * (config.tones - 1)
+                        : config.is_centred ? 1
+                                            : FAST_TREND.noise_left();
+    return std::max(1.0, each * chips - branch_fit::FITTED_PARAMETERS);
+}
 
 size_t searched_chips(const deframer_config& config)
 {
@@ -135,107 +198,105 @@ int64_t sync_search::lead_in(const deframer_config& config)
 sync_search::sync_search(const deframer_config& config)
     : d_step_length(config.samples_per_chip / STEPS_PER_CHIP),
       d_is_matched(config.is_matched),
+      d_is_centred(config.is_centred),
+      d_freedom(degrees_of_freedom(config, searched_chips(config))),
       d_threshold(threshold_for(config)),
-      d_steps(-EARLY_STEPS - TREND_STEPS),
-      d_chips(-EARLY_STEPS),
+      d_word(word_for(config, d_threshold)),
+      d_inputs(std::max(1u, config.tones),
+               { 0,
+                 sliding_buffer<float>(-EARLY_STEPS - TREND_STEPS),
+                 sliding_buffer<float>(-EARLY_STEPS) }),
       d_next_step(-EARLY_STEPS)
 {
-    const std::vector<double> pattern = FAST_TREND.removed_from(to_symbols(
-        { config.sync_chips.begin(), config.sync_chips.begin() + searched_chips(config) }));
-    std::vector<size_t> order(pattern.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) {
-        return std::abs(pattern[a]) > std::abs(pattern[b]);
-    });
-    const double norm =
-        std::sqrt(std::inner_product(pattern.begin(), pattern.end(), pattern.begin(), 0.0));
-    for (const size_t k : order)
-        d_word.taps.push_back(pattern[k] / norm);
-    d_word.stages = stages_for(d_word.taps, d_threshold);
-
     const double spacing = clock_spacing(config);
     const int count = std::max(1L, std::lround(2 * config.clock_tolerance / spacing));
     for (int i = 0; i < count; i++) {
         const double speed = 1 + spacing * (i - (count - 1) / 2.0);
         clock& next = d_clocks.emplace_back();
         next.chip_length = config.samples_per_chip / speed;
-        for (const size_t k : order)
+        for (size_t k = 0; k < searched_chips(config); k++)
             next.offsets.push_back(std::lround(k * STEPS_PER_CHIP / speed));
-        d_reach =
-            std::max(d_reach, *std::max_element(next.offsets.begin(), next.offsets.end()));
+        d_reach = std::max(d_reach, next.offsets.back());
     }
 }
 
 double sync_search::settled_until() const
 {
-    return static_cast<double>(d_peak.score > 0 ? d_peak.step : d_next_step) * d_step_length;
+    return d_peak.score > 0 ? d_peak.start : static_cast<double>(d_next_step) * d_step_length;
 }
 
 double sync_search::trials_per_chip() const { return STEPS_PER_CHIP * d_clocks.size(); }
 
-void sync_search::push(const float* samples, size_t count, std::deque<candidate>& found)
+void sync_search::push(inputs samples, size_t count, std::deque<candidate>& found)
 {
-    for (size_t done = 0; done < count; done += CACHED_SAMPLES)
-        push_piece(samples + done, std::min(CACHED_SAMPLES, count - done), found);
+    for (size_t length; (length = std::min(CACHED_SAMPLES, count)) > 0; count -= length) {
+        push_piece(samples, length, found);
+        for (size_t k = 0; k < d_inputs.size(); k++)
+            samples[k] += length;
+    }
 }
 
-void sync_search::push_piece(const float* samples, size_t count, std::deque<candidate>& found)
+void sync_search::push_piece(const inputs& samples, size_t count, std::deque<candidate>& found)
 {
-    float* step = d_steps.grow((d_partial_count + count) / d_step_length);
-    size_t i = 0;
-    if (d_step_length == 1)
-        std::copy_n(samples, i = count, step);
-    float sum = d_partial_sum;
-    int summed = d_partial_count;
-    for (; i < count; i++) {
-        sum += samples[i];
-        if (++summed == d_step_length)
-            *step++ = std::exchange(sum, 0), summed = 0;
+    for (size_t k = 0; k < d_inputs.size(); k++) {
+        auto& [partial_sum, steps, chips] = d_inputs[k];
+        float* step = steps.grow((d_partial_count + count) / d_step_length);
+        size_t i = 0;
+        if (d_step_length == 1)
+            std::copy_n(samples[k], i = count, step);
+        float sum = partial_sum;
+        for (int summed = d_partial_count; i < count; i++) {
+            sum += samples[k][i];
+            if (++summed == d_step_length)
+                *step++ = std::exchange(sum, 0), summed = 0;
+        }
+        partial_sum = sum;
+        const int64_t first = chips.end();
+        if (const int64_t fresh = steps.end() - (first + TREND_STEPS + STEPS_PER_CHIP - 1);
+            fresh > 0)
+            detrend(steps.at(first), fresh, !d_is_matched, !d_is_centred, chips.grow(fresh));
     }
-    d_partial_sum = sum, d_partial_count = summed;
-    const int64_t first = d_chips.end();
-    if (const int64_t fresh = d_steps.end() - (first + TREND_STEPS + STEPS_PER_CHIP - 1);
-        fresh > 0)
-        detrend(d_steps.at(first), fresh, d_is_matched ? 0 : 1, d_chips.grow(fresh));
-    while (d_next_step + BATCH + d_reach <= d_chips.end())
+    d_partial_count = (d_partial_count + count) % d_step_length;
+    while (d_next_step + BATCH + d_reach <= d_inputs[0].chips.end())
         search_batch(found);
-    d_steps.forget_before(d_next_step - TREND_STEPS);
-    d_chips.forget_before(d_next_step);
+    for (stream& each : d_inputs)
+        each.steps.forget_before(d_next_step - TREND_STEPS),
+            each.chips.forget_before(d_next_step);
 }
 
 void sync_search::search_batch(std::deque<candidate>& found)
 {
-    const double rounding = ROUNDING * STEPS_PER_CHIP * d_steps[d_next_step];
-    const float energy_floor = d_word.taps.size() * rounding * rounding + 1e-36;
-    batch scores, best;
-    std::array<double, BATCH> chip_lengths;
-    bool has_peak = false;
+    const double rounding = ROUNDING * STEPS_PER_CHIP * d_inputs[0].steps[d_next_step];
+    const float energy_floor = std::min(d_word.taps.size() * rounding * rounding + 1e-36, 1e38);
+    inputs chips;
+    for (size_t k = 0; k < d_inputs.size(); k++)
+        chips[k] = d_inputs[k].chips.at(d_next_step);
+    const unsigned stream_bits = __builtin_ctz(d_inputs.size());
+    std::optional<std::array<candidate, BATCH>> best;
     for (const clock& trial : d_clocks) {
-        if (!correlate(d_chips.at(d_next_step), trial.offsets, d_word, energy_floor, scores))
+        batch scores;
+        if (!correlate(chips, stream_bits, trial.offsets, d_word, energy_floor, scores))
             continue;
-        if (!std::exchange(has_peak, true))
-            best = {};
+        if (!best)
+            best.emplace();
         for (int i = 0; i < BATCH; i++) {
-            if (scores[i] > best[i]) {
-                best[i] = scores[i];
-                chip_lengths[i] = trial.chip_length;
-            }
+            const bool turns =
+                d_word.turning_cost > 0 && scores.noncoherent[i] > scores.coherent[i];
+            const float score = turns ? scores.noncoherent[i] : scores.coherent[i];
+            if (score > (*best)[i].score)
+                (*best)[i] = { 0, trial.chip_length, score, 0, turns };
         }
     }
-    if (!has_peak && d_peak.score == 0) {
-        d_next_step += BATCH;
-        return;
-    }
-    for (int i = 0; i < BATCH; i++, d_next_step++) {
-        if (d_peak.score > 0 && d_next_step > d_peak.step + PEAK_RADIUS_STEPS) {
-            found.push_back({ static_cast<double>(d_peak.step) * d_step_length,
-                              d_peak.chip_length,
-                              d_peak.score });
-            d_peak = {};
+    for (int i = 0; i < BATCH && (best || d_peak.score > 0); i++) {
+        const double start = static_cast<double>(d_next_step + i) * d_step_length;
+        if (d_peak.score > 0 && start > d_peak.start + PEAK_RADIUS_STEPS * d_step_length) {
+            d_peak.evidence = evidence_of(d_peak.score, d_freedom);
+            found.push_back(std::exchange(d_peak, {}));
         }
-        if (has_peak && best[i] > std::max(d_threshold, d_peak.score))
-            d_peak = { d_next_step, best[i], chip_lengths[i] };
+        if (best && (*best)[i].score > std::max(d_threshold, d_peak.score))
+            (d_peak = (*best)[i]).start = start;
     }
+    d_next_step += BATCH;
 }
 
 } // namespace gr::backscatter::kernel

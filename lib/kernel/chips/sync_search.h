@@ -3,6 +3,7 @@
 
 #include "../sliding_buffer.h"
 #include <gnuradio/backscatter/chips/deframer_config.h>
+#include <array>
 #include <deque>
 
 namespace gr::backscatter::kernel {
@@ -11,8 +12,16 @@ namespace gr::backscatter::kernel {
 struct candidate {
     double start;
     double chip_length;
-    double score = 0; //!< the squared correlation
+    double score = 0;    //!< the squared correlation
+    double evidence = 0; //!< -ln of the chance that noise scores as well
+    bool turns = false;  //!< the word fits better in parts, each with a gain of its own
+
+    //! Noise gives no more than one such in a thousand candidates.
+    bool is_clear() const { return evidence > 12; }
 };
+
+//! Of white noise in so many chips, once their trend, a gain and a clock have been fitted.
+double degrees_of_freedom(const deframer_config& config, size_t chips);
 
 //! How many of the sync word's first chips are searched for. A spreading code has too many.
 size_t searched_chips(const deframer_config& config);
@@ -23,27 +32,31 @@ double clock_spacing(const deframer_config& config);
 /*!
  * Correlates the stream with the sync word, every quarter chip and at enough clock rates
  * to cover the tolerance. The correlation is normalised and squared, so neither the
- * signal's level nor its polarity matters.
+ * signal's level nor its polarity matters. For a tag that moves, the word's segments are also
+ * added without their signs.
  */
 class sync_search
 {
 public:
     struct word {
-        //! A place is given up unless the taps before \p end score more than this.
-        struct stage {
+        //! A place is given up unless the taps before \p end pass one of the two thresholds.
+        struct segment {
             size_t end;
-            float threshold;
+            float per_norm, coherent, noncoherent;
         };
-        std::vector<float> taps; //!< the strongest first, and of unit length together
-        std::vector<stage> stages;
+        std::vector<float> taps; //!< of unit length together
+        std::vector<segment> segments;
+        float turning_cost = 0; //!< by which what the segments leave unexplained is multiplied
     };
+    //! One stream, or one for each tone.
+    using inputs = std::array<const float*, deframer_config::MOST_LEVELS>;
 
     //! Samples that must be pushed before the stream's first, at negative positions.
     static int64_t lead_in(const deframer_config& config);
 
     explicit sync_search(const deframer_config& config);
 
-    void push(const float* samples, size_t count, std::deque<candidate>& found);
+    void push(inputs samples, size_t count, std::deque<candidate>& found);
 
     //! No candidate that is still to be found starts before this sample.
     double settled_until() const;
@@ -54,30 +67,29 @@ public:
 private:
     struct clock {
         double chip_length;
-        std::vector<int> offsets; //!< of each tap, in steps
+        std::vector<int> offsets; //!< of each chip, in steps
     };
 
-    void push_piece(const float* samples, size_t count, std::deque<candidate>& found);
+    void push_piece(const inputs& samples, size_t count, std::deque<candidate>& found);
     void search_batch(std::deque<candidate>& found);
 
     int d_step_length;
-    bool d_is_matched;
-    double d_threshold;
+    bool d_is_matched, d_is_centred;
+    double d_freedom, d_threshold;
     word d_word;
     int d_reach = 0; //!< the largest offset
     std::vector<clock> d_clocks;
 
-    float d_partial_sum = 0;
+    struct stream {
+        float partial_sum = 0;
+        sliding_buffer<float> steps; //!< sums over a quarter chip
+        sliding_buffer<float> chips; //!< the detrended chip that starts at each step
+    };
+    std::vector<stream> d_inputs;
     int d_partial_count = 0;
-    sliding_buffer<float> d_steps; //!< sums over a quarter chip
-    sliding_buffer<float> d_chips; //!< the detrended chip that starts at each step
     int64_t d_next_step;
 
-    struct peak {
-        int64_t step = 0;
-        double score = 0; //!< 0 while there is none
-        double chip_length = 0;
-    } d_peak;
+    candidate d_peak = {}; //!< its score is 0 while there is none
 };
 
 } // namespace gr::backscatter::kernel

@@ -28,7 +28,5 @@ struct trend {
 
 //! Follows fast fading, and has nulls at the two tones of FM0 and Manchester.
 constexpr trend FAST_TREND{ 4 };
-//! Leaves more chips to measure the noise by, which pays when the level is calm.
-constexpr trend SLOW_TREND{ 24 };
 
 } // namespace gr::backscatter::kernel

@@ -4,7 +4,7 @@
 #include <gnuradio/backscatter/frames/line_code.h>
 
 #include <cstddef>
-#include <optional>
+#include <vector>
 
 namespace gr::backscatter::kernel {
 
@@ -13,14 +13,6 @@ struct line_ending {
     //! The probability that a dummy 1 does. Above 0, that bit's chips must be there too.
     double closed = 0;
     bool in_state_zero = false;
-};
-
-/*!
- * For a level that moves too fast to be known before the bits are. Each path then follows it by
- * itself, and the chips are given in standard deviations, from the level before the first.
- */
-struct moving_level {
-    double amplitude, gain;
 };
 
 struct decoded_line {
@@ -33,6 +25,7 @@ struct decoded_line {
 
 //! The most chips that a bit takes.
 size_t longest_branch(const code_table& code);
+//! Whether all paths of as many bits have as many chips.
 bool is_even(const code_table& code);
 
 //! Appends the chips, and returns the state after them.
@@ -51,7 +44,6 @@ decoded_line decode_line(const code_table& code,
                          const std::vector<double>& chip_llrs,
                          size_t count,
                          line_ending ending,
-                         bool with_rivals,
-                         std::optional<moving_level> level = std::nullopt);
+                         bool with_rivals);
 
 } // namespace gr::backscatter::kernel

@@ -37,7 +37,7 @@ class ChipDeframer(PacketSource):
 
         def config_for(coded: CodedFrame) -> _native.deframer_config:
             config = coded.deframer_config()
-            config.samples_per_chip = samples_per_chip
+            config.samples_per_chip, config.chip_rate = samples_per_chip, settings.chip_rate
             config.clock_tolerance = settings.clock_tolerance
             config.polarity = POLARITIES[settings.polarity]
             per_second = settings.false_alarms / len(frames) / SECONDS_PER_HOUR

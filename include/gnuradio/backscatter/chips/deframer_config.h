@@ -9,8 +9,14 @@
 namespace gr::backscatter {
 
 struct deframer_config : frame_check {
-    unsigned samples_per_chip = 0; //!< a multiple of 4
+    static constexpr size_t MOST_LEVELS = 16;
 
+    unsigned samples_per_chip = 0; //!< a multiple of 4
+    double chip_rate = 1;          //!< a second, which bounds the work
+
+    std::vector<double> levels = { -1, 1 }; //!< of each symbol that a chip can be
+    //! If not 0, each symbol raises a stream of its own above the mean of so many.
+    unsigned tones = 0;
     code_table line_code;
     unsigned longest_run = 2; //!< of equal chips; 0 if the code sets no limit
     bit_vector sync_chips;    //!< none for a stream without frames
@@ -32,6 +38,31 @@ struct deframer_config : frame_check {
     double trace_spacing = 0; //!< in chips. A monitor cannot show frames that come faster
     bool scouts = false;      //!< look for other chip rates too, until a packet comes
     bool keep_bad = false;    //!< report frames that fail the CRC or are uncertain
+
+    unsigned symbols() const { return tones > 0 ? tones : levels.size(); }
+    double level_of(unsigned symbol, unsigned stream) const
+    {
+        return tones > 0 ? 2 * (symbol == stream) - 2.0 / tones : levels[symbol];
+    }
+    size_t bits_per_chip() const { return __builtin_ctz(symbols()); }
+    //! So many bits after the sync word, and the zeros that fill their last chip.
+    size_t padded(size_t bits) const
+    {
+        unsigned state = state_after_sync;
+        for (size_t k = 0; k < bits % bits_per_chip(); k++)
+            state = line_code[state][0].next_state;
+        for (; bits_per_chip() > 1 && state != 0; bits++)
+            state = line_code[state][0].next_state;
+        return bits;
+    }
+    //! The most, from the sync word's first to the last of so many bits.
+    size_t chips_through(size_t bits) const
+    {
+        return sync_chips.size() +
+               (padded(bits) * chips_per_bit() + bits_per_chip() - 1) / bits_per_chip();
+    }
+    //! Over so many, the path of a tag that moves is taken as constant.
+    size_t coherent_chips() const { return 8 * std::max<size_t>(2, chips_per_bit()); }
 
     //! The most, where bits differ in length.
     size_t chips_per_bit() const

@@ -15,7 +15,10 @@ struct code_branch {
     unsigned next_state = 0;
 };
 
-//! A line code as a state machine, indexed [state][bit].
+/*!
+ * A line code as a state machine, indexed [state][bit]. With more than two levels it is a tree:
+ * only a symbol's last bit has a chip, and leads back to state 0.
+ */
 using code_table = std::vector<std::array<code_branch, 2>>;
 
 //! The likeliest bits, and the other ways that they could have been.

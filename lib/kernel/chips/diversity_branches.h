@@ -12,40 +12,44 @@ namespace gr::backscatter::kernel {
  * Streams of soft chips that carry the same tag, each searched for the sync word. The first is
  * always there; others, such as further stations, may begin at any time.
  */
-class chip_lanes
+class diversity_branches
 {
 public:
-    explicit chip_lanes(const deframer_config& config);
+    explicit diversity_branches(const deframer_config& config);
 
-    //! Samples of the other lanes, from \p ahead samples after end(). They precede the first's.
-    void push_others(int64_t ahead, const std::vector<std::vector<float>>& lanes);
-    //! Likewise for a steady carrier's phase, which is then the only other lane.
+    //! Samples of the other branches, from \p ahead samples after end(). They precede the
+    //! first's.
+    void push_others(int64_t ahead, const std::vector<std::vector<float>>& branches);
+    //! Likewise for a steady carrier's phase, which is then the only other branch.
     void push_phase(int64_t ahead, const std::vector<float>& phases);
 
-    //! Candidates come in order, and one for all the lanes that have it.
+    //! Candidates come in order, and one for all the branches that have it.
     void push(const float* samples, size_t count, std::deque<candidate>& found);
     //! Holds the last samples until all that was pushed has been searched.
     void finish(std::deque<candidate>& found);
     void forget_before(int64_t position);
 
-    size_t size() const { return d_lanes.size(); }
-    const sliding_buffer<float>& operator[](size_t lane) const { return d_lanes[lane].stream; }
+    size_t size() const { return d_branches.size(); }
+    const sliding_buffer<float>& operator[](size_t branch) const
+    {
+        return d_branches[branch].stream;
+    }
     //! Whether it has begun by \p position, and has not paused there.
-    bool has_signal(size_t lane, int64_t position) const;
+    bool has_signal(size_t branch, int64_t position) const;
     bool has_phase() const { return d_has_phase; }
-    //! What has been taken out of the first lane there, as the steps of a gain control.
+    //! What has been taken out of the first branch there, as the steps of a gain control.
     double removed_at(int64_t position) const;
 
-    int64_t begin() const { return d_lanes[0].stream.begin(); }
+    int64_t begin() const { return d_branches[0].stream.begin(); }
     int64_t pushed() const { return d_pushed; }
     int64_t end() const { return d_end; }
     //! No candidate that is still to be found starts before this sample.
     double settled_until() const;
-    double trials_per_chip() const { return d_lanes[0].search->trials_per_chip(); }
+    double trials_per_chip() const { return d_branches[0].search->trials_per_chip(); }
 
 private:
-    struct lane {
-        lane(const deframer_config& config, int64_t origin);
+    struct branch {
+        branch(const deframer_config& config, int64_t origin);
 
         int64_t origin, searched_until;
         sliding_buffer<float> stream;
@@ -53,18 +57,18 @@ private:
         std::optional<step_remover> steps;
     };
 
-    void append(lane& to, const float* samples, size_t count) const;
-    void store(lane& to, const float* samples, size_t count) const;
+    void append(branch& to, const float* samples, size_t count) const;
+    void store(branch& to, const float* samples, size_t count) const;
     void search(std::deque<candidate>& found);
     double searched_by_all() const;
 
     const deframer_config* d_config;
-    std::vector<lane> d_lanes;
+    std::vector<branch> d_branches;
     int64_t d_pushed = 0, d_end = 0; //!< which lags, while steps are looked for
     bool d_has_phase = false;
     int64_t d_next_phase = 0;
     std::multimap<double, candidate>
-        d_unsorted; //!< by their starts, until every lane has passed
+        d_unsorted; //!< by their starts, until every branch has passed
 };
 
 } // namespace gr::backscatter::kernel

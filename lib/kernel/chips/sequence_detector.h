@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "../frames/line_decoder.h"
+#include "branch_fit.h"
+
+#include <vector>
+
+namespace gr::backscatter::kernel {
+
+//! -ln of the likelihood of an error whose square is so many variances, less a constant.
+double cost_of_error(double squared_error, bool has_heavy_tails);
+
+struct weighted_branch {
+    const branch_fit* fit;
+    std::vector<float> local_variances; //!< of its chips, beyond the fit's own; or none
+};
+
+/*!
+ * Maximum-likelihood sequence detection of the \p count bits after the sync word, from all
+ * branches. Each survivor follows each baseline by itself, so one may move as fast as the
+ * chips.
+ */
+decoded_line detect_sequence(const deframer_config& config,
+                             const std::vector<weighted_branch>& branches,
+                             size_t count,
+                             line_ending ending,
+                             bool with_rivals);
+
+} // namespace gr::backscatter::kernel

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+namespace gr::backscatter::kernel {
+
+/*!
+ * A leaky bucket that bounds the work for each second of input, whatever that holds. While it
+ * overflows, a candidate needs ever more evidence, so the weakest are the ones passed over.
+ *
+ * Work counts fitted chips, and times count chips of the stream: results do not depend on the
+ * CPU.
+ */
+class work_limiter
+{
+public:
+    explicit work_limiter(double chip_rate)
+        : d_leak(std::max(WORK_PER_SECOND / chip_rate, LEAST_WORK_PER_CHIP))
+    {
+    }
+
+    //! Candidates come in the order of their starts.
+    bool admits(double start, double evidence)
+    {
+        d_debt = std::max(0.0, d_debt - d_leak * std::max(0.0, start - d_now));
+        d_now = start, d_latest = 0;
+        return d_debt < DEPTH || evidence > LEAST_EVIDENCE * std::exp(d_debt / DEPTH - 1);
+    }
+    void charge(uint64_t work) { d_debt += work, d_latest += work, d_total += work; }
+    //! The last candidate was a frame. One reading of each stretch of the stream is free.
+    void refund(double start, double end)
+    {
+        if (start > d_refunded_until - 1)
+            d_debt -= d_latest, d_refunded_until = end;
+    }
+    void restart() { d_now = 0, d_debt = 0, d_refunded_until = -INFINITY; }
+
+    uint64_t total() const { return d_total; }
+
+private:
+    static constexpr double WORK_PER_SECOND = 6e5, LEAST_WORK_PER_CHIP = 1.5, DEPTH = 2e5;
+    static constexpr double LEAST_EVIDENCE = 4.5; //!< as the sync search asks
+
+    double d_leak, d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;
+    uint64_t d_total = 0;
+};
+
+} // namespace gr::backscatter::kernel
