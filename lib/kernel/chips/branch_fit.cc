@@ -105,8 +105,16 @@ void branch_fit::measure(const std::vector<double>& boundaries)
         chips[k] = aperture < 1 && k > 0 ? chips[k - 1] + step_across(from, to - from)
                                          : signal->mean(from, to);
     }
+    if (droop > 0) {
+        const double mean = signal->mean(boundaries.front(), boundaries.back());
+        double lost = 0;
+        for (double& chip : chips) {
+            const double sag = droop * (chip - mean);
+            chip += lost + sag / 2, lost += sag;
+        }
+    }
     variances.assign(chips.size(), 1);
-    if (config->robust && aperture == 1 && baseline.size() == chips.size()) {
+    if (config->robust && !is_rebuilt() && baseline.size() == chips.size()) {
         const double usual = IMPULSE * std::max(std::abs(gain), noise / std::sqrt(precision));
         for (size_t k = 0; k < chips.size(); k++) {
             if (const double excess = std::abs(chips[k] - baseline[k]) - usual; excess > 0)
@@ -267,7 +275,8 @@ bool branch_fit::find_step(const bit_vector& symbols)
         sums[k + 1] = sums[k] + baseline[k] + residual(k, symbols[k]) / variances[k];
     size_t place = 0;
     double size = 0, clearest = LEAST_STEP_DEVIATIONS * noise / std::sqrt(precision);
-    for (size_t k = 2; k + 2 <= count; k++) {
+    // Within the sync word, it would explain away the chips of another word.
+    for (size_t k = config->sync_chips.size() + 2; k + 2 <= count; k++) {
         const size_t before = std::min(k, STEP_SIDE_CHIPS),
                      after = std::min(count - k, STEP_SIDE_CHIPS);
         const double step =

@@ -48,6 +48,7 @@ struct branch_fit {
     //! Below 1, the chips are rebuilt from the steps at their edges. Phase noise and droop have
     //! less time to act there.
     double aperture = 1;
+    double droop = 0;   //!< by how much of itself a level sags in a chip, which is then undone
     size_t step_at = 0; //!< the chip before which the baseline jumps, if not 0
     double step_variance = 0;
 
@@ -74,6 +75,8 @@ struct branch_fit {
     //! Lets the baseline jump where the last fit shows it to, as a gain control makes it.
     bool find_step(const bit_vector& symbols);
 
+    //! Whether its chips have other levels than the stream.
+    bool is_rebuilt() const { return aperture < 1 || droop > 0; }
     double snr() const { return gain * gain * precision / (noise * noise); }
     bool has_fast_baseline() const { return filter.back().level > 0.3; }
     double residual(size_t chip, uint8_t symbol) const

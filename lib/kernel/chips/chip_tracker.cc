@@ -29,12 +29,12 @@ public:
     void add(const branch_fit& branch, double weight, double middle, double half_step)
     {
         const stream_window& signal = *branch.signal;
-        const double width = branch.aperture < 1 ? std::min(d_window, d_chip / 2) : d_window;
+        const double width = branch.is_rebuilt() ? std::min(d_window, d_chip / 2) : d_window;
         const auto mean = [&](double widths) {
             return signal.mean(d_time + (widths - 0.5) * width,
                                d_time + (widths + 0.5) * width);
         };
-        if (branch.aperture < 1) // its levels are not the stream's
+        if (branch.is_rebuilt())
             middle = (mean(-1) + mean(1)) / 2;
         const double reach = std::max(width, signal.averaged());
         const double error = std::clamp((mean(0) - middle) / half_step, -1.5, 1.5);
@@ -192,12 +192,13 @@ std::vector<double> retimed(const hypothesis& guess,
                             const std::vector<double>& boundaries,
                             double window_chips)
 {
-    timing_filter clock(
-        { boundaries[0], guess.clock.period }, guess.wander, guess.known, boundaries.size());
+    const size_t sync = fit.branches[0].config->sync_chips.size();
+    const double period = (boundaries[sync] - boundaries[0]) / sync;
+    timing_filter clock({ boundaries[0], period }, guess.wander, guess.known, boundaries.size());
     for (size_t k = 0; k + 1 < boundaries.size(); k++, clock.advance()) {
         if (k == 0 || k >= symbols.size() || symbols[k] == symbols[k - 1])
             continue;
-        edge_detector edge(boundaries[k], guess.clock.period, window_chips);
+        edge_detector edge(boundaries[k], period, window_chips);
         for (const branch_fit& branch : fit.branches) {
             const double before = branch.gains[k] * branch.levels[symbols[k - 1]],
                          after = branch.gains[k] * branch.levels[symbols[k]];

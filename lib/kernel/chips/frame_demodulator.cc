@@ -42,7 +42,7 @@ frame_trace trace_of(const frame_estimate& estimate, size_t chips)
         for (size_t i = 0; i < TRACE_POINTS_PER_CHIP; i++) {
             const double time = edges[k] + (i + 0.5) * step;
             trace.values.push_back(branch.signal->mean(time - reach, time + reach));
-            trace.decisions.push_back((branch.aperture < 1 ? level : branch.baseline[k]) +
+            trace.decisions.push_back((branch.is_rebuilt() ? level : branch.baseline[k]) +
                                       branch.gains[k] * branch.levels[estimate.symbols()[k]]);
         }
     }
@@ -65,7 +65,7 @@ void describe(const frame_estimate& estimate,
     frame.last_chip_length = (edges[chips] - edges[chips - 1]) / chip;
 
     // A steady carrier's levels are those of its power, and a station's those of the strongest.
-    const bool has_phase = branches.has_phase() && fit.branches.size() == 2;
+    const bool has_phase = estimate.problem().is_complex;
     const branch_fit& main = has_phase ? fit.branches[0] : fit.strongest();
     const double gain = main.gains[chips / 2];
     const double level =
@@ -102,12 +102,14 @@ demodulated_frame demodulate_frame(const deframer_config& config,
                                    bool with_trace)
 {
     const auto [first, end] = frame_span(config, start, shape);
-    frame_problem problem{ config, {}, shape.bits, shape.closed };
+    frame_problem problem{ config, {}, shape.bits, shape.closed, false };
     for (size_t k = 0; k < branches.size() && k < deframer_config::MOST_LEVELS; k++) {
         if (k == 0 || branches.has_signal(k, start.start))
             problem.signals.emplace_back(branches[k], first, end, config);
     }
+    problem.is_complex = branches.has_phase() && problem.signals.size() == 2;
     candidate own = start;
+    own.turns &= problem.is_complex;
     own.start -= first;
     hypothesis_search search(problem, own, shape.is_part, wanted_evidence);
 

@@ -14,7 +14,8 @@ namespace {
 
 constexpr double BRANCH_COST = 1.7;  // each further gain lengthens the tail of the evidence
 constexpr double LEAST_SHARE = 0.02; // of the SNR, for a branch to be combined
-constexpr double EDGES_COST = 2;
+constexpr double EDGES_COST = 2, DROOP_COST = 4, STEP_COST = 2;
+constexpr std::array<double, 4> DROOPS = { 0.25, 0.7, 2, 6 };
 
 } // namespace
 
@@ -114,33 +115,51 @@ void frame_estimate::retime(double wander, double window_chips)
     measure_and_fit();
 }
 
+void frame_estimate::hold_gains_if_better(double cost)
+{
+    joint_fit held = d_fit;
+    held.fit(d_symbols, false);
+    if (held.evidence > d_fit.evidence + cost)
+        d_fit = std::move(held), d_guess.turns = false, d_guess.cost += cost;
+}
+
 void frame_estimate::choose_measurements()
 {
     const deframer_config& config = d_problem->config;
     if (!config.is_envelope || !config.robust)
         return;
     for (branch_fit& branch : d_fit.branches) {
-        const auto consider = [&](branch_fit other, double cost) {
+        const auto is_better = [&](branch_fit other, double cost) {
             other.measure(d_boundaries);
             other.fit(d_symbols, d_guess.turns ? config.coherent_chips() : 0);
             d_problem->work += d_symbols.size();
-            if (other.evidence > branch.evidence + cost)
+            const bool wins = other.evidence > branch.evidence + cost;
+            if (wins)
                 branch = std::move(other);
+            return wins;
         };
-        const auto with_aperture = [&](double aperture) {
+        const auto measured = [&](double aperture, double droop) {
             branch_fit other = branch;
-            other.aperture = aperture, other.baseline.clear();
+            other.aperture = aperture, other.droop = droop, other.baseline.clear();
             return other;
         };
         if (branch.aperture < 1)
-            consider(with_aperture(1), -EDGES_COST);
+            is_better(measured(1, 0), -EDGES_COST);
         for (const double aperture : branch_fit::EDGE_APERTURES) {
             if (aperture < branch.aperture && branch.has_fast_baseline())
-                consider(with_aperture(aperture), EDGES_COST * (branch.aperture == 1));
+                is_better(measured(aperture, 0), EDGES_COST * (branch.aperture == 1));
+        }
+        for (const double droop : DROOPS) {
+            // Where runs can be long, far less droop is enough to matter.
+            const double own = config.is_balanced() ? droop : droop * droop / 2;
+            if (!d_fit.counts(branch) ||
+                (!is_better(measured(1, own), DROOP_COST * (branch.droop == 0)) &&
+                 branch.aperture == 1))
+                break;
         }
         if (config.is_balanced() && d_fit.counts(branch)) {
             if (branch_fit other = branch; other.find_step(d_symbols))
-                consider(std::move(other), 0);
+                is_better(std::move(other), STEP_COST);
         }
     }
     d_fit.fit(d_symbols, d_guess.turns);

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -141,13 +142,15 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
     if (!d_is_settled && d_config.is_envelope && d_config.robust && !d_config.is_spread()) {
         hypothesis other = d_best.guess();
         other.turns = !other.turns, other.cost = TURNING_COST * other.turns;
-        if (d_config.symbols() == 2)
+        if (problem.is_complex && d_config.symbols() == 2)
             consider(other);
         if (!d_is_settled)
             consider(by_edges(problem, d_best.guess()));
     }
     if (!is_hopeful())
         return;
+    if (d_best.guess().turns)
+        d_best.hold_gains_if_better(-TURNING_COST);
     if (!d_is_settled) {
         refine(d_best);
         if (may_stray(d_config, is_part))
@@ -227,8 +230,19 @@ double hypothesis_search::odds_of_other_readings() const
 {
     double odds = 0;
     for (const frame_estimate& rival : d_rivals) {
-        if (rival.line().data.bits != d_best.line().data.bits)
-            odds = std::max(odds, std::exp(log_posterior(rival) - log_posterior(d_best)));
+        const soft_bits &own = d_best.line().data, &other = rival.line().data;
+        const size_t differing = std::inner_product(own.bits.begin(),
+                                                    own.bits.end(),
+                                                    other.bits.begin(),
+                                                    size_t{ 0 },
+                                                    std::plus(),
+                                                    std::not_equal_to());
+        // A rival that is one wrong chip away gives what is left of its posterior to these bits.
+        const double shared =
+            differing <= 2 ? std::min(1.0, (1 - other.confidence) / own.confidence) : 0;
+        const double weight = std::exp(std::min(0.0, log_posterior(rival) - log_posterior(d_best)));
+        if (differing > 0)
+            odds = std::max(odds, (1 + weight) / (1 + weight * shared) - 1);
     }
     return odds + d_best.odds_of_slip();
 }

@@ -70,8 +70,8 @@ sync_search::word word_for(const deframer_config& config, double threshold)
 {
     sync_search::word word{ taps_for(config), {} };
     const size_t chips = searched_chips(config), size = word.taps.size();
-    const bool may_turn = config.is_envelope && config.robust && !config.is_spread() &&
-                          chips >= 2 * config.coherent_chips();
+    const bool may_turn =
+        config.may_turn && !config.is_spread() && chips >= 2 * config.coherent_chips();
     const size_t count = may_turn ? chips / config.coherent_chips() : 2;
     word.turning_cost =
         may_turn ? std::exp(2 * SEGMENT_COST * (count - 1) / degrees_of_freedom(config, chips))

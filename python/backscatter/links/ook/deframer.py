@@ -43,6 +43,7 @@ class ook_deframer(ChipDeframer):
             keep_bad,
             partial(_keys, levels),
             is_envelope=detector == "best",
+            may_turn=detector == "best" and is_power and settings.carrier in ("steady", "auto"),
         )
         bands = carrier_bands(settings.carrier, settings.offset, settings.channel_width)
         label = "comparator" if detector == "analog" else "power" if is_power else "envelope"
