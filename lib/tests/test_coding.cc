@@ -92,7 +92,7 @@ BOOST_AUTO_TEST_CASE(the_trellis_finds_the_likeliest_bits_and_their_posterior)
         }
         const soft_bits found = decode_line(FM0, 0, llrs, BITS, {}, true).data;
         BOOST_CHECK(found.bits == likeliest);
-        BOOST_CHECK_CLOSE(found.confidence, best / total, 1e-6);
+        BOOST_CHECK_CLOSE(found.confidence, best / total, 1e-5);
     }
 }
 

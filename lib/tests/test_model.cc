@@ -144,8 +144,7 @@ BOOST_AUTO_TEST_CASE(combined_branches_have_the_error_rate_of_theory)
         fits.push_back(fitted(config, chips, symbols));
     }
     const bit_vector found =
-        detect_sequence(config, { { &fits[0], {} }, { &fits[1], {} } }, BITS, {}, false)
-            .data.bits;
+        detect_sequence(config, { &fits[0], &fits[1] }, BITS, {}, false).data.bits;
     double wrong = 0;
     for (size_t k = 0; k < BITS; k++)
         wrong += found[k] != bits[k];
@@ -171,7 +170,7 @@ BOOST_AUTO_TEST_CASE(work_is_bounded_whatever_comes_in)
         finder.push(samples.data(), samples.size(), frames);
         BOOST_CHECK(frames.empty());
         BOOST_CHECK_GT(finder.work(), 0);
-        BOOST_CHECK_LT(finder.work(), 8 * CHIPS);
+        BOOST_CHECK_LT(finder.work(), 4 * CHIPS);
     }
 }
 

@@ -113,7 +113,7 @@ void branch_fit::measure(const std::vector<double>& boundaries)
             chip += lost + sag / 2, lost += sag;
         }
     }
-    variances.assign(chips.size(), 1);
+    variances.assign(chips.size(), 1), unrest.clear();
     if (config->robust && !is_rebuilt() && baseline.size() == chips.size()) {
         const double usual = IMPULSE * std::max(std::abs(gain), noise / std::sqrt(precision));
         for (size_t k = 0; k < chips.size(); k++) {
@@ -291,27 +291,26 @@ bool branch_fit::find_step(const bit_vector& symbols)
     return true;
 }
 
-std::vector<float> branch_fit::local_variances(const bit_vector& symbols,
-                                               const std::vector<double>& boundaries) const
+void branch_fit::measure_unrest(const bit_vector& symbols,
+                                const std::vector<double>& boundaries)
 {
-    std::vector<double> unrest(symbols.size());
-    for (size_t k = 0; k < unrest.size(); k++) {
+    std::vector<double> within(symbols.size());
+    for (size_t k = 0; k < within.size(); k++) {
         const double quarter = (boundaries[k + 1] - boundaries[k]) / 4;
         const auto part = [&](double from) { // clear of the edges
             return signal->mean(boundaries[k] + from * quarter,
                                 boundaries[k] + (from + 1) * quarter);
         };
         const double a = part(0.5), b = part(1.5), c = part(2.5);
-        unrest[k] = (squared(a - b) + squared(b - c) + squared(c - a) +
+        within[k] = (squared(a - b) + squared(b - c) + squared(c - a) +
                      MISFIT_AS_UNREST * squared(residual(k, symbols[k]))) /
                     variances[k];
     }
-    unrest = FAST_TREND.of(unrest);
-    const double usual = std::accumulate(unrest.begin(), unrest.end(), 1e-300) / unrest.size();
-    std::vector<float> local(chips.size(), 1);
-    for (size_t k = 0; k < unrest.size(); k++)
-        local[k] += LOCAL_NOISE_SHARE * (squared(unrest[k] / usual) - 1);
-    return local;
+    within = FAST_TREND.of(within);
+    const double usual = std::accumulate(within.begin(), within.end(), 1e-300) / within.size();
+    unrest.assign(chips.size(), 1);
+    for (size_t k = 0; k < within.size(); k++)
+        unrest[k] += LOCAL_NOISE_SHARE * (squared(within[k] / usual) - 1);
 }
 
 } // namespace gr::backscatter::kernel

@@ -54,6 +54,7 @@ struct branch_fit {
 
     std::vector<double> chips, gains, baseline;
     std::vector<float> variances;
+    std::vector<float> unrest; //!< a further factor on those, for decisions alone; or none
     std::vector<baseline_gains<float>> filter;
     double gain = 0;  //!< the root mean square of the gains, with the sign of the middle one
     double noise = 1; //!< standard deviation
@@ -83,9 +84,9 @@ struct branch_fit {
     {
         return chips[chip] - baseline[chip] - gains[chip] * levels[symbol];
     }
-    //! Each chip's variance, raised where unrest within the chips around it shows a burst.
-    std::vector<float> local_variances(const bit_vector& symbols,
-                                       const std::vector<double>& boundaries) const;
+    //! A burst shows within the chips around it, also where it leaves their means looking
+    //! clean.
+    void measure_unrest(const bit_vector& symbols, const std::vector<double>& boundaries);
 
 private:
     void fit_with_baseline(const bit_vector& symbols, double further_parameters);

@@ -11,7 +11,7 @@ constexpr double LEAST_CONFIDENCE = 0.95, CLEAR_CHIP_SNR = 30;
 // The search grows as the square of the sync word, and the demodulation with the frames'
 // lengths. Each of these bounds its part to about half a second of CPU.
 constexpr double MOST_SEARCH_WORK = 1e8;
-constexpr uint64_t MOST_FITTED_CHIPS = 600000; // at each rate
+constexpr uint64_t MOST_FITTED_CHIPS = 200000; // at each rate
 constexpr size_t PIECE_SAMPLES = 1024, CHEAP_CHIPS = 2048;
 
 } // namespace

@@ -6,14 +6,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <set>
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t POINTS_PER_CHIP = 4, MOST_CHIPS = 1024;
-constexpr double MOST_DRIFT_CHIPS = 12; // over the chips that are used, which bounds the work
-constexpr double STEP_CHIPS = 0.25;     // of the coarse search, at the first and the last chip
+constexpr double MOST_DRIFT_CHIPS = 8; // over the chips that are used, which bounds the work
+constexpr double STEP_CHIPS = 0.25;    // of the coarse search, at the first and the last chip
 constexpr double LEVEL_CHIPS = 32;
 constexpr double FOUND_CHIPS = 0.08; // the standard deviation of what it finds
 
@@ -36,11 +37,13 @@ std::set<bit_vector> words_of(const deframer_config& config)
     return words.empty() ? std::set<bit_vector>{ { 0 }, { 1 } } : words;
 }
 
-float interpolated(const std::vector<float>& values, double place)
+//! Times in fixed point, which steps through a table fastest.
+constexpr double ONE = 1ULL << 32;
+
+float interpolated(const float* values, uint64_t time)
 {
-    place = std::clamp(place, 0.0, values.size() - 1.001);
-    const auto whole = static_cast<int>(place);
-    return values[whole] + float(place - whole) * (values[whole + 1] - values[whole]);
+    const float* at = values + (time >> 32);
+    return at[0] + uint32_t(time) * float(1 / ONE) * (at[1] - at[0]);
 }
 
 } // namespace
@@ -56,7 +59,7 @@ clock_search::clock_search(const frame_problem& problem, const hypothesis& guess
     const double chip = guess.clock.period;
     d_word_chips = words.begin()->size();
     const size_t points =
-        guess.clock.time / d_step + POINTS_PER_CHIP * (d_chips * (1 + reach) + 2);
+        guess.clock.time / d_step + POINTS_PER_CHIP * (d_chips * (1 + reach) + 3);
     d_by_symbol.assign(d_config.symbols(),
                        std::vector<float>(points + POINTS_PER_CHIP * d_word_chips));
     const joint_fit sync = fit_sync(problem, guess, searched_chips(d_config));
@@ -97,12 +100,16 @@ double clock_search::likelihood(double centre, double period) const
 {
     const double stride = period / d_step;
     const double first = centre / d_step - searched_chips(d_config) / 2.0 * stride;
+    if (!(first >= 0 && first + d_chips * stride < d_any_word.size() - 1))
+        return -INFINITY;
+    const uint64_t step = stride * ONE;
+    uint64_t time = first * ONE;
     double total = 0;
     size_t k = 0;
-    for (; k < std::min(d_config.sync_chips.size(), d_chips); k++)
-        total += interpolated(d_by_symbol[d_config.sync_chips[k]], first + k * stride);
-    for (; k + d_word_chips <= d_chips; k += d_word_chips)
-        total += interpolated(d_any_word, first + k * stride);
+    for (; k < std::min(d_config.sync_chips.size(), d_chips); k++, time += step)
+        total += interpolated(d_by_symbol[d_config.sync_chips[k]].data(), time);
+    for (; k + d_word_chips <= d_chips; k += d_word_chips, time += d_word_chips * step)
+        total += interpolated(d_any_word.data(), time);
     return total;
 }
 

@@ -31,9 +31,10 @@ double support_of(const frame_estimate& estimate, size_t chip)
         // Against the baseline that the other chips imply, which this one has not pulled along.
         const double variance = branch.variances[chip] + 1 / branch.precision - 1;
         const double error = branch.residual(chip, taken) * variance / branch.variances[chip];
+        const double local = variance * (branch.unrest.empty() ? 1 : branch.unrest[chip]);
         for (size_t m = 0; m < config.symbols(); m++) {
             const double moved = branch.gains[chip] * (branch.levels[taken] - branch.levels[m]);
-            costs[m] += cost_of_error(squared((error + moved) / branch.noise) / variance, true);
+            costs[m] += cost_of_error(squared((error + moved) / branch.noise) / local, true);
         }
     }
     const double own = std::exchange(costs[taken], INFINITY);

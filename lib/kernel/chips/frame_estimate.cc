@@ -14,7 +14,8 @@ namespace {
 
 constexpr double BRANCH_COST = 1.7;  // each further gain lengthens the tail of the evidence
 constexpr double LEAST_SHARE = 0.02; // of the SNR, for a branch to be combined
-constexpr double EDGES_COST = 2, DROOP_COST = 4, STEP_COST = 2;
+constexpr double CLEAR_SNR = 7;
+constexpr double EDGES_COST = 2, DROOP_COST = 4;
 constexpr std::array<double, 4> DROOPS = { 0.25, 0.7, 2, 6 };
 
 } // namespace
@@ -115,12 +116,14 @@ void frame_estimate::retime(double wander, double window_chips)
     measure_and_fit();
 }
 
-void frame_estimate::hold_gains_if_better(double cost)
+bool frame_estimate::choose_turning(double cost)
 {
-    joint_fit held = d_fit;
-    held.fit(d_symbols, false);
-    if (held.evidence > d_fit.evidence + cost)
-        d_fit = std::move(held), d_guess.turns = false, d_guess.cost += cost;
+    joint_fit other = d_fit;
+    other.fit(d_symbols, !d_guess.turns);
+    const double dearer = d_guess.turns ? -cost : cost;
+    if (other.evidence > d_fit.evidence + dearer)
+        d_fit = std::move(other), d_guess.turns = !d_guess.turns, d_guess.cost += dearer;
+    return d_guess.turns;
 }
 
 void frame_estimate::choose_measurements()
@@ -159,7 +162,7 @@ void frame_estimate::choose_measurements()
         }
         if (config.is_balanced() && d_fit.counts(branch)) {
             if (branch_fit other = branch; other.find_step(d_symbols))
-                is_better(std::move(other), STEP_COST);
+                is_better(std::move(other), std::log(d_symbols.size()));
         }
     }
     d_fit.fit(d_symbols, d_guess.turns);
@@ -170,18 +173,20 @@ void frame_estimate::decide(bool is_last)
     const deframer_config& config = d_problem->config;
     // In so much noise, the unrest within a chip tells nothing of bursts.
     const bool is_weighed = config.robust && is_last && !config.is_matched &&
-                            !(config.format->corrects_errors() && d_fit.snr < 7);
-    std::vector<weighted_branch> branches;
-    for (const branch_fit& branch : d_fit.branches) {
+                            !(config.format->corrects_errors() && d_fit.snr < CLEAR_SNR);
+    std::vector<const branch_fit*> branches;
+    for (branch_fit& branch : d_fit.branches) {
         if (config.tones == 0 && !d_fit.counts(branch))
             continue;
-        branches.push_back({ &branch, {} });
+        branches.push_back(&branch);
         if (is_weighed && !branch.has_fast_baseline())
-            branches.back().local_variances = branch.local_variances(d_symbols, d_boundaries);
+            branch.measure_unrest(d_symbols, d_boundaries);
     }
     d_line = detect_sequence(
         config, branches, config.padded(d_problem->bits), { d_problem->closed }, is_last);
     d_line.data.bits.resize(d_problem->bits);
+    d_problem->work +=
+        d_line.branches_tried * (2 + config.chips_per_bit() * branches.size()) / 8;
     take_line_chips();
 }
 

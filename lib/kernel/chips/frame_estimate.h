@@ -16,7 +16,7 @@ struct frame_problem {
     std::vector<stream_window> signals;
     size_t bits;
     double closed;             //!< the probability that a closing bit follows
-    bool is_complex; //!< the signals are a carrier's power and phase
+    bool is_complex;           //!< the signals are a carrier's power and phase
     mutable uint64_t work = 0; //!< chips that have been fitted, in all branches
 
     //! The most, from the sync word's first to the closing bit's last.
@@ -71,8 +71,8 @@ public:
     void retime(double wander, double window_chips);
     //! Tries the apertures, droops and steps of the baseline that each branch may have.
     void choose_measurements();
-    //! Takes the gains as constant, if that is likelier by more than \p cost.
-    void hold_gains_if_better(double cost);
+    //! Lets the gains turn, or holds them, if that is likelier at this \p cost for turning.
+    bool choose_turning(double cost);
     //! Decides the bits at the present timing. The last time, it takes more care.
     void decide(bool is_last);
     //! Takes these bits for the right ones, as a code or a CRC has found them.

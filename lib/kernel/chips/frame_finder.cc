@@ -107,8 +107,11 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
 
 double frame_finder::sidelobe_chips() const
 {
-    return std::max<double>(SIDELOBE_CHIPS,
-                            d_config.chips_per_bit() * (d_config.is_spread() ? 1 : 4));
+    if (d_config.is_spread())
+        return d_config.chips_per_bit();
+    return std::max({ SIDELOBE_CHIPS,
+                      4.0 * d_config.chips_per_bit(),
+                      d_config.sync_chips.size() - SIDELOBE_CHIPS });
 }
 
 double frame_finder::sidelobe_reach(const candidate& start) const
@@ -137,7 +140,7 @@ bool frame_finder::is_outdone(const candidate& start) const
         if (is_better(later))
             return true;
     }
-    if (has_long_bits && start.start < sidelobe_reach(d_recent) && is_better(d_recent))
+    if (start.start < sidelobe_reach(d_recent) && is_better(d_recent))
         return true;
     return d_contest.outdoes(start);
 }

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -20,11 +21,13 @@ constexpr timing_filter::prior SEARCHED = { 0.25, 0.01 }; // as the sync search 
 // The sync word would not have been found if it drifted by more chips.
 constexpr double STRAY_REACH = 0.125, MOST_STRAY_CHIPS = 6;
 
-// The priors, as -ln of their odds. A wide loop's is by the chip, as it fits some of the noise.
-constexpr double WIDE_LOOP_COST = 0.03, EDGES_COST = 4, TURNING_COST = 2, STRAY_COST = 2;
+// The priors, as -ln of their odds. A loop's is by the chip, as it fits some of the noise.
+constexpr double LOOP_COST = 0.03, EDGES_COST = 4, TURNING_COST = 2, STRAY_COST = 2;
 
 // Shares of the wanted evidence after a first pass. Nearly all noise is hopeless.
 constexpr double HOPELESS = 0.6, BEYOND_DOUBT = 1.5;
+constexpr double NEARLY_AS_WELL = 0.85;
+constexpr size_t TELLING_CHIPS = 48;
 constexpr double PLAIN_ERROR_RATE = 1e-4, PLAIN_CONFIDENCE = 0.999;
 // The better the edges are known, the less noise a measurement need take in.
 constexpr double EDGE_WINDOW_CHIPS = 0.5, LAST_EDGE_WINDOW_CHIPS = 0.25;
@@ -33,8 +36,12 @@ constexpr uint64_t WORK_PER_CODED_BIT = 8;
 double log_posterior(const frame_estimate& estimate)
 {
     const hypothesis& guess = estimate.guess();
+    // A frame with a code is read where a fifth of its edges are wrong, and any loop fits
+    // noise.
+    const bool is_coded = estimate.problem().config.format->corrects_errors();
+    const int loops = (guess.wander == WIDE_LOOP) + (is_coded && guess.wander != FIXED_CLOCK);
     return estimate.fit().evidence - guess.cost -
-           WIDE_LOOP_COST * (guess.wander == WIDE_LOOP) * estimate.boundaries().size();
+           LOOP_COST * loops * estimate.boundaries().size();
 }
 
 bool may_stray(const deframer_config& config, bool is_part)
@@ -58,20 +65,21 @@ hypothesis as_searched(const deframer_config& config, const candidate& start)
              TURNING_COST * start.turns };
 }
 
-//! A filter moves the chips a little. A spike at each edge could lie anywhere in its chip.
-hypothesis by_edges(const frame_problem& problem, hypothesis guess)
+//! Nothing, unless the sync word shows nearly as well in its edges. Where those are spikes,
+//! they could lie anywhere in the chips that were found.
+std::optional<hypothesis> by_edges(const frame_problem& problem, hypothesis guess)
 {
+    const size_t count = std::min(searched_chips(problem.config), TELLING_CHIPS);
+    double best = NEARLY_AS_WELL * fit_sync(problem, guess, count).evidence;
     guess.reads_edges = true, guess.cost += EDGES_COST;
-    const size_t count = std::min<size_t>(searched_chips(problem.config), 64);
-    const double first = guess.clock.time, chip = guess.clock.period;
-    double best = -INFINITY;
-    hypothesis moved = guess;
+    const double first = guess.clock.time;
+    std::optional<hypothesis> found;
     for (int quarter = -1; quarter <= 3; quarter++) {
-        moved.clock.time = first + quarter * chip / 4;
-        if (const double own = fit_sync(problem, moved, count).evidence; own > best)
-            best = own, guess = moved;
+        guess.clock.time = first + quarter * guess.clock.period / 4;
+        if (const double own = fit_sync(problem, guess, count).evidence; own > best)
+            best = own, found = guess;
     }
-    return guess;
+    return found;
 }
 
 bool is_plain(const frame_estimate& estimate)
@@ -122,11 +130,8 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
       d_is_settled(is_settled())
 {
     const bool is_coded = d_config.format->corrects_errors();
-    const auto is_in_doubt = [&] {
-        return !d_is_settled && log_posterior(d_best) < BEYOND_DOUBT * d_wanted;
-    };
     // A short sync word tells little of the clock, and a loop that starts too far off slips.
-    if ((is_in_doubt() || (is_coded && !d_is_settled)) && !d_config.is_spread()) {
+    if (!d_is_settled && !d_config.is_spread()) {
         const double reach = clock_reach(d_config, true);
         hypothesis found = clock_search(problem, d_searched, reach).best_between(-reach, reach);
         found.wander = is_coded ? FIXED_CLOCK : NARROW_LOOP;
@@ -134,23 +139,22 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
     }
     if (!is_hopeful() && !start.is_clear())
         return;
-    if (is_in_doubt() && d_searched.wander != WIDE_LOOP) {
+    if (!d_is_settled && d_searched.wander != WIDE_LOOP &&
+        log_posterior(d_best) < BEYOND_DOUBT * d_wanted) {
         hypothesis wide = d_searched;
         wide.wander = WIDE_LOOP;
         consider(wide);
     }
+    // The rest are first tried on what is known already, which costs far less than a pass.
+    if (problem.is_complex && d_config.symbols() == 2 && !d_config.is_spread() &&
+        (start.turns || !d_is_settled) && d_best.choose_turning(TURNING_COST) && !start.turns)
+        consider(hypothesis(d_best.guess()));
     if (!d_is_settled && d_config.is_envelope && d_config.robust && !d_config.is_spread()) {
-        hypothesis other = d_best.guess();
-        other.turns = !other.turns, other.cost = TURNING_COST * other.turns;
-        if (problem.is_complex && d_config.symbols() == 2)
-            consider(other);
-        if (!d_is_settled)
-            consider(by_edges(problem, d_best.guess()));
+        if (const std::optional<hypothesis> guess = by_edges(problem, d_best.guess()))
+            consider(*guess);
     }
     if (!is_hopeful())
         return;
-    if (d_best.guess().turns)
-        d_best.hold_gains_if_better(-TURNING_COST);
     if (!d_is_settled) {
         refine(d_best);
         if (may_stray(d_config, is_part))
@@ -175,13 +179,14 @@ bool hypothesis_search::is_settled() const
     const frame_format& format = *d_config.format;
     if (!is_hopeful())
         return false;
-    if (is_plain(d_best))
+    const bool can_be_mended = format.has_strong_check() && !format.corrects_errors();
+    if (is_plain(d_best) && (d_is_part || !can_be_mended))
         return true;
-    if (!format.has_strong_check() || format.corrects_errors())
+    if (!can_be_mended)
         return false;
     if (!d_is_part)
         return format.read(d_best.line().data, false).is_intact &&
-               format.vouches_for(d_best.line().data.bits);
+               (is_plain(d_best) || format.vouches_for(d_best.line().data.bits));
     soft_bits header = d_best.line().data;
     header.bits.resize(format.header_bits());
     return format.has_checked_header() && format.air_length(header) > 0;
@@ -237,10 +242,12 @@ double hypothesis_search::odds_of_other_readings() const
                                                     size_t{ 0 },
                                                     std::plus(),
                                                     std::not_equal_to());
-        // A rival that is one wrong chip away gives what is left of its posterior to these bits.
+        // A rival that is one wrong chip away gives what is left of its posterior to these
+        // bits.
         const double shared =
             differing <= 2 ? std::min(1.0, (1 - other.confidence) / own.confidence) : 0;
-        const double weight = std::exp(std::min(0.0, log_posterior(rival) - log_posterior(d_best)));
+        const double weight =
+            std::exp(std::min(0.0, log_posterior(rival) - log_posterior(d_best)));
         if (differing > 0)
             odds = std::max(odds, (1 + weight) / (1 + weight * shared) - 1);
     }

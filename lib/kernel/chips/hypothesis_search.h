@@ -4,7 +4,6 @@
 #include "frame_estimate.h"
 #include "sync_search.h"
 
-#include <optional>
 #include <vector>
 
 namespace gr::backscatter::kernel {

@@ -22,14 +22,15 @@ class branch_channel
 public:
     using memory = std::array<baseline_state<float>, N>;
 
-    branch_channel(const deframer_config& config, const std::vector<weighted_branch>& branches)
+    branch_channel(const deframer_config& config,
+                   const std::vector<const branch_fit*>& branches)
         : d_count(branches.size()),
-          d_chips(branches[0].fit->chips.size()),
+          d_chips(branches[0]->chips.size()),
           d_is_robust(config.robust),
           d_cells(d_count * d_chips)
     {
         for (size_t b = 0; b < d_count; b++)
-            take(b, branches[b]);
+            take(b, *branches[b]);
         fit(config.sync_chips.data(), config.sync_chips.size(), 0, d_after_sync);
         d_first = config.sync_chips.size();
         if (!is_even(config.line_code))
@@ -65,9 +66,8 @@ private:
         baseline_gains<float> filter;
     };
 
-    void take(size_t b, const weighted_branch& branch)
+    void take(size_t b, const branch_fit& fit)
     {
-        const branch_fit& fit = *branch.fit;
         std::copy(fit.levels.begin(), fit.levels.end(), d_levels[b].begin());
         // The published detectors have one level for the whole frame.
         const double origin =
@@ -81,8 +81,8 @@ private:
                     float(fit.gains[k] * scale),
                     d_is_robust ? fit.filter[k]
                                 : baseline_gains<float>{ float(fit.precision), 0, 0 } };
-            if (!branch.local_variances.empty())
-                own.filter.precision /= branch.local_variances[k];
+            if (!fit.unrest.empty())
+                own.filter.precision /= fit.unrest[k];
         }
     }
 
@@ -127,15 +127,15 @@ double cost_of_error(double squared_error, bool has_heavy_tails)
 }
 
 decoded_line detect_sequence(const deframer_config& config,
-                             const std::vector<weighted_branch>& branches,
+                             const std::vector<const branch_fit*>& branches,
                              size_t count,
                              line_ending ending,
                              bool with_rivals)
 {
     const bool needs_memory =
         config.robust && config.line_code.size() == 1 &&
-        std::any_of(branches.begin(), branches.end(), [](const weighted_branch& branch) {
-            return branch.fit->has_fast_baseline();
+        std::any_of(branches.begin(), branches.end(), [](const branch_fit* branch) {
+            return branch->has_fast_baseline();
         });
     const code_table longer = needs_memory ? remembering(config.line_code) : code_table();
     const auto decode = [&](const auto& channel) {

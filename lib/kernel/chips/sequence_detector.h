@@ -11,18 +11,13 @@ namespace gr::backscatter::kernel {
 //! -ln of the likelihood of an error whose square is so many variances, less a constant.
 double cost_of_error(double squared_error, bool has_heavy_tails);
 
-struct weighted_branch {
-    const branch_fit* fit;
-    std::vector<float> local_variances; //!< of its chips, beyond the fit's own; or none
-};
-
 /*!
  * Maximum-likelihood sequence detection of the \p count bits after the sync word, from all
  * branches. Each survivor follows each baseline by itself, so one may move as fast as the
  * chips.
  */
 decoded_line detect_sequence(const deframer_config& config,
-                             const std::vector<weighted_branch>& branches,
+                             const std::vector<const branch_fit*>& branches,
                              size_t count,
                              line_ending ending,
                              bool with_rivals);

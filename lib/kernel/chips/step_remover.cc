@@ -79,9 +79,9 @@ void step_remover::examine(int64_t chip)
     const double size = mean(place + 2, side) - mean(place - 2 - side, side);
     // Chips whose edges fall in the middle of those above cancel there, and only seem calm.
     double spread = 0;
-    for (int64_t at = place + 2; at + d_chip <= place + 2 + side; at += d_chip / 2)
+    for (int64_t at = place + 2; at + d_chip <= place + 2 + side; at += d_chip / 4)
         spread = std::max(spread, std::abs(mean(at, d_chip) - means[1]));
-    for (int64_t at = place - 2 - side; at + d_chip <= place - 2; at += d_chip / 2)
+    for (int64_t at = place - 2 - side; at + d_chip <= place - 2; at += d_chip / 4)
         spread = std::max(spread, std::abs(mean(at, d_chip) - means[0]));
     // A level that wanders can move as far, but never at once by more than the tag does.
     const auto jump = [&](int64_t at) {

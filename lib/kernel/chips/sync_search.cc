@@ -85,8 +85,8 @@ sync_search::word word_for(const deframer_config& config, double threshold)
         done += norm, first = end;
         // Half of a long word rules out nearly every place.
         const auto so_far = [&](double whole) {
-            const double margin =
-                HALF_WORD_MARGIN * std::max(0.0, 1 - whole) * std::sqrt(1.0 / end - 1.0 / size);
+            const double margin = HALF_WORD_MARGIN * std::sqrt(std::max(0.0, 1 - whole)) *
+                                  std::sqrt(1.0 / end - 1.0 / size);
             return squared(std::max(0.0, std::sqrt(whole) - margin));
         };
         const bool is_tested = 2 * k >= count;

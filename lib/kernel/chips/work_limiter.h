@@ -41,7 +41,7 @@ public:
     uint64_t total() const { return d_total; }
 
 private:
-    static constexpr double WORK_PER_SECOND = 6e5, LEAST_WORK_PER_CHIP = 1.5, DEPTH = 2e5;
+    static constexpr double WORK_PER_SECOND = 3e5, LEAST_WORK_PER_CHIP = 1, DEPTH = 4e4;
     static constexpr double LEAST_EVIDENCE = 4.5; //!< as the sync search asks
 
     double d_leak, d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;

@@ -17,8 +17,9 @@ struct line_ending {
 
 struct decoded_line {
     soft_bits data;
-    bit_vector chips;      //!< what those bits put on the air, and any closing bit
-    size_t data_chips = 0; //!< without that
+    bit_vector chips;          //!< what those bits put on the air, and any closing bit
+    size_t data_chips = 0;     //!< without that
+    size_t branches_tried = 0; //!< a measure of the work
     bool is_closed = false;
     bool could_be_closed = false; //!< by its chips alone, whatever the probability
 };

@@ -21,7 +21,8 @@ namespace gr::backscatter::kernel {
  *
  * which is the log-likelihood of those chips at that place, and moves the memory on.
  *
- * A node is a state and, where bits differ in length, one of `width` places in the chips.
+ * A node is a state and, where bits differ in length, one of `width` places in the chips;
+ * that is a power of 2.
  */
 template <typename Channel>
 class trellis
@@ -34,20 +35,26 @@ public:
           d_channel(channel),
           d_first_state(first_state),
           d_longest(longest_branch(code)),
-          d_width(is_even(code) ? 1 : 4 * d_longest),
+          d_width(is_even(code) ? 1
+                                : size_t{ 4 } << (64 - __builtin_clzll((d_longest - 1) | 1))),
           d_now(code.size() * d_width),
           d_next(d_now.size())
     {
         d_now[first_state * d_width] = { 0, IMPOSSIBLE, 1, {}, {}, first };
+        d_alive = { unsigned(first_state * d_width) };
     }
 
     decoded_line decode(size_t count, line_ending ending, bool with_rivals)
     {
         d_merges.resize(count * d_now.size());
         for (size_t layer = 0; layer < count; layer++)
-            extend(layer, d_width == 1 && (!ending.in_state_zero || layer + TAIL < count));
+            extend(layer,
+                   ending.in_state_zero && layer + TAIL >= count ? INFINITY
+                   : with_rivals                                 ? BEAM
+                                                                 : NARROW_BEAM);
 
         decoded_line line;
+        line.branches_tried = d_tried;
         const survivor last = end(ending, line);
         line.data = { bit_vector(count), {}, 1 / last.paths };
         std::vector<unsigned> nodes(count + 1, last.best.from);
@@ -77,7 +84,7 @@ public:
 private:
     static constexpr double IMPOSSIBLE = -1e300;
     //! A path that is so much worse adds nothing to the sum; and is not worth following.
-    static constexpr double NEGLIGIBLE = 20, BEAM = 50;
+    static constexpr double NEGLIGIBLE = 20, BEAM = 40, NARROW_BEAM = 16;
     static constexpr size_t RIVAL_SPAN = 64, TAIL = 16; // in bits
 
     struct step {
@@ -111,42 +118,45 @@ private:
     {
         return d_merges[layer * d_now.size() + node];
     }
-    unsigned state_of(unsigned node) const { return d_width == 1 ? node : node / d_width; }
-    size_t place_of(unsigned node) const
-    {
-        return d_first_place + (d_width == 1 ? 0 : node % d_width);
-    }
+    unsigned state_of(unsigned node) const { return node >> __builtin_ctzll(d_width); }
+    size_t place_of(unsigned node) const { return d_first_place + (node & (d_width - 1)); }
     double fit(const bit_vector& chips, size_t place, memory& kept) const
     {
         return d_channel.fit(chips.data(), chips.size(), place, kept);
     }
 
-    void extend(size_t layer, bool may_prune)
+    void extend(size_t layer, double beam)
     {
-        unsigned best = 0;
-        for (unsigned node = 0; node < d_now.size(); node++) {
+        unsigned best = d_alive[0];
+        for (const unsigned node : d_alive)
             best = d_now[node].metric > d_now[best].metric ? node : best;
-            d_next[node].metric = d_next[node].runner_up = IMPOSSIBLE;
-        }
         const size_t first_place =
             d_width == 1 ? d_first_place + d_code[best][0].chips.size()
                          : std::max(place_of(best) + d_longest, d_width / 2) - d_width / 2;
-        const double least = may_prune ? d_now[best].metric - BEAM : IMPOSSIBLE;
-        for (unsigned node = 0; node < d_now.size(); node++) {
-            const survivor& path = d_now[node];
-            for (unsigned bit = 0; bit < 2 && path.metric > least; bit++) {
+        const double least = d_now[best].metric - beam;
+        for (const unsigned node : d_alive) {
+            survivor& path = d_now[node];
+            for (unsigned bit = 0; bit < 2 && (node == best || path.metric > least); bit++) {
                 const code_branch& branch = d_code[state_of(node)][bit];
                 const size_t slot = place_of(node) + branch.chips.size() - first_place;
                 if (slot >= d_width)
                     continue;
                 memory kept = path.kept;
                 const double metric = path.metric + fit(branch.chips, place_of(node), kept);
-                d_next[branch.next_state * d_width + slot].add(
-                    metric, path.paths, { node, bit }, kept);
+                const unsigned next = branch.next_state * d_width + slot;
+                if (d_next[next].metric == IMPOSSIBLE) {
+                    d_next[next] = { metric, IMPOSSIBLE, path.paths, { node, bit }, {}, kept };
+                    d_reached.push_back(next);
+                } else {
+                    d_next[next].add(metric, path.paths, { node, bit }, kept);
+                }
+                d_tried++;
             }
+            path.metric = IMPOSSIBLE;
         }
-        d_now.swap(d_next), d_first_place = first_place;
-        for (unsigned node = 0; node < d_now.size(); node++)
+        d_now.swap(d_next), d_alive.swap(d_reached), d_reached.clear();
+        d_first_place = first_place;
+        for (const unsigned node : d_alive)
             merge_into(layer,
                        node) = { d_now[node].best, d_now[node].second, d_now[node].margin() };
     }
@@ -184,9 +194,9 @@ private:
     survivor end(line_ending ending, decoded_line& line) const
     {
         survivor last;
-        for (unsigned node = 0; node < d_now.size(); node++) {
+        for (const unsigned node : d_alive) {
             const survivor& path = d_now[node];
-            if (!(path.metric > IMPOSSIBLE) || (ending.in_state_zero && node > 0))
+            if (ending.in_state_zero && node > 0)
                 continue;
             if (ending.closed == 0) {
                 last.add(path.metric, path.paths, { node, 0 }, {});
@@ -224,8 +234,9 @@ private:
     const code_table& d_code;
     const Channel& d_channel;
     unsigned d_first_state;
-    size_t d_longest, d_width, d_first_place = 0;
+    size_t d_longest, d_width, d_first_place = 0, d_tried = 0;
     std::vector<survivor> d_now, d_next;
+    std::vector<unsigned> d_alive, d_reached; //!< the nodes of those that have a path
     std::vector<merge> d_merges;
 };
 
