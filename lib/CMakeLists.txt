@@ -146,6 +146,14 @@ add_library(backscatter-kernel OBJECT
     kernel/gen2/reply_reader.cc
     kernel/gen2/reply_tracker.cc
     kernel/gen2/spur_meter.cc
+    kernel/interference/burst_blanker.cc
+    kernel/interference/carrier_frame.cc
+    kernel/interference/flicker_search.cc
+    kernel/interference/flicker_shape.cc
+    kernel/interference/fourier_series.cc
+    kernel/interference/interference_canceller.cc
+    kernel/interference/lamp_canceller.cc
+    kernel/interference/spur_canceller.cc
     kernel/ook/any_envelope.cc
     kernel/ook/carrier_classifier.cc
     kernel/ook/iq_envelope.cc

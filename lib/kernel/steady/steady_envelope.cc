@@ -10,6 +10,7 @@ constexpr double LEAST_BAND_HZ = 4e3, LEAST_BAND_CHIPS = 8;
 constexpr double SLACK_SHARE = 1.0 / 12; // of the band
 constexpr double BLOCK_SECONDS = 8e-3, BLOCK_CHIPS = 2, DC_SECONDS = 0.1, DC_CHIPS = 200;
 constexpr unsigned FILTER_OUTPUTS = 4; // that its taps span
+constexpr double FLAT_SHARE = 0.45;    // of the sample rate, to each side, in a radio's filter
 constexpr size_t CACHED_SAMPLES = 1 << 14;
 
 double band_of(const envelope_config& config)
@@ -35,6 +36,12 @@ steady_envelope::steady_envelope(const envelope_config& config)
       d_power_resampler(d_inputs_per_output / d_decimation),
       d_phase_resampler(d_inputs_per_output / d_decimation)
 {
+    if (config.cancel_interference)
+        d_canceller.emplace(
+            interference_config{ config.sample_rate / d_decimation,
+                                 config.chip_rate,
+                                 config.slowest_square_hz,
+                                 FLAT_SHARE * config.sample_rate - std::abs(config.offset) });
 }
 
 void steady_envelope::push(const gr_complex* samples, size_t count, std::vector<float>& out)
@@ -67,6 +74,11 @@ void steady_envelope::filter()
 
 void steady_envelope::detect(bool has_ended, std::vector<float>& out)
 {
+    if (d_canceller) {
+        d_canceller->push(d_channel.data(), d_channel.size(), has_ended);
+        d_channel.resize(d_canceller->ready());
+        std::copy_n(d_canceller->take(d_channel.size()), d_channel.size(), d_channel.data());
+    }
     d_fresh.resize(d_channel.size());
     powers(d_channel.data(), d_channel.size(), d_fresh.data());
     d_power_resampler.push(d_fresh.data(), d_fresh.size(), d_powers);

@@ -3,10 +3,13 @@
 
 #include "../box_resampler.h"
 #include "../channel_filter.h"
+#include "../interference/interference_canceller.h"
 #include "../side_channels.h"
 #include "carrier_follower.h"
 #include "phase_detrender.h"
 #include <gnuradio/backscatter/ook/envelope_config.h>
+
+#include <optional>
 
 namespace gr::backscatter::kernel {
 
@@ -34,6 +37,7 @@ private:
     unsigned d_decimation;
     carrier_follower d_follower;
     channel_filter d_filter;
+    std::optional<interference_canceller> d_canceller;
     phase_detrender d_detrender;
     box_resampler d_power_resampler, d_phase_resampler;
 

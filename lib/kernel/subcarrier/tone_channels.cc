@@ -55,6 +55,10 @@ tone_channels::tone_channels(const channel_plan& plan)
     const double rate = plan.sample_rate / plan.whole.decimation;
     if (d_kind == carrier_kind::STEADY)
         d_tuner.emplace(plan);
+    // Spurs are left to the tones' tracker. Folded bands do not show a lamp's edges.
+    if (d_tuner && plan.cancel_interference)
+        d_canceller.emplace(interference_config{
+            rate, plan.chip_rate, plan.whole.beside == 0 ? plan.lowest_tone : 0, 0 });
     if (d_kind != carrier_kind::NONE)
         d_remover.emplace(plan.carrier_band, rate);
     d_waiting.resize(
@@ -92,8 +96,24 @@ void tone_channels::take_piece(const gr_complex* piece)
 void tone_channels::process(sample_span in, bool is_last)
 {
     in = d_whole_cutter.push(in, is_last);
-    if (d_remover)
-        in = without_carrier(in, is_last);
+    const bool has_carrier = d_tuner && d_tuner->has_carrier();
+    if (!d_canceller)
+        return split(in, has_carrier, is_last);
+    d_canceller->push(in.data, in.size, is_last);
+    if (in.size > 0 || is_last)
+        d_in_canceller.push_back({ in.size, has_carrier });
+    while (!d_in_canceller.empty() && d_in_canceller.front().size <= d_canceller->ready()) {
+        const stretch next = d_in_canceller.front();
+        d_in_canceller.pop_front();
+        split({ d_canceller->take(next.size), next.size },
+              next.has_carrier,
+              is_last && d_in_canceller.empty());
+    }
+}
+
+void tone_channels::split(sample_span whole, bool has_carrier, bool is_last)
+{
+    const sample_span in = d_remover ? without_carrier(whole, has_carrier, is_last) : whole;
     sample_span original; // both sidebands share it, unless each has a cutter for it
     for (sideband& side : d_sides) {
         sample_span band = side.cutter.push(in, is_last);
@@ -105,7 +125,7 @@ void tone_channels::process(sample_span in, bool is_last)
     }
 }
 
-sample_span tone_channels::without_carrier(sample_span in, bool is_last)
+sample_span tone_channels::without_carrier(sample_span in, bool has_carrier, bool is_last)
 {
     if (d_kind == carrier_kind::ENVELOPE) {
         std::transform(in.data,
@@ -114,7 +134,6 @@ sample_span tone_channels::without_carrier(sample_span in, bool is_last)
                        [](gr_complex x) { return std::norm(x); });
         in.data = d_scratch.data();
     }
-    const bool has_carrier = d_tuner && d_tuner->has_carrier();
     const sample_span rest = d_remover->push(in, has_carrier, is_last);
     if (rest.size > 0)
         note(d_carrier_amplitude, end(), has_carrier ? d_remover->amplitude() : NAN);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "../interference/interference_canceller.h"
 #include "carrier_remover.h"
 #include "carrier_tuner.h"
 
@@ -68,15 +69,24 @@ private:
         double original_power = 0;
     };
 
+    //! Of the whole band, and what the tuner knew when it came in.
+    struct stretch {
+        size_t size;
+        bool has_carrier;
+    };
+
     void take_piece(const gr_complex* piece);
     void process(sample_span in, bool is_last);
-    sample_span without_carrier(sample_span in, bool is_last);
+    void split(sample_span whole, bool has_carrier, bool is_last);
+    sample_span without_carrier(sample_span in, bool has_carrier, bool is_last);
     sample_span without_programme(sample_span copy, sample_span original, sideband& side);
     void cut_tones(sample_span band, sideband& side, bool is_last);
 
     channel_plan::carrier_kind d_kind;
     std::optional<carrier_tuner> d_tuner;
     band_cutter d_whole_cutter;
+    std::optional<interference_canceller> d_canceller;
+    std::deque<stretch> d_in_canceller;
     std::optional<carrier_remover> d_remover;
     std::vector<sideband> d_sides;
     samples d_waiting, d_scratch;

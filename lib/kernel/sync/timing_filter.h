@@ -47,6 +47,8 @@ public:
     double odds_of_slip(double time, double deviation) const;
 
     void advance() { d_now = predict(d_past.emplace_back(d_now)); }
+    //! For a stream without end, which is never smoothed.
+    void advance_without_history() { d_now = predict(d_now); }
 
     //! The time of every symbol up to the current one, each in the light of all that was seen.
     std::vector<double> smoothed_times() const;

@@ -42,6 +42,8 @@ struct channel_plan {
     carrier_kind carrier = carrier_kind::NONE;
     band_plan carrier_band; //!< what counts as the carrier itself, once that is at 0 Hz
     double carrier_offset = 0, carrier_search_seconds = 0, highest_tone = 0;
+    bool cancel_interference = false; //!< lamps and bursts, on a steady carrier
+    double chip_rate = 0, lowest_tone = 0;
     std::vector<sideband_plan> sidebands; //!< one or two, of one decimation
     std::vector<band_plan> tones;         //!< in a sideband, as if it were the upper one
 

@@ -15,13 +15,15 @@ from .settings import OOK_DETECTOR, SAMPLES_PER_CHIP, OokSettings
 
 MIN_WHITENED_SAMPLES = 16  # a chip. The filter would smear shorter ones
 UNLIMITED_RUN_CHIPS = 16  # what the comparator is made to wait for, in a code without a limit
+USUAL_RUN_CHIPS = 4  # in such a code, the longest that is told from a lamp when it repeats
 
 
 class ook_demodulator(gr.hier_block2):
     """Gives the envelope at 16 samples a chip: the power of IQ input, or float input as it is.
 
-    `best` removes an FM station's ripple, whitens TV, or finds and follows a steady carrier.
-    `paper` takes the power of the whole band. `analog` gives the 0 and 1 of a tag's receiver.
+    `best` removes an FM station's ripple, whitens TV, or finds and follows a steady carrier
+    and takes lamps, spurs and bursts from it. `paper` takes the power of the whole band. `analog`
+    gives the 0 and 1 of a tag's receiver.
     Further FM stations, or a steady carrier's phase, go to the deframer as stream tags.
     """
 
@@ -43,6 +45,9 @@ class ook_demodulator(gr.hier_block2):
             narrow_to(config, settings.channel_width, settings.offset)
             config.is_steady = settings.carrier == "steady"
             config.may_be_steady = settings.carrier == "auto"
+            config.cancel_interference = True
+            run_chips = line_code(settings.line_code).longest_run or USUAL_RUN_CHIPS
+            config.slowest_square_hz = settings.chip_rate / (2 * run_chips)
             config.cancel_ripple = settings.carrier in ("fm", "auto")
             if config.cancel_ripple and config.decimation > 1:
                 config.stations = settings.stations

@@ -98,6 +98,10 @@ def channel_plan(view: View, has_both_sides: bool) -> _native.channel_plan:
     ]
     if method not in (Method.LONE, Method.PRODUCT) and settings.carrier != "none":
         _plan_carrier(plan, view, rate)
+    # Both sides are what `best` asks for, and only that goes beyond the textbook.
+    if has_both_sides and not settings.is_analog:
+        plan.cancel_interference = True
+        plan.chip_rate, plan.lowest_tone = settings.chip_rate, view.tones.low - search.common
     return plan
 
 

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "../spectrum.h"
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::backscatter::kernel {
+
+//! Looks for a line at twice the mains frequency, and measures that by its harmonics too.
+class flicker_search
+{
+public:
+    explicit flicker_search(double sample_rate);
+
+    int64_t length() const { return d_decimation * d_spectrum.size(); }
+    //! In samples, from length() samples whose carrier is at 0 Hz.
+    std::optional<double> period_of(const gr_complex* samples);
+
+private:
+    struct line {
+        double bin, snr;
+    };
+
+    float both_sides(int bin) const { return d_spectrum.power(bin) + d_spectrum.power(-bin); }
+    line line_near(double bin, double spacing) const;
+
+    double d_sample_rate;
+    int64_t d_decimation;
+    spectrum d_spectrum;
+    std::vector<gr_complex> d_sums;
+};
+
+} // namespace gr::backscatter::kernel
