@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel_filter.h"
 #include "simd.h"
+#include "vectors.h"
 #include <stdexcept>
 
 namespace gr::backscatter::kernel {
@@ -60,14 +61,6 @@ BACKSCATTER_SIMD void convolve_complex(const gr_complex* samples,
 }
 
 bool is_usable(gr_complex sample) { return std::norm(sample) < MAX_POWER; }
-
-BACKSCATTER_SIMD bool all_usable(const gr_complex* samples)
-{
-    unsigned usable = 0;
-    for (size_t i = 0; i < channel_filter::BATCH; i++)
-        usable += is_usable(samples[i]);
-    return usable == channel_filter::BATCH;
-}
 
 } // namespace
 
@@ -160,7 +153,7 @@ void channel_filter::filter_batch(std::vector<gr_complex>& out)
 
     if (d_next_output == 0 && d_edge_length < BATCH)
         std::fill_n(batch, d_edge_length, gr_complex(batch[d_edge_length]));
-    if (!all_usable(batch)) {
+    if (!(energy_of(batch, BATCH) < MAX_POWER)) {
         for (size_t i = 0; i < BATCH; i++)
             batch[i] = d_last_good = is_usable(batch[i]) ? batch[i] : d_last_good;
     }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 constexpr double FLICKERS_HZ[] = { 100, 120 }, TOLERANCE = 0.025;
 constexpr double SECONDS = 0.18;
 constexpr size_t LEAST_BINS = 128, MOST_BINS = 1024;
-constexpr int HARMONICS = 16, MAIN_LOBE = 2;
+constexpr int MAIN_LOBE = 2;
 constexpr double CLEAR_LINE = 12; // over the bins between the harmonics
 
 } // namespace
@@ -23,46 +24,39 @@ flicker_search::flicker_search(double sample_rate)
 {
 }
 
-flicker_search::line flicker_search::line_near(double bin, double spacing) const
+std::optional<double> flicker_search::period_in_sums()
 {
-    int peak = std::floor(bin);
-    peak += both_sides(peak + 1) > both_sides(peak);
-    double floor = 0;
-    const int reach = spacing / 2;
-    for (int away = MAIN_LOBE + 1; away <= reach; away++)
-        floor += (both_sides(peak - away) + both_sides(peak + away)) / 2 / (reach - MAIN_LOBE);
-    return { (d_spectrum.peak_at(peak) - d_spectrum.peak_at(-peak)) / 2,
-             floor > 0 ? both_sides(peak) / floor : 0 };
+    d_spectrum.measure(d_sums.data(), d_sums[0]);
+    std::optional<double> period;
+    double best_snr = CLEAR_LINE;
+    for (const double hz : FLICKERS_HZ) {
+        const double nominal = hz / d_sample_rate * length();
+        int peak = nominal;
+        peak += both_sides(peak + 1) > both_sides(peak);
+        const int reach = nominal / 2;
+        double floor = 0;
+        for (int away = MAIN_LOBE + 1; away <= reach; away++)
+            floor += both_sides(peak - away) + both_sides(peak + away);
+        floor /= 2 * (reach - MAIN_LOBE);
+        const double bin = (d_spectrum.peak_at(peak) - d_spectrum.peak_at(-peak)) / 2;
+        if (both_sides(peak) > best_snr * floor && std::abs(bin / nominal - 1) < TOLERANCE)
+            best_snr = both_sides(peak) / floor, period = length() / bin;
+    }
+    return period;
 }
 
 std::optional<double> flicker_search::period_of(const gr_complex* samples)
 {
-    const gr_complex carrier = *samples;
     for (gr_complex& sum : d_sums) {
-        sum = 0;
-        for (int64_t i = 0; i < d_decimation; i++)
-            sum += *samples++ - carrier;
+        sum = std::reduce(samples, samples + d_decimation);
+        samples += d_decimation;
     }
-    d_spectrum.measure(d_sums.data());
-
-    line best = { 0, CLEAR_LINE };
-    for (const double hz : FLICKERS_HZ) {
-        const double bin = hz / d_sample_rate * length();
-        const line found = line_near(bin, bin);
-        if (found.snr > best.snr && std::abs(found.bin - bin) < TOLERANCE * bin)
-            best = found;
-    }
-    if (best.bin == 0)
-        return std::nullopt;
-
-    double bin = best.bin, weights = best.snr;
-    for (int m = 2; m <= HARMONICS && (m + 1) * bin < d_spectrum.size() / 2; m++) {
-        if (const line found = line_near(m * bin, bin); found.snr > CLEAR_LINE) {
-            const double weight = m * m * std::min(found.snr, best.snr);
-            bin += weight / (weights += weight) * (found.bin / m - bin);
-        }
-    }
-    return length() / bin;
+    if (const std::optional<double> period = period_in_sums())
+        return period;
+    // Phase noise can hide a line that the amplitude alone shows.
+    for (gr_complex& sum : d_sums)
+        sum = std::sqrt(std::norm(sum));
+    return period_in_sums();
 }
 
 } // namespace gr::backscatter::kernel

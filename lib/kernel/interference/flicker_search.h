@@ -9,7 +9,7 @@
 
 namespace gr::backscatter::kernel {
 
-//! Looks for a line at twice the mains frequency, and measures that by its harmonics too.
+//! Looks for a line at twice the mains frequency.
 class flicker_search
 {
 public:
@@ -20,12 +20,8 @@ public:
     std::optional<double> period_of(const gr_complex* samples);
 
 private:
-    struct line {
-        double bin, snr;
-    };
-
     float both_sides(int bin) const { return d_spectrum.power(bin) + d_spectrum.power(-bin); }
-    line line_near(double bin, double spacing) const;
+    std::optional<double> period_in_sums();
 
     double d_sample_rate;
     int64_t d_decimation;

@@ -4,7 +4,9 @@
 #include "../numbers.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <complex>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -12,9 +14,11 @@ namespace {
 constexpr float MEMORY_PERIODS = 48; // so the shape holds about 1% of a tag's power
 constexpr float OVERLAP = 1.5;       // windows that overlap average less than their number says
 constexpr float MODEL_ERROR = 1e-4, LEAST_VARIANCE = 1e-16;
-constexpr double GAIN_WANDER = 0.02; // a period
+constexpr double GAIN_WANDER = 0.05; // a period
 constexpr double USUAL_MISFIT = 2;
-constexpr float LONE_LINE = 4; // over its neighbours' power
+constexpr float CLEAR_HARMONIC = 3; // over its noise, to which a loop would otherwise lock
+constexpr float LONE_LINE = 4;      // over its neighbours' power
+constexpr int ERROR_STEPS = 12;     // to each side
 constexpr size_t LOW_HARMONICS = 16;
 
 } // namespace
@@ -46,7 +50,7 @@ void flicker_shape::update_expected()
         const float most =
             LONE_LINE *
             std::max({ power_at(k - 2), power_at(k - 1), power_at(k + 1), power_at(k + 2) });
-        const bool is_lamp = k != middle && power > noise && power < most;
+        const bool is_lamp = k != middle && power > CLEAR_HARMONIC * noise && power < most;
         d_expected[k] = is_lamp ? d_means[k] * (1 - noise / power) : 0;
         d_weights[k] = 1 / (d_variances[k] + MODEL_ERROR * power + LEAST_VARIANCE);
     }
@@ -102,6 +106,27 @@ double flicker_shape::snr() const
     for (size_t k = middle - reach; k <= middle + reach; k++)
         sum += std::norm(d_expected[k]) * d_weights[k];
     return sum;
+}
+
+double period_error(const std::vector<harmonics>& periods, int highest)
+{
+    const int middle = periods.at(0).size() / 2, reach = std::min(highest, middle);
+    const double count = periods.size(), step = 1 / (count * highest * ERROR_STEPS);
+    std::array<double, 2 * ERROR_STEPS + 1> costs = {};
+    for (int m = -reach; m <= reach; m++) {
+        for (int k = -ERROR_STEPS; k <= ERROR_STEPS && m != 0; k++) {
+            const gr_complex turn = std::polar<float>(1, TURN * m * k * step);
+            gr_complex sum = 0;
+            double energy = 0;
+            for (const harmonics& period : periods) {
+                sum = times_conj(sum, turn) + period[middle + m];
+                energy += std::norm(period[middle + m]);
+            }
+            const double residual = (1 + MODEL_ERROR) * energy - std::norm(sum) / count;
+            costs[k + ERROR_STEPS] += std::log(residual + LEAST_VARIANCE);
+        }
+    }
+    return (std::min_element(costs.begin(), costs.end()) - costs.begin() - ERROR_STEPS) * step;
 }
 
 } // namespace gr::backscatter::kernel

@@ -43,4 +43,11 @@ private:
     float d_count;
 };
 
+/*!
+ * By what share the true period is longer than that at which \p periods were cut. It is the
+ * likeliest in the light of the harmonics up to \p highest, each in noise of its own, among
+ * those that turn the highest by at most one cycle in all.
+ */
+double period_error(const std::vector<harmonics>& periods, int highest);
+
 } // namespace gr::backscatter::kernel

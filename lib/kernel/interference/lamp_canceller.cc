@@ -18,17 +18,17 @@ constexpr double MAINS_WANDER = 3e-5; // a period, which follows a drift of 0.3%
 constexpr double MAINS_RANGE = 0.03;
 constexpr double MOST_DELAY = 0.02; // in periods. A fit that says more has failed
 constexpr timing_filter::prior SEARCHED = { 1e-2, 1e-3 }, TRACKED = { 1e-3, 1e-4 };
-constexpr int ALIGNMENTS = 2;
+constexpr int REFINING_HARMONICS[] = { 4, 16, 64 }, ALIGNMENTS = 2;
 constexpr double LEAST_SNR = 4;
 constexpr int MOST_PULSES = 3; // a lamp on each phase of the mains
-constexpr size_t PARTS = 16;   // of a period
+constexpr int PARTS = 16;      // of a period
 
 struct outline {
-    float swing;
+    double swing; //!< from the mean between the pulses to that within them
     int pulses;
 };
 
-//! Along the waveform's main axis. A pulse crosses the middle third of its swing.
+//! Along the waveform's main axis. A pulse crosses the middle third of its range.
 outline outline_of(const std::vector<gr_complex>& waveform)
 {
     gr_complex pseudo = 0;
@@ -39,31 +39,39 @@ outline outline_of(const std::vector<gr_complex>& waveform)
     for (size_t i = 0; i < levels.size(); i++)
         levels[i] = times_conj(waveform[i], axis).real();
     std::rotate(levels.begin(), std::min_element(levels.begin(), levels.end()), levels.end());
-    const float low = levels[0], swing = *std::max_element(levels.begin(), levels.end()) - low;
+    const float low = levels[0], range = *std::max_element(levels.begin(), levels.end()) - low;
     int pulses = 0;
     bool is_high = false;
+    double sums[2] = {}, counts[2] = {};
     for (const float level : levels) {
         const bool was_high = is_high;
-        is_high = 3 * (level - low) > (was_high ? 1 : 2) * swing;
+        is_high = 3 * (level - low) > (was_high ? 1 : 2) * range;
         pulses += is_high && !was_high;
+        sums[is_high] += level, counts[is_high]++;
     }
-    return { swing, pulses };
+    return { pulses ? sums[1] / counts[1] - sums[0] / counts[0] : 0, pulses };
 }
 
 /*!
  * How much more the samples change from period to period in one part of it than in another, as
  * an amplitude. Packets that come once a period have a mean shape too, which is less than this.
+ * A change of a whole part is left out, as that is phase noise or fading.
  */
 double packet_swing(const gr_complex* samples, int64_t count, double period)
 {
     std::array<double, PARTS> energies = {};
-    const int64_t lag = std::lround(period),
-                  end = lag + std::floor(count / period - 2) * period;
-    for (int64_t i = lag; i < end; i++)
-        energies[size_t(i / period * PARTS) % PARTS] +=
-            std::norm(samples[i] - samples[i - lag]);
+    const int64_t lag = std::lround(period), periods = count / period - 2;
+    for (int64_t part = 0; part < periods * PARTS; part++) {
+        const int64_t first = part * period / PARTS, end = (part + 1) * period / PARTS;
+        gr_complex sum = 0;
+        for (int64_t i = first; i < end; i++) {
+            const gr_complex change = samples[i + lag] - samples[i];
+            sum += change, energies[part % PARTS] += std::norm(change);
+        }
+        energies[part % PARTS] -= std::norm(sum) / std::max<int64_t>(1, end - first);
+    }
     const auto [least, most] = std::minmax_element(energies.begin(), energies.end());
-    return std::sqrt((*most - *least) * PARTS / (end - lag));
+    return std::sqrt((*most - *least) * PARTS / (periods * period));
 }
 
 //! The same waveform, about an origin that is later by so many \p periods.
@@ -103,13 +111,23 @@ lamp_canceller::window_at(const carrier_frame& stream, double centre, double per
     return { series, carrier };
 }
 
-flicker_shape lamp_canceller::shape_at(const carrier_frame& stream,
-                                       const std::vector<double>& centres)
+//! The last centre only marks where the period of the one before ends.
+std::vector<harmonics> lamp_canceller::windows_at(const carrier_frame& stream,
+                                                  const std::vector<double>& centres)
 {
     std::vector<harmonics> periods;
     for (size_t k = 0; k + 1 < centres.size(); k++)
         periods.push_back(window_at(stream, centres[k], centres[k + 1] - centres[k]).relative);
-    return flicker_shape(periods);
+    return periods;
+}
+
+//! In the stretch that begins at \p first, with room at its ends for a loop to move them.
+std::vector<double> lamp_canceller::even_centres(int64_t first, double period) const
+{
+    std::vector<double> centres(d_search.length() / period - 0.5);
+    for (size_t k = 0; k < centres.size(); k++)
+        centres[k] = first + (k + 1.25) * period;
+    return centres;
 }
 
 bool lamp_canceller::is_lamp(const flicker_shape& shape, double period, double least_swing)
@@ -129,7 +147,7 @@ void lamp_canceller::acquire(const carrier_frame& stream, int64_t first)
     d_next_search = first + SEARCH_SPACING * length;
     if (stream.coherent_share(first, first + length) < LEAST_COHERENT_SHARE)
         return;
-    const std::optional<double> period = d_search.period_of(stream.at(first));
+    std::optional<double> period = d_search.period_of(stream.at(first));
     if (!period)
         return;
     d_next_search = first + REFUSED_SPACING * length;
@@ -138,11 +156,11 @@ void lamp_canceller::acquire(const carrier_frame& stream, int64_t first)
     const auto is_inside = [&](double centre, double own_period) {
         return centre - own_period >= first && centre + own_period <= first + length;
     };
-    std::vector<double> centres(length / *period - 1.5);
-    for (size_t k = 0; k < centres.size(); k++)
-        centres[k] = first + (k + 1.25) * *period;
-    flicker_shape shape = shape_at(stream, centres);
-    // An error of the period smears the shape. Each pass sharpens it for the next.
+    for (const int highest : REFINING_HARMONICS)
+        *period *= 1 + period_error(windows_at(stream, even_centres(first, *period)), highest);
+    std::vector<double> centres = even_centres(first, *period);
+    flicker_shape shape(windows_at(stream, centres));
+    // Drift smears the shape. Each pass sharpens it for the next.
     for (int pass = 0; pass < ALIGNMENTS; pass++) {
         timing_filter timing({ centres[0], centres[1] - centres[0] }, MAINS_WANDER, SEARCHED);
         for (size_t k = 0; k + 1 < centres.size(); k++, timing.advance()) {
@@ -154,7 +172,7 @@ void lamp_canceller::acquire(const carrier_frame& stream, int64_t first)
         centres = timing.smoothed_times();
         if (!is_inside(centres[0], centres[1] - centres[0]) || centres.back() > first + length)
             return;
-        shape = shape_at(stream, centres);
+        shape = flicker_shape(windows_at(stream, centres));
     }
 
     const timing_filter::symbol start = { centres[0], centres[1] - centres[0] };

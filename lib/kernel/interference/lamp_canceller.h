@@ -42,7 +42,9 @@ private:
     };
 
     window window_at(const carrier_frame& stream, double centre, double period);
-    flicker_shape shape_at(const carrier_frame& stream, const std::vector<double>& centres);
+    std::vector<harmonics> windows_at(const carrier_frame& stream,
+                                      const std::vector<double>& centres);
+    std::vector<double> even_centres(int64_t first, double period) const;
     void acquire(const carrier_frame& stream, int64_t first);
     bool is_lamp(const flicker_shape& shape, double period, double least_swing);
     void follow(carrier_frame& stream);

@@ -5,6 +5,7 @@
 #include "../vectors.h"
 
 #include <numeric>
+#include <utility>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -13,8 +14,8 @@ using place = carrier_state::place;
 
 constexpr size_t LEAST_BLOCK = 256, MOST_BLOCK = 1 << 18, LEAST_PART = 32;
 constexpr double MOST_DC_SAMPLES = 1 << 22;
-constexpr int64_t INPUT_SLACK = 4; // moving the held input would cost more than filtering it
-constexpr int64_t PIECES = 8;      // in a block
+constexpr int64_t PIECES = 8;         // in a block
+constexpr float USABLE_ENERGY = 1e24; // a piece with less has nothing for zero_unusable()
 // The spectrum costs as much as all else together, so a calm carrier is measured only now and
 // then.
 constexpr unsigned CALM_BLOCKS = 12;
@@ -32,12 +33,13 @@ carrier_config fitted(carrier_config config, int64_t block)
 
 } // namespace
 
-carrier_follower::carrier_follower(const carrier_config& config)
+carrier_follower::carrier_follower(const carrier_config& config, channel_filter filter)
     : d_block(power_of_two_near(
           config.block_seconds * config.sample_rate, LEAST_BLOCK, MOST_BLOCK)),
       d_piece(d_block / PIECES),
       d_part(power_of_two_near(config.sample_rate / config.slack_hz / 4, LEAST_PART, d_piece)),
       d_config(fitted(config, d_block)),
+      d_input(d_block),
       d_meter(d_piece, 2 * std::lround(d_config.dc_seconds * config.sample_rate / d_piece / 2)),
       d_choice(d_config, d_block),
       d_latest{ 0,
@@ -45,7 +47,8 @@ carrier_follower::carrier_follower(const carrier_config& config)
                 config.offset,
                 false },
       d_current(d_latest),
-      d_mixer(config.offset / config.sample_rate)
+      d_mixer(config.offset / config.sample_rate),
+      d_filter(std::move(filter))
 {
 }
 
@@ -53,17 +56,36 @@ void carrier_follower::push(const gr_complex* samples,
                             size_t count,
                             std::vector<gr_complex>& out)
 {
-    d_input.append(samples, count);
-    zero_unusable(reinterpret_cast<float*>(d_input.at(d_input.end() - count)), 2 * count);
-    while ((d_meter.pieces() + 1) * d_piece <= d_input.end())
-        d_meter.add_piece(d_input.at(d_meter.pieces() * d_piece));
-    advance(false, out);
+    for (const gr_complex* end = samples + count; samples < end;) {
+        const int64_t length =
+            std::min<int64_t>(end - samples, d_piece - d_input.end() % d_piece);
+        d_input.append(samples, length);
+        samples += length;
+        if (d_input.end() % d_piece == 0) {
+            measure_piece(d_input.at(d_input.end() - d_piece));
+            advance(false, out);
+        }
+    }
+}
+
+void carrier_follower::measure_piece(gr_complex* piece)
+{
+    float energy = energy_of(piece, d_piece);
+    if (!(energy < USABLE_ENERGY)) {
+        zero_unusable(reinterpret_cast<float*>(piece), 2 * d_piece);
+        energy = energy_of(piece, d_piece);
+    }
+    d_energies.append_copies(energy, 1);
+    d_meter.add_piece(piece);
 }
 
 void carrier_follower::finish(std::vector<gr_complex>& out)
 {
+    if (const int64_t rest = d_input.end() % d_piece; rest > 0)
+        zero_unusable(reinterpret_cast<float*>(d_input.at(d_input.end() - rest)), 2 * rest);
     advance(true, out);
     emit(d_input.end(), out);
+    d_filter.finish(out);
 }
 
 void carrier_follower::advance(bool has_ended, std::vector<gr_complex>& out)
@@ -78,7 +100,8 @@ void carrier_follower::advance(bool has_ended, std::vector<gr_complex>& out)
             examine(d_examined, (d_dc[block] + d_dc[block + 1]) / 2.0f);
         emit(d_examined, out); // a hop that this block shows may lie in the one before
     }
-    d_input.forget_before(d_emitted, INPUT_SLACK);
+    d_input.forget_before(d_emitted);
+    d_energies.forget_before(d_emitted / d_piece);
     d_dc.forget_before(d_emitted / d_block);
     d_meter.forget_before(d_emitted / d_piece);
 }
@@ -125,7 +148,7 @@ bool carrier_follower::has_changed(int64_t first)
     for (int64_t piece = 0, parts = d_piece / d_part; piece < PIECES; piece++) {
         const float line =
             std::accumulate(&lines[piece * parts], &lines[piece * parts] + parts, 0.0f);
-        const float total = energy_of(d_input.at(first + piece * d_piece), d_piece);
+        const float total = d_energies[first / d_piece + piece];
         has_changed |= differ(line, d_line_power) || differ(total, d_total_power);
         line_power += line / PIECES, total_power += total / PIECES;
     }
@@ -164,8 +187,6 @@ int64_t carrier_follower::hop_within(int64_t first, int64_t end, double to_hz) c
 
 void carrier_follower::emit(int64_t end, std::vector<gr_complex>& out)
 {
-    size_t at = out.size();
-    out.resize(at + std::max<int64_t>(0, end - d_emitted));
     while (d_emitted < end) {
         for (; !d_coming.empty() && d_coming.front().position <= d_emitted;
              d_coming.pop_front()) {
@@ -185,9 +206,10 @@ void carrier_follower::emit(int64_t end, std::vector<gr_complex>& out)
         const gr_complex dc = d_dc[block] + share * (d_dc[block + 1] - d_dc[block]);
         d_mixer.mix(d_input.at(d_emitted),
                     until - d_emitted,
-                    &out[at],
+                    d_filter.room_for(until - d_emitted),
                     d_current.carrier.where == place::BESIDE_DC ? dc : gr_complex(-d_lift));
-        at += until - d_emitted, d_emitted = until;
+        d_filter.push(nullptr, 0, out);
+        d_emitted = until;
     }
 }
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "../channel_filter.h"
 #include "../mixer.h"
+#include "block_queue.h"
 #include "carrier_choice.h"
 #include "dc_meter.h"
 
@@ -11,19 +13,19 @@ namespace gr::backscatter::kernel {
 
 /*!
  * Finds a steady carrier anywhere in a capture, and keeps it near 0 Hz through drift and hops,
- * without the radio's DC. The output has a sample for each of the input's.
+ * without the radio's DC. It mixes straight into a filter, whose output it gives.
  */
 class carrier_follower
 {
 public:
     struct event {
-        int64_t position;
+        int64_t position;      //!< in the input
         carrier_state carrier; //!< as measured
         double mixer_hz;
         bool is_break; //!< the carrier's phase and frequency begin afresh
     };
 
-    explicit carrier_follower(const carrier_config& config);
+    carrier_follower(const carrier_config& config, channel_filter filter);
 
     void push(const gr_complex* samples, size_t count, std::vector<gr_complex>& out);
     void finish(std::vector<gr_complex>& out);
@@ -32,6 +34,7 @@ public:
     std::deque<event>& events() { return d_events; }
 
 private:
+    void measure_piece(gr_complex* piece);
     void advance(bool has_ended, std::vector<gr_complex>& out);
     void examine(int64_t first, gr_complex dc);
     bool has_changed(int64_t first);
@@ -41,7 +44,8 @@ private:
 
     int64_t d_block, d_piece, d_part; //!< in samples; a part is what a line is summed over
     carrier_config d_config;
-    sliding_buffer<gr_complex> d_input;
+    block_queue d_input;
+    sliding_buffer<float> d_energies; //!< of each piece
     dc_meter d_meter;
     sliding_buffer<gr_complex> d_dc; //!< at the start of each block
     carrier_choice d_choice;
@@ -53,6 +57,7 @@ private:
     double d_lift = 0, d_lifted_power = 0;
     std::deque<event> d_coming, d_events;
     mixer d_mixer;
+    channel_filter d_filter;
 };
 
 } // namespace gr::backscatter::kernel

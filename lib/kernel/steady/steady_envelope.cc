@@ -30,8 +30,8 @@ steady_envelope::steady_envelope(const envelope_config& config)
                    SLACK_SHARE * band_of(config),
                    std::max(BLOCK_SECONDS, BLOCK_CHIPS / config.chip_rate),
                    std::max(DC_SECONDS, DC_CHIPS / config.chip_rate),
-                   config.chip_rate }),
-      d_filter(decimating_taps(d_decimation, FILTER_OUTPUTS), d_decimation),
+                   config.chip_rate },
+                 channel_filter(decimating_taps(d_decimation, FILTER_OUTPUTS), d_decimation)),
       d_detrender(config.sample_rate / d_decimation / config.chip_rate),
       d_power_resampler(d_inputs_per_output / d_decimation),
       d_phase_resampler(d_inputs_per_output / d_decimation)
@@ -47,24 +47,21 @@ steady_envelope::steady_envelope(const envelope_config& config)
 void steady_envelope::push(const gr_complex* samples, size_t count, std::vector<float>& out)
 {
     for (size_t done = 0; done < count; done += CACHED_SAMPLES) {
-        d_follower.push(samples + done, std::min(CACHED_SAMPLES, count - done), d_centred);
-        filter();
+        d_follower.push(samples + done, std::min(CACHED_SAMPLES, count - done), d_channel);
+        take_events();
         detect(false, out);
     }
 }
 
 void steady_envelope::finish(std::vector<float>& out)
 {
-    d_follower.finish(d_centred);
-    filter();
-    d_filter.finish(d_channel);
+    d_follower.finish(d_channel);
+    take_events();
     detect(true, out);
 }
 
-void steady_envelope::filter()
+void steady_envelope::take_events()
 {
-    d_filter.push(d_centred.data(), d_centred.size(), d_channel);
-    d_centred.clear();
     for (const carrier_follower::event& event : std::exchange(d_follower.events(), {})) {
         if (event.is_break)
             d_breaks.push_back(event.position / d_decimation);

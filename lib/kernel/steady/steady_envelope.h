@@ -2,7 +2,6 @@
 #pragma once
 
 #include "../box_resampler.h"
-#include "../channel_filter.h"
 #include "../interference/interference_canceller.h"
 #include "../side_channels.h"
 #include "carrier_follower.h"
@@ -30,18 +29,17 @@ public:
     side_channels take_side_channels() { return std::exchange(d_side, {}); }
 
 private:
-    void filter();
+    void take_events();
     void detect(bool has_ended, std::vector<float>& out);
 
     double d_inputs_per_output;
     unsigned d_decimation;
     carrier_follower d_follower;
-    channel_filter d_filter;
     std::optional<interference_canceller> d_canceller;
     phase_detrender d_detrender;
     box_resampler d_power_resampler, d_phase_resampler;
 
-    std::vector<gr_complex> d_centred, d_channel;
+    std::vector<gr_complex> d_channel;
     std::vector<float> d_fresh, d_powers, d_phases;
     std::deque<int64_t> d_breaks; //!< in the channel's samples
     std::deque<carrier_follower::event> d_notes;
