@@ -3,11 +3,11 @@
 
 import numpy as np
 import pytest
-from room_signals import BIT_RATE, LINKS, RATE, tag_of, tally_in
 from steady_signals import steady
 from subcarrier_signals import keyed
 
 import signals
+from room_signals import BIT_RATE, LINKS, RATE, tag_of, tally_in
 from support import receive
 
 FRAMES = 6

@@ -17,6 +17,7 @@ constexpr double LEAST_SEGMENT = 8, MOST_SEGMENT = 1 << 12;
 constexpr int64_t MARGIN_SEGMENTS = 24, LONGEST_SEGMENTS = 64;
 constexpr float RISE = 4;          // which Gaussian noise makes in one segment in a million
 constexpr float MEDIAN_STEP = 1.1; // a segment
+constexpr double LEAST_WHITE_SHARE = 0.25, IMPULSE_CHIPS = 0.25;
 constexpr double LEAST_CHIP_SNR = 4;
 
 //! \p count is a multiple of 4.
@@ -37,7 +38,8 @@ BACKSCATTER_SIMD float variance_of(const gr_complex* samples, int64_t count)
 
 struct moments {
     gr_complex mean;
-    double structured, white; //!< which add up to the variance
+    double variance, structured; //!< which is the part of it that is not white and circular
+    double duration;             //!< in samples, of a flat pulse that is as concentrated
 };
 
 /*!
@@ -52,15 +54,18 @@ moments moments_of(const gr_complex* samples, int64_t count)
     for (int64_t i = 0; i < count; i++)
         sum += samples[i] - origin;
     const gr_complex mean = origin + sum / float(count);
-    double energy = 0;
+    double energy = 0, squares = 0;
     for (int64_t i = 0; i < count; i++) {
         const gr_complex x = samples[i] - mean;
-        energy += std::norm(x), pseudo += times(x, x), lagged += times_conj(x, before);
+        const double power = std::norm(x);
+        energy += power, squares += power * power;
+        pseudo += times(x, x), lagged += times_conj(x, before);
         before = x;
     }
-    const double structured =
-        std::min<double>(energy, std::hypot(std::abs(pseudo), std::abs(lagged)));
-    return { mean, structured / count, (energy - structured) / count };
+    return { mean,
+             energy / count,
+             std::hypot(std::abs(pseudo), std::abs(lagged)) / count,
+             squares > 0 ? energy * energy / squares : count };
 }
 
 } // namespace
@@ -103,13 +108,22 @@ void burst_blanker::blank(carrier_frame& stream,
 {
     const int64_t length = end - first;
     const moments burst = moments_of(stream.at(first), length);
-    if (!(burst.white > std::max<double>(burst.structured, RISE * d_median)))
+    // The two ends of a lone chip look white, and that counts where a chip has few samples.
+    const double least_share = std::max(LEAST_WHITE_SHARE, 2 / d_samples_per_chip);
+    const bool is_noise = burst.variance - burst.structured >
+                          std::max<double>(least_share * burst.variance, RISE * d_median);
+    if (!is_noise && burst.duration > IMPULSE_CHIPS * d_samples_per_chip)
         return;
     const int64_t lead = std::min(d_margin, first), lag = std::min(d_margin, stream_end - end);
     const moments before = moments_of(stream.at(first - lead), lead),
                   after = moments_of(stream.at(end), lag);
     const double tag_power = (before.structured + after.structured) / 2;
-    if (tag_power * std::min<double>(length, d_samples_per_chip) > LEAST_CHIP_SNR * burst.white)
+    // The edge of a tag's chip, or of a gain step, has the rest of that in its margins.
+    const double around = (tag_power + std::norm(after.mean - before.mean)) * (lead + lag);
+    const bool is_impulse = burst.variance * length > RISE * around;
+    const double chip_snr =
+        tag_power * std::min<double>(length, d_samples_per_chip) / burst.variance;
+    if (!(is_noise || is_impulse) || chip_snr > LEAST_CHIP_SNR)
         return;
 
     const gr_complex slope = (after.mean - before.mean) / float(length + (lead + lag) / 2);

@@ -12,8 +12,8 @@ namespace gr::backscatter::kernel {
  * Puts the local mean in place of a burst of noise, which makes its chips erasures.
  *
  * A burst is a short rise of power that is white and circular, as no tag's is: a switch moves
- * the signal along one line, and a lone sideband is a tone. It is blanked only if it would
- * drown the tag around it.
+ * the signal along one line, and a lone sideband is a tone. Or it is a lone impulse, far
+ * shorter than a chip. It is blanked only if it would drown the tag around it.
  */
 class burst_blanker
 {
