@@ -112,7 +112,11 @@ void burst_blanker::blank(carrier_frame& stream,
     const double least_share = std::max(LEAST_WHITE_SHARE, 2 / d_samples_per_chip);
     const bool is_noise = burst.variance - burst.structured >
                           std::max<double>(least_share * burst.variance, RISE * d_median);
-    if (!is_noise && burst.duration > IMPULSE_CHIPS * d_samples_per_chip)
+    // Most rises are a strong tag's edges, which end elsewhere than they began.
+    const bool is_spike =
+        burst.duration <= IMPULSE_CHIPS * d_samples_per_chip &&
+        burst.variance > RISE * std::norm(*stream.at(end) - *stream.at(first - 1));
+    if (!is_noise && !is_spike)
         return;
     const int64_t lead = std::min(d_margin, first), lag = std::min(d_margin, stream_end - end);
     const moments before = moments_of(stream.at(first - lead), lead),
