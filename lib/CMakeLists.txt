@@ -100,6 +100,7 @@ add_library(backscatter-kernel OBJECT
     kernel/fm/coupling.cc
     kernel/fm/coupling_fit.cc
     kernel/fm/delay_search.cc
+    kernel/fm/demapper.cc
     kernel/fm/discriminator.cc
     kernel/fm/drift_smoother.cc
     kernel/fm/fm_finder.cc

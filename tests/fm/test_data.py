@@ -142,10 +142,10 @@ def test_equalising_beats_the_loudest_tone_behind_a_loudspeaker():
     assert best[1] == paper[1] == 0
 
 
-@pytest.mark.parametrize(("detector", "least"), [("best", 19), ("paper", 10)])
-def test_repeats_are_combined(detector, least):
+@pytest.mark.parametrize(("detector", "loudness", "least"), [("best", 0.7, 19), ("paper", 0.5, 10)])
+def test_repeats_are_combined(detector, loudness, least):
     tag = data_tag(AUDIO, 1600, 20, repeats=4, ppm=100)
-    audio = phone(tag.switch + programme(len(tag.switch), AUDIO, rms=0.5))
+    audio = phone(tag.switch + programme(len(tag.switch), AUDIO, rms=loudness))
     assert len(receive(audio, AUDIO, "fm-overlay", detector=detector)[0]) < 20  # of 80
     right, wrong = tally(tag, audio, AUDIO, detector=detector, repeats=4)
     assert right >= least

@@ -17,7 +17,9 @@ constexpr size_t STEP_SAMPLES = 256;
 auto merit(const tone_attempt& attempt)
 {
     const auto& frame = attempt.frame;
-    const double trust = !frame ? 0 : frame->intact ? !frame->is_matched : frame->confidence;
+    const double trust = !frame             ? 0
+                         : frame->is_proven ? 2 + !frame->is_matched
+                                            : frame->confidence;
     return std::tuple(attempt.outcome == outcome::PACKET,
                       frame.has_value(),
                       attempt.outcome != outcome::NOISE,
@@ -155,7 +157,7 @@ bool fm_finder::is_inside_last_packet(double place, const tone_attempt& attempt)
     const auto& frame = attempt.frame;
     const double half_symbol = 0.5 / d_config.plan.symbol_rate;
     return place < d_last_packet->end - half_symbol &&
-           !(frame && frame->intact && frame->bits != d_last_packet->bits);
+           !(frame && frame->is_proven && frame->bits != d_last_packet->bits);
 }
 
 } // namespace gr::backscatter::kernel

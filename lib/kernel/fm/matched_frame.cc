@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "matched_frame.h"
 #include "../numbers.h"
+#include "demapper.h"
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -91,7 +92,7 @@ bool matched_frame::read_symbol(const sideband_store& store)
 
     const size_t read = d_known.skipped.size() + d_copy.size();
     if (d_symbols == 0 && read >= symbols_for(d_config, d_config.header_bits)) {
-        d_bits = d_config.frame_bits(bits_of(d_copy, d_config.header_bits));
+        d_bits = d_config.format->air_length(bits_of(d_copy, d_config.header_bits));
         if (d_bits == 0) {
             fail(outcome::HEADER);
             return false;
@@ -113,10 +114,11 @@ void matched_frame::pass(const std::vector<uint8_t>& symbols)
 //! Returns whether another may follow.
 bool matched_frame::end_copy()
 {
-    if (bit_vector bits = bits_of(d_copy, d_bits); is_intact(bits)) {
-        if (d_intact_copy && bits != *d_intact_copy)
+    if (frame_reading own = d_config.format->read(bits_of(d_copy, d_bits), false);
+        is_settled(own, d_config)) {
+        if (d_settled_copy && own.air_bits != d_settled_copy->air_bits)
             return false; // the first repeats were missed, and this is the tag's next frame
-        d_intact_copy = std::move(bits);
+        d_settled_copy = std::move(own);
     }
     d_sum.resize(d_copy.size(), std::vector<float>(d_shapes.symbols()));
     for (size_t k = 0; k < d_copy.size(); k++) {
@@ -131,19 +133,18 @@ bool matched_frame::end_copy()
     return ++d_copies < d_config.repeats;
 }
 
-bit_vector matched_frame::bits_of(const match_list& matches, size_t count) const
+//! Whatever its phase, a waveform's likelihood is I0(2·√energy·match), or nearly exp of that.
+soft_bits matched_frame::bits_of(const match_list& matches, size_t count) const
 {
-    const size_t size = d_config.plan.bits_per_symbol();
-    const size_t first = d_config.known_bits.size() - d_known.skipped.size() * size;
-    bit_vector bits;
-    for (size_t bit = first; bit < first + count; bit++)
-        bits.push_back(best_of(matches[bit / size]) >> (size - 1 - bit % size) & 1);
-    return bits;
-}
-
-bool matched_frame::is_intact(const bit_vector& bits) const
-{
-    return d_config.check_bits > 0 && d_config.is_intact(bits);
+    const double gain = 2 * std::sqrt(std::max(0.0, d_tracker.energy()));
+    demapper soft(d_config.known_bits.size() % d_config.plan.bits_per_symbol(), count);
+    std::vector<double> logs(d_shapes.symbols());
+    for (size_t k = d_known.values.size(); !soft.is_full(); k++) {
+        for (size_t symbol = 0; symbol < logs.size(); symbol++)
+            logs[symbol] = gain * matches[k][symbol];
+        soft.add(logs, best_of(matches[k]));
+    }
+    return soft.bits();
 }
 
 void matched_frame::fail(const char* outcome)
@@ -154,16 +155,20 @@ void matched_frame::fail(const char* outcome)
 
 void matched_frame::conclude()
 {
-    tone_detection frame;
-    frame.bits = d_intact_copy ? *d_intact_copy : bits_of(d_sum, d_bits);
-    frame.intact = d_intact_copy || is_intact(frame.bits);
-    // A tag with other waveforms can match these in part, and give sure but wrong symbols.
-    if (!frame.intact && !d_tracker.explains_signal())
-        return;
-    // So can a symbol with a tone that has not been heard yet.
-    const bool is_vouched_for = frame.intact && d_config.format->vouches_for(frame.bits);
-    if (!d_shapes.tag().knows_all_tones() && !is_vouched_for)
-        return;
+    frame_reading reading = d_config.format->read(bits_of(d_sum, d_bits), !d_settled_copy);
+    if (d_settled_copy && !(reading.is_intact && reading.air_bits == d_settled_copy->air_bits))
+        reading = *d_settled_copy;
+    tone_detection frame = detection_of(std::move(reading), d_config);
+    if (!frame.is_proven) {
+        // A tag with other waveforms can match these in part, and give sure but wrong symbols.
+        // So can a symbol with a tone that has not been heard yet.
+        if (!d_tracker.explains_signal() || !d_shapes.tag().knows_all_tones())
+            return;
+        if (frame.intact && d_config.format->has_strong_check() &&
+            frame.confidence < d_config.min_confidence)
+            return fail(outcome::UNCERTAIN);
+        frame.confidence *= chance_of_own_tag();
+    }
     tag_model tag = d_shapes.tag();
     tag.scale(d_tracker.swing());
     tag.shift_error = d_tracker.hz() - d_centre_hz;
@@ -175,7 +180,6 @@ void matched_frame::conclude()
     frame.clock_error = tag.clock_error;
     frame.tone_snr = d_tracker.energy() * d_copies;
     frame.is_matched = true;
-    frame.confidence = confidence(is_vouched_for);
     frame.trace = trace();
     d_result = { outcome_of(frame, d_config), std::move(frame), std::move(tag) };
 }
@@ -184,24 +188,20 @@ void matched_frame::conclude()
  * Another tag may share only some of these waveforms. Its other symbols then match less well
  * than those before them, although the best match may stand far above the rest.
  */
-double matched_frame::confidence(bool is_vouched_for) const
+double matched_frame::chance_of_own_tag() const
 {
-    const double gain = 2 * std::sqrt(std::max(0.0, d_tracker.energy()));
     const double symbols =
         double(d_config.known_bits.size() + d_bits) / d_config.plan.bits_per_symbol();
-    double all_right = 1, usual = d_copies * std::sqrt(d_first_energy / d_known.values.size());
+    double chance = 1, usual = d_copies * std::sqrt(d_first_energy / d_known.values.size());
     for (size_t k = d_known.values.size(); k < d_sum.size(); k++) {
         const float best = d_sum[k][best_of(d_sum[k])];
         // A tag may stop with its last bit, in the middle of a symbol.
         const double sent = std::min(1.0, symbols - d_known.skipped.size() - k);
         const double lack = std::max(0.0, LEAST_OWN_MATCH * sent * usual - best);
-        double odds = is_vouched_for ? 0 : FOREIGN_ODDS * std::exp(squared(lack) / d_copies);
-        for (const float match : d_sum[k])
-            odds += std::exp(gain * (match - best));
-        all_right /= odds;
+        chance /= 1 + FOREIGN_ODDS * std::exp(squared(lack) / d_copies);
         usual += (best - usual) / USUAL_SYMBOLS;
     }
-    return all_right;
+    return chance;
 }
 
 frame_trace matched_frame::trace() const

@@ -34,11 +34,10 @@ private:
     bool read_symbol(const sideband_store& store);
     void pass(const std::vector<uint8_t>& symbols);
     bool end_copy();
-    bit_vector bits_of(const match_list& matches, size_t count) const;
-    bool is_intact(const bit_vector& bits) const;
+    soft_bits bits_of(const match_list& matches, size_t count) const;
     void fail(const char* outcome);
     void conclude();
-    double confidence(bool is_vouched_for) const;
+    double chance_of_own_tag() const;
     frame_trace trace() const;
 
     const tone_config& d_config;
@@ -56,7 +55,7 @@ private:
     double d_first_energy = 0,
            d_known_energy = 0; //!< of the first copy's known symbols, and this one's
     match_list d_copy, d_sum;
-    std::optional<bit_vector> d_intact_copy;
+    std::optional<frame_reading> d_settled_copy;
     std::optional<tone_attempt> d_result;
 };
 

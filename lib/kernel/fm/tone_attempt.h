@@ -4,6 +4,7 @@
 #include "../outcomes.h"
 #include "tag_model.h"
 #include <cmath>
+#include <utility>
 
 namespace gr::backscatter::kernel {
 
@@ -17,10 +18,30 @@ struct tone_attempt {
 //! By the candidate's place, in seconds.
 using tone_attempts = std::multimap<double, tone_attempt>;
 
+//! Whether nothing is gained by reading it again with more care, or with more repeats.
+inline bool is_settled(const frame_reading& reading, const tone_config& config)
+{
+    return reading.is_intact && (config.format->has_strong_check() || !config.equalise ||
+                                 reading.confidence >= outcome::CLEAR_CONFIDENCE);
+}
+
+//! The paper's detector believes any check.
+inline tone_detection detection_of(frame_reading reading, const tone_config& config)
+{
+    tone_detection frame;
+    frame.bits = std::move(reading.air_bits);
+    frame.confidence = reading.confidence;
+    frame.intact = reading.is_intact;
+    frame.is_possible = reading.is_possible;
+    frame.is_proven =
+        frame.intact && (!config.equalise || config.format->vouches_for(frame.bits));
+    return frame;
+}
+
 //! Of a frame that was read to its end.
 inline const char* outcome_of(const tone_detection& frame, const tone_config& config)
 {
-    if (!config.format->read({ frame.bits }, false).is_possible)
+    if (!frame.is_possible)
         return outcome::CONSTANT;
     return outcome::of_frame(config, frame.intact, frame.confidence >= config.min_confidence);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tone_decider.h"
+#include "demapper.h"
 #include "tone_attempt.h"
 #include "../numbers.h"
 #include <numeric>
@@ -96,12 +97,25 @@ double tone_decider::tone_snr() const
     return d_plan.harmonics.size() / inverse;
 }
 
-double tone_decider::confidence(size_t end) const
+soft_bits tone_decider::bits(size_t skipped, size_t count) const
 {
-    double product = 1;
-    for (size_t i = d_known; i < end; i++)
-        product *= probabilities(i)[d_choices[i]];
-    return product;
+    demapper soft(skipped - d_known * d_plan.bits_per_group, count);
+    std::vector<double> logs(d_plan.group_size());
+    for (size_t i = d_known; !soft.is_full(); i++) {
+        const odds each = probabilities(i);
+        for (size_t choice = 0; choice < logs.size(); choice++)
+            logs[choice] = std::log(each[choice]);
+        soft.add(logs, d_choices[i]);
+    }
+    return soft.bits();
+}
+
+bool tone_decider::fits_known_tones() const
+{
+    double log_odds = 0;
+    for (size_t i = 0; i < d_known; i++)
+        log_odds += std::log(probabilities(i)[d_choices[i]] * d_plan.group_size());
+    return log_odds > 0;
 }
 
 void tone_decider::learn()

@@ -23,8 +23,10 @@ public:
     double mean_noise(size_t group) const;
 
     double tone_snr() const;
-    //! The probability that the choices before \p end are right.
-    double confidence(size_t end) const;
+    //! The choices' \p count bits after the first \p skipped, which include the known ones.
+    soft_bits bits(size_t skipped, size_t count) const;
+    //! Whether the known tones explain their symbols better than random data would.
+    bool fits_known_tones() const;
     frame_trace trace(size_t bits) const;
 
 private:

@@ -4,6 +4,7 @@
 #include "tone_phases.h"
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -99,9 +100,14 @@ std::optional<tone_attempt> tone_finder::examine(const tone_candidate& candidate
     if (is_cut_off(bits))
         return failed(outcome::CUT_OFF);
 
-    tone_detection frame = decode(read_copies(reader, start, bits), bits);
+    auto [frame, is_settled, fits_sync] = decode(read_copies(reader, start, bits), bits);
+    // A check that does not vouch for a frame may hold for silence, or for a shifted reading.
+    const bool is_believed = frame.is_proven || (frame.intact && fits_sync &&
+                                                 frame.confidence >= d_config.min_confidence);
+    if (frame.intact && !is_believed && d_config.format->has_strong_check())
+        return failed(fits_sync ? outcome::UNCERTAIN : outcome::SYNC);
     const bool has_structure = d_config.header_bits > 0 && is_clear;
-    if (!frame.intact && !has_structure && frame.tone_snr < MIN_UNCHECKED_TONE_SNR)
+    if (!is_believed && !has_structure && frame.tone_snr < MIN_UNCHECKED_TONE_SNR)
         return failed(outcome::NOISE);
     const char* result = outcome_of(frame, d_config);
     if (result == outcome::PACKET)
@@ -152,7 +158,22 @@ std::optional<unsigned> tone_finder::find_length(const tone_reader& reader, int6
 
 unsigned tone_finder::read_header(const copy_list& heads) const
 {
-    return d_config.frame_bits(decide(heads, d_config.header_bits, true).bits);
+    const frame_format& format = *d_config.format;
+    const symbol_list symbols = combined(heads);
+    tone_decider decider(d_config.plan, symbols, d_stream.search.known());
+    const auto header = [&] {
+        return decider.bits(d_config.known_bits.size(), d_config.header_bits);
+    };
+    if (!d_config.equalise)
+        return d_config.frame_bits(header().bits);
+    const bool can_prove = format.has_checked_header() && !format.corrects_errors();
+    for (int i = 0; i < REFINEMENTS; i++) {
+        if (const unsigned bits = can_prove ? d_config.frame_bits(header().bits) : 0)
+            return bits;
+        if (!decider.refine())
+            break;
+    }
+    return format.air_length(header());
 }
 
 tone_finder::copy_list
@@ -185,59 +206,67 @@ tone_finder::read_copies(const tone_reader& reader, int64_t start, unsigned bits
 }
 
 // If the first repeats were missed, the last places hold the tag's next frame.
-tone_detection tone_finder::decode(copy_list copies, unsigned bits) const
+tone_finder::decision tone_finder::decode(copy_list copies, unsigned bits) const
 {
-    std::optional<tone_detection> alone;
+    std::optional<decision> alone;
     for (size_t i = 0; copies.size() > 1 && d_config.check_bits && i < copies.size(); i++) {
-        tone_detection frame = decide({ copies[i] }, bits, false);
-        if (frame.intact && alone && frame.bits != alone->bits)
+        decision own = decide({ copies[i] }, bits, false);
+        if (own.is_settled && alone && own.frame.bits != alone->frame.bits)
             copies.resize(i);
-        else if (frame.intact && !alone)
-            alone = std::move(frame);
+        else if (own.is_settled && !alone)
+            alone = std::move(own);
     }
-    tone_detection frame = decide(copies, bits, false);
-    if (frame.intact || !alone)
-        return frame;
-    alone->start = frame.start;
-    alone->end = frame.end;
+    decision all = decide(copies, bits, !alone);
+    if (all.is_settled || !alone)
+        return all;
+    alone->frame.start = all.frame.start;
+    alone->frame.end = all.frame.end;
     return *alone;
 }
 
-tone_detection tone_finder::decide(const copy_list& copies, unsigned bits, bool is_header) const
+symbol_list tone_finder::combined(const copy_list& copies) const
 {
-    const tone_plan& plan = d_config.plan;
-    const choice_list& known = d_stream.search.known();
     std::vector<symbol_list> repeats;
     for (const tone_copy& copy : copies)
         repeats.push_back(copy.symbols);
-    const symbol_list symbols = combine_repeats(plan, repeats, known, d_config.equalise);
+    return combine_repeats(d_config.plan, repeats, d_stream.search.known(), d_config.equalise);
+}
 
-    tone_decider decider(plan, symbols, known);
-    tone_detection frame;
-    const auto holds = [&] {
-        const bit_vector all = to_bits(decider.choices(), plan);
-        frame.bits.assign(&all[d_config.known_bits.size()],
-                          &all[d_config.known_bits.size()] + bits);
-        return is_header ? d_config.frame_bits(frame.bits) > 0
-                         : d_config.check_bits > 0 && d_config.is_intact(frame.bits);
-    };
-    frame.intact = holds();
-    for (int i = 0; i < REFINEMENTS && d_config.equalise && !frame.intact && decider.refine();
-         i++)
-        frame.intact = holds();
-    if (is_header)
-        return frame;
+tone_finder::decision
+tone_finder::decide(const copy_list& copies, unsigned bits, bool may_search) const
+{
+    const tone_plan& plan = d_config.plan;
+    const frame_format& format = *d_config.format;
+    const size_t known_bits = d_config.known_bits.size();
+    const symbol_list symbols = combined(copies);
+    tone_decider decider(plan, symbols, d_stream.search.known());
 
+    soft_bits soft = decider.bits(known_bits, bits);
+    frame_reading reading =
+        format.read(d_config.equalise ? soft : soft_bits{ soft.bits }, false);
+    if (d_config.equalise) {
+        bool has_changed = true;
+        for (int i = 0; i < REFINEMENTS && has_changed && !is_settled(reading, d_config); i++) {
+            has_changed = decider.refine();
+            soft = decider.bits(known_bits, bits);
+            reading = format.read(soft, false);
+        }
+        // Only once, since each search spends some of the CRC's bits.
+        if (!reading.is_intact && may_search)
+            reading = format.read(soft, true);
+    } else {
+        reading.air_bits = soft.bits, reading.confidence = soft.confidence;
+    }
+
+    const bool settled = is_settled(reading, d_config);
+    tone_detection frame = detection_of(std::move(reading), d_config);
     frame.start = std::max(0.0, copies[0].start) / FM_AUDIO_RATE;
     frame.end = copies.back().end / FM_AUDIO_RATE;
     frame.copies = copies.size();
     frame.tone_snr = decider.tone_snr();
-    const size_t all_bits = d_config.known_bits.size() + bits;
-    frame.confidence =
-        decider.confidence((all_bits + plan.bits_per_group - 1) / plan.bits_per_group);
-    frame.trace = decider.trace(all_bits);
+    frame.trace = decider.trace(known_bits + bits);
     frame.clock_error = clock_error_of(plan, symbols, decider.choices(), TONE_CLOCK_TOLERANCE);
-    return frame;
+    return { std::move(frame), settled, decider.fits_known_tones() };
 }
 
 } // namespace gr::backscatter::kernel

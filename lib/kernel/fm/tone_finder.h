@@ -36,6 +36,10 @@ private:
         std::optional<unsigned> frame_bits;
         size_t partners_tried = 0;
     };
+    struct decision {
+        tone_detection frame;
+        bool is_settled, fits_sync;
+    };
     using copy_list = std::vector<tone_copy>;
 
     void examine_candidates(tone_attempts& out);
@@ -44,8 +48,9 @@ private:
     std::optional<unsigned> find_length(const tone_reader& reader, int64_t start);
     unsigned read_header(const copy_list& heads) const;
     copy_list read_copies(const tone_reader& reader, int64_t start, unsigned bits) const;
-    tone_detection decode(copy_list copies, unsigned bits) const;
-    tone_detection decide(const copy_list& copies, unsigned bits, bool is_header) const;
+    decision decode(copy_list copies, unsigned bits) const;
+    decision decide(const copy_list& copies, unsigned bits, bool may_search) const;
+    symbol_list combined(const copy_list& copies) const;
     size_t symbols_for(size_t bits) const { return kernel::symbols_for(d_config, bits); }
 
     tone_config d_config;

@@ -43,7 +43,8 @@ struct tone_config : frame_check {
     high_pass coupling;     //!< that its audio goes through
 
     double min_confidence = 0; //!< for frames without a CRC
-    bool equalise = true;      //!< learn each tone's gain and noise; else the loudest wins
+    //! Learn each tone's gain and noise, and decode softly; else the loudest tone wins.
+    bool equalise = true;
     bool keep_bad = false;
 };
 
@@ -56,6 +57,8 @@ struct tone_detection {
     double confidence = 0;  //!< the probability that every bit is right
     unsigned copies = 0;    //!< how many repeats were combined
     bool intact = false;
+    bool is_possible = true; //!< false if it has only constants, and they do not hold
+    bool is_proven = false;  //!< its check vouches for it, and for its place
     bool is_matched = false; //!< read by its waveform; the tone is then the whole symbol
     std::optional<fm_levels> levels; //!< unless the input was audio
     frame_trace trace; //!< by how much the loudest tone for a 1 exceeds that for a 0

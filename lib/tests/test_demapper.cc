@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/fm/demapper.h"
+#include "kernel/frames/layers.h"
+
+#include <boost/test/unit_test.hpp>
+#include <algorithm>
+#include <cmath>
+#include <random>
+#include <vector>
+
+using namespace gr::backscatter;
+using namespace gr::backscatter::kernel;
+
+BOOST_AUTO_TEST_SUITE(demapping)
+
+BOOST_AUTO_TEST_CASE(rivals_give_each_bit_its_max_log_ratio)
+{
+    std::mt19937 random(1);
+    std::vector<double> logs(256);
+    for (double& each : logs)
+        each = random() % 20000 / 1000.0;
+    demapper soft(0, 8);
+    soft.add(logs, std::max_element(logs.begin(), logs.end()) - logs.begin());
+
+    const std::vector<double> ratios = to_llrs(soft.bits());
+    for (size_t bit = 0; bit < 8; bit++) {
+        double best[2] = {};
+        for (size_t symbol = 0; symbol < logs.size(); symbol++) {
+            double& own = best[symbol >> (7 - bit) & 1];
+            own = std::max(own, logs[symbol]);
+        }
+        BOOST_CHECK_SMALL(ratios[bit] - (best[1] - best[0]), 1e-5);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(bits_outside_the_frame_do_not_lower_the_confidence)
+{
+    const std::vector<double> logs = {
+        std::log(0.1), std::log(0.2), std::log(0.4), std::log(0.3)
+    };
+    demapper soft(1, 4);
+    while (!soft.is_full())
+        soft.add(logs, 2);
+    BOOST_CHECK(soft.bits().bits == bit_vector({ 0, 1, 0, 1 }));
+    BOOST_CHECK_CLOSE(soft.bits().confidence, (0.4 + 0.1) * 0.4 * (0.4 + 0.3), 1e-9);
+    BOOST_CHECK_EQUAL(soft.bits().rivals.size(), 1u + 3u + 1u);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
