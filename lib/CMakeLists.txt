@@ -9,6 +9,7 @@ endif()
 
 # The blocks come first, so that their one long unit does not finish alone.
 add_library(gnuradio-backscatter SHARED
+    blocks/packet_record.cc
     blocks/resampler.cc
     blocks/status_reporter.cc
     blocks/stream_end.cc
@@ -31,6 +32,7 @@ add_library(gnuradio-backscatter SHARED
     blocks/scene/reflector.cc
     blocks/sinks/file_writer.cc
     blocks/sinks/message_callback.cc
+    blocks/sinks/packet_sink.cc
     blocks/sinks/probes.cc
     blocks/sources/radio_guard.cc
     blocks/sources/sample_reader.cc

@@ -4,10 +4,16 @@
 #include "buffer_size.h"
 #include "gap_watch.h"
 #include "kernel/outcomes.h"
+#include "packet_batch.h"
 #include "status_reporter.h"
 #include "stream_end.h"
 #include <gnuradio/backscatter/deframer.h>
+#include <gnuradio/backscatter/packet_record.h>
 #include <gnuradio/io_signature.h>
+#include <algorithm>
+#include <atomic>
+#include <iterator>
+#include <memory>
 #include <utility>
 
 namespace gr::backscatter {
@@ -81,7 +87,12 @@ public:
     std::map<std::string, uint64_t> outcomes() const override
     {
         const std::lock_guard lock(d_outcomes_mutex);
-        return d_outcomes;
+        auto outcomes = d_outcomes;
+        for (const auto& [outcome, count] : d_withheld) {
+            outcomes[kernel::outcome::PACKET] -= count;
+            outcomes[outcome] += count;
+        }
+        return outcomes;
     }
 
     std::map<std::string, double> findings() const override
@@ -101,6 +112,8 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star&) override
     {
+        if (d_has_failed_in_sink.exchange(false))
+            return WORK_DONE;
         return guarded(d_logger, [&] {
             const bool is_last = is_last_input(*this, available[0]);
             std::vector<tag_t> found;
@@ -123,7 +136,8 @@ public:
                 d_finder.finish(d_frames);
             consume_each(run.length);
             publish();
-            d_status.report(d_outcomes, has_ended);
+            if (d_status.is_watched())
+                d_status.report(outcomes(), has_ended);
             if (has_ended) {
                 deliver_messages(*this, d_port);
                 d_origin = {};
@@ -133,7 +147,7 @@ public:
     }
 
 private:
-    static constexpr size_t MAX_QUEUED_PACKETS = 1024;
+    static constexpr size_t MAX_QUEUED_PACKETS = 1024, MAX_BATCH_PACKETS = 64;
 
     void follow(const tag_t& tag)
     {
@@ -150,24 +164,70 @@ private:
 
     void publish()
     {
-        for (Detection& frame : std::exchange(d_frames, {})) {
+        {
+            const std::lock_guard lock(d_outcomes_mutex);
+            d_outcomes = d_finder.outcomes();
+            d_findings = findings_of(d_finder, 0);
+        }
+        if (d_frames.empty())
+            return;
+        if (!d_status.is_watched() && feeds_only_a_packet_sink(*this, d_port))
+            publish_batches(std::exchange(d_frames, {}));
+        else
+            publish_pdus(std::exchange(d_frames, {}));
+    }
+
+    void publish_pdus(std::vector<Detection> frames)
+    {
+        for (Detection& frame : frames) {
             wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
-            const pmt::pmt_t pdu = d_make_pdu(frame, d_origin);
-            if (pdu && pmt::is_symbol(pdu)) {
-                d_withheld[pmt::symbol_to_string(pdu)]++;
-            } else if (pdu) {
-                message_port_pub(d_port, pdu);
-                if (!frame.trace.values.empty())
-                    d_status.keep(std::move(frame.trace));
+            if (const pmt::pmt_t packet = packet_of(frame, d_origin)) {
+                const auto* record = dynamic_cast<const packet_record*>(packet.get());
+                message_port_pub(d_port, record ? record->as_pdu() : packet);
+                d_status.keep(std::move(frame.trace));
             }
         }
-        const std::lock_guard lock(d_outcomes_mutex);
-        d_outcomes = d_finder.outcomes();
-        d_findings = findings_of(d_finder, 0);
-        for (const auto& [outcome, count] : d_withheld) {
-            d_outcomes[kernel::outcome::PACKET] -= count;
-            d_outcomes[outcome] += count;
+    }
+
+    void publish_batches(std::vector<Detection> frames)
+    {
+        for (Detection& frame : frames)
+            frame.trace = {};
+        for (auto next = std::make_move_iterator(frames.begin());
+             next.base() != frames.end();) {
+            const auto batch = std::make_shared<packet_batch>();
+            batch->size = std::min<size_t>(MAX_BATCH_PACKETS, frames.end() - next.base());
+            batch->make = [this,
+                           kept_alive = shared_from_this(),
+                           own = std::vector<Detection>(next, next + batch->size),
+                           origin = d_origin](size_t i) {
+                return packet_in_sink(own[i], origin);
+            };
+            next += batch->size;
+            wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS / batch->size);
+            message_port_pub(d_port, batch);
         }
+    }
+
+    //! Null if there is none to publish.
+    pmt::pmt_t packet_of(const Detection& frame, const time_origin& origin)
+    {
+        pmt::pmt_t packet = d_make_pdu(frame, origin);
+        if (!packet || !pmt::is_symbol(packet))
+            return packet;
+        const std::lock_guard lock(d_outcomes_mutex);
+        d_withheld[pmt::symbol_to_string(packet)]++;
+        return nullptr;
+    }
+
+    //! A failure there is this block's, and ends its stream.
+    pmt::pmt_t packet_in_sink(const Detection& frame, const time_origin& origin)
+    {
+        pmt::pmt_t packet;
+        if (guarded(d_logger, [&] { return packet = packet_of(frame, origin), 0; }) ==
+            WORK_DONE)
+            d_has_failed_in_sink = true;
+        return packet;
     }
 
     const pmt::pmt_t d_port = pmt::mp("packets");
@@ -179,10 +239,10 @@ private:
     double d_source_rate = 0;
     tags::gap_watch d_gap_watch;
     status_reporter d_status{ *this };
-    std::map<std::string, uint64_t> d_withheld;
+    std::atomic<bool> d_has_failed_in_sink = false;
     // A copy, so that asking never waits for a callback, which may want Python's lock.
     mutable std::mutex d_outcomes_mutex;
-    std::map<std::string, uint64_t> d_outcomes;
+    std::map<std::string, uint64_t> d_outcomes, d_withheld;
     std::map<std::string, double> d_findings;
 };
 

@@ -30,7 +30,7 @@ void status_reporter::keep(frame_trace trace)
 void status_reporter::report(const std::map<std::string, uint64_t>& outcomes, bool is_last)
 {
     const auto now = std::chrono::steady_clock::now();
-    if ((now < d_due && !is_last) || pmt::is_null(d_block.message_subscribers(d_port)))
+    if ((now < d_due && !is_last) || !is_watched())
         return;
     d_due = now + STATUS_INTERVAL;
 

@@ -19,6 +19,7 @@ public:
     {
         d_added[key] = std::move(value);
     }
+    bool is_watched() const { return !pmt::is_null(d_block.message_subscribers(d_port)); }
     void keep(frame_trace trace);
     //! Does nothing if it did so a moment ago, unless this \p is_last.
     void report(const std::map<std::string, uint64_t>& outcomes, bool is_last);

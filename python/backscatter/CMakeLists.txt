@@ -8,6 +8,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/fm.cc
     bindings/frames.cc
     bindings/gen2.cc
+    bindings/json_text.cc
     bindings/log.cc
     bindings/module.cc
     bindings/pdus.cc
@@ -30,6 +31,8 @@ target_compile_definitions(_native PRIVATE ${abi_definitions})
 # Glue: nothing here runs per sample, and optimising it would double the build time.
 target_compile_options(_native PRIVATE -Og)
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# These two run for every key of every packet.
+set_source_files_properties(bindings/json_text.cc bindings/pdus.cc PROPERTIES COMPILE_OPTIONS -O2)
 
 path_between(library_from_package ${package_dir} ${library_dir})
 set(origin $ORIGIN)

@@ -13,14 +13,16 @@ struct time_origin {
     std::optional<double> utc_at_start; //!< as the samples since that gap imply it
 };
 
-//! A null result is not published. Nor is a symbol, which is the outcome to count it under.
+//! It gives a PDU or a packet_record. A null result is not published. Nor is a symbol, which is
+//! the outcome to count it under.
 template <typename Detection>
 using pdu_maker = std::function<pmt::pmt_t(const Detection&, const time_origin&)>;
 
 /*!
  * \brief Finds frames in a stream, and publishes them on "packets".
  *
- * What the bits mean is left to callbacks, which run in the block's thread.
+ * What the bits mean is left to callbacks. They run in the block's thread, or in that of a
+ * packet_sink if nothing else listens.
  *
  * A few times a second, "status" gets a PDU without data for a monitor: the legend, the
  * outcomes, and the trace of the last packet. The block never waits for its subscribers.

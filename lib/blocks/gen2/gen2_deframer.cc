@@ -2,7 +2,7 @@
 #include "blocks/deframer_block.h"
 #include "kernel/gen2/exchange_finder.h"
 #include <gnuradio/backscatter/gen2/gen2_deframer.h>
-#include <unordered_map>
+#include <gnuradio/backscatter/packet_record.h>
 
 namespace gr::backscatter {
 namespace {
@@ -11,97 +11,48 @@ namespace gen2 = kernel::gen2;
 
 constexpr size_t TAGS_IN_STATUS = 200;
 
-//! Builds a dict from keys that are literals, in the order given.
-class gen2_dict
+packet_record& put_levels(packet_record& record, const gen2_levels& levels)
 {
-public:
-    gen2_dict() { d_items.reserve(USUAL_ITEMS); }
+    return record.put_rounded("level_dbfs", levels.carrier_dbfs, 10)
+        .put_rounded("snr_db", levels.eb_n0_db, 10)
+        .put_rounded("path_db", levels.path_db, 10)
+        .put_rounded("tag_db", levels.in_phase_db, 10)
+        .put_rounded("tag_phase", levels.phase_degrees, 10)
+        .put_rounded("link_frequency_hz", levels.link_frequency);
+}
 
-    gen2_dict& put(const char* key, pmt::pmt_t value)
-    {
-        d_items.push_back(pmt::cons(symbol(key), std::move(value)));
-        return *this;
-    }
-    gen2_dict& put(const char* key, const char* text)
-    {
-        return put(key, text ? symbol(text) : pmt::PMT_NIL);
-    }
-    gen2_dict& put(const char* key, bool flag) { return put(key, pmt::from_bool(flag)); }
-    gen2_dict& put(const char* key, long number) { return put(key, pmt::from_long(number)); }
-    gen2_dict& put(const char* key, const gen2::byte_vector& bytes)
-    {
-        return put(key, pmt::init_u8vector(bytes.size(), bytes));
-    }
+pmt::pmt_t gen2_fields(const gen2::detection& found)
+{
+    const auto fields = std::make_shared<packet_record>();
+    fields->put("sender", found.is_from_tag ? "tag" : "reader")
+        .put("command", found.command_name);
+    for (const gen2::field& field : found.content.fields)
+        std::visit([&](const auto& value) { fields->put(field.name, value); }, field.value);
+    return fields;
+}
 
-    //! To the nearest 1 / \p scale, or as a whole number. NaN becomes nil.
-    gen2_dict& put_rounded(const char* key, double value, double scale = 1)
-    {
-        if (!std::isfinite(value))
-            return put(key, pmt::PMT_NIL);
-        return scale == 1 ? put(key, std::lround(value))
-                          : put(key, pmt::from_double(std::round(value * scale) / scale));
-    }
-
-    gen2_dict& put_levels(const gen2_levels& levels)
-    {
-        return put_rounded("level_dbfs", levels.carrier_dbfs, 10)
-            .put_rounded("snr_db", levels.eb_n0_db, 10)
-            .put_rounded("path_db", levels.path_db, 10)
-            .put_rounded("tag_db", levels.in_phase_db, 10)
-            .put_rounded("tag_phase", levels.phase_degrees, 10)
-            .put_rounded("link_frequency_hz", levels.link_frequency);
-    }
-
-    pmt::pmt_t finished() const
-    {
-        pmt::pmt_t dict = pmt::make_dict();
-        for (auto item = d_items.rbegin(); item != d_items.rend(); ++item)
-            dict = pmt::dcons(*item, dict);
-        return dict;
-    }
-
-private:
-    static constexpr size_t USUAL_ITEMS = 20;
-
-    //! Interning hashes the text and takes a lock.
-    static const pmt::pmt_t& symbol(const char* literal)
-    {
-        thread_local std::unordered_map<const char*, pmt::pmt_t> known;
-        pmt::pmt_t& found = known[literal];
-        return found ? found : found = pmt::intern(literal);
-    }
-
-    std::vector<pmt::pmt_t> d_items;
-};
-
-pmt::pmt_t gen2_pdu(const gen2::detection& found,
-                    const time_origin& origin,
-                    const pmt::pmt_t& profile,
-                    bool keep_bad)
+pmt::pmt_t gen2_packet(const gen2::detection& found,
+                       const time_origin& origin,
+                       const pmt::pmt_t& profile,
+                       bool keep_bad)
 {
     const gen2::message& content = found.content;
-    gen2_dict fields, packet;
-    fields.put("sender", found.is_from_tag ? "tag" : "reader")
-        .put("command", found.command_name);
-    for (const gen2::field& field : content.fields)
-        std::visit([&](const auto& value) { fields.put(field.name, value); }, field.value);
-
+    const auto record = std::make_shared<packet_record>();
+    packet_record& packet = *record;
     const double time = origin.seconds + std::max(0.0, found.start);
     packet.put_rounded("time", time, 1e7);
     if (origin.utc_at_start)
-        packet.put("utc", pmt::from_double(*origin.utc_at_start + time));
-    const gen2::byte_vector payload = gen2::bytes_at(content.data, 0, content.data.size());
-    const pmt::pmt_t data = pmt::init_u8vector(payload.size(), payload);
+        packet.put("utc", *origin.utc_at_start + time);
     packet.put_rounded("duration", found.end - found.start, 1e7)
         .put("profile", profile)
-        .put("payload", data)
-        .put("fields", fields.finished())
+        .put("payload", gen2::bytes_at(content.data, 0, content.data.size()))
+        .put("fields", gen2_fields(found))
         .put("crc_ok", content.crc.empty() ? pmt::PMT_NIL : pmt::from_bool(content.is_intact))
         .put("bits", long(content.data.size()));
     if (!content.crc.empty())
         packet.put("crc", gen2::bytes_at(content.crc, 0, content.crc.size()));
     if (found.is_from_tag) {
-        packet.put_levels(found.levels)
+        put_levels(packet, found.levels)
             .put_rounded("clock_error_ppm", 1e6 * found.clock_error)
             .put_rounded("carrier_offset_hz", found.carrier_offset)
             .put("coding", found.coding);
@@ -113,7 +64,7 @@ pmt::pmt_t gen2_pdu(const gen2::detection& found,
     }
     if (keep_bad)
         packet.put("trusted", found.is_trusted);
-    return pmt::cons(packet.finished(), data);
+    return record;
 }
 
 pmt::pmt_t gen2_status(const gen2_inventory& inventory)
@@ -121,18 +72,18 @@ pmt::pmt_t gen2_status(const gen2_inventory& inventory)
     pmt::pmt_t tags = pmt::make_dict();
     for (size_t i = inventory.tags.size(); i-- > 0;) {
         const auto& [epc, reads, levels] = inventory.tags[i];
-        const pmt::pmt_t tag =
-            gen2_dict().put("epc", epc).put("reads", long(reads)).put_levels(levels).finished();
-        tags = pmt::dcons(pmt::cons(pmt::from_long(i), tag), tags);
+        packet_record tag;
+        put_levels(tag.put("epc", epc).put("reads", long(reads)), levels);
+        tags = pmt::dcons(pmt::cons(pmt::from_long(i), tag.as_dict()), tags);
     }
-    return gen2_dict()
+    return packet_record()
         .put("tags", tags)
         .put("known_tags", long(inventory.known_tags))
         .put("empty_slots", long(inventory.empty_slots))
         .put("single_slots", long(inventory.single_slots))
         .put("collided_slots", long(inventory.collided_slots))
         .put_rounded("missed_link_frequency", inventory.missed_link_frequency)
-        .finished();
+        .as_dict();
 }
 
 template <typename Sample>
@@ -141,7 +92,7 @@ deframer::sptr gen2_block(const gen2::finder_config& config)
     const auto make_pdu = [profile = pmt::intern(config.profile_name),
                            keep_bad = config.keep_bad](const gen2::detection& found,
                                                        const time_origin& origin) {
-        return gen2_pdu(found, origin, profile, keep_bad);
+        return gen2_packet(found, origin, profile, keep_bad);
     };
     const auto block = gnuradio::make_block_sptr<
         deframer_block<gen2::exchange_finder, gen2::detection, Sample>>(

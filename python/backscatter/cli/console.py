@@ -4,13 +4,13 @@
 import shutil
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 
 from ..errors import printable
 from ..framing.packet import Packet
-from ..sinks.text import ONE_PROFILE, TEXT_FORMATS, Layout, PacketWriter
+from ..sinks.text import TEXT_FORMATS, GatheredText, Layout, PacketWriter
 
 _lock = threading.RLock()
 _bar_width = 0
@@ -38,14 +38,25 @@ class ConsoleReport:
         clear_bar()
 
 
-def print_packets(format: str, layout: Layout = ONE_PROFILE) -> PacketWriter:
-    write = TEXT_FORMATS[format](sys.stdout, layout)
+def print_packets(format: str) -> PacketWriter:
+    write = TEXT_FORMATS[format](sys.stdout)
 
     def write_past_bar(packet: Packet) -> None:
         with without_bar():
             write(packet)
 
     return write_past_bar if sys.stdout.isatty() else write
+
+
+def print_bursts(format: str, layout: Layout) -> tuple[PacketWriter, Callable[[], None]]:
+    """A writer of packets, and the function that prints all that it has had."""
+    text = GatheredText(sys.stdout)
+
+    def send_past_bar() -> None:
+        with without_bar():
+            text.send()
+
+    return TEXT_FORMATS[format](text, layout), send_past_bar if sys.stdout.isatty() else text.send
 
 
 def print_table(

@@ -31,5 +31,5 @@ def packet_to_pdu(packet: Packet) -> Pmt:
 
 def packet_from_pdu(pdu: Pmt) -> Packet:
     """A receiver's PDU as a dict with the keys of `--json`, and bytes in place of hex."""
-    metadata, payload = _native.read_pdu(pdu)
-    return {**(metadata or {}), "payload": payload}
+    packet: Packet = _native.read_pdu(pdu)
+    return packet

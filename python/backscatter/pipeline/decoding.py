@@ -12,7 +12,7 @@ from ..errors import InputError, about
 from ..framing.packet import Packet, is_good
 from ..links.interface import Profile, Receiver
 from ..measure.expectation import AnyExpectation, expectation_of
-from ..sinks import packet_callback
+from ..sinks.blocks import BurstSink
 from ..sinks.csv_file import Columns, CsvFile, check_fit
 from ..sinks.mqtt import Broker, Publisher
 from ..sinks.text import PacketWriter
@@ -125,7 +125,7 @@ class Decoding:
             take = _with_bit_errors(expected, wishes.keep_bad, self._outputs)
         self._evidence.append(take := Evidence(profile, take))
         # A sink for each, because GNU Radio ends one with the first of its publishers.
-        self.graph.msg_connect(receiver, "packets", packet_callback(take), "packets")
+        self.graph.msg_connect(receiver, "packets", BurstSink(take, self._outputs.flush), "packets")
         return receiver
 
     def _label(self, profile: Profile) -> str:
@@ -138,12 +138,20 @@ class Decoding:
     def _is_file(self) -> bool:
         return bool(self._recording and self._recording.samples)
 
-    def run(self, take: PacketWriter | None, attend: Callable[[float], bool] | None = None) -> int:
-        """Gives each packet to `take` too. Returns 0, or 128 + the signal that ended it."""
+    def run(
+        self,
+        take: PacketWriter | None,
+        attend: Callable[[float], bool] | None = None,
+        flush: Callable[[], None] | None = None,
+    ) -> int:
+        """Gives each packet to `take` too, and calls `flush` after those that came together.
+
+        Returns 0, or 128 + the signal that ended it.
+        """
         with self._outputs as outputs:
             self._consumers = [*self.receivers, *self._open_outputs()]
             if take:
-                outputs.add("packets", take)
+                outputs.add("packets", take, flush)
             for source in self.feed.sources:
                 self._report.say(source.describe())
             watcher = Watcher(self.feed.sources, self._consumers, outputs, self._report)

@@ -48,6 +48,7 @@ class Outputs(ExitStack):
     def __init__(self, end_early: Callable[[], None]) -> None:
         super().__init__()
         self._writers: dict[str, PacketWriter] = {}
+        self._flushers: dict[str, Callable[[], None]] = {}
         self._end_early = end_early
         self._failure = ""
         self._lock = threading.Lock()  # each receiver calls from a thread of its own
@@ -62,8 +63,10 @@ class Outputs(ExitStack):
         before, self._taken_when_asked = self._taken_when_asked, self._taken
         return self.is_busy and before == self._taken
 
-    def add(self, name: str, writer: PacketWriter) -> None:
+    def add(self, name: str, writer: PacketWriter, flush: Callable[[], None] | None = None) -> None:
         self._writers[name] = writer
+        if flush:
+            self._flushers[name] = flush
 
     def close_later(self, name: str, close: Callable[[], None]) -> None:
         self.callback(self._attempt, name, close)
@@ -100,6 +103,12 @@ class Outputs(ExitStack):
             self._taken += 1
             for name, writer in list(self._writers.items()):
                 self._attempt(name, writer, packet)
+
+    def flush(self) -> None:
+        with self._lock:
+            self._taken += 1
+            for name, flush in self._flushers.items():
+                self._attempt(name, flush)
 
     def _attempt(self, name: str, action: Callable[..., None], *arguments: object) -> None:
         try:

@@ -2,21 +2,30 @@
 """Blocks that take packets on the message port `packets`."""
 
 import sys
+from collections.abc import Callable
 
 from gnuradio import gr
 
 from .. import _native
-from ..framing.packet import packet_from_pdu
 from ..ports import expose_input
 from ..settings import checked
 from ..values import Choice
 from .text import TEXT_FORMATS, PacketWriter
 
 
-def take_packets(hier: gr.hier_block2, function: PacketWriter) -> None:
+def take_packets(
+    hier: gr.hier_block2, function: PacketWriter, after_burst: Callable[[], None] | None = None
+) -> None:
     """Gives the block a port `packets`, whose PDUs go to `function` as dicts."""
-    callback = _native.message_callback(lambda pdu: function(packet_from_pdu(pdu)))
-    expose_input(hier, "packets", callback, "packets")
+    expose_input(hier, "packets", _native.packet_sink(function, after_burst), "packets")
+
+
+class BurstSink(gr.hier_block2):
+    """A packet_callback that calls `after_burst` when it has had all that came together."""
+
+    def __init__(self, function: PacketWriter, after_burst: Callable[[], None]) -> None:
+        super().__init__("burst_sink", gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
+        take_packets(self, function, after_burst)
 
 
 class packet_callback(gr.hier_block2):

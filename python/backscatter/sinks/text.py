@@ -2,12 +2,14 @@
 """Packets as lines of text."""
 
 import csv
+import io
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timezone
 from typing import Any, TextIO
 
+from .. import _native
 from ..errors import printable
 from ..framing.packet import Packet
 from ..links.gen2 import packets as gen2
@@ -69,13 +71,29 @@ _JSON = json.JSONEncoder(default=as_text, check_circular=False)
 
 
 def as_json(packet: Packet) -> str:
-    return _JSON.encode(_with_iso_time(packet))
+    packet = _with_iso_time(packet)
+    return _native.json_of(packet) or _JSON.encode(packet)
 
 
 def _write_line(stream: TextIO, line: str) -> None:
     """In one piece, so that the lines of two sinks do not mix."""
     stream.write(line + "\n")
     stream.flush()
+
+
+class GatheredText(io.StringIO):
+    """Keeps what is written until `send`, since a system call costs more than a line does."""
+
+    def __init__(self, stream: TextIO) -> None:
+        super().__init__()
+        self._stream = stream
+
+    def send(self) -> None:
+        if text := self.getvalue():
+            self.seek(0)
+            self.truncate()
+            self._stream.write(text)
+            self._stream.flush()
 
 
 class JsonLines:

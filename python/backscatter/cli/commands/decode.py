@@ -19,7 +19,7 @@ from ...pipeline.outputs import STANDARD_OUTPUT
 from ...profiles import built_in_names, load_profile, locate_profile
 from ...sinks.mqtt import PASSWORD_VARIABLE
 from .. import monitor_window, options
-from ..console import ConsoleReport, print_packets, say
+from ..console import ConsoleReport, print_bursts, say
 from ..error_rates import say_error_rates
 from ..options import sound
 from ..options.inputs import FILE_OPTIONS, RECONNECT, STREAM_OPTIONS, input_options
@@ -139,8 +139,8 @@ def decode(
     decoding = Decoding(profiles, inputs, given, wishes, ConsoleReport())
     shown = _show(decoding, f"{profiles[0].name}: {inputs[0]}") if gui else None
 
-    printer = print_packets(text, decoding.layout) if text else None
-    stopped_by = decoding.run(printer, shown.attend if shown else None)
+    printer, flush = print_bursts(text, decoding.layout) if text else (None, None)
+    stopped_by = decoding.run(printer, shown.attend if shown else None, flush)
     hints = decoding.hints()
     can_be_analysed = len(inputs) == 1 and inputs[0] != "-" and len(given.channels) <= 1
     # The command compares the input with the first profile, so that must be one without packets.
