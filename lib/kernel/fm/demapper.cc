@@ -57,7 +57,8 @@ void demapper::add(const std::vector<double>& log_likelihoods, size_t chosen)
         if (flips)
             rivals.emplace_back(cost, flips);
     }
-    d_soft.confidence *= right > 0 ? 1 / (1 + wrong / right) : 0;
+    const double share = right / (right + wrong);
+    d_soft.confidence *= std::isnan(share) ? 0 : share;
     keep_rivals(std::move(rivals), first, d_soft.rivals);
 }
 
