@@ -4,6 +4,9 @@
 #include "../numbers.h"
 #include "../simd.h"
 
+#include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <stdexcept>
 
 namespace gr::backscatter::kernel {
@@ -13,13 +16,16 @@ constexpr double PHASE_MARGIN_HOPS = 1.5;
 constexpr int64_t KEPT_HOPS = 3, HOPS_PER_NOTE = 4, HOPS_PER_IDLE_NOTE = 16,
                   CONVINCING_HOPS = 4;
 constexpr float USED_WEIGHT = 0.15;
+constexpr float INCOHERENT_WEIGHT =
+    0.5; // of the difference; beyond it, BPSK takes one sideband
 
 const keying_config& checked(const keying_config& config)
 {
     if (!(config.chip_rate > 0 && config.common_range_hz >= 0 &&
           config.separate_range_hz >= 0) ||
-        config.channels.tones.size() > (config.is_bpsk ? 1u : 2u) || config.hop_chips < 8)
-        throw std::invalid_argument("keying needs a chip rate, ranges, hops and 1 or 2 tones");
+        config.channels.tones.size() > (config.is_bpsk ? 1 : tone_tracker::MOST_TONES) ||
+        config.hop_chips < 8)
+        throw std::invalid_argument("keying needs a chip rate, ranges, hops and 1 to 16 tones");
     return config;
 }
 
@@ -82,7 +88,8 @@ keying_detector::keying_detector(const keying_config& config)
       d_rate(config.channels.channel_rate()),
       d_chip_length(d_rate / config.chip_rate),
       d_output_step(d_chip_length / keying_config::SAMPLES_PER_CHIP),
-      d_margin(config.is_bpsk * PHASE_MARGIN_HOPS * d_tracker.hop_length() / d_output_step)
+      d_margin(config.is_bpsk * PHASE_MARGIN_HOPS * d_tracker.hop_length() / d_output_step),
+      d_amplitudes(d_channels.tones())
 {
     if (config.is_bpsk)
         d_phase_reader.emplace(d_tracker.hop_length() / d_output_step + 2 + 2 * d_margin,
@@ -112,20 +119,14 @@ void keying_detector::detect_hop(int64_t stream_end, std::vector<float>& out)
     const int64_t end =
         std::ceil(std::min((d_hop + 1) * d_tracker.hop_length(), stream_end) / d_output_step);
     const size_t count = end - d_given, at = out.size();
-    for (size_t tone = 0; tone < d_channels.tones(); tone++)
-        filter(tone, tuning, d_given - d_margin, end + d_margin);
-
     out.resize(at + count);
     float* chips = out.data() + at;
     if (d_phase_reader) {
-        std::copy_n(d_phase_reader->read(d_chips[0], d_given).data() + d_margin, count, chips);
-    } else if (d_channels.tones() == 1) {
-        for (size_t i = 0; i < count; i++)
-            chips[i] = std::sqrt(std::norm(d_chips[0][i]));
+        read_phases(tuning, end, chips);
     } else {
-        for (size_t i = 0; i < count; i++)
-            chips[i] =
-                std::sqrt(std::norm(d_chips[1][i])) - std::sqrt(std::norm(d_chips[0][i]));
+        for (size_t tone = 0; tone < d_channels.tones(); tone++)
+            measure_amplitudes(tone, tuning, end);
+        compare_tones(count, chips);
     }
     zero_unusable(chips, count);
     if (count > 0)
@@ -133,11 +134,61 @@ void keying_detector::detect_hop(int64_t stream_end, std::vector<float>& out)
     d_given = end, d_hop++;
 }
 
+void keying_detector::read_phases(const tone_tracker::tuning& tuning, int64_t end, float* out)
+{
+    const sideband_weights weights = tuning.difference_weight > INCOHERENT_WEIGHT
+                                         ? sideband_weights{ 1, 0 }
+                                         : tuning.weights;
+    const samples& chips = filter(0, tuning.hz[0], weights, d_given - d_margin, end + d_margin);
+    std::copy_n(d_phase_reader->read(chips, d_given).data() + d_margin, end - d_given, out);
+}
+
+void keying_detector::measure_amplitudes(size_t tone,
+                                         const tone_tracker::tuning& tuning,
+                                         int64_t end)
+{
+    std::vector<float>& values = d_amplitudes[tone];
+    values.assign(end - d_given, 0);
+    const auto add_power = [&](sideband_weights weights, float share) {
+        const samples& chips = filter(tone, tuning.hz[tone], weights, d_given, end);
+        for (size_t i = 0; i < values.size(); i++)
+            values[i] += share * std::norm(chips[i]);
+    };
+    add_power(tuning.weights, 1);
+    if (tuning.difference_weight > 0)
+        add_power({ tuning.weights[0], -tuning.weights[1] }, tuning.difference_weight);
+    for (float& value : values)
+        value = std::sqrt(value);
+}
+
+void keying_detector::compare_tones(size_t count, float* out)
+{
+    const size_t tones = d_amplitudes.size();
+    if (tones == 2) {
+        for (size_t i = 0; i < count; i++)
+            out[i] = d_amplitudes[1][i] - d_amplitudes[0][i];
+        return;
+    }
+    if (tones > 2 && count > 0) {
+        std::vector<float> mean(count);
+        for (const std::vector<float>& values : d_amplitudes) {
+            for (size_t i = 0; i < count; i++)
+                mean[i] += values[i] / tones;
+        }
+        for (std::vector<float>& values : d_amplitudes) {
+            for (size_t i = 0; i < count; i++)
+                values[i] -= mean[i];
+            zero_unusable(values.data(), count);
+        }
+        d_side.stations.push_back(
+            { d_given, { d_amplitudes.begin() + 1, d_amplitudes.end() } });
+    }
+    std::copy_n(d_amplitudes[0].data(), count, out);
+}
+
 //! A tone's mean over a chip, around each of the outputs from \p first to \p end.
-void keying_detector::filter(size_t tone,
-                             const tone_tracker::tuning& tuning,
-                             int64_t first,
-                             int64_t end)
+const samples& keying_detector::filter(
+    size_t tone, double hz, sideband_weights weights, int64_t first, int64_t end)
 {
     constexpr int PER_CHIP = keying_config::SAMPLES_PER_CHIP;
     const double earliest = (first + 0.5) * d_output_step - d_chip_length / 2;
@@ -148,11 +199,11 @@ void keying_detector::filter(size_t tone,
     if (d_channels.sides() == 2) {
         d_other_side.resize(length);
         d_channels.copy(tone, 1, from, length, d_other_side.data());
-        weigh(d_stretch.data(), d_other_side.data(), length, tuning.weights);
+        weigh(d_stretch.data(), d_other_side.data(), length, weights);
     }
-    mix_down(d_stretch.data(), length, tuning.hz[tone] / d_rate);
+    mix_down(d_stretch.data(), length, hz / d_rate);
 
-    samples& chips = d_chips[tone];
+    samples& chips = d_chips;
     chips.resize(edges);
     integrate(d_stretch.data(),
               length,
@@ -165,6 +216,7 @@ void keying_detector::filter(size_t tone,
     for (int64_t k = 0; k < 2 * (edges - PER_CHIP); k++)
         values[k] = (values[k + 2 * PER_CHIP] - values[k]) * scale;
     chips.resize(edges - PER_CHIP);
+    return chips;
 }
 
 void keying_detector::note(const tone_tracker::tuning& tuning)
@@ -185,7 +237,7 @@ void keying_detector::note(const tone_tracker::tuning& tuning)
         { d_given,
           { carrier.hz,
             carrier.amplitude,
-            (tuning.hz[0] + tuning.hz[d_channels.tones() - 1]) / 2,
+            std::accumulate(tuning.hz.begin(), tuning.hz.end(), 0.0) / d_channels.tones(),
             double(is_used(tuning.weights[0]) + is_used(tuning.weights[1])) } });
 }
 

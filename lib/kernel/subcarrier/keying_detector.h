@@ -5,7 +5,9 @@
 #include "phase_reader.h"
 #include "tone_tracker.h"
 
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace gr::backscatter::kernel {
 
@@ -23,7 +25,11 @@ public:
 
 private:
     void detect_hop(int64_t stream_end, std::vector<float>& out);
-    void filter(size_t tone, const tone_tracker::tuning& tuning, int64_t first, int64_t end);
+    void read_phases(const tone_tracker::tuning& tuning, int64_t end, float* out);
+    void measure_amplitudes(size_t tone, const tone_tracker::tuning& tuning, int64_t end);
+    void compare_tones(size_t count, float* out);
+    const samples&
+    filter(size_t tone, double hz, sideband_weights weights, int64_t first, int64_t end);
     void note(const tone_tracker::tuning& tuning);
 
     tone_channels d_channels;
@@ -32,8 +38,8 @@ private:
     int64_t d_margin; //!< outputs to each side of a hop that its phase is taken from
     std::optional<phase_reader> d_phase_reader;
     int64_t d_hop = 0, d_given = 0, d_clear_hops = 0;
-    samples d_stretch, d_other_side, d_sums;
-    std::array<samples, 2> d_chips; //!< each tone's matched filter
+    samples d_stretch, d_other_side, d_sums, d_chips;
+    std::vector<std::vector<float>> d_amplitudes; //!< of each tone's matched filter, in a hop
     side_channels d_side;
     bool d_has_seen_carrier = false, d_has_seen_tones = false;
 };

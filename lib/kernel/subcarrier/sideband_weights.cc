@@ -2,6 +2,7 @@
 #include "sideband_weights.h"
 
 #include <algorithm>
+#include <complex>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -11,6 +12,7 @@ constexpr double ALIKE = 1.6;
 constexpr double CLEAR_TAG = 2.5;    // over the noise beside it
 constexpr double MOSTLY_KEYED = 0.5; // of a sideband's power
 constexpr double NOTHING_BUT_NOISE = 1.5;
+constexpr float NOISE_MARGIN = 1.2; // for the scatter of a power that a few hops measure
 
 } // namespace
 
@@ -51,6 +53,18 @@ sideband_weights weights_for(const sideband_moments& moments)
             weights[0] *= std::conj(turn);
     }
     return weights;
+}
+
+float difference_weight(const sideband_moments& moments)
+{
+    const auto [less, more] = std::minmax(moments.power[0], moments.power[1]);
+    const float keyed = std::min(moments.keyed[0], moments.keyed[1]);
+    const float cross = std::abs(moments.cross);
+    const float in_sum = keyed + cross, in_difference = keyed - cross;
+    const float noise = NOISE_MARGIN * (moments.noise[0] + moments.noise[1]) / 2;
+    if (!(more <= ALIKE * less && in_difference > noise))
+        return 0;
+    return (1 - noise / in_difference) / (1 - noise / in_sum); // their Wiener gains
 }
 
 } // namespace gr::backscatter::kernel

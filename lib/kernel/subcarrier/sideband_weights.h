@@ -19,4 +19,11 @@ using sideband_weights = std::array<gr_complex, 2>;
 //! They add the sidebands in phase with a gain of 1, and leave out one that is jammed or empty.
 sideband_weights weights_for(const sideband_moments& moments);
 
+/*!
+ * The sidebands' relative phase turns at twice the tag's Doppler shift, so some of a moving
+ * tag is in their difference. This is the weight of the difference's power beside the sum's:
+ * 0 for a tag at rest, and 1, which is square-law combining, for a phase that is unknown.
+ */
+float difference_weight(const sideband_moments& moments);
+
 } // namespace gr::backscatter::kernel

@@ -3,6 +3,7 @@
 
 #include "vertex.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::backscatter::kernel {
@@ -10,8 +11,8 @@ namespace {
 
 constexpr float CLEAR_SCORE = 4; // about that of a tag that can just be read
 constexpr float EMPTY_PASSING = 0.9, CLEAR_PASSING = 0.55;
-constexpr float LOUDEST_JAM = 100;     // a louder one is remembered no longer
-constexpr float BOTH_TONES_WEIGHT = 2; // in favour of a pair, over one strong line
+constexpr float LOUDEST_JAM = 100;  // a louder one is remembered no longer
+constexpr float WEAKEST_WEIGHT = 2; // in favour of all the tones, over one strong line
 
 //! Each value becomes the greatest of \p width, from itself on.
 void spread_peaks(std::vector<float>& values, size_t width)
@@ -31,9 +32,12 @@ tone_tracker::tone_tracker(const keying_config& config)
       d_range_hz(config.common_range_hz + config.separate_range_hz),
       d_common_cells(std::ceil(config.common_range_hz / d_spectra.cell_hz())),
       d_separate_cells(std::ceil(config.separate_range_hz / d_spectra.cell_hz())),
-      d_moves_as_one(config.separate_range_hz == 0)
+      d_moves_as_one(config.separate_range_hz == 0),
+      d_past(d_tones, std::vector<float>(2 * d_spectra.reach() + 1)),
+      d_scores(d_tones)
 {
-    d_past.fill(std::vector<float>(2 * d_spectra.reach() + 1));
+    for (hop& each : d_hops)
+        each.tones.resize(d_tones);
 }
 
 tone_tracker::tuning tone_tracker::next(const tone_channels& channels)
@@ -43,14 +47,15 @@ tone_tracker::tuning tone_tracker::next(const tone_channels& channels)
     for (size_t tone = 0; tone < d_tones; tone++)
         gather_scores(tone);
 
-    const std::array<int, 2> cells = find_cells();
-    const std::array<float, 2>& passing = at(d_next).passing;
+    const per_tone<int> cells = find_cells();
     tuning found;
     found.hz = refine(cells);
-    found.is_clear =
-        std::min(passing[0], passing[d_tones - 1]) < (EMPTY_PASSING + CLEAR_PASSING) / 2;
-    if (channels.sides() == 2)
-        found.weights = weigh(cells);
+    found.is_clear = at(d_next).least_passing < (EMPTY_PASSING + CLEAR_PASSING) / 2;
+    if (channels.sides() == 2) {
+        const sideband_moments moments = gather_moments(cells);
+        found.weights = weights_for(moments);
+        found.difference_weight = difference_weight(moments);
+    }
     d_next++;
     return found;
 }
@@ -58,7 +63,7 @@ tone_tracker::tuning tone_tracker::next(const tone_channels& channels)
 void tone_tracker::measure(const tone_channels& channels, int64_t index)
 {
     hop& own = at(index);
-    std::array<float, 2> peaks = {};
+    per_tone<float> peaks = {};
     for (size_t tone = 0; tone < d_tones; tone++) {
         d_spectra.measure(channels, tone, index, own.tones[tone]);
         for (float& score : own.tones[tone].score) {
@@ -66,10 +71,12 @@ void tone_tracker::measure(const tone_channels& channels, int64_t index)
             peaks[tone] = std::max(peaks[tone], score);
         }
     }
-    own.scale = CLEAR_SCORE / std::max({ CLEAR_SCORE, peaks[0], peaks[1] });
+    const float highest = *std::max_element(peaks.begin(), peaks.begin() + d_tones);
+    own.scale = CLEAR_SCORE / std::max(CLEAR_SCORE, highest);
     for (size_t tone = 0; tone < d_tones; tone++)
         own.passing[tone] = EMPTY_PASSING + (CLEAR_PASSING - EMPTY_PASSING) * own.scale *
                                                 peaks[tone] / CLEAR_SCORE;
+    own.least_passing = *std::min_element(own.passing.begin(), own.passing.begin() + d_tones);
 }
 
 void tone_tracker::gather_scores(size_t tone)
@@ -94,25 +101,28 @@ int tone_tracker::common_cell()
 {
     if (d_common_cells == 0)
         return 0;
-    for (size_t tone = 0; tone < d_tones; tone++) {
-        d_nearby[tone] = d_scores[tone];
-        spread_peaks(d_nearby[tone], 2 * d_separate_cells + 1);
+    const size_t count = 2 * d_common_cells + 1;
+    d_total.assign(count, 0), d_weakest.assign(count, INFINITY);
+    for (const std::vector<float>& scores : d_scores) {
+        d_nearby = scores;
+        spread_peaks(d_nearby, 2 * d_separate_cells + 1);
+        const float* nearby = &d_nearby[d_spectra.reach() - d_common_cells - d_separate_cells];
+        for (size_t i = 0; i < count; i++)
+            d_total[i] += nearby[i], d_weakest[i] = std::min(d_weakest[i], nearby[i]);
     }
     int best = 0;
     float most = -INFINITY;
-    for (int cell = -d_common_cells; cell <= d_common_cells; cell++) {
-        const size_t first = d_spectra.reach() + cell - d_separate_cells;
-        const float a = d_nearby[0][first], b = d_nearby[d_tones - 1][first];
-        if (const float score = a + b + BOTH_TONES_WEIGHT * std::min(a, b); score > most)
-            most = score, best = cell;
+    for (size_t i = 0; i < count; i++) {
+        if (const float score = d_total[i] + WEAKEST_WEIGHT * d_weakest[i]; score > most)
+            most = score, best = int(i) - d_common_cells;
     }
     return best;
 }
 
-std::array<int, 2> tone_tracker::find_cells()
+tone_tracker::per_tone<int> tone_tracker::find_cells()
 {
     const int common = common_cell();
-    std::array<int, 2> cells = {};
+    per_tone<int> cells = {};
     for (size_t tone = 0; tone < d_tones; tone++) {
         const float* middle = &d_scores[tone][d_spectra.reach()];
         cells[tone] = std::max_element(middle + common - d_separate_cells,
@@ -122,14 +132,16 @@ std::array<int, 2> tone_tracker::find_cells()
     return cells;
 }
 
-std::array<double, 2> tone_tracker::refine(const std::array<int, 2>& cells) const
+tone_tracker::per_tone<double> tone_tracker::refine(const per_tone<int>& cells) const
 {
-    std::array<double, 2> hz = {};
+    per_tone<double> hz = {};
     for (size_t tone = 0; tone < d_tones; tone++) {
         const auto score = [&](int beside) {
             const size_t cell = d_spectra.reach() + cells[tone] + beside;
-            return d_moves_as_one ? d_scores[0][cell] + d_scores[d_tones - 1][cell]
-                                  : d_scores[tone][cell];
+            float sum = 0;
+            for (size_t other = 0; other < d_tones; other++)
+                sum += d_moves_as_one || other == tone ? d_scores[other][cell] : 0;
+            return sum;
         };
         const double cell = cells[tone] + vertex(score(-1), score(0), score(1));
         hz[tone] = std::clamp(d_spectra.hz_of(cell), -d_range_hz, d_range_hz);
@@ -137,11 +149,8 @@ std::array<double, 2> tone_tracker::refine(const std::array<int, 2>& cells) cons
     return hz;
 }
 
-sideband_weights tone_tracker::weigh(const std::array<int, 2>& cells)
+sideband_moments tone_tracker::gather_moments(const per_tone<int>& cells)
 {
-    const auto passing = [&](const hop& own) {
-        return std::min(own.passing[0], own.passing[d_tones - 1]);
-    };
     const auto add = [&](sideband_moments& sum, const hop& own, float say) {
         sideband_moments all;
         for (size_t tone = 0; tone < d_tones; tone++)
@@ -153,13 +162,13 @@ sideband_weights tone_tracker::weigh(const std::array<int, 2>& cells)
             sum.add(all, say / size);
     };
     sideband_moments sum;
-    float say = passing(at(d_next));
+    float say = at(d_next).least_passing;
     sum.add(d_past_moments, say);
     add(sum, at(d_next), 1);
     d_past_moments = sum;
-    for (int64_t index = d_next + 1; index < d_measured; say *= passing(at(index++)))
+    for (int64_t index = d_next + 1; index < d_measured; say *= at(index++).least_passing)
         add(sum, at(index), say);
-    return weights_for(sum);
+    return sum;
 }
 
 } // namespace gr::backscatter::kernel

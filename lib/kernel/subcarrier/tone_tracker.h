@@ -3,6 +3,9 @@
 
 #include "hop_spectra.h"
 
+#include <array>
+#include <vector>
+
 namespace gr::backscatter::kernel {
 
 /*!
@@ -14,10 +17,15 @@ class tone_tracker
 {
 public:
     static constexpr int64_t LOOKAHEAD_HOPS = 4;
+    static constexpr size_t MOST_TONES = 16;
+
+    template <typename T>
+    using per_tone = std::array<T, MOST_TONES>;
 
     struct tuning {
-        std::array<double, 2> hz = {}; //!< of each tone, from its channel's centre
+        per_tone<double> hz = {}; //!< of each tone, from its channel's centre
         sideband_weights weights = { 1, 0 };
+        float difference_weight = 0;
         bool is_clear = false;
     };
 
@@ -29,18 +37,19 @@ public:
 
 private:
     struct hop {
-        std::array<tone_spectrum, 2> tones;
-        std::array<float, 2> passing = {}; //!< how much of its neighbours' say it lets through
-        float scale = 1;                   //!< that keeps a strong hop from outvoting the rest
+        std::vector<tone_spectrum> tones;
+        per_tone<float> passing = {}; //!< how much of its neighbours' say it lets through
+        float least_passing = 0;
+        float scale = 1; //!< that keeps a strong hop from outvoting the rest
     };
 
     hop& at(int64_t index) { return d_hops[index % d_hops.size()]; }
     void measure(const tone_channels& channels, int64_t index);
     void gather_scores(size_t tone);
     int common_cell();
-    std::array<int, 2> find_cells();
-    std::array<double, 2> refine(const std::array<int, 2>& cells) const;
-    sideband_weights weigh(const std::array<int, 2>& cells);
+    per_tone<int> find_cells();
+    per_tone<double> refine(const per_tone<int>& cells) const;
+    sideband_moments gather_moments(const per_tone<int>& cells);
 
     hop_spectra d_spectra;
     size_t d_tones;
@@ -49,7 +58,8 @@ private:
     bool d_moves_as_one;
     std::array<hop, LOOKAHEAD_HOPS + 1> d_hops;
     int64_t d_next = 0, d_measured = 0;
-    std::array<std::vector<float>, 2> d_past, d_scores, d_nearby;
+    std::vector<std::vector<float>> d_past, d_scores;
+    std::vector<float> d_nearby, d_total, d_weakest;
     sideband_moments d_past_moments;
 };
 

@@ -12,6 +12,9 @@ namespace gr::backscatter {
  * For FSK they are the amplitude of the second tone less that of the first, for OOK the tone's
  * amplitude, and for BPSK that with a sign. Notes go along as stream tags: the carrier's
  * frequency and amplitude (NaN if unknown), the tones' error in Hz, and the sidebands in use.
+ *
+ * With more than two tones, each has a stream: its amplitude less the mean of all. The first
+ * is the output, and the others go along as stream tags.
  */
 class BACKSCATTER_API subcarrier_detector : virtual public gr::block
 {

@@ -57,7 +57,7 @@ struct channel_plan {
 struct keying_config {
     static constexpr unsigned SAMPLES_PER_CHIP = 4; //!< of the output
 
-    channel_plan channels; //!< with two tones for FSK
+    channel_plan channels; //!< with a tone for each symbol of FSK
     bool is_bpsk = false;
     double chip_rate = 0;
     unsigned hop_chips = 16;      //!< about how often the tones are measured
