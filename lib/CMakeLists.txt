@@ -190,6 +190,7 @@ add_library(backscatter-kernel OBJECT
     kernel/subcarrier/hop_spectra.cc
     kernel/subcarrier/keying_detector.cc
     kernel/subcarrier/phase_reader.cc
+    kernel/subcarrier/pulse_score.cc
     kernel/subcarrier/sensor_finder.cc
     kernel/subcarrier/sideband_weights.cc
     kernel/subcarrier/subcarrier_keyer.cc

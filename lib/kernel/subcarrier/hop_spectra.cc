@@ -102,6 +102,10 @@ hop_spectra::hop_spectra(const keying_config& config)
     for (auto& sides : d_watches)
         sides.fill(
             { std::vector<float>(bins), std::vector<float>(bins, 2 * STEADY_UNREST), 0 });
+    if (config.channels.tones.size() > 2) {
+        d_pulses.emplace(d_shape.size() * d_cell_bins, config.chip_rate / d_bin_hz);
+        d_keyed_bins = d_bins;
+    }
 }
 
 void hop_spectra::measure(const tone_channels& channels,
@@ -123,15 +127,21 @@ void hop_spectra::measure(const tone_channels& channels,
             follow_noise(own.noise);
         measure_side(own, side, out);
     }
+    score_power(channels.sides(), out);
+    if (d_pulses)
+        score_pulses(channels.sides(), out);
+}
 
+void hop_spectra::score_power(size_t sides, tone_spectrum& out)
+{
     out.score.resize(2 * d_reach + 1);
     smooth(out.keyed[0], d_smooth[0]);
-    if (channels.sides() == 1) {
+    if (sides == 1) {
         for (size_t cell = 0; cell < out.score.size(); cell++)
             out.score[cell] = d_smooth[0][cell] / out.noise[0] - 1;
         return;
     }
-    multiply_conj(d_bins[0].data(), d_bins[1].data(), count, d_bins[0].data());
+    multiply_conj(d_bins[0].data(), d_bins[1].data(), d_powers.size(), d_bins[0].data());
     out.cross.resize(d_cells);
     pool(d_bins[0].data(), d_cell_bins, out.cross);
 
@@ -144,6 +154,17 @@ void hop_spectra::measure(const tone_channels& channels,
             std::max(d_smooth[0][cell] / out.noise[0], d_smooth[1][cell] / out.noise[1]);
         out.score[cell] = 2 * (std::min(d_smooth[2][cell], d_smooth[3][cell]) / noise - 1) +
                           LONE_SIDE_WEIGHT * natural_log(std::max(either, 1.0f));
+    }
+}
+
+//! Only a clear score of power stays, for a run of one symbol, which passes for a steady line.
+void hop_spectra::score_pulses(size_t sides, tone_spectrum& out)
+{
+    for (size_t cell = 0; cell < out.score.size(); cell++) {
+        const size_t first = cell * d_cell_bins;
+        const gr_complex* second = sides == 2 ? &d_keyed_bins[1][first] : nullptr;
+        out.score[cell] = std::max(out.score[cell] - CLEAR_SCORE, 0.0f) +
+                          d_pulses->of(&d_keyed_bins[0][first], second);
     }
 }
 
@@ -174,6 +195,11 @@ void hop_spectra::measure_side(watch& own, size_t side, tone_spectrum& out)
     out.power[side].resize(d_cells), out.keyed[side].resize(d_cells);
     pool(d_powers.data(), d_cell_bins, out.power[side]);
     pool(d_keyed.data(), d_cell_bins, out.keyed[side]);
+    if (d_pulses) {
+        const float scale = 1 / std::sqrt(noise);
+        for (size_t i = 0; i < count; i++)
+            d_keyed_bins[side][i] = d_bins[side][i] * (d_keyed[i] == d_powers[i] ? scale : 0);
+    }
 }
 
 void hop_spectra::smooth(const std::vector<float>& cells, std::vector<float>& out) const

@@ -2,8 +2,11 @@
 #pragma once
 
 #include "../fft.h"
+#include "pulse_score.h"
 #include "sideband_weights.h"
 #include "tone_channels.h"
+
+#include <optional>
 
 namespace gr::backscatter::kernel {
 
@@ -14,6 +17,9 @@ struct tone_spectrum {
     std::array<float, 2> noise = {}; //!< in a cell
     std::vector<float> score;        //!< for a tag in each cell; about its power over the noise
 };
+
+//! The score of a tag that can just be read.
+constexpr float CLEAR_SCORE = 4;
 
 //! Measures the channels a hop at a time. A hop is some 16 chips.
 class hop_spectra
@@ -43,6 +49,8 @@ private:
     };
 
     void measure_side(watch& own, size_t side, tone_spectrum& out);
+    void score_power(size_t sides, tone_spectrum& out);
+    void score_pulses(size_t sides, tone_spectrum& out);
     void follow_noise(float& noise) const;
     void smooth(const std::vector<float>& cells, std::vector<float>& out) const;
 
@@ -54,6 +62,8 @@ private:
     std::vector<std::array<watch, 2>> d_watches;
     std::array<samples, 2> d_bins; //!< from the lowest frequency up
     std::vector<float> d_powers, d_keyed, d_smooth[4];
+    std::optional<pulse_score> d_pulses; //!< for more than two tones
+    std::array<samples, 2> d_keyed_bins; //!< without steady lines, over the noise
 };
 
 } // namespace gr::backscatter::kernel

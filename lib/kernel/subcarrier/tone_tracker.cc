@@ -9,7 +9,6 @@
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr float CLEAR_SCORE = 4; // about that of a tag that can just be read
 constexpr float EMPTY_PASSING = 0.9, CLEAR_PASSING = 0.55;
 constexpr float LOUDEST_JAM = 100;  // a louder one is remembered no longer
 constexpr float WEAKEST_WEIGHT = 2; // in favour of all the tones, over one strong line
