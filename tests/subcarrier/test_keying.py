@@ -222,3 +222,13 @@ def test_pico_fsk_reads_both_sync_words_in_one_stream_and_in_order():
     samples = one_sideband(tag, 20, offset=-6597222)
     packets, outcomes = receive(samples, tag.rate, "pico-fsk", settings={"offset": -6597222})
     assert ([each["payload"].hex() for each in packets], outcomes["packet"]) == (sent, 8)
+
+
+@pytest.mark.parametrize(("modulation", "tones"), [("fsk", (4e3, 6e3)), ("bpsk", (6e3,))])
+def test_a_carried_tag_whose_sidebands_turn_against_each_other(modulation, tones):
+    tag = keyed(modulation, tones, 1000, 32e3, 20)
+    phase = np.degrees(30 * np.sin(2 * np.pi * np.arange(len(tag.switch)) / tag.rate))  # ±30 Hz
+    samples = on_carrier(tag, 14, phase=phase, tuning=300)
+    settings = {"modulation": modulation, "tones": tones, "bit_rate": 1000}
+    right, wrong = tag.tally(receive(samples, tag.rate, "subcarrier-fsk", settings=settings)[0])
+    assert (right >= 18, wrong) == (True, 0)
