@@ -8,8 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm0-sensor
-    options: [fm0-sensor, tv-ambient, tudelft-t2t, em4100, fdx-b, felica]
-    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag, EM4100, FDX-B, FeliCa]
+    options: [fm0-sensor, tv-ambient, tudelft-t2t, em4100, fdx-b, felica, pam4-sensor]
+    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag, EM4100, FDX-B, FeliCa, 4-PAM sensor on FM]
 -   id: settings
     label: Settings
     dtype: raw

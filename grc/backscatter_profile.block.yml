@@ -8,10 +8,10 @@ parameters:
     label: Profile
     dtype: enum
     default: fm0-sensor
-    options: [fm0-sensor, tv-ambient, tudelft-t2t, em4100, fdx-b, felica, fm-overlay, fm-stereo, fm-cooperative, umo, ucode, subcarrier-fsk, pico-fsk, ble, rble, gen2, file]
-    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag, EM4100, FDX-B, FeliCa, FM overlay, FM stereo, FM cooperative, µmo, µcode, FSK template, Pico FSK, Bluetooth LE, RBLE tag, EPC Gen2, From a file]
+    options: [fm0-sensor, tv-ambient, tudelft-t2t, em4100, fdx-b, felica, pam4-sensor, fm-overlay, fm-stereo, fm-cooperative, umo, ucode, subcarrier-fsk, pico-fsk, ble, rble, gen2, file]
+    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag, EM4100, FDX-B, FeliCa, 4-PAM sensor on FM, FM overlay, FM stereo, FM cooperative, µmo, µcode, FSK template, Pico FSK, Bluetooth LE, RBLE tag, EPC Gen2, From a file]
     option_attributes:
-        link: [ook, ook, ook, ook, ook, ook, fm, fm, fm, umo, ucode, subcarrier, subcarrier, ble, ble, gen2, any]
+        link: [ook, ook, ook, ook, ook, ook, ook, fm, fm, fm, umo, ucode, subcarrier, subcarrier, ble, ble, gen2, any]
 -   id: path
     label: File
     dtype: file_open
@@ -34,8 +34,8 @@ parameters:
     label: Line Code
     dtype: raw
     default: None
-    options: [None, "'fm0'", "'fm0-mark'", "'manchester'", "'miller'", "'miller2'", "'miller4'", "'miller8'", "'nrz'", "'nrzi'", "'uart'"]
-    option_labels: [The profile's, FM0 (a flip marks 0), FM0 (a flip marks 1), Manchester, Miller, Miller 2, Miller 4, Miller 8, NRZ, NRZI, UART]
+    options: [None, "'fm0'", "'fm0-mark'", "'manchester'", "'miller'", "'miller2'", "'miller4'", "'miller8'", "'nrz'", "'nrzi'", "'uart'", "'pam4'", "'pam8'"]
+    option_labels: [The profile's, FM0 (a flip marks 0), FM0 (a flip marks 1), Manchester, Miller, Miller 2, Miller 4, Miller 8, NRZ, NRZI, UART, 4-PAM, 8-PAM]
     hide: ${ 'all' if (link if profile == 'file' else profile.link) not in ('ook', 'umo', 'subcarrier') else 'part' if line_code is None else 'none' }
 -   id: offset
     label: Carrier Offset (Hz)

@@ -8,8 +8,8 @@ parameters:
     label: Profile
     dtype: string
     default: fm0-sensor
-    options: [fm0-sensor, tv-ambient, tudelft-t2t, em4100, fdx-b, felica, fm-overlay, fm-stereo, fm-cooperative, umo, ucode, subcarrier-fsk, pico-fsk, ble, rble, gen2]
-    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag, EM4100, FDX-B, FeliCa, FM overlay, FM stereo, FM cooperative, µmo, µcode, FSK template, Pico FSK, Bluetooth LE, RBLE tag, EPC Gen2]
+    options: [fm0-sensor, tv-ambient, tudelft-t2t, em4100, fdx-b, felica, pam4-sensor, fm-overlay, fm-stereo, fm-cooperative, umo, ucode, subcarrier-fsk, pico-fsk, ble, rble, gen2]
+    option_labels: [FM0 sensor on FM, Ambient TV, TU Delft tag-to-tag, EM4100, FDX-B, FeliCa, 4-PAM sensor on FM, FM overlay, FM stereo, FM cooperative, µmo, µcode, FSK template, Pico FSK, Bluetooth LE, RBLE tag, EPC Gen2]
 -   id: settings
     label: Settings
     dtype: raw
@@ -43,7 +43,7 @@ parameters:
     label: Centre Frequency
     dtype: real
     default: '2402e6'
-    hide: ${ 'none' if profile in ('ble', 'rble') else 'all' if profile in ('fm0-sensor', 'tv-ambient', 'tudelft-t2t', 'em4100', 'fdx-b', 'felica', 'fm-overlay', 'fm-stereo', 'fm-cooperative', 'umo', 'ucode', 'subcarrier-fsk', 'pico-fsk', 'gen2') else 'part' }
+    hide: ${ 'none' if profile in ('ble', 'rble') else 'all' if profile in ('fm0-sensor', 'tv-ambient', 'tudelft-t2t', 'em4100', 'fdx-b', 'felica', 'pam4-sensor', 'fm-overlay', 'fm-stereo', 'fm-cooperative', 'umo', 'ucode', 'subcarrier-fsk', 'pico-fsk', 'gen2') else 'part' }
 -   id: detector
     label: Detector
     dtype: enum
@@ -56,7 +56,7 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
-    hide: ${ 'none' if audio else 'all' if profile in ('fm0-sensor', 'tv-ambient', 'tudelft-t2t', 'em4100', 'fdx-b', 'felica', 'umo', 'ucode', 'subcarrier-fsk', 'pico-fsk', 'ble', 'rble', 'gen2') else 'part' }
+    hide: ${ 'none' if audio else 'all' if profile in ('fm0-sensor', 'tv-ambient', 'tudelft-t2t', 'em4100', 'fdx-b', 'felica', 'pam4-sensor', 'umo', 'ucode', 'subcarrier-fsk', 'pico-fsk', 'ble', 'rble', 'gen2') else 'part' }
 -   id: keep_bad
     label: Keep Bad Frames
     dtype: bool

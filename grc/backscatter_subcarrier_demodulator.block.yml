@@ -57,7 +57,8 @@ templates:
 documentation: |-
     The first half of the Subcarrier Receiver. It gives the tag's switching as it was
     received, at 4 samples a chip. For FSK, that is the amplitude of the tone of 1 less that
-    of the tone of 0. Connect a time sink to see the tag.
+    of the tone of 0; with more tones, that of the first less their mean, and the others go
+    along as stream tags. Connect a time sink to see the tag.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'tones': [70, 150],

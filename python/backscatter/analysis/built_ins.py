@@ -33,6 +33,7 @@ class BuiltIn:
         settings = self.profile.settings
         return (
             isinstance(settings, ChipSettings)
+            and settings.code.is_binary  # as all chips that are found; PAM would fit them too
             and abs(chip_rate / settings.chip_rate - 1) < 1.2 * settings.clock_tolerance
         )
 

@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError
-from ..framing.line_codes import line_code
 from ..links.chip_settings import ChipSettings
 from ..links.interface import Profile
 from ..values import as_typed, count, format_number
@@ -47,7 +46,7 @@ def _differences(profile: Profile, tag: Tag, capture: Capture) -> Iterator[str]:
     is_same_code = own.line_code == real.line_code
     if not is_same_code and (is_proven or not twins):
         yield f"the tag's line code is {real.line_code}, and the profile says {own.line_code}"
-    bit_rate = (tag.chip_rate or real.chip_rate) / line_code(real.line_code).chips_per_bit
+    bit_rate = (tag.chip_rate or real.chip_rate) / real.code.chips_per_bit
     if abs(bit_rate / own.bit_rate - 1) > own.clock_tolerance:
         yield (
             f"the tag sends {format_number(float(f'{bit_rate:.3g}'), 'bit/s')}, and the profile "
@@ -92,8 +91,8 @@ def _carrier_differences(own: Any, real: Any) -> Iterator[str]:
         yield f"the tag's modulation is {real.modulation}, and the profile says {own.modulation}"
     elif hasattr(own, "tones") and real.carrier == own.carrier:
         slack = own.clock_tolerance * own.highest_tone + own.chip_rate / 10
-        if any(
-            abs(a - b) > slack for a, b in zip(sorted(own.tones), sorted(real.tones), strict=False)
+        if len(own.tones) != len(real.tones) or any(
+            abs(a - b) > slack for a, b in zip(sorted(own.tones), sorted(real.tones), strict=True)
         ):
             yield (
                 f"the tag's tones are {as_typed(real.tones)} Hz, and the profile says "

@@ -10,6 +10,7 @@ from .layers import uart
 from .line_codes import LineCode
 
 USUAL_CLOSING = 0.9  # the share of tags that send a closing bit, until frames tell more
+LEAST_SYNC_SYMBOLS = 4
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class CodedFrame:
 
     @classmethod
     def of(cls, frame: Frame, code: LineCode, closing_bit: bool | None) -> "CodedFrame":
+        if not code.is_binary:
+            _check_for_symbols(frame, code)
         if code.uart:
             if frame.is_stream or frame.stuffed_ones:
                 raise InputError(
@@ -42,7 +45,15 @@ class CodedFrame:
 
     def chips(self, payload: bytes) -> list[int]:
         bits = [*self.frame.air_bits(payload), *[1] * (self.closing_bit is not False)]
-        return [*self.head, *self.code.encode(bits, self.state_after_sync)[0]]
+        chips, state = self.code.encode(bits, self.state_after_sync)
+        while state and not self.code.is_binary:  # zeros fill the last symbol
+            last, state = self.code.table[state][0]
+            chips += last
+        return [*self.head, *chips]
+
+    def eb_n0(self, chip_snr: float) -> float:
+        """`chip_snr` is half the swing over a chip's noise, squared."""
+        return chip_snr * self.code.mean_power * self.code.chips_per_bit / 2
 
     def deframer_config(self) -> _native.deframer_config:
         """With the fields filled in that describe the frame."""
@@ -52,5 +63,22 @@ class CodedFrame:
         config.longest_run, config.preamble_chips = self.code.longest_run, self.preamble_chips
         config.sync_chips = list(self.head[self.preamble_chips :])
         config.state_after_sync = self.state_after_sync
+        if not self.code.is_binary:
+            config.levels = self.code.levels
         config.closing_bit = USUAL_CLOSING if self.closing_bit is None else self.closing_bit
         return config
+
+
+def _check_for_symbols(frame: Frame, code: LineCode) -> None:
+    symbols, size = f"symbols of {code.bits_per_chip} bits", code.bits_per_chip
+    if frame.is_stream:
+        raise InputError(f"{symbols} need a frame with a sync word; a stream can only be binary")
+    if frame.sync_chips:
+        raise InputError(f"sync_chips are binary; for {symbols}, give their bits as sync")
+    if frame.stuffed_ones:
+        raise InputError(f"after_ones is for binary line codes, and not for {symbols}")
+    if len(frame.air_preamble) % size + len(frame.air_sync) < LEAST_SYNC_SYMBOLS * size:
+        raise InputError(
+            f"a sync word of {len(frame.air_sync)} bits is too short for {symbols}; "
+            f"give it at least {LEAST_SYNC_SYMBOLS * size}"
+        )

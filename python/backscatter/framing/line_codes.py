@@ -17,17 +17,40 @@ MAX_CHIPS_A_BIT = 1024
 
 @dataclass(frozen=True)
 class LineCode:
-    """`table[state][bit]`. A frame starts in state 0, with the line low."""
+    """`table[state][bit]`. A frame starts in state 0, with the line low.
+
+    A chip is a symbol, from 0 up. Where it carries several bits, only the last of them gives it.
+    """
 
     table: tuple[tuple[Branch, Branch], ...]
     longest_run: int  # of equal chips; 0 if there is no limit
     can_close: bool = False  # the last bit is decided better if another follows it
     uart: tuple[int | None, int] | None = None  # the parity, and the number of stop bits
+    bits_per_chip: int = 1
 
     @property
-    def chips_per_bit(self) -> int:
+    def chips_per_bit(self) -> float:
         """Those of a 0, where bits differ in length."""
-        return len(self.table[0][0][0])
+        return len(self.table[0][0][0]) or 1 / self.bits_per_chip
+
+    @property
+    def symbols(self) -> int:
+        """How many values a chip can have."""
+        return 1 << self.bits_per_chip
+
+    @property
+    def is_binary(self) -> bool:
+        return self.bits_per_chip == 1
+
+    @property
+    def levels(self) -> list[float]:
+        """Of each symbol as an amplitude, from -1 to 1."""
+        return [2 * symbol / (self.symbols - 1) - 1 for symbol in range(self.symbols)]
+
+    @property
+    def mean_power(self) -> float:
+        """Of those levels."""
+        return (self.symbols + 1) / (self.symbols - 1) / 3
 
     def encode(self, bits: Bits, state: int = 0) -> tuple[list[int], int]:
         """The chips, and the state after them."""
@@ -89,6 +112,18 @@ def _miller(cycles: int, state: int, bit: int) -> Branch:
     return chips, second | bit << 1
 
 
+@lru_cache
+def symbol_code(symbols: int, is_gray: bool) -> LineCode:
+    """For a power of 2, with the highest bit first. Gray's neighbours differ in only one bit."""
+    symbol_of = {symbol ^ (symbol >> 1) * is_gray: symbol for symbol in range(symbols)}
+
+    def rule(state: int, bit: int) -> Branch:
+        so_far = 2 * (state + 1) + bit  # the symbol's bits, after a leading 1
+        return ((), so_far - 1) if so_far < symbols else ((symbol_of[so_far - symbols],), 0)
+
+    return LineCode(_table(symbols - 1, rule), 0, bits_per_chip=symbols.bit_length() - 1)
+
+
 _IDLE_OFF = _of_chips([1], [0])  # a UART rests at 1, and a tag with its switch off
 
 LINE_CODES = {
@@ -105,12 +140,13 @@ LINE_CODES = {
     "uart-8o1": replace(_IDLE_OFF, uart=(1, 1)),
     "uart-8n2": replace(_IDLE_OFF, uart=(None, 2)),
 }
+PAM_CODES = {f"pam{levels}": symbol_code(levels, True) for levels in (4, 8)}
 
 
 @lru_cache(maxsize=64)
 def line_code(name: str) -> LineCode:
     """`name` is one that LineCodeName gave."""
-    return LINE_CODES.get(name) or _of_chips(*map(parse_bits, name.split(",")))
+    return (LINE_CODES | PAM_CODES).get(name) or _of_chips(*map(parse_bits, name.split(",")))
 
 
 class LineCodeName:
@@ -118,10 +154,15 @@ class LineCodeName:
 
     takes_list = True
 
+    def __init__(self, with_pam: bool = False) -> None:
+        self._names = [*LINE_CODES, *(PAM_CODES if with_pam else ())]
+
     def __call__(self, value: object) -> str:
         parts = value if isinstance(value, list | tuple) else str(value).strip("[] ").split(",")
         if len(parts) == 1 and not re.match(r"\s*[01]", str(parts[0])):
-            return Choice(*LINE_CODES)(parts[0])
+            if str(parts[0]).lower().replace("-", "") in PAM_CODES.keys() - self._names:
+                raise InputError(f"{quote(parts[0])} is a line code of the ook link alone")
+            return Choice(*self._names)(parts[0])
         if len(parts) != 2:
             raise InputError(f"{quote(value)} must be the chips of 0 and then of 1, as in 100,110")
         zero, one = ("".join(map(str, parse_bits(part))) for part in parts)
@@ -132,4 +173,4 @@ class LineCodeName:
         return f"{zero},{one}"
 
     def __str__(self) -> str:
-        return f"{', '.join(LINE_CODES)}, or the chips of 0 and 1, like 100,110"
+        return f"{', '.join(self._names)}, or the chips of 0 and 1, like 100,110"

@@ -28,7 +28,7 @@ class ChipDeframer(PacketSource):
         is_best: bool,
         keep_bad: bool,
         levels: LevelReport = lambda _: {},
-        **traits: bool,
+        **traits: int,
     ) -> None:
         """`traits` are those of the input in deframer_config.h, such as `is_envelope`."""
         super().__init__(name, streams(1, "float"), NO_STREAMS)
@@ -86,7 +86,7 @@ class _Reporter:
             {
                 **packet_of(self.profile, found.bits, found.intact, origin, span),
                 **trust_of(found.confidence, self.profile, self.least_confidence),
-                "snr_db": decibels(found.chip_snr * self.coded.code.chips_per_bit / 2),
+                "snr_db": decibels(self.coded.eb_n0(found.chip_snr)),
                 "clock_error_ppm": round(found.clock_error * 1e6),
                 **self.levels(found),
             }

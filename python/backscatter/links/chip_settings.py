@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..framing.coded_frame import CodedFrame
 from ..framing.frames import Frame
-from ..framing.line_codes import LineCodeName, line_code
+from ..framing.line_codes import LineCode, LineCodeName, line_code
 from ..settings import Settings, checked, setting
 from ..values import SAMPLE_RATE, Choice, Flag, Number, OrAuto, format_number
 
@@ -45,11 +45,15 @@ class ChipSettings(Settings):
     )
 
     @property
+    def code(self) -> LineCode:
+        return line_code(self.line_code)
+
+    @property
     def chip_rate(self) -> float:
-        return self.bit_rate * line_code(self.line_code).chips_per_bit
+        return self.bit_rate * self.code.chips_per_bit
 
     def coded(self, frame: Frame) -> CodedFrame:
-        return CodedFrame.of(frame, line_code(self.line_code), self.closing_bit)
+        return CodedFrame.of(frame, self.code, self.closing_bit)
 
     def usable_rate(self, sample_rate: object) -> float:
         return usable_rate(sample_rate, self.chip_rate, f"bit_rate {self.bit_rate:.10g}")

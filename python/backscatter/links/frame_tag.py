@@ -6,16 +6,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .. import _native
 from ..errors import as_warning
+from ..framing.coded_frame import CodedFrame
 from ..settings import Settings
 from .chip_settings import ChipSettings
 from .interface import Profile, settings_of
 from .schedule import AUTO_GAP_CHIPS, Schedule, SentFrame, TagSettings
 from .stages import NO_STREAMS, streams
-from .switching import Player, Switching, Table, keyed, packed
+from .switching import Player, Switching, Table, keyed, level_constants, packed
 
 LEAST_GAP_BITS = 3  # for a spreading code
 
@@ -123,7 +124,10 @@ class ChipTag(FreeTag):
 
     def _blocks(self, profile: Profile, sample_rate: float, schedule: Schedule) -> list[Any]:
         settings = settings_of(profile, self.settings_kind)
-        return [switch_source(settings.usable_rate(sample_rate), chip_bursts(profile, schedule))]
+        source = switch_source(settings.usable_rate(sample_rate), chip_bursts(profile, schedule))
+        if settings.code.is_binary:
+            return [source]
+        return [source, blocks.multiply_const_ff(1 / (settings.code.symbols - 1))]
 
 
 def chip_bursts(profile: Profile, schedule: Schedule) -> Iterator[_native.burst]:
@@ -137,7 +141,8 @@ def chip_bursts(profile: Profile, schedule: Schedule) -> Iterator[_native.burst]
 
 def chip_switching(profile: Profile, payload: bytes) -> Switching:
     settings = settings_of(profile, ChipSettings)
-    return keyed(settings.coded(profile.frame).chips(payload), settings.chip_rate)
+    chips = settings.coded(profile.frame).chips(payload)
+    return keyed(chips, settings.chip_rate, settings.code.symbols)
 
 
 def chip_player(profile: Profile) -> Player:
@@ -145,21 +150,32 @@ def chip_player(profile: Profile) -> Player:
     settings = settings_of(profile, ChipSettings)
     coded = settings.coded(profile.frame)
     runs = [(coded.head, coded.state_after_sync), *itertools.chain(*coded.code.table)]
-    code = f"""\
-if (frame->step == $run_starts[frame->run + 1]) {{
-    if (frame->bit == frame->length{" + 1" * (coded.closing_bit is not False)})
-        return -1;
-    const uint8_t bit = frame->bit < frame->length ? $get(frame->bits, frame->bit) : 1;
-    frame->run = (uint16_t)(1 + 2 * $state_after[frame->run] + bit);
-    frame->step = $run_starts[frame->run];
-    frame->bit++;
-}}
-return $get($chips, frame->step++);"""
+    every_chip = [chip for chips, _ in runs for chip in chips]
     tables = {
-        "chips": packed([chip for chips, _ in runs for chip in chips]),
+        "chips": packed(every_chip) if coded.code.is_binary else Table("uint8_t", every_chip),
         "run_starts": Table(
             "uint32_t", [0, *itertools.accumulate(len(chips) for chips, _ in runs)]
         ),
         "state_after": Table("uint8_t", [state for _, state in runs]),
     }
-    return Player(coded.frame, (), settings.chip_rate, code, tables)
+    constants = level_constants(coded.code.symbols)
+    return Player(coded.frame, (), settings.chip_rate, _walk(coded), tables, constants=constants)
+
+
+def _walk(coded: CodedFrame) -> str:
+    if coded.code.is_binary:
+        loop, filler, chip = "if", 1, "$get($chips, frame->step++)"
+        has_ended = f"frame->bit == frame->length{' + 1' * (coded.closing_bit is not False)}"
+    else:  # a symbol's first bits have empty runs, and zeros fill the last symbol
+        loop, filler, chip = "while", 0, "$chips[frame->step++]"
+        has_ended = "frame->bit >= frame->length && $state_after[frame->run] == 0"
+    return f"""\
+{loop} (frame->step == $run_starts[frame->run + 1]) {{
+    if ({has_ended})
+        return -1;
+    const uint8_t bit = frame->bit < frame->length ? $get(frame->bits, frame->bit) : {filler};
+    frame->run = (uint16_t)(1 + 2 * $state_after[frame->run] + bit);
+    frame->step = $run_starts[frame->run];
+    frame->bit++;
+}}
+return {chip};"""

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ..framing.bits import BitOrder, Bits
 from ..framing.frames import Frame
 
+Constants = Mapping[str, tuple[float, str]]  # with their meanings
+
 
 @dataclass(frozen=True)
 class Table:
@@ -25,7 +27,7 @@ class Switching:
     code: str
     tables: Mapping[str, Table]
     is_frequency: bool = False  # of a square wave, in Hz; or else the switch's level
-    constants: Mapping[str, tuple[float, str]] = field(default_factory=dict)  # with their meanings
+    constants: Constants = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Player:
     code: str  # the body of a C function of `frame` that gives the next value, or -1 at the end
     tables: Mapping[str, Table]
     is_frequency: bool = False
-    constants: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    constants: Constants = field(default_factory=dict)
     action: str = ""  # what to do with a value, if it is neither a level nor a frequency
 
 
@@ -46,6 +48,22 @@ def packed(bits: Bits) -> Table:
     return Table("uint8_t", list(BitOrder.MSB.to_bytes(bits)))
 
 
-def keyed(chips: Bits, chip_rate: float) -> Switching:
-    code = "return ($chips[step / 8] >> (7 - step % 8)) & 1;"
-    return Switching(chip_rate, np.array(chips), code, {"chips": packed(chips)})
+def chip_at_step(chips: Sequence[int], symbols: int) -> tuple[str, Table]:
+    """A C expression, and the table `chips` that it reads. `symbols` is at most 16."""
+    if symbols == 2:
+        return "($chips[step / 8] >> (7 - step % 8)) & 1", packed(chips)
+    nibbles = [bit for chip in chips for bit in BitOrder.MSB.from_int(chip, 4)]
+    return "($chips[step / 2] >> (step % 2 ? 0 : 4)) & 15", packed(nibbles)
+
+
+def level_constants(levels: int) -> Constants:
+    meaning = "of the switch, evenly spaced from 0, which is off"
+    return {"LEVELS": (levels, meaning)} if levels > 2 else {}
+
+
+def keyed(chips: Sequence[int], chip_rate: float, levels: int = 2) -> Switching:
+    chip, table = chip_at_step(chips, levels)
+    constants = level_constants(levels)
+    return Switching(
+        chip_rate, np.array(chips), f"return {chip};", {"chips": table}, constants=constants
+    )

@@ -63,6 +63,7 @@ class Theory:
     highest_snr_db: float = math.inf
     # A tag that loads a reader's coil radiates nothing, and has no radar cross-section.
     is_near_field: bool = False
+    suits_comparator: bool = True  # which tells only two levels apart
 
 
 def q_function(x: float) -> float:
@@ -71,7 +72,11 @@ def q_function(x: float) -> float:
 
 def line_code_errors(line_code: str, distance: float) -> float:
     """`distance` is from either of two opposite bits to their middle, in standard deviations."""
-    if len((code := line_codes.line_code(line_code)).table) == 1:
+    code = line_codes.line_code(line_code)
+    if not code.is_binary:  # a wrong symbol is a neighbour, with one wrong bit
+        gaps, bits = code.symbols - 1, code.bits_per_chip
+        return 2 * gaps / code.symbols / bits * q_function(distance * math.sqrt(bits) / gaps)
+    if len(code.table) == 1:
         (zero, _), (one, _) = code.table[0]
         differing = sum(a != b for a, b in zip(zero * 2, one * 2, strict=False)) / 2
         return q_function(distance * math.sqrt(differing / len(zero)))

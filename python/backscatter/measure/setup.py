@@ -170,6 +170,8 @@ def _on_site(conditions: dict[str, Any], profile: Profile, carrier: object) -> d
     radio = RADIOS.get(scene.radio)
     if radio and radio.only_links and profile.link.name not in radio.only_links:
         raise InputError(f"{radio.meaning} cannot receive {profile.name}; try radio=usrp")
+    if radio and radio.dead_band_mv and not theory.suits_comparator:
+        raise InputError(f"{radio.meaning} tells only two levels apart; try radio=usrp")
     added: dict[str, Any] = {}
     if scene.site in SITES and carrier == "steady" and theory.offset_hz and scene.tag_phase is None:
         added["tag_phase"] = RANDOM

@@ -9,6 +9,7 @@ from ..values import format_number
 CLOCK_HZ, RAM_BYTES = 16e6, 2048
 # Cycles of avr-gcc 5's code at -Os. tests/test_tag_command.py holds them to simavr's count.
 LOOK_UP, WITH_STATE, DIVISION, FIRST_DIVISION, INTERRUPT = 105, 320, 780, 1000, 50
+WITH_LOOP = 700  # over the bits of a symbol, of which there are 2 to 4
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class AvrCost:
         divisors = re.findall(r" [/%] (\w+)", step)
         divisions = sum(not each.isdigit() or int(each).bit_count() > 1 for each in divisors)
         cycles = WITH_STATE if step.count(";") > 1 else LOOK_UP
+        cycles = WITH_LOOP if "while (" in step else cycles
         cycles += FIRST_DIVISION + DIVISION * (divisions - 1) if divisions else 0
         arrays = re.findall(
             r"^(?:static const|   ) \w*?(\d*)(?:_t|word) \w+\[(\d+)\]", header, re.M

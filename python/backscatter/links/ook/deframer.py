@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ... import _native
+from ...errors import InputError
 from ...framing.packet import Packet
 from ...settings import checked
 from ..chip_deframer import ChipDeframer
@@ -33,6 +34,11 @@ class ook_deframer(ChipDeframer):
     ) -> None:
         settings = settings_of(profile, OokSettings)
         detector = checked("detector", OOK_DETECTOR, detector)
+        if detector == "analog" and not settings.code.is_binary:
+            raise InputError(
+                "the detector analog is a comparator, which tells only two levels apart, and "
+                f"{settings.line_code} has {settings.code.symbols}; use best or paper"
+            )
         is_power = checked("input_type", INPUT_TYPE, input_type) == "complex"
         levels = _unknown if detector == "analog" else _of_powers if is_power else _of_amplitudes
         super().__init__(

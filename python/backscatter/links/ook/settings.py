@@ -3,6 +3,7 @@
 
 from dataclasses import dataclass
 
+from ...framing.line_codes import LineCodeName
 from ...settings import setting
 from ...values import Choice, Flag, Integer, Number
 from ..chip_settings import ChipSettings
@@ -15,6 +16,7 @@ OOK_DETECTOR = Choice(*DETECTOR.choices, "analog")
 
 @dataclass(frozen=True)
 class OokSettings(ChipSettings):
+    line_code: str = setting("fm0", LineCodeName(with_pam=True), "how bits become chips")
     carrier: str = setting(
         "auto",
         Choice("auto", "fm", "steady", *WIDE_CARRIERS),

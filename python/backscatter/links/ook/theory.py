@@ -35,6 +35,9 @@ def theory(profile: Profile) -> Theory:
             settings.line_code, samples * abs(on - off) / 2 / math.sqrt(variance)
         )
 
+    # The Eb/N0 that PAM needs beyond two levels, for the same distance between neighbours.
+    code = settings.code
+    pam_db = 10 * math.log10(code.mean_power * (code.symbols - 1) ** 2 / code.bits_per_chip)
     is_fm = settings.simulated_carrier == "fm"
     is_papers = settings.simulated_carrier in ("fm", "steady") and settings.line_code.startswith(
         "fm0"
@@ -50,7 +53,8 @@ def theory(profile: Profile) -> Theory:
         offset_hz=settings.bit_rate / 2 * is_steady,
         is_coherent=True,
         chip_allowance_db=ANALOG_ALLOWANCE_DB - allowance,
-        needed_snr_db=lambda _: NEEDED_SNR_DB + allowance,
+        needed_snr_db=lambda _: NEEDED_SNR_DB + pam_db + allowance,
         highest_snr_db=HIGHEST_SNR_ON_FM_DB if is_fm else HIGHEST_SNR_DB,
         is_near_field=settings.near_field,
+        suits_comparator=code.is_binary,
     )

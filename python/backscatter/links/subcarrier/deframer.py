@@ -13,12 +13,14 @@ from ..legend import Legend
 from ..stages import decibels
 from .demodulator import SAMPLES_PER_CHIP, keyed_view
 from .report import bands_of, level_keys, whole
+from .settings import SubcarrierSettings
 from .view import Method, View
 
 # In amplitudes of the noise. A tone's amplitude stands this far less over that of noise alone.
 NOISE_BIAS = 0.8
 # The soft chips' standard deviation in those units; twice it for OOK, which swings only one way.
 DEVIATIONS = {"fsk": 0.845, "ook": 1.2}
+SOUNDING_VARIANCE, SILENT_VARIANCE = 0.5, 1 - math.pi / 4  # of an amplitude: Rice's and Rayleigh's
 LABELS = {"fsk": "tone of 1 less tone of 0", "ook": "tone's amplitude", "bpsk": "tone's phase"}
 
 
@@ -48,14 +50,18 @@ class subcarrier_deframer(ChipDeframer):
             _keys_of_power if is_power else partial(_keys, view),
             is_matched=not is_power,
             is_centred=not is_power and modulation != "ook",
+            **({"tones": len(view.settings.tones)} if view.settings.is_m_fsk else {}),
         )
         label = "copy's power" if is_power else LABELS[modulation]
+        label = "tone of 0 less the mean" if view.settings.is_m_fsk else label
         self._explain(Legend(profile.name, label, bands_of(view)))
 
 
 def _polarity(view: View, profile: Profile) -> str:
     """Without a check, an inverted sync word within the data must not pass for a frame."""
     settings = view.settings
+    if settings.is_m_fsk:
+        return "normal"
     if settings.modulation == "bpsk" or (
         settings.modulation == "fsk" and view.method is Method.POWER
     ):
@@ -64,11 +70,20 @@ def _polarity(view: View, profile: Profile) -> str:
     return "normal" if settings.polarity == "auto" and is_plain else settings.polarity
 
 
+def _deviation(settings: SubcarrierSettings) -> float | None:
+    if not settings.is_m_fsk:
+        return DEVIATIONS.get(settings.modulation)
+    tones = len(settings.tones)
+    variance = (SOUNDING_VARIANCE + (tones - 1) * SILENT_VARIANCE) / tones
+    return 2 * math.sqrt(variance * (1 - 1 / tones))  # since the tones' mean is taken out
+
+
 def _keys(view: View, found: _native.detection) -> Packet:
     settings = view.settings
-    amplitude = abs(found.level_on - found.level_off) / (1 if settings.modulation == "ook" else 2)
+    swings_one_way = settings.modulation == "ook" or settings.is_m_fsk
+    amplitude = abs(found.level_on - found.level_off) / (1 if swings_one_way else 2)
     chip_energy = found.chip_snr / 2
-    if deviation := DEVIATIONS.get(settings.modulation):
+    if deviation := _deviation(settings):
         swing = deviation * math.sqrt(found.chip_snr)
         chip_energy = (swing + NOISE_BIAS) ** 2
         amplitude *= 1 + NOISE_BIAS / max(swing, 1)

@@ -9,7 +9,6 @@ from gnuradio import blocks, gr
 
 from ... import _native
 from ...errors import InputError
-from ...framing.line_codes import line_code
 from ...settings import checked
 from .. import hints
 from ..envelope import envelope_config, narrow_to
@@ -41,6 +40,9 @@ class subcarrier_demodulator(gr.hier_block2):
     For FSK they are the amplitude of the tone of 1 less that of the tone of 0, for OOK the
     tone's amplitude, and for BPSK that with a sign. `best` adds both sidebands, and `paper`
     uses one. Of a TV channel's copy without the channel itself, it gives the power.
+
+    With more than two tones, it gives the first one's amplitude less the mean of all, and the
+    same for each of the others as stream tags.
     """
 
     def __init__(
@@ -72,12 +74,12 @@ class subcarrier_demodulator(gr.hier_block2):
 
 def _detector(view: View, is_best: bool) -> Any:
     settings, search = view.settings, Search.of(view)
-    code = line_code(settings.line_code)
+    code = settings.code
     config = _native.keying_config()
     config.channels = channel_plan(view, has_both_sides=is_best)
     config.is_bpsk, config.chip_rate = settings.modulation == "bpsk", settings.chip_rate
     config.common_range_hz, config.separate_range_hz = search.common, search.separate
-    config.hop_chips = min(MOST_HOP_CHIPS, max(HOP_CHIPS, HOP_BITS * code.chips_per_bit))
+    config.hop_chips = min(MOST_HOP_CHIPS, max(HOP_CHIPS, int(HOP_BITS * code.chips_per_bit)))
     if config.is_bpsk:
         random = Random(0)
         chips = (

@@ -5,7 +5,7 @@ import itertools
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ...framing.line_codes import LineCodeName
+from ...framing.line_codes import LineCode, LineCodeName, symbol_code
 from ...settings import setting
 from ...values import Choice, ListOf, Number, as_typed, format_number
 from ..chip_settings import ChipSettings
@@ -13,6 +13,7 @@ from ..envelope import WIDE_CARRIERS
 from ..interface import settings_of
 
 MOST_SENSORS = 16
+M_FSK_TONES = (4, 8, 16)
 LEAST_SPACING_CHIP_RATES = 0.5  # as in minimum-shift keying
 LEAST_CYCLES_PER_CHIP = 1
 LEAST_BAND_CYCLES = 16  # across a sensor's band, in an interval
@@ -36,7 +37,7 @@ class SubcarrierSettings(ChipSettings):
     tones: tuple[float, ...] = setting(
         (30e3, 45e3),
         ListOf(Number(-100e6, 100e6), MOST_SENSORS),
-        "Hz from the carrier: that of 0 and of 1, one for ook and bpsk, or one for each sensor",
+        "Hz from the carrier: one for each symbol of fsk or sensor, or one for ook and bpsk",
     )
     carrier: str = setting(
         "steady",
@@ -64,6 +65,14 @@ class SubcarrierSettings(ChipSettings):
         return self.modulation == "analog"
 
     @property
+    def is_m_fsk(self) -> bool:
+        return self.modulation == "fsk" and len(self.tones) in M_FSK_TONES
+
+    @property
+    def code(self) -> LineCode:
+        return symbol_code(len(self.tones), False) if self.is_m_fsk else super().code
+
+    @property
     def highest_tone(self) -> float:
         return max(map(abs, self.tones))
 
@@ -88,9 +97,11 @@ class SubcarrierSettings(ChipSettings):
     def check(self) -> None:
         """Settings come one at a time, so they are compared only when they are used."""
         tones, wanted = as_typed(self.tones), {"fsk": 2, "ook": 1, "bpsk": 1}.get(self.modulation)
-        if len(self.tones) != (wanted or max(1, len(self.tones))):
+        if self.is_m_fsk:
+            self._check_m_fsk()
+        elif len(self.tones) != (wanted or max(1, len(self.tones))):
             needs = {
-                2: "two tones, that of 0 and that of 1, as in tones=30k,45k",
+                2: "two tones, that of 0 and that of 1, as in tones=30k,45k; or 4, 8 or 16",
                 1: "one tone, as in tones=40k",
                 None: "a tone for each sensor, as in tones=27k,45k",
             }[wanted]
@@ -104,6 +115,17 @@ class SubcarrierSettings(ChipSettings):
             self._check_sensors()
         else:
             self._check_keying()
+
+    def _check_m_fsk(self) -> None:
+        if self.line_code != "nrz":
+            raise InputError(
+                f"each of {len(self.tones)} tones carries {self.code.bits_per_chip} bits, so "
+                f"line_code must be nrz, and not {self.line_code}"
+            )
+        if self.polarity == "inverted":
+            raise InputError(
+                f"{len(self.tones)} tones have no polarity; list them in the order of their symbols"
+            )
 
     def _check_keying(self) -> None:
         chips_per_bit = self.chip_rate / self.bit_rate

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ..frame_tag import chip_player
 from ..interface import Profile
-from ..switching import Player, Switching, Table, packed
+from ..switching import Player, Switching, Table, chip_at_step, packed
 from .sensors import Sensors
 from .settings import SubcarrierSettings, checked_settings
 
@@ -29,9 +29,9 @@ def _settings(profile: Profile) -> SubcarrierSettings:
 
 
 def _tones(settings: SubcarrierSettings) -> Table:
-    """Of a chip of 0 and of 1. At 0 Hz the switch is off."""
+    """Of each symbol. At 0 Hz the switch is off."""
     tones = [round(tone) for tone in settings.tones]
-    return Table("uint32_t", [0, *tones][-2:])
+    return Table("uint32_t", [0, *tones][-settings.code.symbols :])
 
 
 def switching(profile: Profile, payload: bytes) -> Switching:
@@ -43,12 +43,12 @@ def switching(profile: Profile, payload: bytes) -> Switching:
     chips = settings.coded(profile.frame).chips(payload)
     if settings.modulation == "bpsk":
         return _half_cycles(settings, chips)
-    tones = _tones(settings)
+    tones, (chip, table) = _tones(settings), chip_at_step(chips, settings.code.symbols)
     return Switching(
         settings.chip_rate,
         np.array(tones.values)[chips],
-        "return $tones[($chips[step / 8] >> (7 - step % 8)) & 1];",
-        {"chips": packed(chips), "tones": tones},
+        f"return $tones[{chip}];",
+        {"chips": table, "tones": tones},
         is_frequency=True,
     )
 
@@ -82,4 +82,5 @@ def player(profile: Profile) -> Player:
         code=f"{walk}return (int32_t)$tones[{chip.removesuffix(';')}];",
         tables={**chips.tables, "tones": _tones(settings)},
         is_frequency=True,
+        constants={},
     )

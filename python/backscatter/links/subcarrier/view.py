@@ -131,7 +131,8 @@ class View:
         overlaps = not is_fm or not is_apart
         if overlaps and seen.width >= min(self.carrier.width, self.rate) / 2 and self._holds(0, 1):
             return Method.ENVELOPE, [1]
-        if math.isfinite(self.carrier.width) and settings.modulation in ("ook", "fsk"):
+        shows_in_power = settings.modulation in ("ook", "fsk") and not settings.is_m_fsk
+        if math.isfinite(self.carrier.width) and shows_in_power:
             side = max((1, -1), key=lambda side: self.keyed_band(side).width)
             if self.keyed_band(side).width >= LEAST_COPY_CHIP_RATES * settings.chip_rate:
                 return Method.POWER, [side]
@@ -164,7 +165,8 @@ class View:
                     f"offset={-self.tones.centre:.10g}"
                 )
         elif abs(settings.offset) > self.rate / 2:
-            cure += f", so that the carrier is in it, which {settings.modulation} needs here"
+            keying = f"{len(settings.tones)}-FSK" if settings.is_m_fsk else settings.modulation
+            cure += f", so that the carrier is in it, which {keying} needs here"
         return InputError(
             f"with offset {settings.offset:.10g}, the tones {as_typed(settings.tones)} are outside "
             f"the captured band, which reaches {hertz(self.rate / 2)} to each side; {cure}"
