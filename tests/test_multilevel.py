@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Symbols of more than two levels: M-FSK and PAM."""
 
-import re
 import subprocess
 
 import multilevel_signals as multilevel
@@ -56,6 +55,13 @@ def test_m_fsk_at_its_operating_points(tones, eb_n0_db):
     assert median(packets, "tag_db") == pytest.approx(-30, abs=1.5)
 
 
+@pytest.mark.parametrize("speed", [0.991, 1.009])
+def test_sixteen_tones_that_are_a_third_of_their_spacing_off(speed):
+    tones = [speed * tone for tone in SIXTEEN]
+    tag = multilevel.m_fsk(tones, speed * FSK_BIT_RATE, FSK_RATE, 10, clock=0)
+    assert tag.tally(heard_fsk(on_carrier(tag, 9), SIXTEEN)) == (10, 0)
+
+
 @pytest.mark.parametrize("detector", ["best", "paper"])
 def test_tones_in_any_order_each_with_its_own_error_and_phase(detector):
     tones = (28e3, 20e3, 32e3, 24e3)
@@ -96,7 +102,7 @@ def test_the_sensor_on_a_simulated_station(detector, phase, echoes):
     assert median(packets, "tag_db") == pytest.approx(-20, abs=1)
 
 
-@pytest.mark.parametrize(("name", "code", "eb_n0_db"), [("pam4", PAM4, 14), ("pam8", PAM8, 19)])
+@pytest.mark.parametrize(("name", "code", "eb_n0_db"), [("pam4", PAM4, 12), ("pam8", PAM8, 16)])
 def test_pam_on_an_envelope(name, code, eb_n0_db, write_profile):
     """With 3 bits a symbol, neither the preamble, the sync word nor the frame ends with one."""
     rng, rate, bits = np.random.default_rng(0), 16e3, len(code).bit_length() - 1
@@ -180,7 +186,7 @@ def test_the_theory_of_pam_is_what_noise_does():
 )
 def test_demo_and_budget(arguments):
     demo = cli("demo", *arguments.split())
-    assert re.search(r"\b(\d+) of \1\b", demo.out + demo.err), demo.err
+    assert "10 came out right, 0 wrong" in demo.err
     assert cli("budget", *arguments.split()).status == 0
 
 

@@ -10,8 +10,9 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr float EMPTY_PASSING = 0.9, CLEAR_PASSING = 0.55;
-constexpr float LOUDEST_JAM = 100;  // a louder one is remembered no longer
-constexpr float WEAKEST_WEIGHT = 2; // in favour of all the tones, over one strong line
+constexpr float LOUDEST_JAM = 100;   // a louder one is remembered no longer
+constexpr float WEAKEST_WEIGHT = 2;  // in favour of all the tones, over one strong line
+constexpr double STRAY_SHARE = 0.25; // of their spacing, for one of many tones from the rest
 
 //! Each value becomes the greatest of \p width, from itself on.
 void spread_peaks(std::vector<float>& values, size_t width)
@@ -23,6 +24,16 @@ void spread_peaks(std::vector<float>& values, size_t width)
     }
 }
 
+double spacing_of(const std::vector<band_plan>& tones)
+{
+    double least = INFINITY;
+    for (size_t a = 0; a < tones.size(); a++) {
+        for (size_t b = 0; b < a; b++)
+            least = std::min(least, std::abs(tones[a].centre - tones[b].centre));
+    }
+    return least;
+}
+
 } // namespace
 
 tone_tracker::tone_tracker(const keying_config& config)
@@ -31,6 +42,9 @@ tone_tracker::tone_tracker(const keying_config& config)
       d_range_hz(config.common_range_hz + config.separate_range_hz),
       d_common_cells(std::ceil(config.common_range_hz / d_spectra.cell_hz())),
       d_separate_cells(std::ceil(config.separate_range_hz / d_spectra.cell_hz())),
+      d_stray_cells(std::min<double>(
+          std::round(STRAY_SHARE * spacing_of(config.channels.tones) / d_spectra.cell_hz()),
+          2 * d_separate_cells)),
       d_moves_as_one(config.separate_range_hz == 0),
       d_past(d_tones, std::vector<float>(2 * d_spectra.reach() + 1)),
       d_scores(d_tones)
@@ -95,17 +109,17 @@ void tone_tracker::gather_scores(size_t tone)
     }
 }
 
-//! By how much all tones are off together.
-int tone_tracker::common_cell()
+//! By how much all tones are off together, if each may be \p slack cells from there.
+int tone_tracker::common_cell(int reach, int slack)
 {
-    if (d_common_cells == 0)
+    if (reach == 0)
         return 0;
-    const size_t count = 2 * d_common_cells + 1;
+    const size_t count = 2 * reach + 1;
     d_total.assign(count, 0), d_weakest.assign(count, INFINITY);
     for (const std::vector<float>& scores : d_scores) {
         d_nearby = scores;
-        spread_peaks(d_nearby, 2 * d_separate_cells + 1);
-        const float* nearby = &d_nearby[d_spectra.reach() - d_common_cells - d_separate_cells];
+        spread_peaks(d_nearby, 2 * slack + 1);
+        const float* nearby = &d_nearby[d_spectra.reach() - reach - slack];
         for (size_t i = 0; i < count; i++)
             d_total[i] += nearby[i], d_weakest[i] = std::min(d_weakest[i], nearby[i]);
     }
@@ -113,19 +127,25 @@ int tone_tracker::common_cell()
     float most = -INFINITY;
     for (size_t i = 0; i < count; i++) {
         if (const float score = d_total[i] + WEAKEST_WEIGHT * d_weakest[i]; score > most)
-            most = score, best = int(i) - d_common_cells;
+            most = score, best = int(i) - reach;
     }
     return best;
 }
 
+//! Of many tones, one that is seldom heard must stay near the rest, or it would go to its
+//! neighbour's leakage.
 tone_tracker::per_tone<int> tone_tracker::find_cells()
 {
-    const int common = common_cell();
+    const int reach = d_common_cells + d_separate_cells;
+    const bool has_many = d_tones > 2;
+    const int common =
+        has_many ? common_cell(reach, 0) : common_cell(d_common_cells, d_separate_cells);
+    const int stray = has_many ? d_stray_cells : d_separate_cells;
     per_tone<int> cells = {};
     for (size_t tone = 0; tone < d_tones; tone++) {
         const float* middle = &d_scores[tone][d_spectra.reach()];
-        cells[tone] = std::max_element(middle + common - d_separate_cells,
-                                       middle + common + d_separate_cells + 1) -
+        cells[tone] = std::max_element(middle + std::max(-reach, common - stray),
+                                       middle + std::min(reach, common + stray) + 1) -
                       middle;
     }
     return cells;

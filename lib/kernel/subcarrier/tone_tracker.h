@@ -46,7 +46,7 @@ private:
     hop& at(int64_t index) { return d_hops[index % d_hops.size()]; }
     void measure(const tone_channels& channels, int64_t index);
     void gather_scores(size_t tone);
-    int common_cell();
+    int common_cell(int reach, int slack);
     per_tone<int> find_cells();
     per_tone<double> refine(const per_tone<int>& cells) const;
     sideband_moments gather_moments(const per_tone<int>& cells);
@@ -54,7 +54,7 @@ private:
     hop_spectra d_spectra;
     size_t d_tones;
     double d_range_hz;
-    int d_common_cells, d_separate_cells;
+    int d_common_cells, d_separate_cells, d_stray_cells;
     bool d_moves_as_one;
     std::array<hop, LOOKAHEAD_HOPS + 1> d_hops;
     int64_t d_next = 0, d_measured = 0;
