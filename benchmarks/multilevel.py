@@ -25,11 +25,11 @@ from support import receive
 RUNS, FRAMES_PER_RUN = 4, 25
 # The tones, and the levels of Eb/N0 in dB.
 FSK_CASES = [
-    (FSK_TONES, (11, 9, 8, 7)),
-    (tuple(20e3 + 1e3 * k for k in range(8)), (9, 7, 6)),
-    (tuple(20e3 + 1e3 * k for k in range(16)), (8, 6, 5)),
+    (FSK_TONES, (11, 8, 7, 6)),
+    (tuple(20e3 + 1e3 * k for k in range(8)), (9, 6, 5)),
+    (tuple(20e3 + 1e3 * k for k in range(16)), (8, 5, 4)),
 ]
-STATION_RATE, START_UP_SAMPLES, TAG_DB = 256e3, 1000, (-17, -20, -23)
+STATION_RATE, START_UP_SAMPLES, TAG_DB = 256e3, 1000, (-17, -20, -26)
 
 
 def row(

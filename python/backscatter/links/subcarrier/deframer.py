@@ -21,6 +21,7 @@ NOISE_BIAS = 0.8
 # The soft chips' standard deviation in those units; twice it for OOK, which swings only one way.
 DEVIATIONS = {"fsk": 0.845, "ook": 1.2}
 SOUNDING_VARIANCE, SILENT_VARIANCE = 0.5, 1 - math.pi / 4  # of an amplitude: Rice's and Rayleigh's
+TONES_FREEDOM = 0.8  # the share of their degrees of freedom that sync_search.cc counts
 LABELS = {"fsk": "tone of 1 less tone of 0", "ook": "tone's amplitude", "bpsk": "tone's phase"}
 
 
@@ -75,7 +76,7 @@ def _deviation(settings: SubcarrierSettings) -> float | None:
         return DEVIATIONS.get(settings.modulation)
     tones = len(settings.tones)
     variance = (SOUNDING_VARIANCE + (tones - 1) * SILENT_VARIANCE) / tones
-    return 2 * math.sqrt(variance * (1 - 1 / tones))  # since the tones' mean is taken out
+    return 2 * math.sqrt(variance / TONES_FREEDOM)
 
 
 def _keys(view: View, found: _native.detection) -> Packet:

@@ -19,8 +19,9 @@ NAMES = {
 # A CRC picks among the likeliest readings, and without one the doubtful frames are held back.
 CHECKED_ALLOWANCE_DB, UNCHECKED_ALLOWANCE_DB = -1.5, 1
 IDEAL_SNR_DB = {"fsk": 11, "ook": 14, "bpsk": 7, "analog": 18.5}  # where 90% are read
-IDEAL_M_FSK_SNR_DB = {4: 8.4, 8: 7, 16: 6.1}
+IDEAL_M_FSK_SNR_DB = {4: 8.4, 8: 7.4, 16: 6.5}
 HIGHEST_SNR_DB = 16  # beyond it, the chips' edges count as noise
+HIGHEST_M_FSK_SNR_DB = 12  # and so does what close tones leak into each other
 # For a sensor's line to stand out of the noise in its band.
 LEAST_SENSOR_ENERGY = 70
 
@@ -50,7 +51,9 @@ def theory(profile: Profile) -> Theory:
         return line_code_errors(settings.line_code, distance)
 
     name, ideal_snr_db = NAMES[settings.modulation], IDEAL_SNR_DB[settings.modulation]
+    highest_snr_db = math.inf if settings.is_analog else HIGHEST_SNR_DB
     if settings.is_m_fsk:
+        highest_snr_db = HIGHEST_M_FSK_SNR_DB
         name, ideal_snr_db = f"noncoherent {code.symbols}-FSK", IDEAL_M_FSK_SNR_DB[code.symbols]
     name += ", both sidebands" if sides == 2 else ""
     allowance = CHECKED_ALLOWANCE_DB if profile.frame.has_crc else UNCHECKED_ALLOWANCE_DB
@@ -62,7 +65,7 @@ def theory(profile: Profile) -> Theory:
         offset_hz=_mean_offset(settings.tones) if settings.carrier in ("steady", "fm") else 0,
         is_coherent=settings.carrier == "steady",
         needed_snr_db=lambda _: ideal_snr_db + allowance,
-        highest_snr_db=math.inf if settings.is_analog else HIGHEST_SNR_DB,
+        highest_snr_db=highest_snr_db,
     )
 
 
