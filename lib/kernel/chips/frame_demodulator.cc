@@ -10,7 +10,7 @@
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr double MARGIN_CHIPS = 8;    // at each end, where silence is looked for
+constexpr size_t MARGIN_CHIPS = 8;    // at each end, where silence is looked for
 constexpr double CLOCK_MARGIN = 0.04; // how far a loop may stray from where it began
 constexpr size_t TRACE_POINTS_PER_CHIP = 4;
 
@@ -76,7 +76,7 @@ void describe(const frame_estimate& estimate,
     found.phase_step = has_phase ? 2 * fit.branches[1].gains[chips / 2] : NAN;
     found.chip_snr = fit.snr;
     const auto counts = [&](const branch_fit& branch) { return fit.counts(branch); };
-    found.lanes =
+    found.branches =
         has_phase ? 1 : std::count_if(fit.branches.begin(), fit.branches.end(), counts);
     const bool is_in_quadrature = main.snr() < fit.snr / 4 && has_phase;
     frame.polarity = is_in_quadrature || estimate.guess().turns ? 0 : gain > 0 ? 1 : -1;
@@ -122,13 +122,21 @@ demodulated_frame demodulate_frame(const deframer_config& config,
         frame.is_possible = reading.is_possible, frame.is_intact = reading.is_intact;
         frame.is_proven = frame.is_intact && config.format->vouches_for(frame.data.bits);
     }
-    if (search.is_hopeful() && config.robust &&
-        !(frame.is_proven && config.has_decisive_check())) {
+    const bool is_beyond_doubt = shape.is_part ? search.is_settled() && !config.has_long_bits()
+                                               : frame.is_proven && config.has_decisive_check();
+    if (search.is_hopeful() && config.robust && !is_beyond_doubt) {
         frame.doubts = doubts_of(best);
         frame.other_reading_odds = search.odds_of_other_readings();
     }
     frame.evidence = best.fit().evidence - best.guess().cost;
-    frame.sync_evidence = frame.is_proven ? frame.evidence : best.sync_evidence();
+    // A few chips of many levels fit noise too well. The idle ones around them tell its
+    // strength.
+    if (config.levels.size() > 2 && !shape.is_part && search.is_hopeful())
+        frame.evidence =
+            std::max(frame.evidence, best.evidence_between_idle(MARGIN_CHIPS) - M_LN2);
+    frame.sync_evidence = is_beyond_doubt && start.is_clear() && !shape.is_part
+                              ? frame.evidence
+                              : best.sync_evidence();
     frame.could_be_closed = best.line().could_be_closed;
     const size_t chips = config.sync_chips.size() + best.line().data_chips;
     describe(best, branches, first, chips, frame);

@@ -212,6 +212,23 @@ void frame_estimate::take_line_chips()
         d_fit.fit(d_symbols = std::move(symbols), d_guess.turns);
 }
 
+double frame_estimate::evidence_between_idle(size_t chips) const
+{
+    const size_t before = d_problem->config.preamble_chips > 0 ? 0 : chips;
+    bit_vector symbols(before + d_symbols.size() + chips);
+    std::copy(d_symbols.begin(), d_symbols.end(), symbols.begin() + before);
+    std::vector<double> boundaries(symbols.size() + 1);
+    for (size_t k = 0; k < boundaries.size(); k++) {
+        const size_t nearest = std::clamp(k, before, before + d_symbols.size());
+        boundaries[k] =
+            d_boundaries[nearest - before] + (double(k) - nearest) * d_guess.clock.period;
+    }
+    joint_fit longer(*d_problem);
+    longer.measure(boundaries);
+    longer.fit(symbols, false);
+    return longer.evidence;
+}
+
 double frame_estimate::sync_evidence() const
 {
     const bit_vector& sync = d_problem->config.sync_chips;

@@ -85,6 +85,8 @@ public:
     const joint_fit& fit() const { return d_fit; }
     const decoded_line& line() const { return d_line; }
     double sync_evidence() const;
+    //! Of the frame together with so many chips at each end, if the tag is idle in those.
+    double evidence_between_idle(size_t chips) const;
     //! That a run of equal chips was miscounted.
     double odds_of_slip() const { return d_slip_odds; }
 

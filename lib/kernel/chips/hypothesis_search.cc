@@ -127,7 +127,7 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
       d_wanted(wanted_evidence),
       d_searched(as_searched(d_config, start)),
       d_best(problem, d_searched),
-      d_is_settled(is_settled())
+      d_is_settled(needs_no_care())
 {
     const bool is_coded = d_config.format->corrects_errors();
     // A short sync word tells little of the clock, and a loop that starts too far off slips.
@@ -173,8 +173,7 @@ bool hypothesis_search::is_hopeful() const
     return d_best.fit().evidence >= HOPELESS * d_wanted;
 }
 
-//! Whether more care would gain nothing: the chips are plain, or a CRC vouches for them.
-bool hypothesis_search::is_settled() const
+bool hypothesis_search::needs_no_care() const
 {
     const frame_format& format = *d_config.format;
     if (!is_hopeful())
@@ -197,7 +196,7 @@ void hypothesis_search::consider(const hypothesis& guess)
     frame_estimate other(d_problem, guess);
     if (log_posterior(other) > log_posterior(d_best)) {
         std::swap(other, d_best);
-        d_is_settled = is_settled();
+        d_is_settled = needs_no_care();
     }
     if (may_stray(d_config, d_is_part))
         d_rivals.push_back(std::move(other));

@@ -26,6 +26,8 @@ public:
 
     const frame_estimate& best() const { return d_best; }
     bool is_hopeful() const;
+    //! Whether more care would gain nothing: the chips are plain, or a CRC vouches for them.
+    bool is_settled() const { return d_is_settled; }
 
     //! Undoes the frame's layers and applies its checks. What they mend goes into best().
     frame_reading read();
@@ -36,7 +38,7 @@ private:
     void consider(const hypothesis& guess);
     void consider_stray_clocks();
     void refine_rivals();
-    bool is_settled() const;
+    bool needs_no_care() const;
 
     const frame_problem& d_problem;
     const deframer_config& d_config;

@@ -68,7 +68,7 @@ void bind_receiving(py::module& m)
         .def_readonly("chip_snr", &detection::chip_snr)
         .def_readonly("notes", &detection::notes)
         .def_readonly("confidence", &detection::confidence)
-        .def_readonly("lanes", &detection::lanes)
+        .def_readonly("branches", &detection::branches)
         .def_readonly("intact", &detection::intact);
 
     py::class_<time_origin>(m, "time_origin")

@@ -93,7 +93,7 @@ struct detection {
     double chip_snr = 0;       //!< half the swing over a chip's noise, squared
     double confidence = 0;     //!< the probability that every bit is right
     bool intact = false;       //!< there are checks, and they hold
-    unsigned lanes = 1;        //!< how many streams were combined
+    unsigned branches = 1;     //!< how many were combined
     std::vector<double> notes; //!< what the demodulator measured in the middle of the frame
     frame_trace trace;         //!< the input, from the sync word on
 };

@@ -25,10 +25,6 @@ struct frame_check {
     }
     //! Whether a misplaced frame all but never passes it.
     bool has_decisive_check() const { return format->has_strong_check() && check_bits >= 16; }
-    bool is_intact(const bit_vector& bits) const
-    {
-        return format->read({ bits }, false).is_intact;
-    }
 };
 
 } // namespace gr::backscatter

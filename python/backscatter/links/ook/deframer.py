@@ -64,7 +64,7 @@ def _keys(levels: Callable[[float, float], Packet], found: _native.detection) ->
         path = cmath.rect(math.sqrt(on / off), found.phase_step) - 1
     return {
         **levels(off, on),
-        "stations": found.lanes,
+        "stations": found.branches,
         "path_db": decibels(abs(path) ** 2),
         **carrier_keys(notes, cmath.phase(path)),
     }
