@@ -54,30 +54,6 @@ set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD
 
 # The signal processing, which knows nothing of the scheduler.
 add_library(backscatter-kernel OBJECT
-    kernel/box_resampler.cc
-    kernel/channel_filter.cc
-    kernel/channelizer.cc
-    kernel/descriptor.cc
-    kernel/fft.cc
-    kernel/keyer.cc
-    kernel/lane_samples.cc
-    kernel/loudest_stretches.cc
-    kernel/mixer.cc
-    kernel/numbers.cc
-    kernel/rate_converter.cc
-    kernel/spectrum.cc
-    kernel/vectors.cc
-    kernel/ble/address_search.cc
-    kernel/ble/ble_finder.cc
-    kernel/ble/channel_splitter.cc
-    kernel/ble/fsk_detectors.cc
-    kernel/ble/fsk_fit.cc
-    kernel/ble/fsk_keyer.cc
-    kernel/ble/link_layer.cc
-    kernel/ble/packet_reader.cc
-    kernel/ble/pulse_finder.cc
-    kernel/ble/two_clocks.cc
-    kernel/ble/wide_tones.cc
     kernel/chips/activity_meter.cc
     kernel/chips/branch_fit.cc
     kernel/chips/chip_finder.cc
@@ -97,58 +73,22 @@ add_library(backscatter-kernel OBJECT
     kernel/chips/stream_window.cc
     kernel/chips/sync_search.cc
     kernel/chips/trend.cc
-    kernel/fm/audio_frames.cc
-    kernel/fm/coherence.cc
-    kernel/fm/coupling.cc
-    kernel/fm/coupling_fit.cc
-    kernel/fm/delay_search.cc
-    kernel/fm/demapper.cc
-    kernel/fm/discriminator.cc
-    kernel/fm/drift_smoother.cc
-    kernel/fm/fm_finder.cc
-    kernel/fm/heard_symbol.cc
-    kernel/fm/matched_finder.cc
-    kernel/fm/matched_frame.cc
-    kernel/fm/matched_search.cc
-    kernel/fm/pilot_meter.cc
-    kernel/fm/programme_subtractor.cc
-    kernel/fm/programme_tracker.cc
-    kernel/fm/sideband_store.cc
-    kernel/fm/station_canceller.cc
-    kernel/fm/stereo_decoder.cc
-    kernel/fm/symbol_bank.cc
-    kernel/fm/symbol_shapes.cc
-    kernel/fm/tag_audio.cc
-    kernel/fm/tag_memory.cc
-    kernel/fm/tag_model.cc
-    kernel/fm/tag_oscillator.cc
-    kernel/fm/tag_tracker.cc
-    kernel/fm/tone_bank.cc
-    kernel/fm/tone_decider.cc
-    kernel/fm/tone_finder.cc
-    kernel/fm/tone_keyer.cc
-    kernel/fm/tone_phases.cc
-    kernel/fm/tone_reader.cc
-    kernel/fm/tone_search.cc
-    kernel/fm/waveform_fit.cc
+    kernel/descriptor.cc
+    kernel/dsp/box_resampler.cc
+    kernel/dsp/channel_filter.cc
+    kernel/dsp/channelizer.cc
+    kernel/dsp/fft.cc
+    kernel/dsp/lane_samples.cc
+    kernel/dsp/loudest_stretches.cc
+    kernel/dsp/mixer.cc
+    kernel/dsp/numbers.cc
+    kernel/dsp/rate_converter.cc
+    kernel/dsp/spectrum.cc
+    kernel/dsp/vectors.cc
     kernel/frames/frame_format.cc
     kernel/frames/layers.cc
     kernel/frames/line_decoder.cc
     kernel/frames/nearest_readings.cc
-    kernel/gen2/carrier_stretch.cc
-    kernel/gen2/cell_codes.cc
-    kernel/gen2/commands.cc
-    kernel/gen2/exchange_finder.cc
-    kernel/gen2/hop_search.cc
-    kernel/gen2/inventory_keeper.cc
-    kernel/gen2/message.cc
-    kernel/gen2/noise_floor.cc
-    kernel/gen2/preamble_search.cc
-    kernel/gen2/pulse_reader.cc
-    kernel/gen2/replies.cc
-    kernel/gen2/reply_reader.cc
-    kernel/gen2/reply_tracker.cc
-    kernel/gen2/spur_meter.cc
     kernel/interference/burst_blanker.cc
     kernel/interference/carrier_frame.cc
     kernel/interference/flicker_search.cc
@@ -157,18 +97,98 @@ add_library(backscatter-kernel OBJECT
     kernel/interference/interference_canceller.cc
     kernel/interference/lamp_canceller.cc
     kernel/interference/spur_canceller.cc
-    kernel/ook/any_envelope.cc
-    kernel/ook/carrier_classifier.cc
-    kernel/ook/iq_envelope.cc
-    kernel/ook/ripple_canceller.cc
-    kernel/ook/ripple_features.cc
-    kernel/ook/ripple_fit.cc
-    kernel/ook/ripple_solver.cc
-    kernel/ook/station_envelopes.cc
-    kernel/ook/station_filters.cc
-    kernel/ook/station_scan.cc
-    kernel/ook/tag_comparator.cc
-    kernel/ook/whitened_power.cc
+    kernel/links/ble/address_search.cc
+    kernel/links/ble/ble_finder.cc
+    kernel/links/ble/channel_splitter.cc
+    kernel/links/ble/fsk_detectors.cc
+    kernel/links/ble/fsk_fit.cc
+    kernel/links/ble/fsk_keyer.cc
+    kernel/links/ble/link_layer.cc
+    kernel/links/ble/packet_reader.cc
+    kernel/links/ble/pulse_finder.cc
+    kernel/links/ble/two_clocks.cc
+    kernel/links/ble/wide_tones.cc
+    kernel/links/fm/audio_frames.cc
+    kernel/links/fm/coherence.cc
+    kernel/links/fm/coupling.cc
+    kernel/links/fm/coupling_fit.cc
+    kernel/links/fm/delay_search.cc
+    kernel/links/fm/demapper.cc
+    kernel/links/fm/discriminator.cc
+    kernel/links/fm/drift_smoother.cc
+    kernel/links/fm/fm_finder.cc
+    kernel/links/fm/heard_symbol.cc
+    kernel/links/fm/matched_finder.cc
+    kernel/links/fm/matched_frame.cc
+    kernel/links/fm/matched_search.cc
+    kernel/links/fm/pilot_meter.cc
+    kernel/links/fm/programme_subtractor.cc
+    kernel/links/fm/programme_tracker.cc
+    kernel/links/fm/sideband_store.cc
+    kernel/links/fm/station_canceller.cc
+    kernel/links/fm/stereo_decoder.cc
+    kernel/links/fm/symbol_bank.cc
+    kernel/links/fm/symbol_shapes.cc
+    kernel/links/fm/tag_audio.cc
+    kernel/links/fm/tag_memory.cc
+    kernel/links/fm/tag_model.cc
+    kernel/links/fm/tag_oscillator.cc
+    kernel/links/fm/tag_tracker.cc
+    kernel/links/fm/tone_bank.cc
+    kernel/links/fm/tone_decider.cc
+    kernel/links/fm/tone_finder.cc
+    kernel/links/fm/tone_keyer.cc
+    kernel/links/fm/tone_phases.cc
+    kernel/links/fm/tone_reader.cc
+    kernel/links/fm/tone_search.cc
+    kernel/links/fm/waveform_fit.cc
+    kernel/links/gen2/carrier_stretch.cc
+    kernel/links/gen2/cell_codes.cc
+    kernel/links/gen2/commands.cc
+    kernel/links/gen2/exchange_finder.cc
+    kernel/links/gen2/hop_search.cc
+    kernel/links/gen2/inventory_keeper.cc
+    kernel/links/gen2/message.cc
+    kernel/links/gen2/noise_floor.cc
+    kernel/links/gen2/preamble_search.cc
+    kernel/links/gen2/pulse_reader.cc
+    kernel/links/gen2/replies.cc
+    kernel/links/gen2/reply_reader.cc
+    kernel/links/gen2/reply_tracker.cc
+    kernel/links/gen2/spur_meter.cc
+    kernel/links/ook/any_envelope.cc
+    kernel/links/ook/carrier_classifier.cc
+    kernel/links/ook/iq_envelope.cc
+    kernel/links/ook/ripple_canceller.cc
+    kernel/links/ook/ripple_features.cc
+    kernel/links/ook/ripple_fit.cc
+    kernel/links/ook/ripple_solver.cc
+    kernel/links/ook/station_envelopes.cc
+    kernel/links/ook/station_filters.cc
+    kernel/links/ook/station_scan.cc
+    kernel/links/ook/tag_comparator.cc
+    kernel/links/ook/whitened_power.cc
+    kernel/links/subcarrier/band_cutter.cc
+    kernel/links/subcarrier/carrier_remover.cc
+    kernel/links/subcarrier/carrier_tuner.cc
+    kernel/links/subcarrier/hop_spectra.cc
+    kernel/links/subcarrier/keying_detector.cc
+    kernel/links/subcarrier/phase_reader.cc
+    kernel/links/subcarrier/pulse_score.cc
+    kernel/links/subcarrier/sensor_finder.cc
+    kernel/links/subcarrier/sideband_weights.cc
+    kernel/links/subcarrier/subcarrier_keyer.cc
+    kernel/links/subcarrier/tone_channels.cc
+    kernel/links/subcarrier/tone_tracker.cc
+    kernel/links/ucode/cycle_correlator.cc
+    kernel/links/ucode/slice_store.cc
+    kernel/links/ucode/ucode_channel.cc
+    kernel/links/ucode/ucode_decider.cc
+    kernel/links/ucode/ucode_finder.cc
+    kernel/links/ucode/ucode_search.cc
+    kernel/links/umo/antenna_pair.cc
+    kernel/links/umo/antenna_products.cc
+    kernel/links/umo/carrier_projection.cc
     kernel/scene/fader.cc
     kernel/scene/fm_modulator.cc
     kernel/scene/gaussian_noise.cc
@@ -184,31 +204,11 @@ add_library(backscatter-kernel OBJECT
     kernel/steady/dc_meter.cc
     kernel/steady/phase_detrender.cc
     kernel/steady/steady_envelope.cc
-    kernel/subcarrier/band_cutter.cc
-    kernel/subcarrier/carrier_remover.cc
-    kernel/subcarrier/carrier_tuner.cc
-    kernel/subcarrier/hop_spectra.cc
-    kernel/subcarrier/keying_detector.cc
-    kernel/subcarrier/phase_reader.cc
-    kernel/subcarrier/pulse_score.cc
-    kernel/subcarrier/sensor_finder.cc
-    kernel/subcarrier/sideband_weights.cc
-    kernel/subcarrier/subcarrier_keyer.cc
-    kernel/subcarrier/tone_channels.cc
-    kernel/subcarrier/tone_tracker.cc
     kernel/sync/timing_filter.cc
-    kernel/ucode/cycle_correlator.cc
-    kernel/ucode/slice_store.cc
-    kernel/ucode/ucode_channel.cc
-    kernel/ucode/ucode_decider.cc
-    kernel/ucode/ucode_finder.cc
-    kernel/ucode/ucode_search.cc
-    kernel/umo/antenna_pair.cc
-    kernel/umo/antenna_products.cc
-    kernel/umo/carrier_projection.cc
+    kernel/tx/keyer.cc
 )
 set_target_properties(backscatter-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_link_libraries(backscatter-kernel PUBLIC
     gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk Eigen3::Eigen PkgConfig::KERNEL
 )

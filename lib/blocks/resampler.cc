@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "converter_block.h"
-#include "kernel/rate_converter.h"
+#include "kernel/dsp/rate_converter.h"
 #include <gnuradio/backscatter/resampler.h>
 
 namespace gr::backscatter {

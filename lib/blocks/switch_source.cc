@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/ble/fsk_keyer.h"
-#include "kernel/fm/tone_keyer.h"
-#include "kernel/keyer.h"
-#include "kernel/subcarrier/subcarrier_keyer.h"
+#include "kernel/links/ble/fsk_keyer.h"
+#include "kernel/links/fm/tone_keyer.h"
+#include "kernel/tx/keyer.h"
+#include "kernel/links/subcarrier/subcarrier_keyer.h"
 #include <gnuradio/backscatter/switch_source.h>
 #include <gnuradio/io_signature.h>
 

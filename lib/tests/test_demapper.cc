@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/fm/demapper.h"
+#include "kernel/links/fm/demapper.h"
 #include "kernel/frames/layers.h"
 
 #include <boost/test/unit_test.hpp>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/interference/interference_canceller.h"
-#include "kernel/numbers.h"
+#include "kernel/dsp/numbers.h"
 #include "kernel/scene/gaussian_noise.h"
 
 #include <boost/test/unit_test.hpp>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/chips/activity_meter.h"
-#include "kernel/subcarrier/vertex.h"
+#include "kernel/sync/vertex.h"
 #include "kernel/sync/timing_filter.h"
 
 #include <boost/test/unit_test.hpp>

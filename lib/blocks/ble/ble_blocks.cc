@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/converter_block.h"
 #include "blocks/deframer_block.h"
-#include "kernel/ble/ble_finder.h"
-#include "kernel/ble/channel_splitter.h"
-#include "kernel/ble/pulse_finder.h"
+#include "kernel/links/ble/ble_finder.h"
+#include "kernel/links/ble/channel_splitter.h"
+#include "kernel/links/ble/pulse_finder.h"
 #include <gnuradio/backscatter/ble/ble_blocks.h>
 
 namespace gr::backscatter {

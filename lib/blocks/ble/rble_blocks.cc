@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/ble/fsk_keyer.h"
+#include "kernel/links/ble/fsk_keyer.h"
 #include <gnuradio/backscatter/ble/rble_blocks.h>
 #include <gnuradio/io_signature.h>
 

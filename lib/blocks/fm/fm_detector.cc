@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/converter_block.h"
 #include "fm_tags.h"
-#include "kernel/fm/tag_audio.h"
+#include "kernel/links/fm/tag_audio.h"
 #include <gnuradio/backscatter/fm/fm_detector.h>
 
 namespace gr::backscatter {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/fm/tag_oscillator.h"
+#include "kernel/links/fm/tag_oscillator.h"
 #include <gnuradio/backscatter/fm/fm_oscillator.h>
 #include <gnuradio/io_signature.h>
 

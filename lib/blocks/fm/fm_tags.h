@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/fm/sideband_block.h"
+#include "kernel/links/fm/sideband_block.h"
 #include <gnuradio/backscatter/fm/fm_config.h>
 #include <gnuradio/tags.h>
 #include <optional>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/fm/programme_subtractor.h"
+#include "kernel/links/fm/programme_subtractor.h"
 #include "blocks/pending_output.h"
 #include "blocks/stream_end.h"
 #include <gnuradio/backscatter/fm/programme_canceller.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/deframer_block.h"
 #include "fm_tags.h"
-#include "kernel/fm/fm_finder.h"
+#include "kernel/links/fm/fm_finder.h"
 #include <gnuradio/backscatter/fm/tone_deframer.h>
 
 namespace gr::backscatter {

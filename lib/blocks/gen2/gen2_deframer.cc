@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/deframer_block.h"
-#include "kernel/gen2/exchange_finder.h"
+#include "kernel/links/gen2/exchange_finder.h"
 #include <gnuradio/backscatter/gen2/gen2_deframer.h>
 #include <gnuradio/backscatter/packet_record.h>
 

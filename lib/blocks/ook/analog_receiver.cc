@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/ook/tag_comparator.h"
+#include "kernel/links/ook/tag_comparator.h"
 #include <gnuradio/backscatter/ook/analog_receiver.h>
 #include <gnuradio/io_signature.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/converter_block.h"
 #include "blocks/side_channels.h"
-#include "kernel/ook/any_envelope.h"
+#include "kernel/links/ook/any_envelope.h"
 #include <gnuradio/backscatter/ook/envelope_detector.h>
 
 namespace gr::backscatter {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/scene/gaussian_noise.h"
-#include "kernel/numbers.h"
+#include "kernel/dsp/numbers.h"
 #include "kernel/scene/fader.h"
 #include "kernel/scene/room.h"
 #include "blocks/stream_end.h"

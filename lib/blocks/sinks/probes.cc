@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/loudest_stretches.h"
+#include "kernel/dsp/loudest_stretches.h"
 #include <gnuradio/backscatter/sinks/probes.h>
 #include <gnuradio/io_signature.h>
 #include <atomic>

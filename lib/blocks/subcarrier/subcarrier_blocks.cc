@@ -2,8 +2,8 @@
 #include "blocks/converter_block.h"
 #include "blocks/deframer_block.h"
 #include "blocks/side_channels.h"
-#include "kernel/subcarrier/keying_detector.h"
-#include "kernel/subcarrier/sensor_finder.h"
+#include "kernel/links/subcarrier/keying_detector.h"
+#include "kernel/links/subcarrier/sensor_finder.h"
 #include <gnuradio/backscatter/subcarrier/subcarrier_blocks.h>
 
 #include <atomic>

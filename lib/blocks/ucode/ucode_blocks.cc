@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/converter_block.h"
 #include "blocks/deframer_block.h"
-#include "kernel/ucode/ucode_finder.h"
+#include "kernel/links/ucode/ucode_finder.h"
 #include <gnuradio/backscatter/ucode/ucode_blocks.h>
 
 namespace gr::backscatter {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/converter_block.h"
-#include "kernel/umo/antenna_pair.h"
+#include "kernel/links/umo/antenna_pair.h"
 #include <gnuradio/backscatter/umo/umo_detector.h>
 #include <atomic>
 

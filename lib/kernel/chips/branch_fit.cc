@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "branch_fit.h"
 
-#include "../numbers.h"
-#include "../simd.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/simd.h"
 #include "trend.h"
 
 #include <algorithm>

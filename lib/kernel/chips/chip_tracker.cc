@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "chip_tracker.h"
 
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -194,7 +194,8 @@ std::vector<double> retimed(const hypothesis& guess,
 {
     const size_t sync = fit.branches[0].config->sync_chips.size();
     const double period = (boundaries[sync] - boundaries[0]) / sync;
-    timing_filter clock({ boundaries[0], period }, guess.wander, guess.known, boundaries.size());
+    timing_filter clock(
+        { boundaries[0], period }, guess.wander, guess.known, boundaries.size());
     for (size_t k = 0; k + 1 < boundaries.size(); k++, clock.advance()) {
         if (k == 0 || k >= symbols.size() || symbols[k] == symbols[k - 1])
             continue;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../outcomes.h"
+#include "kernel/outcomes.h"
 #include "sync_search.h"
 
 #include <optional>

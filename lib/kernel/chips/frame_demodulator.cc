@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_demodulator.h"
 
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 #include "hypothesis_search.h"
 
 #include <algorithm>

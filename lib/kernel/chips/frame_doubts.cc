@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_doubts.h"
 
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 #include "sequence_detector.h"
 
 #include <algorithm>

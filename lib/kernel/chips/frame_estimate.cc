@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_estimate.h"
 
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 #include "chip_tracker.h"
 #include "sequence_detector.h"
 #include "sync_search.h"

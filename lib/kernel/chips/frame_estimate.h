@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../frames/line_decoder.h"
-#include "../sync/timing_filter.h"
+#include "kernel/frames/line_decoder.h"
+#include "kernel/sync/timing_filter.h"
 #include "branch_fit.h"
 
 #include <cstdint>

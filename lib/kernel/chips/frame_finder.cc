@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_finder.h"
 
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 
 #include <cmath>
 #include <limits>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hypothesis_search.h"
 
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 #include "clock_search.h"
 
 #include <algorithm>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sequence_detector.h"
 
-#include "../frames/trellis.h"
-#include "../numbers.h"
+#include "kernel/frames/trellis.h"
+#include "kernel/dsp/numbers.h"
 
 #include <array>
 #include <numeric>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../frames/line_decoder.h"
+#include "kernel/frames/line_decoder.h"
 #include "branch_fit.h"
 
 #include <vector>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "stream_finder.h"
 
-#include "../numbers.h"
-#include "../frames/line_decoder.h"
-#include "../sync/timing_filter.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/frames/line_decoder.h"
+#include "kernel/sync/timing_filter.h"
 
 #include <complex>
 

@@ -2,8 +2,8 @@
 #include "sync_search.h"
 #include "branch_fit.h"
 #include "trend.h"
-#include "../numbers.h"
-#include "../simd.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/simd.h"
 #include <cmath>
 #include <numeric>
 #include <optional>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "carrier_frame.h"
 
-#include "../numbers.h"
-#include "../simd.h"
-#include "../vectors.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/simd.h"
+#include "kernel/dsp/vectors.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../sliding_buffer.h"
+#include "kernel/dsp/sliding_buffer.h"
 #include <gnuradio/gr_complex.h>
 
 #include <cstddef>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fourier_series.h"
 
-#include "../numbers.h"
-#include "../spectrum.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/spectrum.h"
 
 #include <algorithm>
 #include <cmath>

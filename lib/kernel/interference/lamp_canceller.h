@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../sync/timing_filter.h"
+#include "kernel/sync/timing_filter.h"
 #include "carrier_frame.h"
 #include "flicker_search.h"
 #include "flicker_shape.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fader.h"
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 #include <algorithm>
 #include <random>
 

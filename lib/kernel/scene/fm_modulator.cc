@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fm_modulator.h"
-#include "../fm/multiplex.h"
-#include "../numbers.h"
+#include "kernel/links/fm/multiplex.h"
+#include "kernel/dsp/numbers.h"
 #include <stdexcept>
 
 namespace gr::backscatter::kernel {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "gaussian_noise.h"
-#include "../numbers.h"
-#include "../simd.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/simd.h"
 #include <algorithm>
 #include <array>
 

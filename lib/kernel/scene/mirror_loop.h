@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../sources/sample_file.h"
+#include "kernel/sources/sample_file.h"
 #include <gnuradio/gr_complex.h>
 
 namespace gr::backscatter::kernel {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio_model.h"
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 #include <algorithm>
 
 namespace gr::backscatter::kernel {

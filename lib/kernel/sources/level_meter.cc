@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "level_meter.h"
-#include "../simd.h"
+#include "kernel/dsp/simd.h"
 #include <algorithm>
 
 namespace gr::backscatter::kernel {

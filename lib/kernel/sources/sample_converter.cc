@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sample_converter.h"
-#include "../simd.h"
+#include "kernel/dsp/simd.h"
 #include <volk/volk.h>
 #include <algorithm>
 #include <cmath>

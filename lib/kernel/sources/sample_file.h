@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../descriptor.h"
+#include "kernel/descriptor.h"
 #include "sample_converter.h"
 #include <gnuradio/backscatter/sources/reader_config.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../spectrum.h"
+#include "kernel/dsp/spectrum.h"
 #include <optional>
 
 namespace gr::backscatter::kernel {

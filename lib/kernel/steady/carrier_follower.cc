@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "carrier_follower.h"
 
-#include "../numbers.h"
-#include "../vectors.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/vectors.h"
 
 #include <numeric>
 #include <utility>

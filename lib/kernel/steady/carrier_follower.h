@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../channel_filter.h"
-#include "../mixer.h"
-#include "block_queue.h"
+#include "kernel/dsp/channel_filter.h"
+#include "kernel/dsp/mixer.h"
+#include "kernel/dsp/block_queue.h"
 #include "carrier_choice.h"
 #include "dc_meter.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "steady_envelope.h"
 
-#include "../numbers.h"
+#include "kernel/dsp/numbers.h"
 
 namespace gr::backscatter::kernel {
 namespace {

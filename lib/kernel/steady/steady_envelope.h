@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../box_resampler.h"
-#include "../interference/interference_canceller.h"
-#include "../side_channels.h"
+#include "kernel/dsp/box_resampler.h"
+#include "kernel/interference/interference_canceller.h"
+#include "kernel/side_channels.h"
 #include "carrier_follower.h"
 #include "phase_detrender.h"
 #include <gnuradio/backscatter/ook/envelope_config.h>
