@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/chips/activity_meter.h"
 #include "kernel/sync/vertex.h"
+#include "kernel/sync/peak_picker.h"
 #include "kernel/sync/timing_filter.h"
 
 #include <boost/test/unit_test.hpp>
@@ -73,6 +74,22 @@ BOOST_AUTO_TEST_CASE(the_vertex_of_a_parabola_is_exact)
         BOOST_CHECK_SMALL(vertex(at(-1), at(0), at(1)) - peak, 1e-12);
     }
     BOOST_CHECK_EQUAL(vertex(3, 1, 2), 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_peak_is_what_nothing_tops_within_the_radius_after_it)
+{
+    const std::vector<double> scores = { 0, 3, 2, 4, 1, 2, 1.5, 0, 0, 1, 0, 0, 5 };
+    peak_picker<size_t> peaks(1, 2);
+    std::deque<size_t> found;
+    for (size_t k = 0; k < scores.size(); k++) {
+        peaks.reach(k, found);
+        if (peaks.is_topped_by(scores[k]))
+            peaks.hold(k, scores[k], k);
+    }
+    BOOST_CHECK(found == std::deque<size_t>({ 3, 6 }));
+    BOOST_CHECK_EQUAL(peaks.settled_until(scores.size()), 12);
+    peaks.finish(found);
+    BOOST_CHECK_EQUAL(found.back(), 12);
 }
 
 BOOST_AUTO_TEST_CASE(bursts_and_keying_are_activity_and_noise_is_not)

@@ -200,13 +200,13 @@ sync_search::sync_search(const deframer_config& config)
       d_is_matched(config.is_matched),
       d_is_centred(config.is_centred),
       d_freedom(degrees_of_freedom(config, searched_chips(config))),
-      d_threshold(threshold_for(config)),
-      d_word(word_for(config, d_threshold)),
+      d_word(word_for(config, threshold_for(config))),
       d_inputs(std::max(1u, config.tones),
                { 0,
                  sliding_buffer<float>(-EARLY_STEPS - TREND_STEPS),
                  sliding_buffer<float>(-EARLY_STEPS) }),
-      d_next_step(-EARLY_STEPS)
+      d_next_step(-EARLY_STEPS),
+      d_peaks(threshold_for(config), PEAK_RADIUS_STEPS)
 {
     const double spacing = clock_spacing(config);
     const int count = std::max(1L, std::lround(2 * config.clock_tolerance / spacing));
@@ -222,7 +222,7 @@ sync_search::sync_search(const deframer_config& config)
 
 double sync_search::settled_until() const
 {
-    return d_peak.score > 0 ? d_peak.start : static_cast<double>(d_next_step) * d_step_length;
+    return d_peaks.settled_until(d_next_step) * d_step_length;
 }
 
 double sync_search::trials_per_chip() const { return STEPS_PER_CHIP * d_clocks.size(); }
@@ -287,14 +287,14 @@ void sync_search::search_batch(std::deque<candidate>& found)
                 (*best)[i] = { 0, trial.chip_length, score, 0, turns };
         }
     }
-    for (int i = 0; i < BATCH && (best || d_peak.score > 0); i++) {
-        const double start = static_cast<double>(d_next_step + i) * d_step_length;
-        if (d_peak.score > 0 && start > d_peak.start + PEAK_RADIUS_STEPS * d_step_length) {
-            d_peak.evidence = evidence_of(d_peak.score, d_freedom);
-            found.push_back(std::exchange(d_peak, {}));
+    for (int i = 0; i < BATCH && (best || d_peaks.is_holding()); i++) {
+        const double step = d_next_step + i;
+        d_peaks.reach(step, found);
+        if (best && d_peaks.is_topped_by((*best)[i].score)) {
+            candidate own = (*best)[i];
+            own.start = step * d_step_length, own.evidence = evidence_of(own.score, d_freedom);
+            d_peaks.hold(step, own.score, own);
         }
-        if (best && (*best)[i].score > std::max(d_threshold, d_peak.score))
-            (d_peak = (*best)[i]).start = start;
     }
     d_next_step += BATCH;
 }

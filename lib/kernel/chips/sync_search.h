@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/sync/peak_picker.h"
 #include "kernel/dsp/sliding_buffer.h"
 #include <gnuradio/backscatter/chips/deframer_config.h>
 #include <array>
@@ -75,7 +76,7 @@ private:
 
     int d_step_length;
     bool d_is_matched, d_is_centred;
-    double d_freedom, d_threshold;
+    double d_freedom;
     word d_word;
     int d_reach = 0; //!< the largest offset
     std::vector<clock> d_clocks;
@@ -89,7 +90,7 @@ private:
     int d_partial_count = 0;
     int64_t d_next_step;
 
-    candidate d_peak = {}; //!< its score is 0 while there is none
+    peak_picker<candidate> d_peaks;
 };
 
 } // namespace gr::backscatter::kernel

@@ -89,7 +89,8 @@ address_search::address_search(uint32_t access_address, bool tries_swapped)
     : d_bits(sync_bits_of(access_address)),
       d_tries_swapped(tries_swapped),
       d_stream(-2 * SPAN),
-      d_next(-SPAN)
+      d_next(-SPAN),
+      d_peaks(-INFINITY, PEAK_RADIUS)
 {
     d_stream.append_copies(0, 2 * SPAN);
     const double mean = std::accumulate(d_bits.begin(), d_bits.end(), 0.0) / SYNC_BITS;
@@ -123,15 +124,15 @@ void address_search::push_batch(gr_complex* samples, std::deque<address_candidat
             if (strength(score) <= THRESHOLD || (*score < 0 && !d_tries_swapped))
                 continue;
             const auto candidate = check(d_next + i, score);
-            if (candidate && d_best && candidate->first > d_best->first + PEAK_RADIUS)
-                found.push_back(*std::exchange(d_best, std::nullopt));
-            if (candidate && (!d_best || candidate->score > d_best->score))
-                d_best = candidate;
+            if (!candidate)
+                continue;
+            d_peaks.reach(candidate->first, found);
+            if (d_peaks.is_topped_by(candidate->score))
+                d_peaks.hold(candidate->first, candidate->score, *candidate);
         }
     }
     d_next += BATCH;
-    if (d_best && d_next > d_best->first + PEAK_RADIUS + 1)
-        found.push_back(*std::exchange(d_best, std::nullopt));
+    d_peaks.reach(d_next - 1, found);
 }
 
 std::optional<address_candidate> address_search::check(int64_t at, const float* score) const

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/sync/peak_picker.h"
 #include "kernel/dsp/sliding_buffer.h"
 #include <gnuradio/backscatter/frames/frame_check.h>
 #include <gnuradio/gr_complex.h>
@@ -40,7 +41,7 @@ public:
     const sliding_buffer<gr_complex>& stream() const { return d_stream; }
     void forget_before(int64_t position) { d_stream.forget_before(position); }
     //! Every candidate before this sample has been found.
-    int64_t horizon() const { return d_best ? int64_t(d_best->first) - 1 : d_next; }
+    int64_t horizon() const { return int64_t(d_peaks.settled_until(d_next + 1)) - 1; }
 
 private:
     static constexpr int64_t SPAN = 2 * SYNC_BITS + 8;
@@ -53,7 +54,7 @@ private:
     sliding_buffer<gr_complex> d_stream;
     std::array<float, SPAN + BATCH> d_steps = {}; //!< from the sample before d_next
     int64_t d_next;
-    std::optional<address_candidate> d_best;
+    peak_picker<address_candidate> d_peaks;
     std::complex<double> d_dc_sum;
     double d_dc_weight = 0;
 };

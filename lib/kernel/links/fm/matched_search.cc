@@ -103,9 +103,11 @@ matched_search::matched_search(const symbol_shapes& shapes,
         at.matches.resize(d_ring_steps * d_waveforms.size() * d_delays);
     }
     d_most_drift = search_range::CLOCK * known.values.size() / 2 * shapes.periods() * d_delays;
-    d_threshold =
+    const float threshold =
         threshold_for(known.values.size(),
                       d_ring_steps * d_delays * d_tunings.size() * (2 * d_most_drift + 1));
+    // Parts of the known symbols match earlier and later, but less well.
+    d_peaks = peak_picker<matched_candidate>(threshold, time_of(d_ring_steps));
     std::fill_n(d_inverse.input(), d_delays, 0);
 }
 
@@ -132,7 +134,7 @@ double matched_search::time_of(int64_t step) const
 
 double matched_search::horizon() const
 {
-    return d_best ? d_best->start : time_of(d_step - d_ring_steps);
+    return d_peaks.settled_until(time_of(d_step - d_ring_steps));
 }
 
 float* matched_search::matches_at(tuning& at, int64_t step, size_t waveform) const
@@ -158,9 +160,7 @@ void matched_search::advance(const sideband_store& store, std::deque<matched_can
             if (first_step >= d_first_step)
                 add_up(at, first_step);
         }
-        // Parts of the known symbols match earlier and later, but less well.
-        if (d_best && time_of(first_step - d_ring_steps) > d_best->start)
-            found.push_back(*std::exchange(d_best, std::nullopt));
+        d_peaks.reach(time_of(first_step), found);
     }
 }
 
@@ -206,14 +206,14 @@ void matched_search::add_up(tuning& at, int64_t first_step)
             d_rows[group] = &d_groups[2 * group * d_delays + (later & (d_delays - 1))];
         }
         const float score = add_rows(d_rows, d_delays, d_total.data());
-        if (score <= std::max(d_threshold, d_best ? d_best->score : 0))
+        if (!d_peaks.is_topped_by(score))
             continue;
         const double delay = std::find(d_total.begin(), d_total.end(), score) - d_total.begin();
         const double period_seconds = d_shapes.seconds() / d_shapes.periods();
-        d_best = { time_of(first_step) + std::remainder(delay / d_delays, 1.0) * period_seconds,
-                   at.hz,
-                   -2.0 * drift / (count * d_shapes.periods() * d_delays),
-                   score };
+        const double start =
+            time_of(first_step) + std::remainder(delay / d_delays, 1.0) * period_seconds;
+        const double clock_error = -2.0 * drift / (count * d_shapes.periods() * d_delays);
+        d_peaks.hold(start, score, { start, at.hz, clock_error, score });
     }
 }
 

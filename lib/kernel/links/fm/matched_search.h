@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/sync/peak_picker.h"
 #include "kernel/dsp/fft.h"
 #include "known_symbols.h"
 #include "sideband_store.h"
@@ -62,7 +63,6 @@ private:
 
     const symbol_shapes& d_shapes;
     size_t d_step_length, d_delays, d_ring_steps;
-    float d_threshold;
     int d_most_drift; //!< in delays, at each end of the known symbols
     std::vector<std::vector<spectrum>> d_waveforms; //!< for each, one for each deviation
     std::vector<size_t> d_order;                    //!< the waveform of each known symbol
@@ -73,7 +73,7 @@ private:
     std::vector<const float*> d_rows;
     int64_t d_first_step;
     int64_t d_step; //!< at which the next window begins
-    std::optional<matched_candidate> d_best;
+    peak_picker<matched_candidate> d_peaks;
 };
 
 } // namespace gr::backscatter::kernel

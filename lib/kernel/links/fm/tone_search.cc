@@ -39,19 +39,20 @@ tone_search::tone_search(const tone_plan& plan, const bit_vector& known_bits)
 {
     if (d_known.empty())
         throw std::invalid_argument("a frame needs a sync word");
+    const float perfect = standardised(d_known.size(), d_known.size(), d_plan.group_size());
+    d_peaks = peak_picker<tone_candidate>(std::min(THRESHOLD, HIGHEST_THRESHOLD * perfect),
+                                          d_known_symbols * HOPS - 1);
 }
 
 int64_t tone_search::horizon() const
 {
-    return d_best ? d_best->start : (d_powers.end() - (d_known_symbols - 1) * HOPS) * d_hop;
+    return d_peaks.settled_until(d_powers.end() - (d_known_symbols - 1) * HOPS) * d_hop;
 }
 
 void tone_search::advance(const tone_bank& bank,
                           bool has_ended,
                           std::deque<tone_candidate>& found)
 {
-    const float perfect = standardised(d_known.size(), d_known.size(), d_plan.group_size());
-    const float threshold = std::min(THRESHOLD, HIGHEST_THRESHOLD * perfect);
     while ((d_powers.end() + HOPS) * d_hop <= bank.end()) {
         const tone_values powers = powers_of(bank.measure(d_powers.end() * d_hop));
         d_powers.append(&powers, 1);
@@ -65,16 +66,15 @@ void tone_search::advance(const tone_bank& bank,
         const int64_t first = d_powers.end() - 1 - (d_known_symbols - 1) * HOPS;
         if (first < FIRST_HOP)
             continue;
-        if (d_best && first * d_hop >= d_best->start + d_known_symbols * HOPS * d_hop)
-            found.push_back(*std::exchange(d_best, std::nullopt));
+        d_peaks.reach(first, found);
         const float now =
             score_of([&](size_t n) { return d_powers[first + n * HOPS]; }, weights);
-        if (now > (d_best ? d_best->score : threshold))
-            d_best = { first * d_hop, now, weights };
+        if (d_peaks.is_topped_by(now))
+            d_peaks.hold(first, now, { first * d_hop, now, weights });
         d_powers.forget_before(first);
     }
-    if (has_ended && d_best)
-        found.push_back(*std::exchange(d_best, std::nullopt));
+    if (has_ended)
+        d_peaks.finish(found);
 }
 
 float tone_search::score(const symbol_list& symbols, const tone_values& weights) const

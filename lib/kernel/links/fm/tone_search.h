@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/sync/peak_picker.h"
 #include "tone_bank.h"
 #include <deque>
 
@@ -45,7 +46,7 @@ private:
     int64_t d_known_symbols, d_hop;
     sliding_buffer<tone_values> d_powers; //!< of the symbol that begins at each hop
     tone_values d_levels = {};
-    std::optional<tone_candidate> d_best;
+    peak_picker<tone_candidate> d_peaks;
 };
 
 } // namespace gr::backscatter::kernel

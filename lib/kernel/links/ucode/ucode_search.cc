@@ -22,8 +22,6 @@ ucode_search::ucode_search(const ucode_config& config)
       d_tolerance(std::min(config.clock_tolerance, 2 * MOST_TURNS / config.chips_per_bit)),
       d_spacing(
           std::min(2 * TURNS_APART / config.chips_per_bit, BITS_APART / d_pattern.size())),
-      d_threshold(
-          std::min(HIGHEST_THRESHOLD, THRESHOLD_DEVIATIONS / std::sqrt(d_pattern.size()))),
       d_next(FIRST_SLICE)
 {
     const double mean =
@@ -40,6 +38,9 @@ ucode_search::ucode_search(const ucode_config& config)
         for (size_t k = 0; k < d_pattern.size(); k++)
             next.offsets.push_back(std::lround(slice_store::bit_start({ 0, next.error }, k)));
     }
+    d_peaks = peak_picker<ucode_candidate>(
+        std::min(HIGHEST_THRESHOLD, THRESHOLD_DEVIATIONS / std::sqrt(d_pattern.size())),
+        d_clocks[0].offsets.back());
 }
 
 void ucode_search::advance(const slice_store& slices,
@@ -53,18 +54,16 @@ void ucode_search::advance(const slice_store& slices,
     }
     const int span = d_clocks[0].offsets.back();
     for (; d_next + span < d_clocks[0].sizes.end(); d_next++) {
-        if (d_best && d_next > d_best->grid.start + span)
-            found.push_back(*std::exchange(d_best, std::nullopt));
+        d_peaks.reach(d_next, found);
         for (const clock& trial : d_clocks) {
-            if (const double now = correlation(trial);
-                now > (d_best ? d_best->correlation : d_threshold))
-                d_best = { { double(d_next), trial.error }, now };
+            if (const double now = correlation(trial); d_peaks.is_topped_by(now))
+                d_peaks.hold(d_next, now, { { double(d_next), trial.error }, now });
         }
     }
     for (clock& trial : d_clocks)
         trial.sizes.forget_before(d_next);
-    if (has_ended && d_best)
-        found.push_back(*std::exchange(d_best, std::nullopt));
+    if (has_ended)
+        d_peaks.finish(found);
 }
 
 double ucode_search::correlation(const clock& trial) const

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/sync/peak_picker.h"
 #include "slice_store.h"
 #include <deque>
 #include <optional>
@@ -20,7 +21,7 @@ public:
 
     void advance(const slice_store& slices, bool has_ended, std::deque<ucode_candidate>& found);
     //! Every candidate that starts before this slice has been found.
-    int64_t horizon() const { return d_best ? d_best->grid.start : d_next; }
+    int64_t horizon() const { return d_peaks.settled_until(d_next); }
 
     double clock_spacing() const { return d_spacing; }
     double clock_tolerance() const { return d_tolerance; }
@@ -34,10 +35,10 @@ private:
     double correlation(const clock& trial) const;
 
     std::vector<double> d_pattern; //!< of mean 0 and length 1
-    double d_tolerance, d_spacing, d_threshold;
+    double d_tolerance, d_spacing;
     std::vector<clock> d_clocks; //!< the slowest first
     int64_t d_next;
-    std::optional<ucode_candidate> d_best;
+    peak_picker<ucode_candidate> d_peaks;
 };
 
 } // namespace gr::backscatter::kernel
