@@ -3,6 +3,7 @@
 
 import numpy as np
 import pytest
+from frames import by_hand
 from gnuradio import backscatter
 
 import signals
@@ -33,3 +34,18 @@ def test_a_card_whose_inverse_is_another_card_is_held_back_until_the_polarity_is
     assert (packets, outcomes["ambiguous"] > 3) == ([], True)
     packets, _ = receive(samples, 125e3, "em4100", settings={"polarity": "normal"})
     assert [packet["fields"]["id"] for packet in packets] == [0x268D57A019] * 5
+
+
+@pytest.mark.parametrize("code", ["nrz", "manchester"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sync_word_that_is_more_of_the_preamble_begins_after_all_of_that(
+    code, seed, write_profile
+):
+    profile = write_profile(
+        f"link: ook\nsettings: {{line_code: {code}}}\n"
+        "frame: {preamble: 0xAAAAAA, sync: 0xAAAAAAAA, fields: {data: {bytes: 24}}}"
+    )
+    data = b"\xff" + np.random.default_rng(seed).bytes(23)
+    chips = getattr(by_hand, code)(by_hand.msb(b"\xaa" * 7 + data))
+    rate = 1000 if code == "nrz" else 2000
+    assert payloads(by_hand.heard(profile, [chips] * 2, rate, seed=seed)) == [data.hex()] * 2

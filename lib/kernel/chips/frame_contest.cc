@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_contest.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::backscatter::kernel {
@@ -47,13 +48,17 @@ double frame_contest::lead_of(const attempt& later, const attempt& earlier) cons
     if (later.frame->intact != earlier.frame->intact)
         return later.frame->intact ? INFINITY : -INFINITY;
     const double lead = later.evidence - earlier.evidence;
-    if (!d_config.robust || !is_far(earlier, later))
+    const double by_preamble = std::min(earlier.misplaced_preamble, DECISIVE) -
+                               std::min(later.misplaced_preamble, DECISIVE);
+    const bool is_apart = is_far(earlier, later);
+    if (!d_config.robust || (!is_apart && std::abs(by_preamble) < DECISIVE))
         return lead;
-    if (may_be_wild(earlier) && later.outcome == PACKET)
+    if (is_apart && may_be_wild(earlier) && later.outcome == PACKET)
         return INFINITY;
     const double tie = TIE * std::max(later.evidence, earlier.evidence);
     const double clear = std::copysign(std::max(std::abs(lead) - tie, 0.0), lead);
-    return clear + DECISIVE * (later.is_anchored - earlier.is_anchored);
+    return clear + by_preamble +
+           DECISIVE * is_apart * (later.is_anchored - earlier.is_anchored);
 }
 
 // Sidelobes, of a frame or of a failure, are not counted as failures of their own.
@@ -64,7 +69,8 @@ void frame_contest::enter(attempt next)
             d_failed = std::move(next);
         return;
     }
-    const double after_last = next.frame->start - d_config.preamble_chips - d_anchored_end;
+    const double after_last =
+        next.frame->start - d_config.preamble_chips.size() - d_anchored_end;
     next.is_anchored |= std::abs(after_last) < 2 * d_config.chips_per_bit() + SLACK_CHIPS;
     d_failed.reset();
     if (!d_held) {

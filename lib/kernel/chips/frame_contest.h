@@ -13,15 +13,17 @@ struct attempt {
     const char* outcome;
     std::optional<detection> frame = std::nullopt; //!< if a tag is there beyond doubt
     double evidence = 0;
-    bool is_anchored = false; //!< it follows silence, or a frame that did
-    bool ends_early = false;  //!< its signal does not last through a closing bit
-    bool is_proven = false;   //!< by a check that no other reading would pass
+    bool is_anchored = false;      //!< it follows silence, or a frame that did
+    bool ends_early = false;       //!< its signal does not last through a closing bit
+    bool is_proven = false;        //!< by a check that no other reading would pass
+    double misplaced_preamble = 0; //!< as in frame_doubts
     candidate start = {};
 };
 
 /*!
- * Of frames that overlap, lets out the best. If it has no check, its confidence allows for the
- * others, so a frame that fits as well at another place or polarity is held back.
+ * Non-maximum suppression: of frames that overlap, lets out the best. If it has no check, its
+ * confidence allows for the others, so a frame that fits as well at another place or polarity
+ * is held back.
  */
 class frame_contest
 {

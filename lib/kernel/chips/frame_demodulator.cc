@@ -89,7 +89,8 @@ frame_span(const deframer_config& config, const candidate& start, frame_shape sh
 {
     const double slowest = 1 + CLOCK_MARGIN + clock_reach(config, shape.is_part);
     const double count = config.chips_through(shape.bits + (shape.closed > 0));
-    const double lead = (MARGIN_CHIPS + config.preamble_chips) * (1 + config.clock_tolerance);
+    const double lead =
+        (MARGIN_CHIPS + config.preamble_chips.size()) * (1 + config.clock_tolerance);
     return { std::floor(start.start - lead * config.samples_per_chip),
              std::ceil(start.start + (count * slowest + MARGIN_CHIPS) * start.chip_length) };
 }
@@ -124,8 +125,10 @@ demodulated_frame demodulate_frame(const deframer_config& config,
     }
     const bool is_beyond_doubt = shape.is_part ? search.is_settled() && !config.has_long_bits()
                                                : frame.is_proven && config.has_decisive_check();
+    frame.sync_evidence =
+        is_beyond_doubt && !shape.is_part ? best.fit().evidence : best.sync_evidence();
     if (search.is_hopeful() && config.robust && !is_beyond_doubt) {
-        frame.doubts = doubts_of(best);
+        frame.doubts = doubts_of(best, frame.sync_evidence);
         frame.other_reading_odds = search.odds_of_other_readings();
     }
     frame.evidence = best.fit().evidence - best.guess().cost;
@@ -134,9 +137,6 @@ demodulated_frame demodulate_frame(const deframer_config& config,
     if (config.levels.size() > 2 && !shape.is_part && search.is_hopeful())
         frame.evidence =
             std::max(frame.evidence, best.evidence_between_idle(MARGIN_CHIPS) - M_LN2);
-    frame.sync_evidence = is_beyond_doubt && start.is_clear() && !shape.is_part
-                              ? frame.evidence
-                              : best.sync_evidence();
     frame.could_be_closed = best.line().could_be_closed;
     const size_t chips = config.sync_chips.size() + best.line().data_chips;
     describe(best, branches, first, chips, frame);

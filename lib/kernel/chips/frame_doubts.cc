@@ -16,7 +16,8 @@ constexpr double OTHER_SYNC_PRIOR = 0.01; // for each way in which it could diff
 constexpr double EARLY_SYNC_PRIOR = 0.05;
 constexpr double SYNC_ERROR_ALLOWANCE = 4;   // times the number that noise explains
 constexpr double MAX_CHIP_ERROR_RATE = 0.03; // a worse fit than this is not due to noise
-constexpr double LEAST_SYNC_SWING = 0.75, LEAST_SWING = 0.3, LEAST_CENTRED_SWING = 0.45;
+constexpr double LEAST_SYNC_SHARE = 0.5, SYNC_SLACK = 4; // of the evidence that it should have
+constexpr double LEAST_SWING = 0.3, LEAST_CENTRED_SWING = 0.45;
 constexpr double MISFIT_OVER_NOISE = 1.2, LEAST_MISFIT = 0.02; // shares of the energy
 constexpr size_t STRETCH_CHIPS = 16, SILENT_CHIPS = 6;
 
@@ -118,6 +119,32 @@ bool misses_clear_chips(const branch_fit& branch, const bit_vector& symbols)
     return unexplained > MISFIT_OVER_NOISE * noise + 3 * deviation + LEAST_MISFIT;
 }
 
+//! A sync word that is more of the preamble fits at many places. Only one has all of that
+//! before it, and the idle tag before that.
+double misplaced_preamble(const branch_fit& branch, double start, double chip)
+{
+    const deframer_config& config = *branch.config;
+    if (config.preamble_chips.empty() || branch.is_rebuilt() || branch.has_fast_baseline())
+        return 0;
+    const auto cost = [&](double place, double level) {
+        const double time = start + place * chip;
+        const double swing = branch.signal->mean(time, time + chip) - branch.baseline[0];
+        return cost_of_error(squared((swing - branch.gains[0] * level) / branch.noise), true);
+    };
+    const double idle = config.is_centred ? 0 : branch.levels[0];
+    double late = 0, most = 0;
+    for (size_t k = 0; k < config.preamble_chips.size(); k++) {
+        const double level = branch.levels[config.preamble_chips[k]];
+        most = std::max(most, late += cost(k, level) - cost(k, idle));
+    }
+    for (const double place : { -1, -2 }) {
+        const double keyed =
+            std::min(cost(place, branch.levels[0]), cost(place, branch.levels[1]));
+        most = std::max(most, cost(place, idle) - keyed);
+    }
+    return most;
+}
+
 //! Over a few chips from \p time on, which go backwards if \p chip is negative.
 bool is_silent(const branch_fit& branch, double time, double chip)
 {
@@ -135,7 +162,7 @@ bool is_silent(const branch_fit& branch, double time, double chip)
 
 } // namespace
 
-frame_doubts doubts_of(const frame_estimate& estimate)
+frame_doubts doubts_of(const frame_estimate& estimate, double sync_evidence)
 {
     const deframer_config& config = estimate.problem().config;
     const joint_fit& fit = estimate.fit();
@@ -155,19 +182,23 @@ frame_doubts doubts_of(const frame_estimate& estimate)
                                 : std::count_if(&support[0], &support[0] + sync, is_wrong) >
                                       1.5 + SYNC_ERROR_ALLOWANCE * explained);
 
-    const swings swing(estimate);
+    const double unfitted = 1 + branch_fit::FITTED_PARAMETERS;
+    const double expected =
+        fit.evidence * (sync - unfitted) / (estimate.symbols().size() - unfitted);
     doubts.is_other_signal =
-        swing.share(0, sync) < LEAST_SYNC_SWING - 3 / std::sqrt(swing.expected[sync]) ||
+        sync_evidence < LEAST_SYNC_SHARE * expected - SYNC_SLACK ||
         (config.has_long_bits() && misses_clear_chips(strongest, estimate.symbols()));
+    const swings swing(estimate);
     const size_t length = std::min(end, std::max(STRETCH_CHIPS, 4 * config.chips_per_bit()));
     for (size_t k = 0; k + length <= end; k++)
         doubts.fades_out |= swing.share(k, k + length) <
                             (config.is_centred ? LEAST_CENTRED_SWING : LEAST_SWING);
 
     const std::vector<double>& edges = estimate.boundaries();
-    const double chip = edges[1] - edges[0], start = edges[0] - config.preamble_chips * chip;
-    doubts.follows_silence = is_silent(strongest, start, -chip) &&
-                             (config.preamble_chips == 0 || !is_silent(strongest, start, chip));
+    const double chip = (edges[sync] - edges[0]) / sync,
+                 start = edges[0] - config.preamble_chips.size() * chip;
+    doubts.misplaced_preamble = misplaced_preamble(strongest, start, chip);
+    doubts.follows_silence = is_silent(strongest, start, -chip);
     doubts.precedes_silence = is_silent(strongest, edges[end], edges[end] - edges[end - 1]);
     return doubts;
 }

@@ -11,9 +11,12 @@ struct frame_doubts {
     bool has_wrong_sync = false;  //!< more of its chips are wrong than noise explains
     bool is_other_signal = false; //!< the sync word or the line code is far from fitting
     bool fades_out = false;       //!< somewhere the tag's swing is all but gone
+    //! The log-likelihood ratio for the tag waking later or sooner than the preamble says, or
+    //! 0.
+    double misplaced_preamble = 0;
     bool follows_silence = false, precedes_silence = false;
 };
 
-frame_doubts doubts_of(const frame_estimate& estimate);
+frame_doubts doubts_of(const frame_estimate& estimate, double sync_evidence);
 
 } // namespace gr::backscatter::kernel

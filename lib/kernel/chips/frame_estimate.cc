@@ -214,7 +214,7 @@ void frame_estimate::take_line_chips()
 
 double frame_estimate::evidence_between_idle(size_t chips) const
 {
-    const size_t before = d_problem->config.preamble_chips > 0 ? 0 : chips;
+    const size_t before = d_problem->config.preamble_chips.empty() ? chips : 0;
     bit_vector symbols(before + d_symbols.size() + chips);
     std::copy(d_symbols.begin(), d_symbols.end(), symbols.begin() + before);
     std::vector<double> boundaries(symbols.size() + 1);

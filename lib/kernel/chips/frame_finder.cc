@@ -51,7 +51,7 @@ double bits_in_runs(const bit_vector& bits)
 frame_finder::frame_finder(deframer_config config)
     : chip_finder(std::move(config)),
       d_min_evidence(std::log(d_branches.trials_per_chip() / d_config.false_alarms_per_chip)),
-      d_limiter(d_config.chip_rate),
+      d_limiter(d_config.chip_rate, d_config.chips_through(d_config.format->longest())),
       d_contest(d_config)
 {
 }
@@ -309,7 +309,8 @@ attempt frame_finder::judge(demodulated_frame frame)
              frame.evidence - std::log1p(frame.is_proven ? 0 : doubts.other_sync_odds),
              !has_check && doubts.follows_silence,
              !has_check && d_config.closing_bit > 0 && doubts.precedes_silence,
-             frame.is_proven };
+             frame.is_proven,
+             doubts.misplaced_preamble };
 }
 
 //! Noise gets 2^free_bits tries at every place, one for each frame that could be sent.

@@ -4,12 +4,14 @@
 #include "kernel/dsp/numbers.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr int64_t SIDE_CHIPS = 8, NEAR_CHIPS = 2, LAG_CHIPS = SIDE_CHIPS + 2 * NEAR_CHIPS + 2;
+constexpr int64_t CALM_CHIPS = 3 * SIDE_CHIPS;
 constexpr double LEAST_STEP = 2.5; // standard deviations of the chips to either side
 constexpr double BEYOND_EDGES = 1.4;
 constexpr double SUDDEN = 0.8; // of the step, between the nearer halves. A ramp gives 0.55
@@ -37,7 +39,7 @@ void step_remover::push(const float* samples, size_t count, std::vector<float>& 
     out.insert(out.end(), d_samples.at(d_given), d_samples.at(end));
     d_given = end;
     d_samples.forget_before(d_given - SIDE_CHIPS * d_chip);
-    d_means.forget_before(d_given / d_chip - SIDE_CHIPS);
+    d_means.forget_before(d_given / d_chip - CALM_CHIPS);
 }
 
 void step_remover::finish(std::vector<float>& out)
@@ -69,6 +71,14 @@ void step_remover::examine(int64_t chip)
     if (!(squared(step) > squared(LEAST_STEP) * variance &&
           (near[1] - near[0]) / step > SUDDEN))
         return;
+    // A baseline that has just moved as far belongs to a fan or the like, and can pause
+    // briefly.
+    for (int64_t end = chip - SIDE_CHIPS; end > chip - CALM_CHIPS && end >= SIDE_CHIPS;
+         end -= SIDE_CHIPS) {
+        const double sum = std::accumulate(d_means.at(end - SIDE_CHIPS), d_means.at(end), 0.0);
+        if (std::abs(sum / SIDE_CHIPS - means[0]) > std::abs(step))
+            return;
+    }
     int64_t place = (chip - NEAR_CHIPS) * d_chip;
     double sum = 0, least = 0;
     for (int64_t i = place; i < (chip + NEAR_CHIPS) * d_chip; i++) {
@@ -79,10 +89,10 @@ void step_remover::examine(int64_t chip)
     const double size = mean(place + 2, side) - mean(place - 2 - side, side);
     // Chips whose edges fall in the middle of those above cancel there, and only seem calm.
     double spread = 0;
-    for (int64_t at = place + 2; at + d_chip <= place + 2 + side; at += d_chip / 4)
-        spread = std::max(spread, std::abs(mean(at, d_chip) - means[1]));
-    for (int64_t at = place - 2 - side; at + d_chip <= place - 2; at += d_chip / 4)
-        spread = std::max(spread, std::abs(mean(at, d_chip) - means[0]));
+    for (int64_t away = 2; away + d_chip <= 2 + side; away += d_chip / 4)
+        spread = std::max({ spread,
+                            std::abs(mean(place + away, d_chip) - means[1]),
+                            std::abs(mean(place - away - d_chip, d_chip) - means[0]) });
     // A level that wanders can move as far, but never at once by more than the tag does.
     const auto jump = [&](int64_t at) {
         return std::abs(mean(at + 2, d_chip / 2) - mean(at - 2 - d_chip / 2, d_chip / 2));

@@ -17,8 +17,10 @@ namespace gr::backscatter::kernel {
 class work_limiter
 {
 public:
-    explicit work_limiter(double chip_rate)
-        : d_leak(std::max(WORK_PER_SECOND / chip_rate, LEAST_WORK_PER_CHIP))
+    //! What a frame's length of input is allowed may be spent at its start.
+    work_limiter(double chip_rate, double frame_chips)
+        : d_leak(std::max(WORK_PER_SECOND / chip_rate, LEAST_WORK_PER_CHIP)),
+          d_depth(LEAST_DEPTH + d_leak * frame_chips)
     {
     }
 
@@ -27,7 +29,7 @@ public:
     {
         d_debt = std::max(0.0, d_debt - d_leak * std::max(0.0, start - d_now));
         d_now = start, d_latest = 0;
-        return d_debt < DEPTH || evidence > LEAST_EVIDENCE * std::exp(d_debt / DEPTH - 1);
+        return d_debt < d_depth || evidence > LEAST_EVIDENCE * std::exp(d_debt / d_depth - 1);
     }
     void charge(uint64_t work) { d_debt += work, d_latest += work, d_total += work; }
     //! The last candidate was a frame. One reading of each stretch of the stream is free.
@@ -41,10 +43,10 @@ public:
     uint64_t total() const { return d_total; }
 
 private:
-    static constexpr double WORK_PER_SECOND = 3e5, LEAST_WORK_PER_CHIP = 1, DEPTH = 4e4;
+    static constexpr double WORK_PER_SECOND = 3e5, LEAST_WORK_PER_CHIP = 1, LEAST_DEPTH = 4e4;
     static constexpr double LEAST_EVIDENCE = 4.5; //!< as the sync search asks
 
-    double d_leak, d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;
+    double d_leak, d_depth, d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;
     uint64_t d_total = 0;
 };
 

@@ -60,7 +60,8 @@ class CodedFrame:
         config = _native.deframer_config()
         config.set_format(self.frame.format)
         config.line_code = [[_native.code_branch(*b) for b in state] for state in self.code.table]
-        config.longest_run, config.preamble_chips = self.code.longest_run, self.preamble_chips
+        config.longest_run = self.code.longest_run
+        config.preamble_chips = list(self.head[: self.preamble_chips])
         config.sync_chips = list(self.head[self.preamble_chips :])
         config.state_after_sync = self.state_after_sync
         if not self.code.is_binary:

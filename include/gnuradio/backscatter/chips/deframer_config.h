@@ -22,7 +22,7 @@ struct deframer_config : frame_check {
     bit_vector sync_chips;    //!< none for a stream without frames
     unsigned state_after_sync = 0;
     std::vector<deframer_config> other_syncs; //!< the same frame with another sync word
-    unsigned preamble_chips = 0;
+    bit_vector preamble_chips;
     double closing_bit = 0; //!< the probability that a dummy 1 follows the frame
     int polarity = 0; //!< +1 if a chip of 1 raises the input, -1 if it lowers it, or unknown
 
