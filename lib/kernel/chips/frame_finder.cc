@@ -46,11 +46,21 @@ double bits_in_runs(const bit_vector& bits)
            count * (share * std::log2(share) + (1 - share) * std::log2(1 - share));
 }
 
+double sidelobe_chips(const deframer_config& config)
+{
+    if (config.is_spread())
+        return config.chips_per_bit();
+    return std::max({ SIDELOBE_CHIPS,
+                      4.0 * config.chips_per_bit(),
+                      searched_chips(config) - SIDELOBE_CHIPS });
+}
+
 } // namespace
 
 frame_finder::frame_finder(deframer_config config)
     : chip_finder(std::move(config)),
       d_min_evidence(std::log(d_branches.trials_per_chip() / d_config.false_alarms_per_chip)),
+      d_sidelobe_samples(sidelobe_chips(d_config) * d_config.samples_per_chip),
       d_limiter(d_config.chip_rate, d_config.chips_through(d_config.format->longest())),
       d_contest(d_config)
 {
@@ -105,18 +115,9 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
     forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
 }
 
-double frame_finder::sidelobe_chips() const
-{
-    if (d_config.is_spread())
-        return d_config.chips_per_bit();
-    return std::max({ SIDELOBE_CHIPS,
-                      4.0 * d_config.chips_per_bit(),
-                      d_config.sync_chips.size() - SIDELOBE_CHIPS });
-}
-
 double frame_finder::sidelobe_reach(const candidate& start) const
 {
-    return start.start + sidelobe_chips() * d_config.samples_per_chip;
+    return start.start + d_sidelobe_samples;
 }
 
 void frame_finder::remember(const candidate& start)

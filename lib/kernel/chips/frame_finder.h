@@ -27,7 +27,6 @@ public:
 
 private:
     void examine_candidates(std::vector<detection>& out);
-    double sidelobe_chips() const;
     double sidelobe_reach(const candidate& start) const;
     void remember(const candidate& start);
     //! Whether it is a sidelobe, not worth the work.
@@ -47,7 +46,7 @@ private:
     bool is_cut_off(const demodulated_frame& frame) const;
     double closing_probability() const;
 
-    double d_min_evidence;
+    double d_min_evidence, d_sidelobe_samples;
     std::optional<int64_t> d_stream_end;
     std::deque<candidate> d_candidates;
     candidate d_recent = {}; //!< the best of those that have just passed

@@ -11,8 +11,9 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr int64_t SIDE_CHIPS = 8, NEAR_CHIPS = 2, LAG_CHIPS = SIDE_CHIPS + 2 * NEAR_CHIPS + 2;
-constexpr int64_t CALM_CHIPS = 3 * SIDE_CHIPS;
+constexpr int64_t CALM_CHIPS = 5 * SIDE_CHIPS;
 constexpr double LEAST_STEP = 2.5; // standard deviations of the chips to either side
+constexpr double CALM = 0.6;       // of the step
 constexpr double BEYOND_EDGES = 1.4;
 constexpr double SUDDEN = 0.8; // of the step, between the nearer halves. A ramp gives 0.55
 // Sawtooth gain would make what is removed grow without end, and cost a float its precision.
@@ -71,12 +72,11 @@ void step_remover::examine(int64_t chip)
     if (!(squared(step) > squared(LEAST_STEP) * variance &&
           (near[1] - near[0]) / step > SUDDEN))
         return;
-    // A baseline that has just moved as far belongs to a fan or the like, and can pause
-    // briefly.
+    // A baseline that has just moved nearly as far is a fan's or the like, which only pauses.
     for (int64_t end = chip - SIDE_CHIPS; end > chip - CALM_CHIPS && end >= SIDE_CHIPS;
          end -= SIDE_CHIPS) {
         const double sum = std::accumulate(d_means.at(end - SIDE_CHIPS), d_means.at(end), 0.0);
-        if (std::abs(sum / SIDE_CHIPS - means[0]) > std::abs(step))
+        if (std::abs(sum / SIDE_CHIPS - means[0]) > CALM * std::abs(step))
             return;
     }
     int64_t place = (chip - NEAR_CHIPS) * d_chip;

@@ -6,7 +6,6 @@
 #include "kernel/dsp/simd.h"
 #include <cmath>
 #include <numeric>
-#include <optional>
 #include <utility>
 
 namespace gr::backscatter::kernel {
@@ -25,14 +24,16 @@ constexpr double CLOCK_SPACING_CHIPS = 0.5;
 // Loose enough to pass every frame that could be decoded. Noise passes a short sync word
 // a few times in a thousand chips, which bounds the work spent on false starts.
 constexpr double MIN_EVIDENCE = 4.5, HIGHEST_THRESHOLD = 0.82;
-constexpr double SPREAD_WORK = 8e3; // products for each step, over all the clocks
+// The search grows as the square of the word. These bound its products, over all the clocks.
+constexpr double PRODUCTS_PER_SECOND = 2.5e8, SPREAD_PRODUCTS_PER_STEP = 8e3;
+constexpr size_t LEAST_SEARCHED_CHIPS = 64;
 constexpr double USUAL_TRIALS_PER_BIT = 30;
 constexpr double MIN_EB_N0 = 0.8; // -1 dB as the search sees it, with its coarse timing
 // Below this share of the level, changes are the rounding of a constant input.
 constexpr double ROUNDING = 1e-6;
-constexpr double HALF_WORD_MARGIN = 2.5; // standard deviations
-constexpr double SEGMENT_COST = 3;       // of evidence, for each further gain
-constexpr double TONES_FREEDOM = 0.8;    // amplitudes are skewed, and so have a longer tail
+constexpr double HALF_WORD_MARGIN = 2; // standard deviations
+constexpr double SEGMENT_COST = 3;     // of evidence, for each further gain
+constexpr double TONES_FREEDOM = 0.8;  // amplitudes are skewed, and so have a longer tail
 
 double threshold_for(const deframer_config& config)
 {
@@ -175,12 +176,13 @@ double degrees_of_freedom(const deframer_config& config, size_t chips)
 
 size_t searched_chips(const deframer_config& config)
 {
-    const size_t all = config.sync_chips.size();
-    if (!config.is_spread())
-        return all;
-    const double affordable = std::sqrt(SPREAD_WORK * CLOCK_SPACING_CHIPS /
-                                        std::max(2 * config.clock_tolerance, 1e-3));
-    return std::min(all, std::max<size_t>(affordable, 2 * config.chips_per_bit()));
+    const double products = config.is_spread()
+                                ? SPREAD_PRODUCTS_PER_STEP
+                                : PRODUCTS_PER_SECOND / STEPS_PER_CHIP / config.chip_rate;
+    const size_t affordable =
+        std::sqrt(products * CLOCK_SPACING_CHIPS / std::max(2 * config.clock_tolerance, 1e-3));
+    return std::min(config.sync_chips.size(),
+                    std::max({ affordable, LEAST_SEARCHED_CHIPS, 2 * config.chips_per_bit() }));
 }
 
 double clock_spacing(const deframer_config& config)
@@ -272,26 +274,25 @@ void sync_search::search_batch(std::deque<candidate>& found)
     for (size_t k = 0; k < d_inputs.size(); k++)
         chips[k] = d_inputs[k].chips.at(d_next_step);
     const unsigned stream_bits = __builtin_ctz(d_inputs.size());
-    std::optional<std::array<candidate, BATCH>> best;
+    d_best.clear();
     for (const clock& trial : d_clocks) {
         batch scores;
         if (!correlate(chips, stream_bits, trial.offsets, d_word, energy_floor, scores))
             continue;
-        if (!best)
-            best.emplace();
+        d_best.resize(BATCH);
         for (int i = 0; i < BATCH; i++) {
             const bool turns =
                 d_word.turning_cost > 0 && scores.noncoherent[i] > scores.coherent[i];
             const float score = turns ? scores.noncoherent[i] : scores.coherent[i];
-            if (score > (*best)[i].score)
-                (*best)[i] = { 0, trial.chip_length, score, 0, turns };
+            if (score > d_best[i].score)
+                d_best[i] = { 0, trial.chip_length, score, 0, turns };
         }
     }
-    for (int i = 0; i < BATCH && (best || d_peaks.is_holding()); i++) {
+    for (int i = 0; i < BATCH && (!d_best.empty() || d_peaks.is_holding()); i++) {
         const double step = d_next_step + i;
         d_peaks.reach(step, found);
-        if (best && d_peaks.is_topped_by((*best)[i].score)) {
-            candidate own = (*best)[i];
+        if (!d_best.empty() && d_peaks.is_topped_by(d_best[i].score)) {
+            candidate own = d_best[i];
             own.start = step * d_step_length, own.evidence = evidence_of(own.score, d_freedom);
             d_peaks.hold(step, own.score, own);
         }

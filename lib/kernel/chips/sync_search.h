@@ -24,7 +24,7 @@ struct candidate {
 //! Of white noise in so many chips, once their trend, a gain and a clock have been fitted.
 double degrees_of_freedom(const deframer_config& config, size_t chips);
 
-//! How many of the sync word's first chips are searched for. A spreading code has too many.
+//! How many of the sync word's first chips are searched for. A long, fast one has too many.
 size_t searched_chips(const deframer_config& config);
 
 //! Between the clock rates that are searched, as a fraction.
@@ -90,6 +90,7 @@ private:
     int d_partial_count = 0;
     int64_t d_next_step;
 
+    std::vector<candidate> d_best; //!< at each step of a batch, if any has a peak
     peak_picker<candidate> d_peaks;
 };
 
