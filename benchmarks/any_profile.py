@@ -84,9 +84,10 @@ def main(profiles: str = "500", first: str = "0") -> None:
     print("| input | CPU: median | worst | its seed | packets | wrong with `crc_ok` | seeds |")
     print("|---|--:|--:|--:|--:|--:|---|")
     for name, (loads, packets, wrong) in zip(INPUTS, results.transpose(1, 2, 0), strict=True):
+        failed = [seeds[k] for k in wrong.nonzero()[0]]
         print(
             f"| {name} | {np.median(loads):.2f} | {loads.max():.2f} | {seeds[loads.argmax()]} "
-            f"| {packets.sum():.0f} | {wrong.sum():.0f} | {[seeds[k] for k in wrong.nonzero()[0]]} |"
+            f"| {packets.sum():.0f} | {wrong.sum():.0f} | {failed} |"
         )
 
 

@@ -3,10 +3,10 @@
 
 import numpy as np
 import pytest
-from room_signals import tally_in
 from steady_signals import steady
 
 import signals
+from room_signals import tally_in
 from support import receive
 
 

@@ -170,7 +170,7 @@ BOOST_AUTO_TEST_CASE(work_is_bounded_whatever_comes_in)
         finder.push(samples.data(), samples.size(), frames);
         BOOST_CHECK(frames.empty());
         BOOST_CHECK_GT(finder.work(), 0);
-        BOOST_CHECK_LT(finder.work(), 4 * CHIPS);
+        BOOST_CHECK_LT(finder.work(), 8 * CHIPS);
     }
 }
 

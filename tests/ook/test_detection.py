@@ -57,7 +57,7 @@ def test_without_a_crc_doubtful_frames_are_held_back():
     trusted, outcomes = receive(samples, 16e3)
     everything, _ = receive(samples, 16e3, keep_bad=True)
     assert tag.tally(trusted)[1] < tag.tally(everything)[1] / 2
-    assert len(everything) == len(trusted) + outcomes["uncertain"]
+    assert len(everything) == len(trusted) + outcomes["uncertain"] + outcomes.get("ambiguous", 0)
     assert all(p["trusted"] == (p["confidence"] >= 0.8) for p in everything)
     assert [p for p in everything if p.pop("trusted")] == trusted
 

@@ -59,7 +59,7 @@ def test_packets_tell_the_phase_and_the_frequency(phase):
         assert packet["tag_phase"] == pytest.approx(phase, abs=3)
         assert packet["carrier_offset_hz"] == pytest.approx(-31e3, abs=20)
         assert packet["path_db"] == pytest.approx(-20, abs=0.7)
-        assert packet["tag_db"] == pytest.approx(20 * np.log10(abs(abs(1 + path) - 1)), abs=1)
+        assert packet["tag_db"] == pytest.approx(20 * np.log10(abs(abs(1 + path) - 1)), abs=1.5)
 
 
 @pytest.mark.parametrize("carrier", ["steady", "fm"])

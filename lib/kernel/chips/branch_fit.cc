@@ -236,7 +236,9 @@ void branch_fit::smooth_baseline(const bit_vector& symbols, size_t model)
         squares += pull * pull * variances[k];
     }
     std::fill(baseline.begin() + count, baseline.end(), baseline[count - 1]);
-    precision = squares > 0 ? std::min(squares / freedom, 1.0) : 1;
+    // Neighbours on both sides tell no less than those before.
+    const double forward = filter[count - 1].precision;
+    precision = std::min(std::max(forward, squares / freedom), 1.0);
 }
 
 //! From the steps between chips, which need no baseline.

@@ -132,6 +132,14 @@ track_chips(const frame_problem& problem, const hypothesis& guess, const joint_f
     std::vector<branch_loop> loops;
     for (const branch_fit& branch : sync.branches)
         loops.emplace_back(branch, sync.snr, count);
+    if (guess.turns) {
+        // A path that turns leaves its misfit in whichever part changes fastest just now. So
+        // the power and the phase count alike, or one would follow its own decisions through a
+        // null.
+        const double scale = squared(2 * sync.branches[0].baseline[0]) + 1e-300;
+        const double variance = (1 / loops[0].weight / scale + 1 / loops[1].weight) / 2;
+        loops[0].weight = 1 / (variance * scale), loops[1].weight = 1 / variance;
+    }
     timing_filter clock(guess.clock, guess.wander, guess.known, count);
     const bool by_bits = config.chips_per_bit() > 2 && is_even(config.line_code);
 

@@ -162,6 +162,14 @@ bool is_silent(const branch_fit& branch, double time, double chip)
 
 } // namespace
 
+bool misses_sync(const frame_estimate& estimate, double sync_evidence)
+{
+    const double unfitted = 1 + branch_fit::FITTED_PARAMETERS;
+    const double share = (estimate.problem().config.sync_chips.size() - unfitted) /
+                         (estimate.symbols().size() - unfitted);
+    return sync_evidence < LEAST_SYNC_SHARE * share * estimate.fit().evidence - SYNC_SLACK;
+}
+
 frame_doubts doubts_of(const frame_estimate& estimate, double sync_evidence)
 {
     const deframer_config& config = estimate.problem().config;
@@ -182,11 +190,8 @@ frame_doubts doubts_of(const frame_estimate& estimate, double sync_evidence)
                                 : std::count_if(&support[0], &support[0] + sync, is_wrong) >
                                       1.5 + SYNC_ERROR_ALLOWANCE * explained);
 
-    const double unfitted = 1 + branch_fit::FITTED_PARAMETERS;
-    const double expected =
-        fit.evidence * (sync - unfitted) / (estimate.symbols().size() - unfitted);
     doubts.is_other_signal =
-        sync_evidence < LEAST_SYNC_SHARE * expected - SYNC_SLACK ||
+        misses_sync(estimate, sync_evidence) ||
         (config.has_long_bits() && misses_clear_chips(strongest, estimate.symbols()));
     const swings swing(estimate);
     const size_t length = std::min(end, std::max(STRETCH_CHIPS, 4 * config.chips_per_bit()));

@@ -17,6 +17,9 @@ struct frame_doubts {
     bool follows_silence = false, precedes_silence = false;
 };
 
+//! Whether the sync word fits far worse than the bits after it, which are free.
+bool misses_sync(const frame_estimate& estimate, double sync_evidence);
+
 frame_doubts doubts_of(const frame_estimate& estimate, double sync_evidence);
 
 } // namespace gr::backscatter::kernel

@@ -109,9 +109,9 @@ void frame_estimate::measure_and_fit()
     d_fit.fit(d_symbols, d_guess.turns);
 }
 
-void frame_estimate::retime(double wander, double window_chips)
+void frame_estimate::retime(double wander, timing_filter::prior known, double window_chips)
 {
-    d_guess.wander = wander;
+    d_guess.wander = wander, d_guess.known = known;
     d_boundaries = retimed(d_guess, d_fit, d_symbols, d_boundaries, window_chips);
     measure_and_fit();
 }

@@ -68,7 +68,7 @@ public:
     frame_estimate(const frame_problem& problem, const hypothesis& guess);
 
     //! Measures the edges of the decided chips again, in windows of \p window_chips.
-    void retime(double wander, double window_chips);
+    void retime(double wander, timing_filter::prior known, double window_chips);
     //! Tries the apertures, droops and steps of the baseline that each branch may have.
     void choose_measurements();
     //! Lets the gains turn, or holds them, if that is likelier at this \p cost for turning.

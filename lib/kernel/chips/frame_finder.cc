@@ -22,6 +22,9 @@ constexpr unsigned FIRST_PART_BITS = 512, PART_GROWTH = 8;
 constexpr unsigned SCREENED_BITS = 32;
 constexpr double SCREENED_EVIDENCE = 7;
 constexpr double LEAST_LONG_SYNC_EVIDENCE = 4, LEAST_EVIDENCE_PER_SYNC_BIT = 0.35;
+// In fitted chips. A strong tag with a short sync word has many clear candidates in each frame,
+// and the true one need not be the clearest, so those get several times as much.
+constexpr double WORK_PER_SECOND = 3e5, CLEAR_WORK = 3;
 constexpr double CLOSING_MEMORY_FRAMES = 30, LEAST_CLOSING = 0.02;
 // Beyond these odds, what no model foresees is likelier than the noise that it does.
 constexpr double MODELLED_LOG_ODDS = 1.4, UNMODELLED_SHARE = 0.7;
@@ -46,6 +49,13 @@ double bits_in_runs(const bit_vector& bits)
            count * (share * std::log2(share) + (1 - share) * std::log2(1 - share));
 }
 
+work_limiter limiter_for(const deframer_config& config, double factor, double least_evidence)
+{
+    return { factor * std::max(WORK_PER_SECOND / config.chip_rate, 1.0),
+             double(config.chips_through(config.format->longest())),
+             least_evidence };
+}
+
 double sidelobe_chips(const deframer_config& config)
 {
     if (config.is_spread())
@@ -61,7 +71,8 @@ frame_finder::frame_finder(deframer_config config)
     : chip_finder(std::move(config)),
       d_min_evidence(std::log(d_branches.trials_per_chip() / d_config.false_alarms_per_chip)),
       d_sidelobe_samples(sidelobe_chips(d_config) * d_config.samples_per_chip),
-      d_limiter(d_config.chip_rate, d_config.chips_through(d_config.format->longest())),
+      d_limiters{ limiter_for(d_config, 1, candidate::LEAST_EVIDENCE),
+                  limiter_for(d_config, CLEAR_WORK, candidate::CLEAR_EVIDENCE) },
       d_contest(d_config)
 {
 }
@@ -81,7 +92,9 @@ void frame_finder::finish(std::vector<detection>& out)
         d_contest.release_before(std::numeric_limits<double>::infinity(), out);
     }
     restart();
-    d_contest.restart(), d_limiter.restart();
+    d_contest.restart();
+    for (work_limiter& limiter : d_limiters)
+        limiter.restart();
     d_stream_end.reset();
     d_recent = {};
 }
@@ -98,14 +111,14 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
             continue;
         }
         const double chip = start.start / d_config.samples_per_chip;
-        d_progress.is_admitted =
-            d_progress.is_admitted || d_limiter.admits(chip, start.evidence);
+        work_limiter& limiter = d_limiters[start.is_clear()];
+        d_progress.is_admitted = d_progress.is_admitted || limiter.admits(chip, start.evidence);
         std::optional<attempt> next =
             d_progress.is_admitted ? examine(start) : attempt{ NOISE };
         if (!next)
             break;
         if (next->frame)
-            d_limiter.refund(next->frame->start, next->frame->end);
+            limiter.refund(next->frame->start, next->frame->end);
         remember(next->start = start);
         d_contest.enter(std::move(*next));
     }
@@ -155,7 +168,7 @@ frame_finder::demodulate(const candidate& start, frame_shape shape, double wante
         !shape.is_part && is_due_for_trace(start.start / d_config.samples_per_chip);
     demodulated_frame frame =
         demodulate_frame(d_config, d_branches, start, shape, wanted_evidence, with_trace);
-    d_limiter.charge(frame.work);
+    d_limiters[start.is_clear()].charge(frame.work);
     return frame;
 }
 

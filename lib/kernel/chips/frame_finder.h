@@ -23,7 +23,7 @@ public:
     void finish(std::vector<detection>& out) override;
     const outcome_counts& outcomes() const override { return d_contest.outcomes(); }
     //! So far, in chips that were fitted.
-    uint64_t work() const { return d_limiter.total(); }
+    uint64_t work() const { return d_limiters[0].total() + d_limiters[1].total(); }
 
 private:
     void examine_candidates(std::vector<detection>& out);
@@ -57,7 +57,7 @@ private:
     } d_progress;
     double d_traced = -1e18; //!< the start of the last frame that got a trace
     double d_open_frames = 0, d_closed_frames = 0;
-    work_limiter d_limiter;
+    std::array<work_limiter, 2> d_limiters; //!< for candidates that are not clear, and that are
     frame_contest d_contest;
 };
 

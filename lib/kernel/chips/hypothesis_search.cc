@@ -3,6 +3,7 @@
 
 #include "kernel/dsp/numbers.h"
 #include "clock_search.h"
+#include "frame_doubts.h"
 
 #include <algorithm>
 #include <cmath>
@@ -88,22 +89,17 @@ bool is_plain(const frame_estimate& estimate)
            estimate.line().data.confidence > PLAIN_CONFIDENCE;
 }
 
-void retime_either_way(frame_estimate& estimate, double window_chips)
-{
-    frame_estimate narrow = estimate;
-    narrow.retime(NARROW_LOOP, window_chips);
-    estimate.retime(WIDE_LOOP, window_chips);
-    if (log_posterior(narrow) >= log_posterior(estimate))
-        estimate = std::move(narrow);
-}
-
-void refine(frame_estimate& estimate)
+void refine(frame_estimate& estimate, timing_filter::prior known)
 {
     if (estimate.guess().wander != FIXED_CLOCK) {
-        retime_either_way(estimate, EDGE_WINDOW_CHIPS);
+        frame_estimate narrow = estimate;
+        narrow.retime(NARROW_LOOP, known, EDGE_WINDOW_CHIPS);
+        estimate.retime(WIDE_LOOP, known, EDGE_WINDOW_CHIPS);
+        if (log_posterior(narrow) >= log_posterior(estimate))
+            estimate = std::move(narrow);
         estimate.choose_measurements();
         estimate.decide(false);
-        estimate.retime(estimate.guess().wander, LAST_EDGE_WINDOW_CHIPS);
+        estimate.retime(estimate.guess().wander, known, LAST_EDGE_WINDOW_CHIPS);
     }
     estimate.decide(true);
 }
@@ -124,7 +120,7 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
     : d_problem(problem),
       d_config(problem.config),
       d_is_part(is_part),
-      d_wanted(wanted_evidence),
+      d_wanted(std::max(wanted_evidence, start.evidence)),
       d_searched(as_searched(d_config, start)),
       d_best(problem, d_searched),
       d_is_settled(needs_no_care())
@@ -137,7 +133,7 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
         found.wander = is_coded ? FIXED_CLOCK : NARROW_LOOP;
         consider(found);
     }
-    if (!is_hopeful() && !start.is_clear())
+    if (!is_hopeful() && (!start.is_clear() || d_config.is_spread()))
         return;
     if (!d_is_settled && d_searched.wander != WIDE_LOOP &&
         log_posterior(d_best) < BEYOND_DOUBT * d_wanted) {
@@ -147,22 +143,23 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
     }
     // The rest are first tried on what is known already, which costs far less than a pass.
     if (problem.is_complex && d_config.symbols() == 2 && !d_config.is_spread() &&
-        (start.turns || !d_is_settled) && d_best.choose_turning(TURNING_COST) && !start.turns)
+        (!is_part || !d_is_settled) && d_best.choose_turning(TURNING_COST) && !start.turns &&
+        !d_is_settled)
         consider(hypothesis(d_best.guess()));
     if (!d_is_settled && d_config.is_envelope && d_config.robust && !d_config.is_spread()) {
         if (const std::optional<hypothesis> guess = by_edges(problem, d_best.guess()))
             consider(*guess);
     }
-    if (!is_hopeful())
+    if (!is_hopeful() || (!d_is_settled && misses_sync(d_best, d_best.sync_evidence())))
         return;
     if (!d_is_settled) {
-        refine(d_best);
+        refine(d_best, d_searched.known);
         if (may_stray(d_config, is_part))
             consider_stray_clocks(), refine_rivals();
-    } else if (!is_part && d_best.guess().wander == WIDE_LOOP) {
+    } else if (!is_part && d_searched.wander == WIDE_LOOP) {
         // For the sake of the clock error and the levels that are reported.
         frame_estimate narrow = d_best;
-        narrow.retime(NARROW_LOOP, LAST_EDGE_WINDOW_CHIPS);
+        narrow.retime(NARROW_LOOP, d_searched.known, EDGE_WINDOW_CHIPS);
         if (log_posterior(narrow) > log_posterior(d_best))
             d_best = std::move(narrow);
     }
@@ -224,7 +221,7 @@ void hypothesis_search::refine_rivals()
         if (rival.fit().evidence < HOPELESS * d_best.fit().evidence ||
             rival.line().data.bits == d_best.line().data.bits)
             continue;
-        refine(rival);
+        refine(rival, d_searched.known);
         if (log_posterior(rival) > log_posterior(d_best))
             std::swap(rival, d_best);
     }
@@ -267,7 +264,8 @@ frame_reading hypothesis_search::read()
     if (reading.is_intact || !format.corrects_errors() || is_plain(d_best))
         return reading;
     // A code's decisions are better than the line's, so the clock is measured again with them.
-    d_best.retime(std::min(d_best.guess().wander, NARROW_LOOP), EDGE_WINDOW_CHIPS);
+    d_best.retime(
+        std::min(d_best.guess().wander, NARROW_LOOP), d_best.guess().known, EDGE_WINDOW_CHIPS);
     d_best.decide(true);
     return corrected();
 }

@@ -21,9 +21,7 @@ constexpr int TREND_STEPS = FAST_TREND.reach() * STEPS_PER_CHIP;
 // Between neighbouring clocks, the sync word's length differs by this many chips.
 constexpr double CLOCK_SPACING_CHIPS = 0.5;
 
-// Loose enough to pass every frame that could be decoded. Noise passes a short sync word
-// a few times in a thousand chips, which bounds the work spent on false starts.
-constexpr double MIN_EVIDENCE = 4.5, HIGHEST_THRESHOLD = 0.82;
+constexpr double HIGHEST_THRESHOLD = 0.82;
 // The search grows as the square of the word. These bound its products, over all the clocks.
 constexpr double PRODUCTS_PER_SECOND = 2.5e8, SPREAD_PRODUCTS_PER_STEP = 8e3;
 constexpr size_t LEAST_SEARCHED_CHIPS = 64;
@@ -43,7 +41,7 @@ double threshold_for(const deframer_config& config)
     const double trials =
         STEPS_PER_CHIP * clocks * config.chips_per_bit() / USUAL_TRIALS_PER_BIT;
     const double by_chance =
-        share_for_evidence(MIN_EVIDENCE + config.is_spread() * std::log(trials),
+        share_for_evidence(candidate::LEAST_EVIDENCE + config.is_spread() * std::log(trials),
                            degrees_of_freedom(config, searched_chips(config)));
     // Removing the trend takes much of an unbalanced word with it.
     const double share = config.is_balanced() ? chip_snr : chip_snr / 2;

@@ -11,6 +11,9 @@ namespace gr::backscatter::kernel {
 
 //! A place that looks like the sync word. Times are in samples.
 struct candidate {
+    // The first is loose enough to pass every frame that could be decoded.
+    static constexpr double LEAST_EVIDENCE = 4.5, CLEAR_EVIDENCE = 12;
+
     double start;
     double chip_length;
     double score = 0;    //!< the squared correlation
@@ -18,7 +21,7 @@ struct candidate {
     bool turns = false;  //!< the word fits better in parts, each with a gain of its own
 
     //! Noise gives no more than one such in a thousand candidates.
-    bool is_clear() const { return evidence > 12; }
+    bool is_clear() const { return evidence > CLEAR_EVIDENCE; }
 };
 
 //! Of white noise in so many chips, once their trend, a gain and a clock have been fitted.

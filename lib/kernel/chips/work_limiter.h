@@ -18,9 +18,10 @@ class work_limiter
 {
 public:
     //! What a frame's length of input is allowed may be spent at its start.
-    work_limiter(double chip_rate, double frame_chips)
-        : d_leak(std::max(WORK_PER_SECOND / chip_rate, LEAST_WORK_PER_CHIP)),
-          d_depth(LEAST_DEPTH + d_leak * frame_chips)
+    work_limiter(double work_per_chip, double frame_chips, double least_evidence)
+        : d_leak(work_per_chip),
+          d_depth(LEAST_DEPTH + d_leak * frame_chips),
+          d_least_evidence(least_evidence)
     {
     }
 
@@ -29,24 +30,24 @@ public:
     {
         d_debt = std::max(0.0, d_debt - d_leak * std::max(0.0, start - d_now));
         d_now = start, d_latest = 0;
-        return d_debt < d_depth || evidence > LEAST_EVIDENCE * std::exp(d_debt / d_depth - 1);
+        return d_debt < d_depth || evidence > d_least_evidence * std::exp(d_debt / d_depth - 1);
     }
     void charge(uint64_t work) { d_debt += work, d_latest += work, d_total += work; }
-    //! The last candidate was a frame. One reading of each stretch of the stream is free.
+    //! The last candidate was a frame. It pays for itself and for its sidelobes, once.
     void refund(double start, double end)
     {
         if (start > d_refunded_until - 1)
-            d_debt -= d_latest, d_refunded_until = end;
+            d_debt -= FREE_READINGS * d_latest, d_refunded_until = end;
     }
     void restart() { d_now = 0, d_debt = 0, d_refunded_until = -INFINITY; }
 
     uint64_t total() const { return d_total; }
 
 private:
-    static constexpr double WORK_PER_SECOND = 3e5, LEAST_WORK_PER_CHIP = 1, LEAST_DEPTH = 4e4;
-    static constexpr double LEAST_EVIDENCE = 4.5; //!< as the sync search asks
+    static constexpr double LEAST_DEPTH = 4e4, FREE_READINGS = 8;
 
-    double d_leak, d_depth, d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;
+    double d_leak, d_depth, d_least_evidence;
+    double d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;
     uint64_t d_total = 0;
 };
 
