@@ -14,7 +14,7 @@ constexpr double JITTER_CHIPS = 0.05, UNBALANCED_JITTER_CHIPS = 0.02;
 constexpr size_t RUN_CHIPS = 8; // after which the clock may have slipped
 // The clearer the chips, the faster the level may be followed, whatever the sync word shows.
 constexpr double LEAST_LOOP_GAIN = 0.1, MOST_LOOP_GAIN = 0.5, LOOP_GAIN_PER_SNR = 0.02;
-constexpr double TURNING_LOOP_GAIN = 0.3;
+constexpr double TURNING_LOOP_GAIN = 0.3, MOST_EVENED_RATIO = 10;
 
 //! The timing error at one edge: how far the mean of a window around it is from half way.
 class edge_detector
@@ -90,6 +90,18 @@ struct branch_loop {
     double chip = 0, last_chip = 0;
 };
 
+/*!
+ * A path that turns leaves its misfit in whichever part changes fastest just now. If that made
+ * one count far less, the other would follow its own decisions through its null.
+ */
+void even_out(branch_loop& power, branch_loop& phase)
+{
+    const double scale = squared(2 * power.state.level) + 1e-300; // from radians to power
+    const double ratio = std::clamp(
+        scale * power.weight / phase.weight, 1 / MOST_EVENED_RATIO, MOST_EVENED_RATIO);
+    power.weight /= std::max(1.0, ratio), phase.weight *= std::min(1.0, ratio);
+}
+
 uint8_t likeliest_symbol(const std::vector<branch_loop>& loops, unsigned symbols)
 {
     uint8_t best = 0;
@@ -132,14 +144,8 @@ track_chips(const frame_problem& problem, const hypothesis& guess, const joint_f
     std::vector<branch_loop> loops;
     for (const branch_fit& branch : sync.branches)
         loops.emplace_back(branch, sync.snr, count);
-    if (guess.turns) {
-        // A path that turns leaves its misfit in whichever part changes fastest just now. So
-        // the power and the phase count alike, or one would follow its own decisions through a
-        // null.
-        const double scale = squared(2 * sync.branches[0].baseline[0]) + 1e-300;
-        const double variance = (1 / loops[0].weight / scale + 1 / loops[1].weight) / 2;
-        loops[0].weight = 1 / (variance * scale), loops[1].weight = 1 / variance;
-    }
+    if (guess.turns)
+        even_out(loops[0], loops[1]);
     timing_filter clock(guess.clock, guess.wander, guess.known, count);
     const bool by_bits = config.chips_per_bit() > 2 && is_even(config.line_code);
 

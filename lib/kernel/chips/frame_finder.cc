@@ -117,8 +117,11 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
             d_progress.is_admitted ? examine(start) : attempt{ NOISE };
         if (!next)
             break;
-        if (next->frame)
+        if (next->frame) {
             limiter.refund(next->frame->start, next->frame->end);
+            // Read by its edges, it may begin a chip later than it was found.
+            d_contest.release_before(next->frame->start * d_config.samples_per_chip, out);
+        }
         remember(next->start = start);
         d_contest.enter(std::move(*next));
     }

@@ -141,6 +141,11 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
         wide.wander = WIDE_LOOP;
         consider(wide);
     }
+    if (start.turns && !d_is_settled) {
+        hypothesis still = d_searched;
+        still.turns = false, still.cost = 0;
+        consider(still);
+    }
     // The rest are first tried on what is known already, which costs far less than a pass.
     if (problem.is_complex && d_config.symbols() == 2 && !d_config.is_spread() &&
         (!is_part || !d_is_settled) && d_best.choose_turning(TURNING_COST) && !start.turns &&
