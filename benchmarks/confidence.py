@@ -19,6 +19,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from steady_signals import steady
 
 import signals
+from room_signals import in_room
 from support import receive
 
 RATE, RUN_FRAMES, LIMIT_DB = 32e3, 50, -47
@@ -51,6 +52,13 @@ IMPAIRMENTS = {
     "no gaps": lambda rng: {"gap": (0, 0)},
     "no closing bit": lambda rng: {"closing": ""},
     "every other frame has a sync bit changed": lambda rng: {"sync": other_sync(rng)},
+    "the tag moves": lambda rng: {"room": "moving", "limit": -45},
+    "it is carried": lambda rng: {"room": "carried", "limit": -42},
+    "someone walks by": lambda rng: {"room": "walker", "limit": -42},
+    "a fan": lambda rng: {"room": "fan", "limit": -38},
+    "a lamp": lambda rng: {"room": "lamp"},
+    "a spur": lambda rng: {"room": "spur"},
+    "bursts": lambda rng: {"room": "bursts"},
 }
 
 
@@ -80,7 +88,10 @@ def one_run(name: str, seed: int) -> list[tuple[float, bool]]:
     )
     if name == "gain steps like the tag's":
         conditions["step_db"] *= 10 ** ((level - LIMIT_DB) / 20)
-    samples = steady(signals.Tag(switch, [], []), level, rate=RATE, seed=seed, **conditions)
+    if room := conditions.get("room"):
+        samples = in_room(room, "ook", switch, rng, level, RATE)
+    else:
+        samples = steady(signals.Tag(switch, [], []), level, rate=RATE, seed=seed, **conditions)
     packets, _ = receive(samples, RATE, settings={"carrier": "steady"}, keep_bad=True)
 
     def is_sent(packet: dict) -> bool:

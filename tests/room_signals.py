@@ -31,13 +31,13 @@ def tag_of(link, frames, rng):
     return signals.Tag(switch, payloads, starts[:-1]), switch
 
 
-def in_room(room, link, switch, rng):
-    time = np.arange(len(switch)) / RATE
+def in_room(room, link, switch, rng, tag_db=TAG_DB, rate=RATE):
+    time = np.arange(len(switch)) / rate
 
     def wave(hertz, db=0):
         return 10 ** (db / 20) * np.exp(2j * np.pi * (hertz * time + rng.random()))
 
-    path, others, added = wave(12 * (room == "moving"), TAG_DB), 0, 0
+    path, others, added = wave(12 * (room == "moving"), tag_db), 0, 0
     if room == "carried":
         path *= np.exp(30j * np.sin(2 * np.pi * time)) * 10 ** (0.15 * wave(0.7).real)
     elif room == "walker":
@@ -51,9 +51,10 @@ def in_room(room, link, switch, rng):
     elif room == "neighbour":
         others = wave(60e3, 10)
     elif room == "bursts":
-        is_on = (rng.random(len(time) // 512 + 1) < 0.01).repeat(512)[: len(time)]
+        length = round(2e-3 * rate)
+        is_on = (rng.random(len(time) // length + 1) < 0.01).repeat(length)[: len(time)]
         added = 10**-0.5 * is_on * signals.noise(len(time), rng.integers(1 << 30))
-    noise = signals.noise(len(time), rng.integers(1 << 30)) * np.sqrt(RATE / 1e9)
+    noise = signals.noise(len(time), rng.integers(1 << 30)) * np.sqrt(rate / 1e9)
     return 0.2 * (wave(TUNING) * (1 + others + path * switch) + added + noise)
 
 
