@@ -65,15 +65,18 @@ def inputs_of(profile: Profile, seed: int, sent: list[bytes]) -> Iterator[np.nda
         yield steady(signals.Tag(switch, [], []), tag_db, phase, seed=seed)
 
 
-def one_profile(seed: int) -> list[tuple[float, int, int]]:
-    """For each input: CPU seconds a second, packets, and those with `crc_ok` but not sent."""
+def one_profile(seed: int) -> list[tuple[float, int, int, int]]:
+    """For each input: CPU seconds a second, packets, and those with `crc_ok` but not sent.
+
+    The last are counted again for frames with a CRC, since a parity need not cover every bit.
+    """
     profile, sent, rows = drawn(seed), [], []
     for samples in inputs_of(profile, seed, sent):
         start = time.process_time()
         packets = receive(samples, RATE, profile)[0]
         load = (time.process_time() - start) / SECONDS
         wrong = sum(bool(each["crc_ok"]) and each["payload"] not in sent for each in packets)
-        rows.append((load, len(packets), wrong))
+        rows.append((load, len(packets), wrong, wrong * profile.frame.has_crc))
     return rows
 
 
@@ -81,14 +84,14 @@ def main(profiles: str = "500", first: str = "0") -> None:
     seeds = range(int(first), int(first) + int(profiles))
     with ProcessPoolExecutor(2) as pool:
         results = np.array(list(pool.map(one_profile, seeds)))
-    print("| input | CPU: median | worst | its seed | packets | wrong with `crc_ok` | seeds |")
-    print("|---|--:|--:|--:|--:|--:|---|")
-    for name, (loads, packets, wrong) in zip(INPUTS, results.transpose(1, 2, 0), strict=True):
-        failed = [seeds[k] for k in wrong.nonzero()[0]]
-        print(
-            f"| {name} | {np.median(loads):.2f} | {loads.max():.2f} | {seeds[loads.argmax()]} "
-            f"| {packets.sum():.0f} | {wrong.sum():.0f} | {failed} |"
-        )
+    print(
+        "| input | CPU: median | 95th percentile | worst | its seed | packets "
+        "| wrong with `crc_ok` | with a CRC |\n|---|--:|--:|--:|--:|--:|--:|--:|"
+    )
+    for name, (loads, *counts) in zip(INPUTS, results.transpose(1, 2, 0), strict=True):
+        cells = [f"{load:.2f}" for load in np.percentile(loads, [50, 95, 100])]
+        cells += [str(seeds[loads.argmax()]), *(f"{each.sum():.0f}" for each in counts)]
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

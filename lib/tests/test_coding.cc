@@ -135,4 +135,19 @@ BOOST_AUTO_TEST_CASE(a_crc_vouches_for_no_frame_that_is_another_one_shifted)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_parity_raises_the_confidence_only_of_the_bits_that_it_covers)
+{
+    frame_rule parity;
+    parity.type = frame_rule::kind::XOR;
+    parity.at = parity.end = { 4 }, parity.word_bits = parity.stride = 1;
+    frame_format::layout layout;
+    layout.fixed_bits = 9, layout.rules = { parity };
+    const auto confidence = [&](uint32_t doubtful) {
+        const soft_bits soft{ bit_vector(9), { { std::log(3.0f), doubtful, 1 } }, 0.75 };
+        return frame_format(layout).read(soft, true).confidence;
+    };
+    BOOST_CHECK_GT(confidence(2), 0.85);
+    BOOST_CHECK_LT(confidence(7), 0.76);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -182,7 +182,9 @@ frame_reading frame_format::read(const soft_bits& air, bool may_search) const
         // A sum or a parity misses errors in two bits far more often than its width suggests.
         const double missed =
             std::exp2(-double(d_crc_bits ? d_crc_bits : std::min(d_check_bits, 4u)));
-        confidence /= confidence + (1 - confidence) * missed;
+        // And none sees an error in the bits that it does not cover.
+        const double unseen = odds_of_passing(own, is_right);
+        confidence /= confidence * (1 + unseen) + (1 - confidence) * missed;
     }
     return { to_air(std::move(own.bits)), cost || d_check_bits > 0, is_intact, confidence };
 }

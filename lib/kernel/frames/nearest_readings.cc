@@ -2,12 +2,14 @@
 #include "nearest_readings.h"
 
 #include <algorithm>
+#include <cmath>
 #include <queue>
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t MOST_RIVALS = 32;
+constexpr double NEGLIGIBLE_COST = 12;
 
 void flip(bit_vector& bits, const std::vector<soft_bits::rival>& rivals, uint32_t chosen)
 {
@@ -18,12 +20,7 @@ void flip(bit_vector& bits, const std::vector<soft_bits::rival>& rivals, uint32_
     }
 }
 
-} // namespace
-
-std::optional<double> find_nearest(soft_bits& soft,
-                                   size_t most,
-                                   double most_cost,
-                                   const std::function<bool(const bit_vector&)>& is_right)
+std::vector<soft_bits::rival> likeliest_rivals(const soft_bits& soft, double most_cost)
 {
     std::vector<soft_bits::rival> rivals;
     std::copy_if(soft.rivals.begin(),
@@ -37,6 +34,29 @@ std::optional<double> find_nearest(soft_bits& soft,
         return a.cost < b.cost;
     });
     rivals.resize(std::min(rivals.size(), MOST_RIVALS));
+    return rivals;
+}
+
+} // namespace
+
+double odds_of_passing(soft_bits& soft, const std::function<bool(const bit_vector&)>& is_right)
+{
+    const std::vector<soft_bits::rival> rivals = likeliest_rivals(soft, NEGLIGIBLE_COST);
+    double odds = 0;
+    for (size_t k = 0; k < rivals.size(); k++) {
+        flip(soft.bits, rivals, 1u << k);
+        odds += is_right(soft.bits) ? std::exp(-rivals[k].cost) : 0;
+        flip(soft.bits, rivals, 1u << k);
+    }
+    return odds;
+}
+
+std::optional<double> find_nearest(soft_bits& soft,
+                                   size_t most,
+                                   double most_cost,
+                                   const std::function<bool(const bit_vector&)>& is_right)
+{
+    const std::vector<soft_bits::rival> rivals = likeliest_rivals(soft, most_cost);
 
     // Each set of rivals has two heirs: with the next one added, and with it in place of the
     // last.

@@ -17,4 +17,7 @@ std::optional<double> find_nearest(soft_bits& soft,
                                    double most_cost,
                                    const std::function<bool(const bit_vector&)>& is_right);
 
+//! Against the bits of \p soft, of its likeliest rivals for which \p is_right holds as well.
+double odds_of_passing(soft_bits& soft, const std::function<bool(const bit_vector&)>& is_right);
+
 } // namespace gr::backscatter::kernel

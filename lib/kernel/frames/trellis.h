@@ -40,16 +40,16 @@ public:
           d_now(code.size() * d_width),
           d_next(d_now.size())
     {
-        d_now[first_state * d_width] = { 0, IMPOSSIBLE, 1, {}, {}, first };
+        d_now[first_state * d_width] = { 0, IMPOSSIBLE, 1, {}, {}, first, 0 };
         d_alive = { unsigned(first_state * d_width) };
     }
 
     decoded_line decode(size_t count, line_ending ending, bool with_rivals)
     {
-        d_merges.resize(count * d_now.size());
+        d_merges.reserve(1 + count * std::min<size_t>(d_code.size(), 4));
+        d_merges.emplace_back(); // the start
         for (size_t layer = 0; layer < count; layer++)
-            extend(layer,
-                   ending.in_state_zero && layer + TAIL >= count ? INFINITY
+            extend(ending.in_state_zero && layer + TAIL >= count ? INFINITY
                    : with_rivals                                 ? BEAM
                                                                  : NARROW_BEAM);
 
@@ -59,7 +59,7 @@ public:
         line.data = { bit_vector(count), {}, 1 / last.paths };
         std::vector<unsigned> nodes(count + 1, last.best.from);
         for (size_t layer = count; layer-- > 0;) {
-            const step way = merge_into(layer, nodes[layer + 1]).best;
+            const step way = d_merges[nodes[layer + 1]].best;
             line.data.bits[layer] = way.bit, nodes[layer] = way.from;
         }
         line.chips.reserve(d_first_place + d_width + d_longest);
@@ -69,15 +69,11 @@ public:
             encode_line(d_code, state, { 1 }, line.chips);
 
         for (size_t layer = 0; layer < count && with_rivals; layer++) {
-            const merge& node = merge_into(layer, nodes[layer + 1]);
+            const merge& node = d_merges[nodes[layer + 1]];
             add_rival(nodes, layer + 1, node.second, node.margin, line.data);
         }
         if (with_rivals && count > 0)
-            add_rival(nodes,
-                      count,
-                      merge_into(count - 1, last.second.from).best,
-                      last.margin(),
-                      line.data);
+            add_rival(nodes, count, d_merges[last.second.from].best, last.margin(), line.data);
         return line;
     }
 
@@ -88,13 +84,14 @@ private:
     static constexpr size_t RIVAL_SPAN = 64, TAIL = 16; // in bits
 
     struct step {
-        uint32_t from : 31, bit : 1;
+        uint32_t from : 31, bit : 1; //!< the first is a place in d_merges
     };
     struct survivor {
         double metric = IMPOSSIBLE, runner_up = IMPOSSIBLE;
         double paths = 1; //!< all into this node, as a multiple of the best one
         step best = {}, second = {};
         memory kept = {};
+        unsigned record = 0; //!< its place in d_merges
 
         void add(double other, double other_paths, step way, const memory& with)
         {
@@ -114,10 +111,6 @@ private:
         float margin;
     };
 
-    merge& merge_into(size_t layer, size_t node)
-    {
-        return d_merges[layer * d_now.size() + node];
-    }
     unsigned state_of(unsigned node) const { return node >> __builtin_ctzll(d_width); }
     size_t place_of(unsigned node) const { return d_first_place + (node & (d_width - 1)); }
     double fit(const bit_vector& chips, size_t place, memory& kept) const
@@ -125,7 +118,7 @@ private:
         return d_channel.fit(chips.data(), chips.size(), place, kept);
     }
 
-    void extend(size_t layer, double beam)
+    void extend(double beam)
     {
         unsigned best = d_alive[0];
         for (const unsigned node : d_alive)
@@ -145,10 +138,11 @@ private:
                 const double metric = path.metric + fit(branch.chips, place_of(node), kept);
                 const unsigned next = branch.next_state * d_width + slot;
                 if (d_next[next].metric == IMPOSSIBLE) {
-                    d_next[next] = { metric, IMPOSSIBLE, path.paths, { node, bit }, {}, kept };
+                    d_next[next] = { metric, IMPOSSIBLE, path.paths, { path.record, bit },
+                                     {},     kept,       0 };
                     d_reached.push_back(next);
                 } else {
-                    d_next[next].add(metric, path.paths, { node, bit }, kept);
+                    d_next[next].add(metric, path.paths, { path.record, bit }, kept);
                 }
                 d_tried++;
             }
@@ -156,9 +150,11 @@ private:
         }
         d_now.swap(d_next), d_alive.swap(d_reached), d_reached.clear();
         d_first_place = first_place;
-        for (const unsigned node : d_alive)
-            merge_into(layer,
-                       node) = { d_now[node].best, d_now[node].second, d_now[node].margin() };
+        for (const unsigned node : d_alive) {
+            survivor& path = d_now[node];
+            path.record = d_merges.size();
+            d_merges.push_back({ path.best, path.second, path.margin() });
+        }
     }
 
     static double log_sum(double a, double b)
@@ -199,15 +195,15 @@ private:
             if (ending.in_state_zero && node > 0)
                 continue;
             if (ending.closed == 0) {
-                last.add(path.metric, path.paths, { node, 0 }, {});
+                last.add(path.metric, path.paths, { path.record, 0 }, {});
                 continue;
             }
             const ending_fit fits = fit_ending(node);
             const double closed = std::log(ending.closed) + fits.closed;
             const double open =
                 std::log((1 - ending.closed) / 2) + log_sum(fits.silent, fits.anything);
-            last.add(path.metric + log_sum(closed, open), path.paths, { node, 0 }, {});
-            if (last.best.from == node) {
+            last.add(path.metric + log_sum(closed, open), path.paths, { path.record, 0 }, {});
+            if (last.best.from == path.record) {
                 line.is_closed = closed >= open;
                 line.could_be_closed = fits.closed > fits.anything - 1;
             }
@@ -227,7 +223,7 @@ private:
             flips = flips << 1 | (way.bit != data.bits[layer]);
             if (way.from == best_nodes[layer] || layer == 0)
                 return data.rivals.push_back({ cost, uint32_t(layer), flips });
-            way = merge_into(layer - 1, way.from).best;
+            way = d_merges[way.from].best;
         }
     }
 
@@ -237,7 +233,7 @@ private:
     size_t d_longest, d_width, d_first_place = 0, d_tried = 0;
     std::vector<survivor> d_now, d_next;
     std::vector<unsigned> d_alive, d_reached; //!< the nodes of those that have a path
-    std::vector<merge> d_merges;
+    std::vector<merge> d_merges;              //!< of every node that a path has reached
 };
 
 } // namespace gr::backscatter::kernel
