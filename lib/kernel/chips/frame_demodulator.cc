@@ -131,6 +131,8 @@ demodulated_frame demodulate_frame(const deframer_config& config,
         frame.doubts = doubts_of(best, frame.sync_evidence);
         frame.other_reading_odds = search.odds_of_other_readings();
     }
+    // Even with evidence enough, if it fits worse as a whole than its sync word's start did.
+    frame.doubts.is_other_signal |= !search.is_hopeful() && !shape.is_part;
     frame.evidence = best.fit().evidence - best.guess().cost;
     // A few chips of many levels fit noise too well. The idle ones around them tell its
     // strength.
