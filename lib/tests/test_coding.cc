@@ -96,6 +96,29 @@ BOOST_AUTO_TEST_CASE(the_trellis_finds_the_likeliest_bits_and_their_posterior)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_k7_code_mends_any_four_hard_errors_in_a_row)
+{
+    code_table code(64);
+    for (unsigned state = 0; state < code.size(); state++) {
+        for (const unsigned bit : { 0, 1 }) {
+            const unsigned word = bit << 6 | state;
+            code[state][bit] = { { uint8_t(__builtin_parity(word & 0171)),
+                                   uint8_t(__builtin_parity(word & 0133)) },
+                                 word >> 1 };
+        }
+    }
+    const bit_vector bits = bits_of(0xD391C0FFEEULL << 6, 46);
+    bit_vector chips;
+    encode_line(code, 0, bits, chips);
+    for (size_t first = 0; first + 4 <= chips.size(); first++) {
+        std::vector<double> llrs;
+        for (size_t k = 0; k < chips.size(); k++)
+            llrs.push_back(chips[k] != (k >= first && k < first + 4) ? 25 : -25);
+        BOOST_CHECK(decode_line(code, 0, llrs, bits.size(), { 0, true }, true).data.bits ==
+                    bits);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(list_decoding_tries_each_reading_once_and_the_likeliest_first)
 {
     const std::vector<float> costs = { 2.5, 1, 4.25, 2 };

@@ -20,6 +20,7 @@ template <size_t N>
 class branch_channel
 {
 public:
+    static constexpr bool MAY_PRUNE = true;
     using memory = std::array<baseline_state<float>, N>;
 
     branch_channel(const deframer_config& config,

@@ -10,6 +10,8 @@ namespace {
 
 //! A trellis's Channel, of binary chips whose noise is independent.
 struct memoryless_channel {
+    // Among hard decisions, a code's right path can fall far behind and still win.
+    static constexpr bool MAY_PRUNE = false;
     struct memory {};
     const std::vector<double>& llrs;
 

@@ -19,7 +19,8 @@ namespace gr::backscatter::kernel {
  *
  *     double fit(const uint8_t* chips, size_t count, size_t place, memory&) const;
  *
- * which is the log-likelihood of those chips at that place, and moves the memory on.
+ * which is the log-likelihood of those chips at that place, and moves the memory on. If it says
+ * MAY_PRUNE, paths that fall far behind are dropped.
  *
  * A node is a state and, where bits differ in length, one of `width` places in the chips;
  * that is a power of 2.
@@ -49,9 +50,7 @@ public:
         d_merges.reserve(1 + count * std::min<size_t>(d_code.size(), 4));
         d_merges.emplace_back(); // the start
         for (size_t layer = 0; layer < count; layer++)
-            extend(ending.in_state_zero && layer + TAIL >= count ? INFINITY
-                   : with_rivals                                 ? BEAM
-                                                                 : NARROW_BEAM);
+            extend(!Channel::MAY_PRUNE ? INFINITY : with_rivals ? BEAM : NARROW_BEAM);
 
         decoded_line line;
         line.branches_tried = d_tried;
@@ -81,7 +80,7 @@ private:
     static constexpr double IMPOSSIBLE = -1e300;
     //! A path that is so much worse adds nothing to the sum; and is not worth following.
     static constexpr double NEGLIGIBLE = 20, BEAM = 40, NARROW_BEAM = 16;
-    static constexpr size_t RIVAL_SPAN = 64, TAIL = 16; // in bits
+    static constexpr size_t RIVAL_SPAN = 64; // in bits
 
     struct step {
         uint32_t from : 31, bit : 1; //!< the first is a place in d_merges
