@@ -8,31 +8,35 @@ from signals import Tag, bits_of, fm0, key, lengthen, noise, standard_frame
 TO_MARK = str.maketrans("01", "10")
 
 
-def _tag(rate, frames, size, seed, to_chips, chip, gap):
+def _tag(rate, frames, size, seed, to_chips, chip, gap, frame):
     rng = np.random.default_rng(seed)
     payloads = [rng.bytes(size).hex() for _ in range(frames)]
-    bits = [bits_of(standard_frame(payload)) for payload in payloads]
+    bits = [bits_of(frame(payload)) for payload in payloads]
     bursts = [(rng.uniform(0.6, 1.4) * gap * chip, to_chips(each), chip) for each in bits]
     switch, starts = key([*bursts, (gap * chip, [], chip)], rate)
     return Tag(switch.astype(np.float32), payloads, starts[:-1])
 
 
-def fm0_tag(rate, bit_rate, frames, size=4, seed=0, ppm=0, gap=40):
+def fm0_tag(rate, bit_rate, frames, size=4, seed=0, ppm=0, gap=40, frame=standard_frame):
     """With the mid-bit flip for a 1. `gap` is in chips."""
+
+    def to_chips(bits):
+        return fm0((bits + "1").translate(TO_MARK))
+
     chip = 0.5 / bit_rate / (1 + ppm * 1e-6)
-    return _tag(
-        rate, frames, size, seed, lambda bits: fm0((bits + "1").translate(TO_MARK)), chip, gap
-    )
+    return _tag(rate, frames, size, seed, to_chips, chip, gap, frame)
 
 
-def ucode_tag(rate, chip_rate, chips_per_bit, frames, size=4, seed=0, ppm=0, gap=4):
+def ucode_tag(
+    rate, chip_rate, chips_per_bit, frames, size=4, seed=0, ppm=0, gap=4, frame=standard_frame
+):
     """`gap` is in bits."""
 
     def to_chips(bits):
         return np.kron(np.array(list(bits), int), [1, 0] * (chips_per_bit // 2))
 
     chip = 1 / chip_rate / (1 + ppm * 1e-6)
-    return _tag(rate, frames, size, seed, to_chips, chip, gap * chips_per_bit)
+    return _tag(rate, frames, size, seed, to_chips, chip, gap * chips_per_bit, frame)
 
 
 def path(tag_db, degrees=0):
