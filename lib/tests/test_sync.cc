@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/chips/activity_meter.h"
 #include "kernel/sync/vertex.h"
+#include "kernel/sync/overlap_suppressor.h"
 #include "kernel/sync/peak_picker.h"
 #include "kernel/sync/timing_filter.h"
 
@@ -108,6 +109,31 @@ BOOST_AUTO_TEST_CASE(bursts_and_keying_are_activity_and_noise_is_not)
     BOOST_CHECK(!is_active(0, 0));
     BOOST_CHECK(is_active(10, 60));
     BOOST_CHECK(is_active(5, 1000));
+}
+
+BOOST_AUTO_TEST_CASE(of_frames_that_overlap_only_the_best_comes_out_and_at_its_own_end)
+{
+    struct frame {
+        double start, end;
+        int merit;
+    };
+    // The second outlasts the first, and the third would have hidden the fourth.
+    const frame frames[] = { { 0, 10, 1 },  { 5, 15, 3 },  { 12, 40, 2 },
+                             { 15, 25, 0 }, { 16, 18, 0 }, { 30, 35, 1 } };
+    const auto beats = [](const frame& a, const frame& b) { return a.merit > b.merit; };
+    overlap_suppressor<frame> suppressor;
+    std::vector<double> winners, losers;
+    for (const frame& next : frames) {
+        if (const auto winner = suppressor.release(next.start))
+            winners.push_back(winner->start);
+        if (const auto loser = suppressor.enter(next, next.end, beats))
+            losers.push_back(loser->start);
+    }
+    BOOST_CHECK((winners == std::vector<double>{ 5, 15 }));
+    BOOST_CHECK((losers == std::vector<double>{ 0, 12, 16 }));
+    BOOST_CHECK(!suppressor.release(34.9) && suppressor.held());
+    BOOST_CHECK_EQUAL(suppressor.release(35).value().start, 30);
+    BOOST_CHECK(!suppressor.held() && !suppressor.release(INFINITY));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -107,18 +107,31 @@ void fm_finder::finish(std::vector<tone_detection>& out)
 void fm_finder::release_before(double seconds, std::vector<tone_detection>& out)
 {
     const double symbol = 1.0 / d_config.plan.symbol_rate;
+    const auto beats = [](const placed_attempt& a, const placed_attempt& b) {
+        return merit(a.second) > merit(b.second);
+    };
     auto next = d_attempts.begin();
-    while (next != d_attempts.end() && next->first + 2 * symbol < seconds) {
-        const auto first = std::exchange(next, d_attempts.upper_bound(next->first + symbol));
-        auto& [place, best] = *std::max_element(first, next, [](const auto& a, const auto& b) {
-            return merit(a.second) < merit(b.second);
-        });
-        if (is_inside_last_packet(place, best))
-            continue;
+    for (; next != d_attempts.end() && next->first < seconds - symbol; ++next) {
+        release_best(next->first, out);
+        if (auto loser = d_best.enter(std::move(*next), next->first + symbol, beats))
+            d_beaten.push_back(std::move(loser->second));
+    }
+    d_attempts.erase(d_attempts.begin(), next);
+    release_best(seconds - symbol, out);
+    while (d_levels.size() > 1 && std::next(d_levels.begin())->first < seconds - 2 * symbol)
+        d_levels.erase(d_levels.begin());
+}
+
+void fm_finder::release_best(double seconds, std::vector<tone_detection>& out)
+{
+    std::optional<placed_attempt> winner = d_best.release(seconds);
+    if (!winner)
+        return;
+    if (auto& [place, best] = *winner; !is_inside_last_packet(place, best)) {
         d_outcomes[best.outcome]++;
         if (best.outcome == outcome::PACKET) {
             d_last_packet = best.frame;
-            learn_from(best, first, next);
+            learn_from(best);
         }
         if (best.outcome == outcome::PACKET || (best.frame && d_config.keep_bad)) {
             const auto after = d_levels.upper_bound((place + best.frame->end) / 2);
@@ -127,22 +140,17 @@ void fm_finder::release_before(double seconds, std::vector<tone_detection>& out)
             out.push_back(std::move(*best.frame));
         }
     }
-    d_attempts.erase(d_attempts.begin(), next);
-    while (d_levels.size() > 1 && std::next(d_levels.begin())->first < seconds - 2 * symbol)
-        d_levels.erase(d_levels.begin());
+    d_beaten.clear();
 }
 
 //! Near its threshold the discriminator is a poor start, and a matched reading may serve.
-void fm_finder::learn_from(const tone_attempt& packet,
-                           tone_attempts::iterator first,
-                           tone_attempts::iterator end)
+void fm_finder::learn_from(const tone_attempt& packet)
 {
     if (!d_matched)
         return;
     std::optional<tag_sighting> seen = d_matched->study(packet);
-    for (; !seen && first != end; ++first) {
-        const tone_attempt& other = first->second;
-        if (&other != &packet && other.matched_tag && other.frame->bits == packet.frame->bits)
+    for (const tone_attempt& other : d_beaten) {
+        if (!seen && other.matched_tag && other.frame->bits == packet.frame->bits)
             seen = d_matched->study(other);
     }
     if (seen)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/sync/overlap_suppressor.h"
 #include "matched_finder.h"
 #include "tone_finder.h"
 
@@ -29,13 +30,14 @@ public:
     const std::map<std::string, double>& findings() const { return d_tags.findings(); }
 
 private:
+    using placed_attempt = std::pair<double, tone_attempt>;
+
     void take_step(std::vector<tone_detection>& out);
     void take_audio();
     void end_matching();
-    void learn_from(const tone_attempt& packet,
-                    tone_attempts::iterator first,
-                    tone_attempts::iterator end);
+    void learn_from(const tone_attempt& packet);
     void release_before(double seconds, std::vector<tone_detection>& out);
+    void release_best(double seconds, std::vector<tone_detection>& out);
     bool is_inside_last_packet(double place, const tone_attempt& attempt) const;
 
     const tone_config d_config;
@@ -48,7 +50,9 @@ private:
     std::deque<std::pair<int64_t, sideband_block>> d_blocks;
     int64_t d_audio_samples = 0;
     std::map<double, fm_levels> d_levels;
-    tone_attempts d_attempts;
+    tone_attempts d_attempts; //!< until both routes have passed them
+    overlap_suppressor<placed_attempt> d_best;
+    std::vector<tone_attempt> d_beaten; //!< at the place of the one that is held
     std::optional<tone_detection> d_last_packet;
     outcome_counts d_outcomes;
 };
