@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/chips/trend.h"
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/order_statistics.h"
 #include "kernel/scene/gaussian_noise.h"
 
 #include <boost/test/unit_test.hpp>
+#include <array>
 
 using namespace gr::backscatter::kernel;
 
@@ -21,6 +23,19 @@ BOOST_AUTO_TEST_CASE(the_approximations_are_as_close_as_they_say)
             bessel += std::exp(x * (std::cos(TURN * k / 1000) - 1)) / 1000;
         BOOST_CHECK_CLOSE(scaled_bessel(x), bessel, 10);
     }
+}
+
+BOOST_AUTO_TEST_CASE(in_a_permutation_each_number_is_its_own_rank)
+{
+    std::vector<int> values(100);
+    for (size_t k = 0; k < values.size(); k++)
+        values[k] = 37 * k % 100;
+    for (int rank = 0; rank < 100; rank++)
+        BOOST_CHECK_EQUAL(ranked(values, rank), rank);
+    BOOST_CHECK_EQUAL(quantile(values, 0.2), 20);
+    BOOST_CHECK_EQUAL(quantile(values, 0.999), 99);
+    BOOST_CHECK_EQUAL(median(values), 50);
+    BOOST_CHECK_EQUAL(median(std::array{ 9.0, -1.0, 2.5 }), 2.5);
 }
 
 BOOST_AUTO_TEST_CASE(the_fast_trend_takes_out_a_slope_and_leaves_both_tones_of_fm0)

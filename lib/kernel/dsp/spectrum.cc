@@ -2,6 +2,7 @@
 #include "spectrum.h"
 
 #include "numbers.h"
+#include "order_statistics.h"
 #include "simd.h"
 
 #include <algorithm>
@@ -44,8 +45,7 @@ float spectrum::floor() const
     std::vector<float> some(std::min(FLOOR_BINS, d_powers.size()));
     for (size_t k = 0; k < some.size(); k++)
         some[k] = d_powers[k * d_powers.size() / some.size()];
-    std::nth_element(some.begin(), some.begin() + some.size() / 2, some.end());
-    return some[some.size() / 2] / M_LN2;
+    return median(std::move(some)) / M_LN2;
 }
 
 double spectrum::peak_at(int bin) const

@@ -2,6 +2,7 @@
 #include "spur_canceller.h"
 
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/order_statistics.h"
 #include "kernel/dsp/vectors.h"
 
 #include <algorithm>
@@ -55,7 +56,6 @@ bool spur_canceller::is_spur(int bin) const
     std::array<float, 2 * NEIGHBOURS + 1> around;
     for (int k = -NEIGHBOURS; k <= NEIGHBOURS; k++)
         around[k + NEIGHBOURS] = d_spectrum.power(bin + k);
-    std::nth_element(around.begin(), around.begin() + NEIGHBOURS, around.end());
 
     gr_complex correlation = 0;
     float energy = 0;
@@ -63,7 +63,7 @@ bool spur_canceller::is_spur(int bin) const
         correlation += times_conj(d_spectrum.at(k + 1), d_spectrum.at(k));
         energy += (d_spectrum.power(k + 1) + d_spectrum.power(k)) / 2;
     }
-    return power > CLEAR_LINE * around[NEIGHBOURS] &&
+    return power > CLEAR_LINE * median(around) &&
            std::abs(correlation) < MOST_CORRELATION * energy;
 }
 

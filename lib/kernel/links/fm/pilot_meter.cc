@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pilot_meter.h"
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/order_statistics.h"
 #include "multiplex.h"
 
 namespace gr::backscatter::kernel {
@@ -11,13 +12,12 @@ constexpr float CLEAR_PILOT = 5;                         // times the amplitude 
 constexpr float LARGEST_CHANGE = 4;
 
 template <typename Key>
-float median(const std::deque<Key>& items, float Key::* member)
+float median_of(const std::deque<Key>& items, float Key::* member)
 {
     std::vector<float> values;
     for (const Key& item : items)
         values.push_back(item.*member);
-    std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
-    return values[values.size() / 2];
+    return median(std::move(values));
 }
 
 } // namespace
@@ -42,8 +42,8 @@ float pilot_meter::gain(const audio_track& tag, int64_t step)
     }
     if (d_readings.size() <= REACH)
         return d_gain;
-    const float level = median(d_readings, &reading::pilot);
-    if (level > CLEAR_PILOT * median(d_readings, &reading::beside)) {
+    const float level = median_of(d_readings, &reading::pilot);
+    if (level > CLEAR_PILOT * median_of(d_readings, &reading::beside)) {
         d_first_level = d_first_level > 0 ? d_first_level : level;
         if (level < d_first_level * LARGEST_CHANGE && level > d_first_level / LARGEST_CHANGE)
             d_gain = level / d_first_level;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "station_canceller.h"
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/order_statistics.h"
 #include "kernel/dsp/simd.h"
 #include "kernel/dsp/vectors.h"
 
@@ -50,12 +51,11 @@ BACKSCATTER_SIMD void limit(const gr_complex* samples, gr_complex* out)
 //! Matching adds up a whole symbol, so one impulse could otherwise drown it.
 void clip_impulses(std::vector<gr_complex>& samples, double power, std::vector<double> around)
 {
-    const auto usual = around.begin() + around.size() / 2;
-    std::nth_element(around.begin(), usual, around.end());
-    if (!(power > IMPULSE_POWER * *usual && *usual > 0))
+    const double usual = median(std::move(around));
+    if (!(power > IMPULSE_POWER * usual && usual > 0))
         return;
     for (gr_complex& sample : samples)
-        sample *= std::min(1.0, std::sqrt(*usual / (std::norm(sample) + TINY)));
+        sample *= std::min(1.0, std::sqrt(usual / (std::norm(sample) + TINY)));
 }
 
 } // namespace
@@ -156,11 +156,10 @@ channelizer::response station_canceller::wiener_filter() const
         if (d_station_filter[i] > 0.5f)
             inside.push_back(smoothed(i));
     }
-    const auto noise = inside.begin() + inside.size() / 5;
-    std::nth_element(inside.begin(), noise, inside.end());
+    const double noise = quantile(std::move(inside), 0.2);
     channelizer::response gains = d_station_filter;
     for (int i = 0; i < BINS; i++)
-        gains[i] *= std::max(0.0, 1 - *noise / (smoothed(i) + TINY));
+        gains[i] *= std::max(0.0, 1 - noise / (smoothed(i) + TINY));
     return gains;
 }
 

@@ -2,6 +2,7 @@
 #include "waveform_fit.h"
 
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/order_statistics.h"
 #include "kernel/dsp/vectors.h"
 #include "coupling_fit.h"
 #include <numeric>
@@ -206,10 +207,9 @@ bool frame_fit::refine()
             each.compare(d_shapes, waveform(each), d_seconds);
             powers.push_back(std::norm(each.match));
         }
-        const auto median = powers.begin() + powers.size() / 2;
-        std::nth_element(powers.begin(), median, powers.end());
+        const float usual = median(std::move(powers));
         const auto is_stray = [&](const heard_symbol& each) {
-            return !(std::norm(each.match) > STRAY_POWER * *median);
+            return !(std::norm(each.match) > STRAY_POWER * usual);
         };
         d_heard.erase(std::remove_if(d_heard.begin(), d_heard.end(), is_stray), d_heard.end());
         if (d_heard.size() < LEAST_KEPT * d_count_as_cut)

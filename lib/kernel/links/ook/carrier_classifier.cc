@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "carrier_classifier.h"
+#include "kernel/dsp/order_statistics.h"
 
 #include <algorithm>
 #include <cmath>
@@ -15,13 +16,6 @@ constexpr double TAG_CHIPS = 3;     // to each side of a line
 // Ratios of powers.
 constexpr double ROUGH_FLOOR = 1.6, CLEAR_HUMP = 4, CLEAR_LINE = 12, SPREAD_BESIDE_LINE = 0.15,
                  SPREAD_BESIDE_NARROW = 0.05;
-
-float ranked(std::vector<float> values, double rank)
-{
-    const auto at = values.begin() + rank * values.size();
-    std::nth_element(values.begin(), at, values.end());
-    return *at;
-}
 
 } // namespace
 
@@ -49,8 +43,8 @@ carrier_classifier::kind carrier_classifier::classify(const std::vector<gr_compl
     }
     d_medians.clear();
     for (auto first = d_powers.begin(); first != d_powers.end(); first += GROUP)
-        d_medians.push_back(ranked({ first, first + GROUP }, 0.5));
-    d_floor = ranked(d_medians, FLOOR_RANK);
+        d_medians.push_back(median(std::vector<float>(first, first + GROUP)));
+    d_floor = quantile(d_medians, FLOOR_RANK);
 
     const kind near =
         classify_between(d_offset - CHANNEL_HZ / 2, d_offset + CHANNEL_HZ / 2, false);

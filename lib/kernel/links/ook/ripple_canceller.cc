@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ripple_canceller.h"
+#include "kernel/dsp/order_statistics.h"
 #include "kernel/dsp/simd.h"
 #include <cmath>
 #include <limits>
@@ -135,10 +136,9 @@ const gr_complex* ripple_canceller::without_spikes(const gr_complex* samples)
         levels[i] = own.mean_power;
         bound = std::max(bound, own.power_bound);
     }
-    const auto typical = levels.end() - 1 - SEGMENTS_A_SPIKE_MAY_HIT;
-    std::nth_element(levels.begin(), typical, levels.end());
-    const float level = std::max(*typical, d_previous_level);
-    d_previous_level = *typical;
+    const float typical = ranked(levels, levels.size() - 1 - SEGMENTS_A_SPIKE_MAY_HIT);
+    const float level = std::max(typical, d_previous_level);
+    d_previous_level = typical;
 
     if (level == 0 || bound <= SPIKE_OVER_LEVEL * level)
         return samples;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "station_scan.h"
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/order_statistics.h"
 #include <algorithm>
 
 namespace gr::backscatter::kernel {
@@ -71,9 +72,7 @@ station_scan::band station_scan::band_at(double hz) const
 
 std::vector<double> station_scan::choose(const std::vector<double>& present, size_t most)
 {
-    std::vector<double> sorted = d_powers;
-    const auto floor = sorted.begin() + FLOOR_SHARE * sorted.size();
-    std::nth_element(sorted.begin(), floor, sorted.end());
+    const double floor = quantile(d_powers, FLOOR_SHARE);
 
     std::vector<std::pair<double, double>> ranking; // power and place
     for (const double hz : present)
@@ -96,7 +95,7 @@ std::vector<double> station_scan::choose(const std::vector<double>& present, siz
         const auto is_near = [&, hz = place](double other) {
             return std::abs(other - hz) < d_spacing;
         };
-        if (chosen.size() < most && power > LEAST_OVER_FLOOR * *floor &&
+        if (chosen.size() < most && power > LEAST_OVER_FLOOR * floor &&
             power > LEAST_OF_STRONGEST * strongest && !is_near(d_offset) &&
             std::none_of(chosen.begin(), chosen.end(), is_near))
             chosen.push_back(place);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "whitened_power.h"
+#include "kernel/dsp/order_statistics.h"
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/simd.h"
 #include <Eigen/Cholesky>
@@ -110,10 +111,8 @@ void whitened_power::learn(const gr_complex* samples, size_t count)
 // are the nearest to that, with errors counted by the power that they let through.
 void whitened_power::design()
 {
-    std::array<double, BINS> sorted = d_spectrum;
-    std::sort(sorted.begin(), sorted.end());
-    const double strong = sorted[3 * BINS / 4] + 1e-9;
-    const double noise = std::min(sorted[BINS / 16], HIGHEST_NOISE * strong);
+    const double strong = ranked(d_spectrum, 3 * BINS / 4) + 1e-9;
+    const double noise = std::min(ranked(d_spectrum, BINS / 16), HIGHEST_NOISE * strong);
 
     using matrix = Eigen::Matrix<double, 2 * REACH + 1, 2 * REACH + 1>;
     static const Eigen::Matrix<double, BINS, 2 * REACH + 1> basis = [] {

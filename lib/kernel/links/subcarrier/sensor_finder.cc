@@ -2,6 +2,7 @@
 #include "sensor_finder.h"
 
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/order_statistics.h"
 #include "kernel/sync/vertex.h"
 
 #include <stdexcept>
@@ -129,8 +130,7 @@ float sensor_finder::noise_in(const side& own, int first, int last) const
     std::vector<float> some;
     for (int bin = first; bin <= last; bin += d_padding)
         some.push_back(own.powers[wrapped(bin)]);
-    std::nth_element(some.begin(), some.begin() + some.size() / 2, some.end());
-    return some[some.size() / 2] / M_LN2 + 1e-30;
+    return median(std::move(some)) / M_LN2 + 1e-30;
 }
 
 //! The strongest peak that both sidebands can hold. A line on one side alone is no tag.
