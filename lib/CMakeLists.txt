@@ -31,7 +31,6 @@ add_library(gnuradio-backscatter SHARED
     blocks/scene/noise_source.cc
     blocks/scene/reflector.cc
     blocks/sinks/file_writer.cc
-    blocks/sinks/message_callback.cc
     blocks/sinks/packet_sink.cc
     blocks/sinks/probes.cc
     blocks/sources/radio_guard.cc

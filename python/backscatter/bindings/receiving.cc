@@ -2,7 +2,6 @@
 #include "bindings.h"
 #include <gnuradio/backscatter/chips/chip_deframer.h>
 #include <gnuradio/backscatter/ook/envelope_detector.h>
-#include <gnuradio/backscatter/sinks/message_callback.h>
 #include <gnuradio/backscatter/resampler.h>
 
 using namespace gr::backscatter;
@@ -87,7 +86,4 @@ void bind_receiving(py::module& m)
              py::arg("from_rate"),
              py::arg("to_rate"),
              py::arg("is_complex"));
-
-    block_class<message_callback>(m, "message_callback")
-        .def(py::init(&message_callback::make), py::arg("callback"));
 }

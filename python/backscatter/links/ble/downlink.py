@@ -14,7 +14,7 @@ from ... import _native
 from ...errors import InputError
 from ...framing.bits import BitOrder
 from ...framing.crc import NAMED_CRCS
-from ...framing.packet import Packet, Pmt, packet_from_pdu, packet_to_pdu
+from ...framing.packet import Packet, Pmt, packet_to_pdu
 from ...settings import checked
 from ...values import Number, OneOf
 from ..envelope import envelope_config
@@ -53,9 +53,9 @@ def command_record(channel: int, repetition: int) -> Packet:
     }
 
 
-def command_from_pdu(pdu: Pmt) -> tuple[int, int]:
+def command_of(packet: Packet) -> tuple[int, int]:
     """Its channel and repetition."""
-    payload = packet_from_pdu(pdu)["payload"]
+    payload = packet["payload"]
     if len(payload) != 1 or payload[0] >> 2 >= COUNT:
         raise InputError("a command is a PDU of one byte: 4 · channel + log₂ repetition")
     return payload[0] >> 2, REPETITIONS[payload[0] & 3]

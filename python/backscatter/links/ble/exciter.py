@@ -7,14 +7,14 @@ from gnuradio import gr
 
 from ... import _native
 from ...errors import as_warning
-from ...framing.packet import Pmt
+from ...framing.packet import Pmt, packet_from_pdu
 from ...ports import expose_input, expose_output
 from ...settings import checked
 from ...values import Flag
 from ..interface import Profile, settings_of
 from ..stages import NO_STREAMS, streams
 from .air import RADIO_INDEX, TONE_PERIOD, deviations
-from .downlink import DATA_BYTES, DOWNLINK_RATE, INTERVAL, command_bits, command_from_pdu
+from .downlink import DATA_BYTES, DOWNLINK_RATE, INTERVAL, command_bits, command_of
 from .packets import BIT_SECONDS, MAX_ADVERTISED_BYTES, excitation_pdu, on_air
 from .settings import BleSettings
 
@@ -71,7 +71,7 @@ class _Plan:
 
     def take_command(self, pdu: Pmt) -> None:
         """It replaces one that is still waiting, but never one that has begun."""
-        self._waiting = command_bits(*command_from_pdu(pdu))
+        self._waiting = command_bits(*command_of(packet_from_pdu(pdu)))
 
     def next_burst(self) -> _native.exciter_burst:
         if not self.is_on:

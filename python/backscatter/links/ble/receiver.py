@@ -9,7 +9,7 @@ from gnuradio import gr
 
 from ... import _native
 from ...errors import InputError
-from ...framing.packet import Pmt, packet_to_pdu
+from ...framing.packet import Packet, Pmt, packet_to_pdu
 from ...ports import expose_input
 from ...settings import checked
 from ...values import FREQUENCY, SAMPLE_RATE, OrAuto, format_number, parse_number
@@ -18,7 +18,7 @@ from ..legend import Band, Legend
 from ..stages import NO_STREAMS, PacketSource, decibels, streams, timing_of
 from .advertising import fields_of
 from .channels import FIRST_ADVERTISING, HALF_WIDTH_HZ, channel_at, channels_in_view, frequency_of
-from .downlink import command_from_pdu
+from .downlink import command_of
 from .packets import (
     ADDRESS_BYTES,
     BIT_SECONDS,
@@ -70,7 +70,7 @@ class ble_deframer(PacketSource):
         config.discriminates = checked("detector", DETECTOR, detector) == "paper"
         config.keep_bad = bool(keep_bad)
         reporter = _Reporter(profile.name, settings, settings.repetition, settings.repetition)
-        self._follower = _native.message_callback(partial(_follow, config, reporter))
+        self._follower = _native.packet_sink(partial(_follow, config, reporter), None)
         self._publish_from(_native.ble_deframer(config, self._has_channelizer, reporter.pdu))
         self.connect(self, self._deframer)
         self._explain(Legend(profile.name, "frequency / kHz", _bands(settings, offsets)))
@@ -164,8 +164,8 @@ def _bands(settings: BleSettings, offsets: Mapping[int, float]) -> dict[str, Ban
     return bands
 
 
-def _follow(config: _native.ble_config, reporter: "_Reporter", command: Pmt) -> None:
-    reporter.commanded_channel, reporter.commanded = command_from_pdu(command)
+def _follow(config: _native.ble_config, reporter: "_Reporter", command: Packet) -> None:
+    reporter.commanded_channel, reporter.commanded = command_of(command)
     config.set_repetition(reporter.commanded)
 
 
