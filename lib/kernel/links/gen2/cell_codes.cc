@@ -14,6 +14,7 @@ int8_t sign_of(float value) { return value < 0 ? -1 : 1; }
 /*
  * Viterbi. A state is a bit's two cells: bit 1 says that the first is high, and bit 0 the
  * second. The sign turns in the middle of a 1, and between two 0s.
+ * The general trellis also sums over paths, and would take ten times as long.
  */
 void follow_miller(const std::vector<float>& values, size_t first, cell_signs& signs)
 {
