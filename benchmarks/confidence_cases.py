@@ -82,6 +82,16 @@ def on_steady(
     return Run("ook", tag, [samples], STEADY_RATE, {"carrier": "steady"}, "fm0-sensor")
 
 
+def nrz_in_room(room: str, rng: Generator, frames: int, tag_db: float) -> Run:
+    payloads = [rng.bytes(4).hex() for _ in range(frames)]
+    bit = 1 / BIT_RATE / (1 + rng.uniform(-0.005, 0.005))
+    bursts = [(rng.uniform(20, 40) * bit, [*map(int, unchecked_bits(x))], bit) for x in payloads]
+    switch, starts = signals.key([*bursts, (30 * bit, [], 0)], STEADY_RATE)
+    samples = in_room(room, "ook", switch, rng, tag_db, STEADY_RATE)
+    settings = {"carrier": "steady", "line_code": "nrz", "bit_rate": BIT_RATE}
+    return Run("ook", signals.Tag(switch, payloads, starts[:-1]), [samples], STEADY_RATE, settings)
+
+
 def on_station(profile: str, echo_db: float, rng: Generator, frames: int, tag_db: float) -> Run:
     if profile == "pam4-sensor":
         tag = pam4_sensor(frames, STATION_RATE, seed_of(rng), rng.uniform(-0.005, 0.005))
@@ -228,6 +238,8 @@ CASES = {
         f"ook: {label}": impaired(lambda rng, room=room: {"room": room}, limit_db)
         for label, (room, limit_db, _) in ROOMS.items()
     },
+    "ook: NRZ": Case(partial(nrz_in_room, "still"), -45),
+    "ook: NRZ. Noise in bursts": Case(partial(nrz_in_room, "bursts"), -45),
     "ook: An FM station": Case(partial(on_station, "fm0-sensor", -12), -38, 0.5),
     "ook: With echoes from -3 dB": Case(partial(on_station, "fm0-sensor", -3), -32, 0.5),
     "ook: `pam4-sensor` on a station": Case(partial(on_station, "pam4-sensor", -12), -34, 0.25, 25),
@@ -241,6 +253,10 @@ CASES = {
         f"subcarrier: FSK. {label}": Case(partial(subcarrier, "fsk", TONES, room), limit_db)
         for label, (room, _, limit_db) in ROOMS.items()
     },
+    "subcarrier: OOK. Noise in bursts": Case(partial(subcarrier, "ook", TONES[1:], "bursts"), -39),
+    "subcarrier: BPSK. Noise in bursts": Case(
+        partial(subcarrier, "bpsk", TONES[1:], "bursts"), -46
+    ),
     "fm: Matched, 100 bit/s": Case(partial(fm_from_iq, "overlay", 100), 29, 0.04, 5),
     "fm: Matched, 1600 bit/s": Case(partial(fm_from_iq, "overlay", 1600), 33, 0.5, 25),
     "fm: Matched, 3200 bit/s": Case(partial(fm_from_iq, "overlay", 3200), 36, 0.5, 25),

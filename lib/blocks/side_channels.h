@@ -27,6 +27,8 @@ tag_side_channels(gr::block& block, uint64_t first, const kernel::side_channels&
         add(position, tags::PHASES, pmt::init_f32vector(phases.size(), phases));
     for (const auto& [position, notes] : side.notes)
         add(position, tags::NOTES, pmt::init_f64vector(notes.size(), notes));
+    for (const auto& [position, span] : side.erasures)
+        add(position, tags::ERASURE, pmt::init_f64vector(span.size(), span));
 }
 
 } // namespace gr::backscatter

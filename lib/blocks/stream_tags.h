@@ -20,6 +20,8 @@ inline const pmt::pmt_t UTC_AT_START = pmt::mp("utc_at_start"); //!< of the inpu
 inline const pmt::pmt_t OTHER_STATIONS = pmt::mp("other_stations");
 inline const pmt::pmt_t PHASES = pmt::mp("phases"); //!< an f32vector; see side_channels
 inline const pmt::pmt_t NOTES = pmt::mp("notes");   //!< an f64vector
+//! An f64vector: where a blanked burst starts and ends, in samples after the tag.
+inline const pmt::pmt_t ERASURE = pmt::mp("erasure");
 
 //! gr-soapy and gr-uhd repeat the tags of their first sample after an overflow.
 inline bool is_gap(const gr::tag_t& tag)

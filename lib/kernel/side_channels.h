@@ -16,6 +16,8 @@ struct side_channels {
     parts<std::vector<float>> stations;
     parts<float> phases; //!< of a steady carrier, in radians
     parts<double> notes; //!< slow measurements, which hold until the next
+    //! Where bursts were blanked: the start and the end of each, in samples after its position.
+    parts<double> erasures;
 
     //! Takes the parts of a kernel whose output began at \p origin.
     void add(side_channels other, int64_t origin)
@@ -25,6 +27,7 @@ struct side_channels {
                 to.emplace_back(origin + position, std::move(part));
         };
         move(other.stations, stations), move(other.phases, phases), move(other.notes, notes);
+        move(other.erasures, erasures);
     }
 };
 

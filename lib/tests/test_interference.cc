@@ -121,6 +121,21 @@ BOOST_AUTO_TEST_CASE(each_kind_is_taken_down_to_the_noise_from_end_to_end)
         BOOST_CHECK_SMALL(error_power(cleaned(samples), quiet), NOISE_POWER);
 }
 
+BOOST_AUTO_TEST_CASE(a_blank_is_listed_once_and_where_it_falls_in_the_output)
+{
+    signal_t samples = on_carrier([](size_t) { return 0.0f; });
+    add_burst(samples); // from 7003 to 7043, and so in the segments from 7000 to 7048
+    interference_canceller canceller({ RATE, CHIP_RATE, 0, 0 });
+    canceller.push(samples.data(), LENGTH, true);
+    constexpr double SCALE = 1.0 / 16;
+    side_channels side;
+    canceller.list_erasures(SCALE, 0, 437, side);
+    BOOST_CHECK(side.erasures.empty());
+    canceller.list_erasures(SCALE, 437, 438, side);
+    canceller.list_erasures(SCALE, 438, LENGTH, side);
+    BOOST_CHECK((side.erasures == side_channels::parts<double>{ { 437, { 0.5, 3.5 } } }));
+}
+
 BOOST_AUTO_TEST_CASE(neither_the_cuts_nor_a_broken_sample_matter)
 {
     signal_t samples = on_carrier([](size_t i) { return flicker(i) + 0.1f * tone(750, i); });

@@ -101,10 +101,7 @@ int64_t burst_blanker::advance(carrier_frame& stream, int64_t end, bool has_ende
     return has_ended ? end : d_rise.value_or(d_position);
 }
 
-void burst_blanker::blank(carrier_frame& stream,
-                          int64_t first,
-                          int64_t end,
-                          int64_t stream_end) const
+void burst_blanker::blank(carrier_frame& stream, int64_t first, int64_t end, int64_t stream_end)
 {
     const int64_t length = end - first;
     const moments burst = moments_of(stream.at(first), length);
@@ -134,6 +131,7 @@ void burst_blanker::blank(carrier_frame& stream,
     gr_complex* samples = stream.edit(first, end);
     for (int64_t i = 0; i < length; i++)
         samples[i] = before.mean + slope * float(lead / 2 + i);
+    d_blanks.push_back({ first, end });
 }
 
 } // namespace gr::backscatter::kernel

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interference_canceller.h"
 
+#include <algorithm>
+
 namespace gr::backscatter::kernel {
 namespace {
 
@@ -43,6 +45,19 @@ const gr_complex* interference_canceller::take(size_t count)
 {
     d_taken += count;
     return d_stream.output_at(d_taken - count);
+}
+
+void interference_canceller::list_erasures(double scale,
+                                           int64_t first,
+                                           int64_t end,
+                                           side_channels& side)
+{
+    auto& blanks = d_bursts.blanks();
+    for (; !blanks.empty() && blanks[0].first * scale < end; blanks.pop_front()) {
+        const double from = blanks[0].first * scale, to = blanks[0].end * scale;
+        const int64_t position = std::max<int64_t>(first, from);
+        side.erasures.push_back({ position, { from - position, to - position } });
+    }
 }
 
 } // namespace gr::backscatter::kernel

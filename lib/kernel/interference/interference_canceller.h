@@ -2,6 +2,7 @@
 #pragma once
 
 #include "burst_blanker.h"
+#include "kernel/side_channels.h"
 #include "lamp_canceller.h"
 #include "spur_canceller.h"
 
@@ -37,6 +38,12 @@ public:
     size_t ready() const { return d_stream.restored() - d_taken; }
     //! The next \p count of those that are ready. They stay valid until the next push().
     const gr_complex* take(size_t count);
+    /*!
+     * Moves to \p side the blanks that begin in the samples [\p first, \p end) of a
+     * demodulator's output, which has \p scale for each of these. They are known before their
+     * samples are ready.
+     */
+    void list_erasures(double scale, int64_t first, int64_t end, side_channels& side);
 
 private:
     void clean(bool has_ended);

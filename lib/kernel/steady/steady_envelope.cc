@@ -107,6 +107,9 @@ void steady_envelope::detect(bool has_ended, std::vector<float>& out)
             { std::max<int64_t>(d_given, d_notes.front().position / d_inputs_per_output),
               { carrier.hz, double(carrier.where != carrier_state::place::BLOCKED) } });
     }
+    if (d_canceller)
+        d_canceller->list_erasures(
+            d_decimation / d_inputs_per_output, d_given, d_given + count, d_side);
     d_side.phases.emplace_back(d_given, std::exchange(d_phases, {}));
     out.insert(out.end(), d_powers.begin(), d_powers.begin() + count);
     d_powers.erase(d_powers.begin(), d_powers.begin() + count);

@@ -131,6 +131,7 @@ void keying_detector::detect_hop(int64_t stream_end, std::vector<float>& out)
     zero_unusable(chips, count);
     if (count > 0)
         note(tuning);
+    d_channels.list_erasures(d_output_step, d_given, end, d_side);
     d_given = end, d_hop++;
 }
 

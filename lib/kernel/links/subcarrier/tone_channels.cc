@@ -50,7 +50,8 @@ double value_at(const history& values, int64_t position)
 tone_channels::tone_channels(const channel_plan& plan)
     : d_kind(checked(plan).carrier),
       d_whole_cutter(plan.whole, plan.sample_rate),
-      d_inputs_per_output(plan.sample_rate / plan.channel_rate())
+      d_inputs_per_output(plan.sample_rate / plan.channel_rate()),
+      d_whole_decimation(plan.whole.decimation)
 {
     const double rate = plan.sample_rate / plan.whole.decimation;
     if (d_kind == carrier_kind::STEADY)
@@ -195,6 +196,13 @@ void tone_channels::copy(
 tone_channels::carrier_level tone_channels::carrier_at(int64_t position) const
 {
     return { value_at(d_carrier_hz, position), value_at(d_carrier_amplitude, position) };
+}
+
+void tone_channels::list_erasures(double step, int64_t first, int64_t end, side_channels& side)
+{
+    if (d_canceller)
+        d_canceller->list_erasures(
+            d_whole_decimation / d_inputs_per_output / step, first, end, side);
 }
 
 void tone_channels::forget_before(int64_t position)

@@ -50,6 +50,8 @@ public:
     //! Zeros stand for what lies outside the stream.
     void copy(size_t tone, size_t side, int64_t first, size_t count, gr_complex* out) const;
     carrier_level carrier_at(int64_t position) const;
+    //! For an output with a sample for each \p step of these. If it cancels bursts, call this.
+    void list_erasures(double step, int64_t first, int64_t end, side_channels& side);
     void forget_before(int64_t position);
 
 private:
@@ -91,7 +93,7 @@ private:
     std::vector<sideband> d_sides;
     samples d_waiting, d_scratch;
     size_t d_waiting_count = 0;
-    double d_inputs_per_output;
+    double d_inputs_per_output, d_whole_decimation;
     int64_t d_inputs = 0;
     std::deque<std::pair<int64_t, double>> d_carrier_hz, d_carrier_amplitude;
 };
