@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/links/fm/demapper.h"
+#include "kernel/links/ucode/ucode_decider.h"
 #include "kernel/frames/layers.h"
 
 #include <boost/test/unit_test.hpp>
+#include <random>
 #include <algorithm>
 #include <cmath>
 #include <random>
@@ -44,6 +46,28 @@ BOOST_AUTO_TEST_CASE(bits_outside_the_frame_do_not_lower_the_confidence)
     BOOST_CHECK(soft.bits().bits == bit_vector({ 0, 1, 0, 1 }));
     BOOST_CHECK_CLOSE(soft.bits().confidence, (0.4 + 0.1) * 0.4 * (0.4 + 0.3), 1e-9);
     BOOST_CHECK_EQUAL(soft.bits().rivals.size(), 1u + 3u + 1u);
+}
+
+// A short frame has few zeros to measure the noise by, and so often finds too little.
+BOOST_AUTO_TEST_CASE(ucode_is_wrong_about_as_often_as_it_says)
+{
+    const bit_vector known = { 1, 0, 1, 0, 1, 1, 0, 0 };
+    std::mt19937 random(1);
+    std::normal_distribution<float> noise(0, 0.2f); // 11 dB under a 1
+    double wrong = 0, expected = 0;
+    for (int frame = 0; frame < 20000; frame++) {
+        bit_vector sent = known;
+        while (sent.size() < 16)
+            sent.push_back(random() & 1);
+        std::vector<gr_complex> tones;
+        for (const uint8_t bit : sent)
+            tones.push_back({ bit + noise(random), noise(random) });
+        if (const ucode_reading reading = decide_matched(tones, known);
+            reading.confidence > 0.95)
+            wrong += reading.bits != sent, expected += 1 - reading.confidence;
+    }
+    BOOST_CHECK_LT(wrong, expected);
+    BOOST_CHECK_GT(wrong, expected / 3);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -17,7 +17,7 @@ constexpr double TINY = 1e-60;
 double log_bessel(double x) { return x + std::log(scaled_bessel(x)); }
 
 struct levels {
-    double size, noise;
+    double size, noise, zeros;
 
     //! From the first bits.size() tones.
     levels(const std::vector<gr_complex>& tones, const bit_vector& bits)
@@ -27,6 +27,7 @@ struct levels {
             power[bits[k]] += std::norm(tones[k]), count[bits[k]]++;
         const double on = power[1] / count[1];
         noise = power[0] / count[0] + TINY;
+        zeros = count[0];
         size = std::sqrt(std::max(on - noise, on / 2));
     }
 };
@@ -75,8 +76,12 @@ ucode_reading decide_matched(const std::vector<gr_complex>& tones, const bit_vec
                 (near.sizes + SIZE_PRIOR * all.size) / (near.count + SIZE_PRIOR);
             const double gain = 2 * size / noise;
             const complex prior = is_coherent ? gain * near.sum : 0;
-            const double log_odds = log_bessel(std::abs(prior + gain * complex(tones[k]))) -
-                                    log_bessel(std::abs(prior)) - squared(size) / noise;
+            const double in_known_noise =
+                log_bessel(std::abs(prior + gain * complex(tones[k]))) -
+                log_bessel(std::abs(prior)) - squared(size) / noise;
+            // The noise is known only from so many zeros, which gives it Student's tails.
+            const double log_odds = std::copysign(
+                all.zeros * std::log1p(std::abs(in_known_noise) / all.zeros), in_known_noise);
             reading.bits.push_back(log_odds > 0);
             reading.llrs.push_back(log_odds);
             reading.confidence /= 1 + std::exp(-std::abs(log_odds));
