@@ -19,6 +19,7 @@ from room_signals import BIT_RATE, TONES, in_room
 
 UNCHECKED_FRAME = "frame: {preamble: 0xAA, sync: 0x1ACFFC1D, fields: {data: {bytes: 4}}}\n"
 STEADY_RATE, STEADY_LIMIT_DB, STATION_RATE = 32e3, -47, 256e3
+STRONGEST_PATH_DB = -3
 FM_RATE, FM_SHIFT = 768e3, 250e3
 
 
@@ -122,15 +123,18 @@ def umo(rng: Generator, frames: int, tag_db: float) -> Run:
     return Run("umo", tag, inputs, rate, settings)
 
 
-def ucode(carrier: str, fading_db: float, rng: Generator, frames: int, tag_db: float) -> Run:
-    rate, chips, ppm = 400e3, 30, rng.uniform(-1e3, 1e3)
+def ucode(carrier: str, motion: str, rng: Generator, frames: int, tag_db: float) -> Run:
+    rate, chips, ppm = 400e3, 60, rng.uniform(-1e3, 1e3)
     tag = ambient.ucode_tag(rate, 100e3, chips, frames, 4, seed_of(rng), ppm, frame=unchecked)
-    turns = np.arange(len(tag.switch)) * (rng.uniform(10, 30) / rate)
-    fading = 10 ** (fading_db / 20 * np.sin(2 * np.pi * turns))
+    time = np.arange(len(tag.switch), dtype=np.float32) / rate
     degrees = rng.uniform(0, 360) if carrier == "steady" else rng.choice([0, 180])
-    reflections = ambient.path(tag_db, degrees) * fading * tag.switch
-    own = np.ones(len(turns)) if carrier == "steady" else None
-    samples = ambient.heard(reflections, 20, seed_of(rng), own)
+    path = ambient.path(min(tag_db, STRONGEST_PATH_DB), degrees)
+    if motion == "fades":
+        path = path * 10 ** (3 / 20 * np.sin(2 * np.pi * rng.uniform(5, 15) * time))
+    elif motion == "turns":
+        path = path * np.exp(2j * np.pi * rng.uniform(1, 4) * time)
+    own = np.ones(len(time), np.float32) if carrier == "steady" else None
+    samples = ambient.heard(path * tag.switch, 20, seed_of(rng), own)
     return Run("ucode", tag, [samples], rate, {"chips_per_bit": chips, "carrier": carrier})
 
 
@@ -160,11 +164,11 @@ def subcarrier(
     return Run("subcarrier", tag, [samples], STEADY_RATE, settings)
 
 
-def fm_tag(rate: float, bit_rate: int, rng: Generator, frames: int) -> signals.Tag:
+def fm_tag(
+    rate: float, bit_rate: int, rng: Generator, frames: int, gains: np.ndarray | None = None
+) -> signals.Tag:
     ppm, gap = rng.uniform(-50, 50), max(0.01, 4 / bit_rate)
-    return fm.data_tag(
-        rate, bit_rate, frames, seed_of(rng), ppm, size=4, gap=gap, encode=unchecked_bits
-    )
+    return fm.data_tag(rate, bit_rate, frames, seed_of(rng), ppm, 1, 4, gap, unchecked_bits, gains)
 
 
 def fm_from_iq(mode: str, bit_rate: int, rng: Generator, frames: int, cn0_db: float) -> Run:
@@ -176,6 +180,18 @@ def fm_from_iq(mode: str, bit_rate: int, rng: Generator, frames: int, cn0_db: fl
     samples = fm.capture(audio, cn0_db, seed_of(rng), FM_RATE, FM_SHIFT)
     settings = {"mode": mode, "bit_rate": bit_rate, "shift": FM_SHIFT, "pilot": mode == "stereo"}
     return Run("fm", tag, [samples], FM_RATE, settings)
+
+
+def fm_from_bench(rng: Generator, frames: int, cn0_db: float) -> Run:
+    """Its tones are not the ideal ones. Its first frames are strong, to be learnt from."""
+    bench = fm.BenchTag.drawn(seed_of(rng))
+    tag = fm_tag(FM_RATE, 3200, rng, frames, bench.gains)
+    fading = np.ones(len(tag.switch), np.float32)
+    fading[: round(tag.times[rng.integers(2, 12)] * FM_RATE)] = 10 ** ((62 - cn0_db) / 20)
+    audio = tag.switch + bench.shift_error / 75e3
+    options = {"level": fm.SIDEBAND / fading[0], "fading": fading}
+    samples = fm.capture(audio, cn0_db, seed_of(rng), FM_RATE, FM_SHIFT, **options)
+    return Run("fm", tag, [samples], FM_RATE, {"bit_rate": 3200, "shift": FM_SHIFT})
 
 
 def fm_from_phone(
@@ -260,12 +276,14 @@ CASES = {
     "fm: Matched, 100 bit/s": Case(partial(fm_from_iq, "overlay", 100), 29, 0.04, 5),
     "fm: Matched, 1600 bit/s": Case(partial(fm_from_iq, "overlay", 1600), 33, 0.5, 25),
     "fm: Matched, 3200 bit/s": Case(partial(fm_from_iq, "overlay", 3200), 36, 0.5, 25),
+    "fm: Matched, a tag that is being learnt": Case(fm_from_bench, 37, 0.5),
     "fm: Discriminator, stereo": Case(partial(fm_from_iq, "stereo", 3200), 53, 0.5, 25),
     "fm: Audio in noise, 100 bit/s": Case(partial(fm_from_phone, False, 100), -8, 0.1, 10),
     "fm: Audio in noise, 1600 bit/s": Case(partial(fm_from_phone, False, 1600), 7),
     "fm: Audio in noise, 3200 bit/s": Case(partial(fm_from_phone, False, 3200), 10),
     "fm: Audio under a programme, 3200 bit/s": Case(partial(fm_from_phone, True, 3200), 14),
-    "ucode: TV": Case(partial(ucode, "noise", 0), -5),
-    "ucode: TV, fading by ±3 dB": Case(partial(ucode, "noise", 3), -4),
-    "ucode: A steady carrier": Case(partial(ucode, "steady", 0), -21),
+    "ucode: TV": Case(partial(ucode, "noise", ""), -8),
+    "ucode: TV. The path fades by ±3 dB": Case(partial(ucode, "noise", "fades"), -7),
+    "ucode: TV. It turns, through nulls": Case(partial(ucode, "noise", "turns"), -5),
+    "ucode: A steady carrier": Case(partial(ucode, "steady", ""), -24),
 }
