@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/links/fm/demapper.h"
+#include "kernel/links/fm/sideband_store.h"
+#include "kernel/scene/gaussian_noise.h"
 #include "kernel/links/ucode/ucode_decider.h"
 #include "kernel/frames/layers.h"
 
@@ -46,6 +48,24 @@ BOOST_AUTO_TEST_CASE(bits_outside_the_frame_do_not_lower_the_confidence)
     BOOST_CHECK(soft.bits().bits == bit_vector({ 0, 1, 0, 1 }));
     BOOST_CHECK_CLOSE(soft.bits().confidence, (0.4 + 0.1) * 0.4 * (0.4 + 0.3), 1e-9);
     BOOST_CHECK_EQUAL(soft.bits().rivals.size(), 1u + 3u + 1u);
+}
+
+// The filter's skirts take noise from the total, but none from a waveform's match.
+BOOST_AUTO_TEST_CASE(the_sideband_store_knows_the_noise_in_its_passband)
+{
+    constexpr double RATE = 240e3;
+    sideband_block block{ 0, RATE, 0, false, std::vector<gr_complex>(1 << 16), {} };
+    gaussian_noise(1, 1, 0).add_to(block.named.data(), block.named.size());
+    for (const double read_rate : { 102.4e3, 204.8e3, 409.6e3 }) {
+        sideband_store store(block, read_rate);
+        store.append(block);
+        std::vector<gr_complex> samples(20000);
+        store.read(0, 0.001, 1 / read_rate, samples.size(), samples.data());
+        double power = 0;
+        for (const gr_complex sample : samples)
+            power += std::norm(sample) / samples.size();
+        BOOST_CHECK_CLOSE(store.passband_noise(), read_rate / RATE / power, 3);
+    }
 }
 
 // A short frame has few zeros to measure the noise by, and so often finds too little.

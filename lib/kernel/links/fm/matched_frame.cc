@@ -52,7 +52,7 @@ bool matched_frame::advance(const sideband_store& store, bool has_ended)
         if (!energy)
             return true;
         d_first_energy = *energy;
-        d_centre_hz = store.centre_hz();
+        d_centre_hz = store.centre_hz(), d_noise = store.passband_noise();
         pass(d_known.values);
         d_index = d_known.values.size();
         d_copy.assign(d_index, std::vector<float>(d_shapes.symbols()));
@@ -133,10 +133,11 @@ bool matched_frame::end_copy()
     return ++d_copies < d_config.repeats;
 }
 
-//! Whatever its phase, a waveform's likelihood is I0(2·√energy·match), or nearly exp of that.
+//! Whatever its phase, a waveform's likelihood is I0(2·√energy·match/noise), or nearly its exp.
 soft_bits matched_frame::bits_of(const match_list& matches, size_t count) const
 {
-    const double gain = 2 * std::sqrt(std::max(0.0, d_tracker.energy()));
+    const double gain =
+        2 * std::sqrt(std::max(0.0, d_tracker.energy() + 1 - d_noise)) / d_noise;
     demapper soft(d_config.known_bits.size() % d_config.plan.bits_per_symbol(), count);
     std::vector<double> logs(d_shapes.symbols());
     for (size_t k = d_known.values.size(); !soft.is_full(); k++) {

@@ -48,7 +48,8 @@ private:
     symbol_bank d_bank;
     coupling d_coupling; //!< before the next symbol
     double d_start = 0, d_end = 0, d_centre_hz = 0;
-    int d_index = 0; //!< of the next symbol, from the first that was searched for
+    double d_noise = 1; //!< the variance of a match
+    int d_index = 0;    //!< of the next symbol, from the first that was searched for
     size_t d_bits = 0,
            d_symbols = 0; //!< after the sync word, and in a copy; 0 until the header
     unsigned d_copies = 0;

@@ -3,6 +3,7 @@
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/simd.h"
 #include "kernel/dsp/vectors.h"
+#include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -55,6 +56,8 @@ sideband_store::sideband_store(const sideband_block& first, double read_rate)
             d_taps.insert(d_taps.end(), 2, std::sin(M_PI * band * lag) / (M_PI * lag) * window);
         }
     }
+    const double energy = std::inner_product(d_taps.begin(), d_taps.end(), d_taps.begin(), 0.0);
+    d_passband_noise = read_rate / d_sample_rate / (energy / (2 * FRACTIONS));
     const int64_t lead = LEAD_SECONDS * d_sample_rate;
     for (sliding_buffer<gr_complex>& signal : d_signals) {
         signal = sliding_buffer<gr_complex>(-lead);

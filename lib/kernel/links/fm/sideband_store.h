@@ -24,6 +24,8 @@ public:
 
     size_t sidebands() const { return d_sidebands; }
     double centre_hz() const { return d_centre_hz; }
+    //! The density of white noise in the passband, over its mean in what is read.
+    double passband_noise() const { return d_passband_noise; }
     //! The named one, unless another station is plainly on it.
     size_t quieter() const;
     double end_of_signal() const { return d_signal_samples / d_sample_rate; }
@@ -34,7 +36,7 @@ public:
     void read(size_t sideband, double start, double step, size_t count, gr_complex* out) const;
 
 private:
-    double d_sample_rate, d_centre_hz;
+    double d_sample_rate, d_centre_hz, d_passband_noise;
     size_t d_sidebands, d_tap_count;
     std::vector<float> d_taps; //!< for each fraction of a sample, each twice
     std::array<sliding_buffer<gr_complex>, 2> d_signals;
