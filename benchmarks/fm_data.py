@@ -17,9 +17,9 @@ FRAMES = {100: 40, 1600: 200, 3200: 200}
 FAST = {"clock_error_ppm": 1000}
 # profile, label, bit/s, settings, C/N0 in dB-Hz on a simulated station, and on a recorded one
 POINTS = (
-    ("fm-overlay", "Overlay", 100, {}, (50, 36, 32, 30, 29), (36, 32)),
-    ("fm-overlay", "Overlay", 1600, {}, (57, 42, 38, 34, 33), (57, 42, 38)),
-    ("fm-overlay", "Overlay", 3200, {}, (58, 45, 41, 37, 36), (58, 45, 41)),
+    ("fm-overlay", "Overlay", 100, {}, (50, 36, 32, 30, 29, 28), (36, 32)),
+    ("fm-overlay", "Overlay", 1600, {}, (57, 42, 38, 34, 33, 32), (57, 42, 38)),
+    ("fm-overlay", "Overlay", 3200, {}, (58, 45, 41, 37, 36, 35), (58, 45, 41)),
     ("fm-overlay", "Overlay, 4 repeats", 3200, {"repeats": 4}, (35,), ()),
     ("fm-overlay", "Overlay, 1000 ppm fast", 100, FAST, (50, 42), ()),
     ("fm-overlay", "Overlay, 1000 ppm fast", 1600, FAST, (57, 48), ()),
