@@ -53,15 +53,13 @@ set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD
 
 # The signal processing, which knows nothing of the scheduler.
 add_library(backscatter-kernel OBJECT
-    kernel/chips/activity_meter.cc
     kernel/chips/branch_fit.cc
     kernel/chips/chip_finder.cc
     kernel/chips/chip_tracker.cc
-    kernel/chips/clock_scout.cc
     kernel/chips/clock_search.cc
     kernel/chips/diversity_branches.cc
     kernel/chips/frame_contest.cc
-    kernel/chips/frame_demodulator.cc
+    kernel/chips/frame_report.cc
     kernel/chips/frame_doubts.cc
     kernel/chips/frame_estimate.cc
     kernel/chips/frame_finder.cc
@@ -71,7 +69,6 @@ add_library(backscatter-kernel OBJECT
     kernel/chips/stream_finder.cc
     kernel/chips/stream_window.cc
     kernel/chips/sync_search.cc
-    kernel/chips/trend.cc
     kernel/descriptor.cc
     kernel/dsp/box_resampler.cc
     kernel/dsp/channel_filter.cc
@@ -88,6 +85,8 @@ add_library(backscatter-kernel OBJECT
     kernel/frames/layers.cc
     kernel/frames/line_decoder.cc
     kernel/frames/nearest_readings.cc
+    kernel/hints/activity_meter.cc
+    kernel/hints/clock_scout.cc
     kernel/interference/burst_blanker.cc
     kernel/interference/carrier_frame.cc
     kernel/interference/flicker_search.cc

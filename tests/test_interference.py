@@ -82,3 +82,23 @@ def test_lone_chips_of_one_sideband_are_no_bursts(tally):
     tag = keyed("ook", (9e3,), BIT_RATE, RATE, FRAMES, payloads=payloads)
     samples = on_drifting_carrier(0 * tag.switch, 0.1 * tag.switch * np.exp(2j * np.pi * tag.turns))
     assert tally("subcarrier", tag, samples, modulation="ook", tones=[9e3]) == (FRAMES, 0)
+
+
+@pytest.mark.parametrize("link", ["ook", "subcarrier"])
+def test_a_strong_tags_blanked_bits_are_in_doubt(link, write_profile):
+    """To on-off keying, a blank looks like a run of one symbol."""
+    rng = np.random.default_rng(5)
+    payloads = [rng.bytes(4).hex() for _ in range(20)]
+    options = {"payloads": payloads, "frame": lambda payload: bytes.fromhex(f"aa1acffc1d{payload}")}
+    tag = keyed("ook", (6e3,), BIT_RATE, RATE, len(payloads), clock=1e-3, **options)
+    time = np.arange(len(tag.switch)) / RATE
+    is_on = sum(abs(time - start - 0.055) < 2e-3 for start in tag.times)
+    samples = on_drifting_carrier(tag.switch if link == "ook" else tag.square(), tag_db=-30)
+    samples += 0.3 * is_on * signals.noise(len(time), 9)
+    frame = "{preamble: 0xAA, sync: 0x1ACFFC1D, fields: {data: {bytes: 4}}}"
+    profile = write_profile(f"link: {link}\nframe: {frame}\n")
+    own = {"carrier": "steady"} if link == "ook" else {"modulation": "ook", "tones": (6e3,)}
+    settings = own | {"bit_rate": BIT_RATE, "line_code": "nrz"}
+    packets, _ = receive(samples, RATE, profile, settings=settings, keep_bad=True)
+    assert len(packets) == len(payloads)
+    assert max(packet["confidence"] for packet in packets) < 0.5

@@ -64,7 +64,7 @@ BOOST_AUTO_TEST_CASE(the_baseline_filter_gives_the_gaussian_likelihood)
     std::normal_distribution<double> noise;
     Eigen::MatrixXd covariance(COUNT, COUNT);
     Eigen::VectorXd chips(COUNT);
-    baseline_covariance<double> filter{ LEVEL_NOISE, SLOPE_NOISE, SLOPE_PRIOR };
+    baseline_covariance<double> filter{ LEVEL_NOISE, SLOPE_NOISE, SLOPE_PRIOR, FIRST };
     baseline_state<double> state;
     double squares = 0, log_determinant = 0;
     for (int k = 0; k < COUNT; k++) {
@@ -76,7 +76,7 @@ BOOST_AUTO_TEST_CASE(the_baseline_filter_gives_the_gaussian_likelihood)
             covariance(j, k) = covariance(k, j) = both;
         }
         baseline_gains<double> gains;
-        filter.advance(variance, k == 0 ? FIRST : 0, gains);
+        filter.advance(variance, gains);
         const double innovation = (chips(k) = 3 * noise(random)) - state.level;
         state.advance(innovation, gains);
         squares += innovation * innovation * gains.precision;

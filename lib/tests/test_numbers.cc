@@ -45,9 +45,9 @@ BOOST_AUTO_TEST_CASE(the_fast_trend_takes_out_a_slope_and_leaves_both_tones_of_f
         tones[k] = (k % 2 ? 1 : -1) + (k / 2 % 2 ? 2 : -2);
         chips[k] = 3 + 0.5 * k + tones[k];
     }
-    const std::vector<double> rest = FAST_TREND.removed_from(chips);
-    for (size_t k = FAST_TREND.reach(); k + FAST_TREND.reach() < rest.size(); k++)
-        BOOST_CHECK_SMALL(rest[k] - tones[k], 1e-12);
+    const std::vector<double> trend = trend_of(chips, 4);
+    for (size_t k = 2; k + 2 < trend.size(); k++)
+        BOOST_CHECK_SMALL(chips[k] - trend[k] - tones[k], 1e-12);
 }
 
 BOOST_AUTO_TEST_CASE(noise_is_the_same_however_its_stream_is_cut)

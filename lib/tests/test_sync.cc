@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/chips/activity_meter.h"
+#include "kernel/hints/activity_meter.h"
 #include "kernel/sync/vertex.h"
 #include "kernel/sync/overlap_suppressor.h"
 #include "kernel/sync/peak_picker.h"

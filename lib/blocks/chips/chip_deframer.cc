@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/deframer_block.h"
-#include "kernel/chips/activity_meter.h"
-#include "kernel/chips/clock_scout.h"
+#include "kernel/hints/activity_meter.h"
+#include "kernel/hints/clock_scout.h"
 #include "kernel/chips/stream_finder.h"
 #include <gnuradio/backscatter/chips/chip_deframer.h>
 
@@ -47,6 +47,10 @@ public:
                 d_scout->push_phase(ahead, phases);
             for (meters& each : d_meters)
                 each.phase.push(phases.data(), phases.size());
+        } else if (pmt::eq(tag.key, tags::ERASURE)) {
+            const std::vector<double> span = pmt::f64vector_elements(tag.value);
+            for (const auto& finder : d_finders)
+                finder->branches().erase(ahead + span.at(0), ahead + span.at(1));
         } else if (pmt::eq(tag.key, tags::NOTES)) {
             for (const auto& finder : d_finders)
                 finder->note(ahead, pmt::f64vector_elements(tag.value));

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// A Kalman filter for what lies under a tag's chips: the carrier, and all else that reflects
-// it.
+// A Kalman filter for what lies under a tag's chips: the carrier and its other reflections.
 //
-//     level[k + 1] = level[k] + slope[k] + white noise,    slope[k + 1] = slope[k] + white
-//     noise
+//     level[k + 1] = level[k] + slope[k] + noise,    slope[k + 1] = slope[k] + noise
 //
 // Variances are in units of a chip's own noise. T is a float, or a vector of them, to run
 // several models at once.
@@ -22,12 +20,11 @@ struct baseline_gains {
 template <typename T>
 struct baseline_covariance {
     T level_noise, slope_noise;
-    T slope_variance, level_variance = {}, covariance = {};
+    T slope_variance, level_variance, covariance = {};
 
-    //! For a chip of this \p variance, before which the level may \p jump by that variance.
-    void advance(float variance, float jump, baseline_gains<T>& gains)
+    //! For a chip of this \p variance.
+    void advance(float variance, baseline_gains<T>& gains)
     {
-        level_variance += jump;
         gains.precision = 1 / (level_variance + variance);
         gains.slope = covariance * gains.precision;
         gains.level = level_variance * gains.precision + gains.slope;

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -26,11 +25,6 @@ constexpr double LEAST_RESIDUAL = 1e-5;
 constexpr double GAIN_COST = 2;     // of each further gain that is fitted
 constexpr double LEVEL_PRIOR = 0.1; // how far one of several levels may be from its nominal
 constexpr double IMPULSE = 3;       // times the gain or the noise
-constexpr size_t STEP_SIDE_CHIPS = 6;
-constexpr double LEAST_STEP_GAINS = 0.6, LEAST_STEP_DEVIATIONS = 3.5;
-// Chosen on simulated deep multipath, where they halve the wrong packets. Unrest counts
-// squared, because a fade that stirs a chip a little shifts its mean a lot.
-constexpr double LOCAL_NOISE_SHARE = 0.3, MISFIT_AS_UNREST = 6;
 
 struct whitened {
     std::array<regression, MODELS> sums = {};
@@ -38,20 +32,22 @@ struct whitened {
 };
 
 struct bank_input {
-    float chip, signal, variance, jump;
+    float chip, signal, variance;
 };
 
 BACKSCATTER_SIMD whitened whiten(const std::vector<bank_input>& inputs)
 {
     constexpr size_t RUN = 16; // whose sums and product a float can hold
-    baseline_covariance<bank> covariance{ LEVEL_NOISE, SLOPE_NOISE, SLOPE_PRIOR };
+    baseline_covariance<bank> covariance{
+        LEVEL_NOISE, SLOPE_NOISE, SLOPE_PRIOR, bank{} + UNKNOWN
+    };
     baseline_state<bank> chips, signal;
     whitened total;
     for (size_t first = 0; first < inputs.size(); first += RUN) {
         bank energy = {}, match = {}, norm = {}, product = bank{} + 1;
         for (size_t k = first; k < std::min(first + RUN, inputs.size()); k++) {
             baseline_gains<bank> gains;
-            covariance.advance(inputs[k].variance, inputs[k].jump, gains);
+            covariance.advance(inputs[k].variance, gains);
             const bank y = inputs[k].chip - chips.level, x = inputs[k].signal - signal.level;
             chips.advance(y, gains), signal.advance(x, gains);
             energy += y * y * gains.precision, match += x * y * gains.precision;
@@ -91,20 +87,12 @@ branch_fit::branch_fit(const deframer_config& config,
         levels[symbol] = config.level_of(symbol, tone);
 }
 
-double branch_fit::step_across(double edge, double chip_length) const
-{
-    const double reach = aperture * chip_length;
-    return signal->mean(edge, edge + reach) - signal->mean(edge - reach, edge);
-}
-
 void branch_fit::measure(const std::vector<double>& boundaries)
 {
     chips.resize(boundaries.size() - 1);
-    for (size_t k = 0; k < chips.size(); k++) {
-        const double from = boundaries[k], to = boundaries[k + 1];
-        chips[k] = aperture < 1 && k > 0 ? chips[k - 1] + step_across(from, to - from)
-                                         : signal->mean(from, to);
-    }
+    for (size_t k = 0; k < chips.size(); k++)
+        chips[k] = chip_at(
+            boundaries[k], boundaries[k + 1] - boundaries[k], k > 0 ? &chips[k - 1] : nullptr);
     if (droop > 0) {
         const double mean = signal->mean(boundaries.front(), boundaries.back());
         double lost = 0;
@@ -113,22 +101,21 @@ void branch_fit::measure(const std::vector<double>& boundaries)
             chip += lost + sag / 2, lost += sag;
         }
     }
-    variances.assign(chips.size(), 1), unrest.clear();
-    if (config->robust && !is_rebuilt() && baseline.size() == chips.size()) {
-        const double usual = IMPULSE * std::max(std::abs(gain), noise / std::sqrt(precision));
-        for (size_t k = 0; k < chips.size(); k++) {
-            if (const double excess = std::abs(chips[k] - baseline[k]) - usual; excess > 0)
-                variances[k] += std::min(squared(excess / noise), squared(double(UNKNOWN)));
-        }
+    variances.assign(chips.size(), 1);
+    if (!config->robust || is_rebuilt() || baseline.size() != chips.size())
+        return;
+    const double usual = IMPULSE * std::max(std::abs(gain), noise / std::sqrt(precision));
+    for (size_t k = 0; k < chips.size(); k++) {
+        if (const double excess = std::abs(chips[k] - baseline[k]) - usual; excess > 0)
+            variances[k] += squared(std::min<double>(excess / noise, UNKNOWN));
     }
-    // A step that is about as large as the tag's swing can pass for one of its edges.
-    for (size_t k = step_at - 2; step_at > 0 && k < step_at + 2; k++)
-        variances[k] += step_variance;
 }
 
-float branch_fit::jump_before(size_t chip) const
+// What is left of the chip tells less, and what was filled in is off by up to the tag's gain.
+void branch_fit::erase(size_t chip, double share)
 {
-    return chip == 0 || chip == step_at ? UNKNOWN : 0;
+    variances[chip] += std::min(UNKNOWN * squared(share),
+                                squared(share / (1.01 - share)) * std::max(1.0, snr()));
 }
 
 void branch_fit::fit(const bit_vector& symbols, size_t gain_span)
@@ -183,8 +170,7 @@ void branch_fit::fit_with_baseline(const bit_vector& symbols, double further_par
     for (size_t k = 0; k < count; k++)
         inputs[k] = { float((chips[k] - chips[0]) * per_reach),
                       float(gains[k] * levels[symbols[k]] * per_shape),
-                      variances[k],
-                      jump_before(k) };
+                      variances[k] };
     const whitened all = whiten(inputs);
 
     freedom = std::max(1.0, count - 1 - FITTED_PARAMETERS - further_parameters);
@@ -214,15 +200,15 @@ void branch_fit::fit_with_baseline(const bit_vector& symbols, double further_par
 void branch_fit::smooth_baseline(const bit_vector& symbols, size_t model)
 {
     const size_t count = symbols.size();
-    baseline_covariance<float> covariance{ LEVEL_NOISE[model],
-                                           SLOPE_NOISE[model],
-                                           SLOPE_PRIOR[model] };
+    baseline_covariance<float> covariance{
+        LEVEL_NOISE[model], SLOPE_NOISE[model], SLOPE_PRIOR[model], UNKNOWN
+    };
     baseline_state<float> state;
     filter.resize(chips.size()), baseline.resize(chips.size());
     const auto rest = [&](size_t k) { return chips[k] - gains[k] * levels[symbols[k]]; };
     const double origin = rest(0), per_noise = 1 / noise;
     for (size_t k = 0; k < chips.size(); k++) {
-        covariance.advance(variances[k], jump_before(k), filter[k]);
+        covariance.advance(variances[k], filter[k]);
         const float innovation = k < count ? (rest(k) - origin) * per_noise - state.level : 0;
         baseline[k] = innovation; // until the way back
         state.advance(innovation, filter[k]);
@@ -250,7 +236,7 @@ void branch_fit::follow_gain(const bit_vector& symbols, size_t span)
         const double weight = step / (variances[k] + variances[k - 1]);
         match[k] = weight * (chips[k] - chips[k - 1]), norm[k] = weight * step;
     }
-    match = trend{ int(span) }.of(match), norm = trend{ int(span) }.of(norm);
+    match = trend_of(match, span), norm = trend_of(norm, span);
     for (size_t k = 0; k < gains.size(); k++)
         gains[k] = norm[k] > 1e-9 ? match[k] / norm[k] : k > 0 ? gains[k - 1] : 0;
 }
@@ -267,52 +253,6 @@ void branch_fit::learn_levels(const bit_vector& symbols)
     learnt.fit_with_baseline(symbols, config->levels.size() - 2);
     if (learnt.evidence > evidence)
         *this = std::move(learnt);
-}
-
-bool branch_fit::find_step(const bit_vector& symbols)
-{
-    const size_t count = symbols.size();
-    std::vector<double> sums(count + 1);
-    for (size_t k = 0; k < count; k++)
-        sums[k + 1] = sums[k] + baseline[k] + residual(k, symbols[k]) / variances[k];
-    size_t place = 0;
-    double size = 0, clearest = LEAST_STEP_DEVIATIONS * noise / std::sqrt(precision);
-    // Within the sync word, it would explain away the chips of another word.
-    for (size_t k = config->sync_chips.size() + 2; k + 2 <= count; k++) {
-        const size_t before = std::min(k, STEP_SIDE_CHIPS),
-                     after = std::min(count - k, STEP_SIDE_CHIPS);
-        const double step =
-            (sums[k + after] - sums[k]) / after - (sums[k] - sums[k - before]) / before;
-        if (const double clarity = std::abs(step) / std::sqrt(1.0 / before + 1.0 / after);
-            clarity > clearest)
-            clearest = clarity, size = step, place = k;
-    }
-    if (place == 0 || std::abs(size) < LEAST_STEP_GAINS * std::abs(gain))
-        return false;
-    step_at = place, step_variance = std::min<double>(squared(size / noise / 2), UNKNOWN);
-    return true;
-}
-
-void branch_fit::measure_unrest(const bit_vector& symbols,
-                                const std::vector<double>& boundaries)
-{
-    std::vector<double> within(symbols.size());
-    for (size_t k = 0; k < within.size(); k++) {
-        const double quarter = (boundaries[k + 1] - boundaries[k]) / 4;
-        const auto part = [&](double from) { // clear of the edges
-            return signal->mean(boundaries[k] + from * quarter,
-                                boundaries[k] + (from + 1) * quarter);
-        };
-        const double a = part(0.5), b = part(1.5), c = part(2.5);
-        within[k] = (squared(a - b) + squared(b - c) + squared(c - a) +
-                     MISFIT_AS_UNREST * squared(residual(k, symbols[k]))) /
-                    variances[k];
-    }
-    within = FAST_TREND.of(within);
-    const double usual = std::accumulate(within.begin(), within.end(), 1e-300) / within.size();
-    unrest.assign(chips.size(), 1);
-    for (size_t k = 0; k < within.size(); k++)
-        unrest[k] += LOCAL_NOISE_SHARE * (squared(within[k] / usual) - 1);
 }
 
 } // namespace gr::backscatter::kernel

@@ -48,13 +48,10 @@ struct branch_fit {
     //! Below 1, the chips are rebuilt from the steps at their edges. Phase noise and droop have
     //! less time to act there.
     double aperture = 1;
-    double droop = 0;   //!< by how much of itself a level sags in a chip, which is then undone
-    size_t step_at = 0; //!< the chip before which the baseline jumps, if not 0
-    double step_variance = 0;
+    double droop = 0; //!< by how much of itself a level sags in a chip, which is then undone
 
     std::vector<double> chips, gains, baseline;
     std::vector<float> variances;
-    std::vector<float> unrest; //!< a further factor on those, for decisions alone; or none
     std::vector<baseline_gains<float>> filter;
     double gain = 0;  //!< the root mean square of the gains, with the sign of the middle one
     double noise = 1; //!< standard deviation
@@ -64,17 +61,24 @@ struct branch_fit {
     double evidence = 0;
     double freedom = 1;
 
-    //! Takes the chips between these times. Impulses become erasures, if a fit has gone before.
+    //! Takes the chips between these times. After a fit, impulses become erasures.
     void measure(const std::vector<double>& boundaries);
-    double step_across(double edge, double chip_length) const;
+    //! This \p share of a chip was blanked.
+    void erase(size_t chip, double share);
+    //! One that is rebuilt from its first edge needs the chip \p before it, if there is one.
+    double chip_at(double time, double length, const double* before) const
+    {
+        const double reach = aperture * length;
+        if (aperture == 1 || !before)
+            return signal->mean(time, time + length);
+        return *before + signal->mean(time, time + reach) - signal->mean(time - reach, time);
+    }
 
     //! To the first chips. With a \p gain_span, the gain is free to change over so many.
     void fit(const bit_vector& symbols, size_t gain_span = 0);
     //! The sums for a branch whose baseline is 0, so that several can be pooled.
     regression centred_sums(const bit_vector& symbols) const;
     void take_centred(const regression& sums, double degrees_of_freedom);
-    //! Lets the baseline jump where the last fit shows it to, as a gain control makes it.
-    bool find_step(const bit_vector& symbols);
 
     //! Whether its chips have other levels than the stream.
     bool is_rebuilt() const { return aperture < 1 || droop > 0; }
@@ -84,16 +88,12 @@ struct branch_fit {
     {
         return chips[chip] - baseline[chip] - gains[chip] * levels[symbol];
     }
-    //! A burst shows within the chips around it, also where it leaves their means looking
-    //! clean.
-    void measure_unrest(const bit_vector& symbols, const std::vector<double>& boundaries);
 
 private:
     void fit_with_baseline(const bit_vector& symbols, double further_parameters);
     void smooth_baseline(const bit_vector& symbols, size_t model);
     void follow_gain(const bit_vector& symbols, size_t span);
     void learn_levels(const bit_vector& symbols);
-    float jump_before(size_t chip) const;
 };
 
 } // namespace gr::backscatter::kernel

@@ -72,11 +72,6 @@ struct branch_loop {
             filter.level = std::max(filter.level, config.is_balanced() ? least : least / 3);
     }
 
-    double measured(double time, double period, double before, bool is_first) const
-    {
-        return fit->aperture < 1 && !is_first ? before + fit->step_across(time, period)
-                                              : fit->signal->mean(time, time + period);
-    }
     double error(double value, uint8_t symbol) const
     {
         return value - state.level - gain * fit->levels[symbol];
@@ -115,25 +110,6 @@ uint8_t likeliest_symbol(const std::vector<branch_loop>& loops, unsigned symbols
     return best;
 }
 
-//! For a code whose chips are too weak to decide one by one.
-const code_branch& likeliest_bit(const std::vector<branch_loop>& loops,
-                                 const std::array<code_branch, 2>& choices,
-                                 const timing_filter& clock)
-{
-    const auto& [zero, one] = choices;
-    double for_one = 0;
-    for (const branch_loop& loop : loops) {
-        double value = loop.chip;
-        for (size_t i = 0; i < one.chips.size(); i++) {
-            const double time = clock.time() + i * clock.period();
-            value = i > 0 ? loop.measured(time, clock.period(), value, false) : value;
-            for_one += loop.weight * loop.gain * (one.chips[i] - zero.chips[i]) *
-                       (value - loop.state.level);
-        }
-    }
-    return for_one > 0 ? one : zero;
-}
-
 } // namespace
 
 tracked_chips
@@ -147,24 +123,18 @@ track_chips(const frame_problem& problem, const hypothesis& guess, const joint_f
     if (guess.turns)
         even_out(loops[0], loops[1]);
     timing_filter clock(guess.clock, guess.wander, guess.known, count);
-    const bool by_bits = config.chips_per_bit() > 2 && is_even(config.line_code);
 
     tracked_chips tracked;
     bit_vector& symbols = tracked.symbols = config.sync_chips;
     symbols.reserve(count);
-    unsigned state = config.state_after_sync;
     for (size_t k = 0, run = 0; k < count; k++, run++, clock.advance()) {
         for (branch_loop& loop : loops) {
             loop.last_chip = loop.chip;
-            loop.chip = loop.measured(clock.time(), clock.period(), loop.chip, k == 0);
+            loop.chip =
+                loop.fit->chip_at(clock.time(), clock.period(), k > 0 ? &loop.chip : nullptr);
         }
-        if (k == symbols.size() && by_bits) {
-            const code_branch& bit = likeliest_bit(loops, config.line_code[state], clock);
-            symbols.insert(symbols.end(), bit.chips.begin(), bit.chips.end());
-            state = bit.next_state;
-        } else if (k == symbols.size()) {
+        if (k == symbols.size())
             symbols.push_back(likeliest_symbol(loops, config.symbols()));
-        }
 
         edge_detector edge(clock.time(), guess.clock.period, 1);
         for (branch_loop& loop : loops) {

@@ -2,7 +2,6 @@
 #include "clock_search.h"
 
 #include "kernel/dsp/numbers.h"
-#include "sync_search.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,7 +13,6 @@ namespace {
 
 constexpr size_t POINTS_PER_CHIP = 4, MOST_CHIPS = 1024;
 constexpr double MOST_DRIFT_CHIPS = 8; // over the chips that are used, which bounds the work
-constexpr double STEP_CHIPS = 0.25;    // of the coarse search, at the first and the last chip
 constexpr double LEVEL_CHIPS = 32;
 constexpr double FOUND_CHIPS = 0.08; // the standard deviation of what it finds
 
@@ -46,96 +44,94 @@ float interpolated(const float* values, uint64_t time)
     return at[0] + uint32_t(time) * float(1 / ONE) * (at[1] - at[0]);
 }
 
-} // namespace
-
-clock_search::clock_search(const frame_problem& problem, const hypothesis& guess, double reach)
-    : d_config(problem.config),
-      d_guess(guess),
-      d_chips(
-          std::min<double>(std::min(problem.chips(), MOST_CHIPS), MOST_DRIFT_CHIPS / reach)),
-      d_step(guess.clock.period / POINTS_PER_CHIP)
+//! For each symbol, the log-likelihood of a chip that starts at each of so many points.
+std::vector<std::vector<float>>
+symbol_likelihoods(const frame_problem& problem, const hypothesis& guess, size_t points)
 {
-    const std::set<bit_vector> words = words_of(d_config);
-    const double chip = guess.clock.period;
-    d_word_chips = words.begin()->size();
-    const size_t points =
-        guess.clock.time / d_step + POINTS_PER_CHIP * (d_chips * (1 + reach) + 3);
-    d_by_symbol.assign(d_config.symbols(),
-                       std::vector<float>(points + POINTS_PER_CHIP * d_word_chips));
-    const joint_fit sync = fit_sync(problem, guess, searched_chips(d_config));
-    problem.work += d_chips * (sync.branches.size() + 2);
+    const deframer_config& config = problem.config;
+    const double chip = guess.clock.period, span = LEVEL_CHIPS * chip;
+    std::vector<std::vector<float>> all(config.symbols(), std::vector<float>(points));
+    const joint_fit sync = fit_sync(problem, guess, searched_chips(config));
     for (const branch_fit& branch : sync.branches) {
         const double weight = branch.gain * branch.precision / squared(branch.noise);
-        const double around = LEVEL_CHIPS / 2 * chip;
         double level = branch.baseline.back();
-        for (size_t i = 0; i < d_by_symbol[0].size() && sync.counts(branch); i++) {
-            const double time = i * d_step;
-            if (d_config.is_balanced() && !d_config.is_centred && i % POINTS_PER_CHIP == 0) {
-                const double from = std::max(time - around, guess.clock.time);
-                level = branch.signal->mean(from, from + 2 * around);
+        for (size_t i = 0; i < points && sync.counts(branch); i++) {
+            const double time = i * chip / POINTS_PER_CHIP;
+            if (config.is_balanced() && !config.is_centred && i % POINTS_PER_CHIP == 0) {
+                const double from = std::max(time - span / 2, guess.clock.time);
+                level = branch.signal->mean(from, from + span);
             }
             const double swing = branch.signal->mean(time, time + chip) - level;
-            for (size_t m = 0; m < d_by_symbol.size(); m++) {
-                const double own = weight * branch.levels[m];
-                d_by_symbol[m][i] +=
-                    std::clamp(own * (swing - branch.gain * branch.levels[m] / 2), -1e20, 1e20);
+            for (size_t m = 0; m < all.size(); m++) {
+                const double own =
+                    branch.levels[m] * (swing - branch.gain * branch.levels[m] / 2);
+                all[m][i] += std::clamp(weight * own, -1e20, 1e20);
             }
         }
     }
-    d_any_word.assign(points, -1e30f);
-    std::vector<float> own(points);
+    return all;
+}
+
+} // namespace
+
+hypothesis
+search_clock(const frame_problem& problem, hypothesis guess, double least, double most)
+{
+    const deframer_config& config = problem.config;
+    const double reach = std::max(-least, most), point = guess.clock.period / POINTS_PER_CHIP;
+    const size_t chips =
+        std::min<double>(std::min(problem.chips(), MOST_CHIPS), MOST_DRIFT_CHIPS / reach);
+    const std::set<bit_vector> words = words_of(config);
+    const size_t word_chips = words.begin()->size();
+    const size_t points =
+        guess.clock.time / point + POINTS_PER_CHIP * (chips * (1 + reach) + 3);
+    const auto by_symbol =
+        symbol_likelihoods(problem, guess, points + POINTS_PER_CHIP * word_chips);
+    problem.work += chips * (problem.signals.size() + 2);
+    std::vector<float> any_word(points, -1e30f);
     for (const bit_vector& word : words) {
-        std::fill(own.begin(), own.end(), 0);
+        std::vector<float> own(points);
         for (size_t k = 0; k < word.size(); k++) {
-            const float* chips = &d_by_symbol[word[k]][k * POINTS_PER_CHIP];
-            std::transform(own.begin(), own.end(), chips, own.begin(), std::plus());
+            const float* chip = &by_symbol[word[k]][k * POINTS_PER_CHIP];
+            std::transform(own.begin(), own.end(), chip, own.begin(), std::plus());
         }
-        std::transform(
-            own.begin(), own.end(), d_any_word.begin(), d_any_word.begin(), soft_max);
+        std::transform(own.begin(), own.end(), any_word.begin(), any_word.begin(), soft_max);
     }
-}
 
-//! \p centre is the time of the middle of the sync word, which is known best.
-double clock_search::likelihood(double centre, double period) const
-{
-    const double stride = period / d_step;
-    const double first = centre / d_step - searched_chips(d_config) / 2.0 * stride;
-    if (!(first >= 0 && first + d_chips * stride < d_any_word.size() - 1))
-        return -INFINITY;
-    const uint64_t step = stride * ONE;
-    uint64_t time = first * ONE;
-    double total = 0;
-    size_t k = 0;
-    for (; k < std::min(d_config.sync_chips.size(), d_chips); k++, time += step)
-        total += interpolated(d_by_symbol[d_config.sync_chips[k]].data(), time);
-    for (; k + d_word_chips <= d_chips; k += d_word_chips, time += d_word_chips * step)
-        total += interpolated(d_any_word.data(), time);
-    return total;
-}
-
-hypothesis clock_search::best_between(double least, double most) const
-{
-    const double chip = d_guess.clock.period, middle = searched_chips(d_config) / 2.0;
-    double centre = d_guess.clock.time + middle * chip,
-           period = chip * (1 + (least + most) / 2);
-    int periods = std::ceil((most - least) / 2 * d_chips / STEP_CHIPS);
-    for (double step = STEP_CHIPS * chip; step > STEP_CHIPS * chip / 5;
-         step /= 2, periods = 1) {
-        const double first_centre = centre, first_period = period;
-        double best = -INFINITY;
+    // A clock is given by the middle of the sync word, which is known best, in points.
+    const double middle = searched_chips(config) / 2.0;
+    const auto likelihood = [&](timing_filter::symbol clock) {
+        const double first = clock.time - middle * clock.period;
+        if (!(first >= 0 && first + chips * clock.period < points - 1))
+            return -HUGE_VAL;
+        const uint64_t start = first * ONE, step = clock.period * ONE;
+        double total = 0;
+        size_t k = 0;
+        for (; k < std::min(config.sync_chips.size(), chips); k++)
+            total += interpolated(by_symbol[config.sync_chips[k]].data(), start + k * step);
+        for (; k + word_chips <= chips; k += word_chips)
+            total += interpolated(any_word.data(), start + k * step);
+        return total;
+    };
+    timing_filter::symbol best = { guess.clock.time / point + middle * POINTS_PER_CHIP,
+                                   POINTS_PER_CHIP * (1 + (least + most) / 2) };
+    int periods = std::ceil((most - least) / 2 * chips * POINTS_PER_CHIP);
+    for (const double step : { 1.0, 0.5, 0.25 }) { // at the first and the last chip
+        const timing_filter::symbol centre = best;
+        double highest = -INFINITY;
         for (int i = -1; i <= 1; i++) {
             for (int j = -periods; j <= periods; j++) {
-                const double own_centre = first_centre + i * step,
-                             own_period = first_period + j * step / d_chips;
-                if (const double own = likelihood(own_centre, own_period); own > best)
-                    best = own, centre = own_centre, period = own_period;
+                const timing_filter::symbol trial = { centre.time + i * step,
+                                                      centre.period + j * step / chips };
+                if (const double own = likelihood(trial); own > highest)
+                    highest = own, best = trial;
             }
         }
+        periods = 1;
     }
-    hypothesis found = d_guess;
-    found.clock = { centre - middle * period, period };
-    found.known = { FOUND_CHIPS, 2 * FOUND_CHIPS / d_chips };
-    return found;
+    guess.clock = { (best.time - middle * best.period) * point, best.period * point };
+    guess.known = { FOUND_CHIPS, 2 * FOUND_CHIPS / chips };
+    return guess;
 }
 
 } // namespace gr::backscatter::kernel

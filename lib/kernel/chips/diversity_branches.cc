@@ -29,23 +29,14 @@ diversity_branches::diversity_branches(const deframer_config& config) : d_config
     }
     if (config.is_envelope && config.robust && config.longest_run > 0 &&
         config.longest_run <= LONGEST_STEPPED_RUN)
-        d_branches[0].steps.emplace(config.samples_per_chip, false);
+        d_steps.emplace(config.samples_per_chip);
 }
 
-void diversity_branches::append(branch& to, const float* samples, size_t count) const
+void diversity_branches::branch::append(const float* samples, size_t count)
 {
-    if (!to.steps)
-        return store(to, samples, count);
-    std::vector<float> level;
-    to.steps->push(samples, count, level);
-    store(to, level.data(), level.size());
-}
-
-void diversity_branches::store(branch& to, const float* samples, size_t count) const
-{
-    if (count > 0 && to.stream.end() < to.origin)
-        to.stream.append_copies(samples[0], to.origin - to.stream.end());
-    to.stream.append(samples, count);
+    if (count > 0 && stream.end() < origin)
+        stream.append_copies(samples[0], origin - stream.end());
+    stream.append(samples, count);
 }
 
 void diversity_branches::push_others(int64_t ahead,
@@ -64,9 +55,8 @@ void diversity_branches::push_others(int64_t ahead,
                 return;
             d_branches.emplace_back(*d_config, d_pushed + ahead + (first - samples.begin()));
         }
-        append(d_branches[k + 1],
-               samples.data() + (first - samples.begin()),
-               samples.end() - first);
+        d_branches[k + 1].append(samples.data() + (first - samples.begin()),
+                                 samples.end() - first);
     }
 }
 
@@ -75,23 +65,23 @@ void diversity_branches::push_phase(int64_t ahead, const std::vector<float>& pha
     const int64_t position = d_pushed + ahead;
     // The branch rests while the carrier is an FM station, and then stations may take its
     // place.
-    if (!d_has_phase || position != d_next_phase) {
+    if (!d_has_phase || position != d_branches[1].stream.end()) {
         d_branches.erase(d_branches.begin() + 1, d_branches.end());
         d_branches.emplace_back(*d_config, position);
-        if (d_branches[0].steps)
-            d_branches[1].steps.emplace(d_config->samples_per_chip, true);
     }
     d_has_phase = true;
-    d_next_phase = position + phases.size();
-    append(d_branches[1], phases.data(), phases.size());
+    d_branches[1].append(phases.data(), phases.size());
 }
 
 void diversity_branches::push(const float* samples, size_t count, std::deque<candidate>& found)
 {
-    append(d_branches[0], samples, count);
+    std::vector<float> level;
+    if (d_steps)
+        d_steps->push(samples, count, level);
+    d_branches[0].append(d_steps ? level.data() : samples, d_steps ? level.size() : count);
     d_pushed += count;
     d_end = std::max<int64_t>(0, d_branches[0].stream.end());
-    if (d_has_phase && d_next_phase < d_end) {
+    if (d_has_phase && d_branches[1].stream.end() < d_end) {
         d_has_phase = false;
         d_branches.pop_back();
     }
@@ -100,12 +90,10 @@ void diversity_branches::push(const float* samples, size_t count, std::deque<can
 
 void diversity_branches::finish(std::deque<candidate>& found)
 {
-    for (branch& each : d_branches) {
-        std::vector<float> rest;
-        if (each.steps)
-            each.steps->finish(rest);
-        store(each, rest.data(), rest.size());
-    }
+    std::vector<float> rest;
+    if (d_steps)
+        d_steps->finish(rest);
+    d_branches[0].append(rest.data(), rest.size());
     d_end = d_pushed;
     search(found);
     for (const int64_t last = d_end; settled_until() < last;) {
@@ -174,16 +162,12 @@ double diversity_branches::settled_until() const
 
 void diversity_branches::forget_before(int64_t position)
 {
-    for (branch& each : d_branches) {
+    while (!d_erasures.empty() && d_erasures[0].second < position)
+        d_erasures.pop_front();
+    for (branch& each : d_branches)
         each.stream.forget_before(std::min(position, each.searched_until));
-        if (each.steps)
-            each.steps->forget_before(position - each.origin);
-    }
-}
-
-double diversity_branches::removed_at(int64_t position) const
-{
-    return d_branches[0].steps ? d_branches[0].steps->removed_at(position) : 0;
+    if (d_steps)
+        d_steps->forget_before(position);
 }
 
 } // namespace gr::backscatter::kernel

@@ -23,6 +23,13 @@ public:
     //! Likewise for a steady carrier's phase, which is then the only other branch.
     void push_phase(int64_t ahead, const std::vector<float>& phases);
 
+    //! A burst was blanked between these times, in samples after those pushed.
+    void erase(double from, double to)
+    {
+        d_erasures.emplace_back(d_pushed + from, d_pushed + to);
+    }
+    const auto& erasures() const { return d_erasures; }
+
     //! Candidates come in order, and one for all the branches that have it.
     void push(const float* samples, size_t count, std::deque<candidate>& found);
     //! Holds the last samples until all that was pushed has been searched.
@@ -38,9 +45,11 @@ public:
     bool has_signal(size_t branch, int64_t position) const;
     bool has_phase() const { return d_has_phase; }
     //! What has been taken out of the first branch there, as the steps of a gain control.
-    double removed_at(int64_t position) const;
+    double removed_at(int64_t position) const
+    {
+        return d_steps ? d_steps->removed_at(position) : 0;
+    }
 
-    int64_t begin() const { return d_branches[0].stream.begin(); }
     int64_t pushed() const { return d_pushed; }
     int64_t end() const { return d_end; }
     //! No candidate that is still to be found starts before this sample.
@@ -51,22 +60,22 @@ private:
     struct branch {
         branch(const deframer_config& config, int64_t origin);
 
+        void append(const float* samples, size_t count);
+
         int64_t origin, searched_until;
         sliding_buffer<float> stream;
         std::optional<sync_search> search; //!< none for a stream without frames
-        std::optional<step_remover> steps;
     };
 
-    void append(branch& to, const float* samples, size_t count) const;
-    void store(branch& to, const float* samples, size_t count) const;
     void search(std::deque<candidate>& found);
     double searched_by_all() const;
 
     const deframer_config* d_config;
     std::vector<branch> d_branches;
-    int64_t d_pushed = 0, d_end = 0; //!< which lags, while steps are looked for
+    std::optional<step_remover> d_steps; //!< of the first
+    int64_t d_pushed = 0, d_end = 0;     //!< which lags, while steps are looked for
+    std::deque<std::pair<double, double>> d_erasures;
     bool d_has_phase = false;
-    int64_t d_next_phase = 0;
     std::multimap<double, candidate>
         d_unsorted; //!< by their starts, until every branch has passed
 };

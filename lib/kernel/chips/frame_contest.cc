@@ -9,11 +9,9 @@ namespace {
 
 using namespace outcome;
 
-constexpr double CLEARLY_WORSE_SCORE = 0.2;
-constexpr double SLACK_CHIPS = 0.75; // between frames
 // Two frames that both fit still differ by this share of their evidence, by chance.
 constexpr double TIE = 0.15;
-constexpr double DECISIVE = 15, LATE_SYNC_ODDS = 0.05;
+constexpr double DECISIVE = 15;
 constexpr size_t TELLING_SYNC_BITS = 16, MOST_BEATEN = 64;
 
 } // namespace
@@ -27,20 +25,16 @@ bool frame_contest::may_be_wild(const attempt& frame) const
 
 bool frame_contest::outdoes(const candidate& start) const
 {
-    if (!d_held || d_held->outcome != PACKET)
+    const std::optional<attempt>& held = d_best.held();
+    if (!held || held->outcome != PACKET)
         return false;
     // Within a bit of a proven frame's start, this may still be a better view of it.
-    const double chips_later = start.start / d_config.samples_per_chip - d_held->frame->start;
-    if (may_be_wild(*d_held) && chips_later > d_config.sync_chips.size())
+    const double chips_later = start.start / d_config.samples_per_chip - held->frame->start;
+    if (may_be_wild(*held) && chips_later > d_config.sync_chips.size())
         return false;
-    return (d_held->is_proven && d_config.has_decisive_check() &&
+    return (held->is_proven && d_config.has_decisive_check() &&
             chips_later > d_config.chips_per_bit()) ||
-           start.score < d_held->start.score - CLEARLY_WORSE_SCORE;
-}
-
-bool frame_contest::is_far(const attempt& earlier, const attempt& later) const
-{
-    return later.frame->start - earlier.frame->start > d_config.sync_chips.size() / 2.0;
+           start.is_outdone_by(held->start);
 }
 
 double frame_contest::lead_of(const attempt& later, const attempt& earlier) const
@@ -50,7 +44,8 @@ double frame_contest::lead_of(const attempt& later, const attempt& earlier) cons
     const double lead = later.evidence - earlier.evidence;
     const double by_preamble = std::min(earlier.misplaced_preamble, DECISIVE) -
                                std::min(later.misplaced_preamble, DECISIVE);
-    const bool is_apart = is_far(earlier, later);
+    const bool is_apart =
+        later.frame->start - earlier.frame->start > d_config.sync_chips.size() / 2.0;
     if (!d_config.robust || (!is_apart && std::abs(by_preamble) < DECISIVE))
         return lead;
     if (is_apart && may_be_wild(earlier) && later.outcome == PACKET)
@@ -65,35 +60,32 @@ double frame_contest::lead_of(const attempt& later, const attempt& earlier) cons
 void frame_contest::enter(attempt next)
 {
     if (!next.frame) {
-        if (!d_held && (!d_failed || next.start.score > d_failed->start.score))
+        if (!d_best.held() && (!d_failed || next.start.score > d_failed->start.score))
             d_failed = std::move(next);
         return;
     }
     const double after_last =
         next.frame->start - d_config.preamble_chips.size() - d_anchored_end;
-    next.is_anchored |= std::abs(after_last) < 2 * d_config.chips_per_bit() + SLACK_CHIPS;
+    next.is_anchored |=
+        std::abs(after_last) < 2 * d_config.chips_per_bit() + attempt::SLACK_CHIPS;
     d_failed.reset();
-    if (!d_held) {
-        d_held = std::move(next);
-        return;
-    }
-    const bool wins = lead_of(next, *d_held) > 0;
-    if (d_config.robust && !d_config.format->has_strong_check() &&
+    const double end = next.frame->end - attempt::SLACK_CHIPS;
+    std::optional<attempt> loser =
+        d_best.enter(std::move(next), end, [&](const attempt& later, const attempt& held) {
+            return lead_of(later, held) > 0;
+        });
+    if (loser && d_config.robust && !d_config.format->has_strong_check() &&
         d_beaten.size() < MOST_BEATEN)
-        d_beaten.push_back(std::move(wins ? *d_held : next));
-    if (wins)
-        d_held = std::move(next);
+        d_beaten.push_back(std::move(*loser));
 }
 
 void frame_contest::doubt(attempt& winner) const
 {
     detection& frame = *winner.frame;
-    // So looks a frame with another sync word, where this one fits a bit or two later.
-    double odds =
-        d_config.robust && winner.ends_early && !winner.is_anchored ? LATE_SYNC_ODDS : 0;
+    double odds = 0;
     for (const attempt& rival : d_beaten) {
-        const bool overlaps = rival.frame->end - SLACK_CHIPS > frame.start &&
-                              frame.end - SLACK_CHIPS > rival.frame->start;
+        const bool overlaps = rival.frame->end - attempt::SLACK_CHIPS > frame.start &&
+                              frame.end - attempt::SLACK_CHIPS > rival.frame->start;
         if (overlaps && rival.frame->intact == frame.intact && rival.frame->bits != frame.bits)
             odds += std::exp(rival.frame->start > frame.start ? lead_of(rival, winner)
                                                               : -lead_of(winner, rival));
@@ -105,13 +97,6 @@ void frame_contest::doubt(attempt& winner) const
         winner.outcome = is_clear || odds > 0.1 ? AMBIGUOUS : UNCERTAIN;
 }
 
-//! Where the next frame's candidate would be. Undoing droop moves a frame from its own.
-double frame_contest::searched_end(const attempt& frame) const
-{
-    const double moved = frame.frame->start - frame.start.start / d_config.samples_per_chip;
-    return frame.frame->end - std::max(0.0, moved);
-}
-
 void frame_contest::release_before(double sample, std::vector<detection>& out)
 {
     const double chip = sample / d_config.samples_per_chip;
@@ -120,16 +105,15 @@ void frame_contest::release_before(double sample, std::vector<detection>& out)
         d_outcomes[d_failed->outcome]++;
         d_failed.reset();
     }
-    if (d_held && chip >= searched_end(*d_held) - SLACK_CHIPS) {
-        doubt(*d_held);
-        d_outcomes[d_held->outcome]++;
-        if (d_held->is_anchored)
-            d_anchored_end = d_held->frame->end;
-        if (d_config.keep_bad || d_held->outcome == PACKET)
-            out.push_back(std::move(*d_held->frame));
-        d_held.reset();
+    if (std::optional<attempt> winner = d_best.release(chip)) {
+        doubt(*winner);
+        d_outcomes[winner->outcome]++;
+        if (winner->is_anchored)
+            d_anchored_end = winner->frame->end;
+        if (d_config.keep_bad || winner->outcome == PACKET)
+            out.push_back(std::move(*winner->frame));
     }
-    while (!d_held && !d_beaten.empty() && d_beaten.front().frame->end < chip)
+    while (!d_best.held() && !d_beaten.empty() && d_beaten.front().frame->end < chip)
         d_beaten.pop_front();
 }
 

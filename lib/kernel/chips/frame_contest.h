@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/outcomes.h"
+#include "kernel/sync/overlap_suppressor.h"
 #include "sync_search.h"
 
 #include <optional>
@@ -14,16 +15,16 @@ struct attempt {
     std::optional<detection> frame = std::nullopt; //!< if a tag is there beyond doubt
     double evidence = 0;
     bool is_anchored = false;      //!< it follows silence, or a frame that did
-    bool ends_early = false;       //!< its signal does not last through a closing bit
     bool is_proven = false;        //!< by a check that no other reading would pass
     double misplaced_preamble = 0; //!< as in frame_doubts
     candidate start = {};
+
+    static constexpr double SLACK_CHIPS = 0.75; //!< by which its end may be off
 };
 
 /*!
- * Non-maximum suppression: of frames that overlap, lets out the best. If it has no check, its
- * confidence allows for the others, so a frame that fits as well at another place or polarity
- * is held back.
+ * Of frames that overlap, lets out the best. If it has no CRC, its confidence allows for the
+ * others, so a frame that fits as well at another place or polarity is held back.
  */
 class frame_contest
 {
@@ -42,14 +43,12 @@ public:
 
 private:
     bool may_be_wild(const attempt& frame) const;
-    bool is_far(const attempt& earlier, const attempt& later) const;
     //! By how much evidence \p later is the likelier, where the two overlap.
     double lead_of(const attempt& later, const attempt& earlier) const;
-    double searched_end(const attempt& frame) const;
     void doubt(attempt& winner) const;
 
     const deframer_config& d_config;
-    std::optional<attempt> d_held;   //!< until no later frame can overlap it
+    overlap_suppressor<attempt> d_best;
     std::optional<attempt> d_failed; //!< until its sync word has passed
     std::deque<attempt> d_beaten;    //!< until no later frame can overlap them
     double d_anchored_end = -1e9;

@@ -4,7 +4,6 @@
 #include "kernel/dsp/numbers.h"
 #include "chip_tracker.h"
 #include "sequence_detector.h"
-#include "sync_search.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,11 +13,25 @@ namespace {
 
 constexpr double BRANCH_COST = 1.7;  // each further gain lengthens the tail of the evidence
 constexpr double LEAST_SHARE = 0.02; // of the SNR, for a branch to be combined
-constexpr double CLEAR_SNR = 7;
+constexpr uint64_t WORK_PER_CODED_BIT = 8;
 constexpr double EDGES_COST = 2, DROOP_COST = 4;
 constexpr std::array<double, 4> DROOPS = { 0.25, 0.7, 2, 6 };
 
 } // namespace
+
+frame_problem::frame_problem(const deframer_config& config,
+                             const diversity_branches& streams,
+                             frame_shape shape,
+                             std::pair<int64_t, int64_t> span,
+                             int64_t start)
+    : config(config), streams(streams), shape(shape), origin(span.first)
+{
+    for (size_t k = 0; k < std::min(streams.size(), config.MOST_LEVELS); k++) {
+        if (k == 0 || streams.has_signal(k, start))
+            signals.emplace_back(streams[k], span.first, span.second, config);
+    }
+    is_complex = streams.has_phase() && signals.size() == 2;
+}
 
 joint_fit::joint_fit(const frame_problem& problem) : d_problem(&problem)
 {
@@ -30,6 +43,15 @@ void joint_fit::measure(const std::vector<double>& boundaries)
 {
     for (branch_fit& branch : branches)
         branch.measure(boundaries);
+    for (auto [from, to] : d_problem->streams.erasures()) {
+        from -= d_problem->origin, to -= d_problem->origin;
+        auto edge = std::upper_bound(boundaries.begin() + 1, boundaries.end(), from);
+        for (; edge < boundaries.end() && edge[-1] < to; edge++) {
+            const double blanked = std::min(to, edge[0]) - std::max(from, edge[-1]);
+            for (branch_fit& branch : branches)
+                branch.erase(edge - boundaries.begin() - 1, blanked / (edge[0] - edge[-1]));
+        }
+    }
 }
 
 void joint_fit::fit(const bit_vector& symbols, bool turns)
@@ -109,10 +131,12 @@ void frame_estimate::measure_and_fit()
     d_fit.fit(d_symbols, d_guess.turns);
 }
 
-void frame_estimate::retime(double wander, timing_filter::prior known, double window_chips)
+void frame_estimate::retime(double wander, timing_filter::prior known)
 {
     d_guess.wander = wander, d_guess.known = known;
-    d_boundaries = retimed(d_guess, d_fit, d_symbols, d_boundaries, window_chips);
+    // The better the edges are known, the less noise a measurement need take in.
+    d_edge_window = std::max(d_edge_window / 2, 0.25);
+    d_boundaries = retimed(d_guess, d_fit, d_symbols, d_boundaries, d_edge_window);
     measure_and_fit();
 }
 
@@ -129,10 +153,12 @@ bool frame_estimate::choose_turning(double cost)
 void frame_estimate::choose_measurements()
 {
     const deframer_config& config = d_problem->config;
-    if (!config.is_envelope || !config.robust)
+    if (!config.is_envelope)
         return;
     for (branch_fit& branch : d_fit.branches) {
-        const auto is_better = [&](branch_fit other, double cost) {
+        const auto is_better = [&](double aperture, double droop, double cost) {
+            branch_fit other = branch;
+            other.aperture = aperture, other.droop = droop, other.baseline.clear();
             other.measure(d_boundaries);
             other.fit(d_symbols, d_guess.turns ? config.coherent_chips() : 0);
             d_problem->work += d_symbols.size();
@@ -141,60 +167,50 @@ void frame_estimate::choose_measurements()
                 branch = std::move(other);
             return wins;
         };
-        const auto measured = [&](double aperture, double droop) {
-            branch_fit other = branch;
-            other.aperture = aperture, other.droop = droop, other.baseline.clear();
-            return other;
-        };
         if (branch.aperture < 1)
-            is_better(measured(1, 0), -EDGES_COST);
+            is_better(1, 0, -EDGES_COST);
         for (const double aperture : branch_fit::EDGE_APERTURES) {
             if (aperture < branch.aperture && branch.has_fast_baseline())
-                is_better(measured(aperture, 0), EDGES_COST * (branch.aperture == 1));
+                is_better(aperture, 0, EDGES_COST * (branch.aperture == 1));
         }
         for (const double droop : DROOPS) {
             // Where runs can be long, far less droop is enough to matter.
             const double own = config.is_balanced() ? droop : droop * droop / 2;
             if (!d_fit.counts(branch) ||
-                (!is_better(measured(1, own), DROOP_COST * (branch.droop == 0)) &&
-                 branch.aperture == 1))
+                (!is_better(1, own, DROOP_COST * (branch.droop == 0)) && branch.aperture == 1))
                 break;
-        }
-        if (config.is_balanced() && d_fit.counts(branch)) {
-            if (branch_fit other = branch; other.find_step(d_symbols))
-                is_better(std::move(other), std::log(d_symbols.size()));
         }
     }
     d_fit.fit(d_symbols, d_guess.turns);
 }
 
-void frame_estimate::decide(bool is_last)
+void frame_estimate::decide(bool with_rivals)
 {
     const deframer_config& config = d_problem->config;
-    // In so much noise, the unrest within a chip tells nothing of bursts.
-    const bool is_weighed = config.robust && is_last && !config.is_matched &&
-                            !(config.format->corrects_errors() && d_fit.snr < CLEAR_SNR);
+    const frame_shape shape = d_problem->shape;
     std::vector<const branch_fit*> branches;
-    for (branch_fit& branch : d_fit.branches) {
-        if (config.tones == 0 && !d_fit.counts(branch))
-            continue;
-        branches.push_back(&branch);
-        if (is_weighed && !branch.has_fast_baseline())
-            branch.measure_unrest(d_symbols, d_boundaries);
+    for (const branch_fit& branch : d_fit.branches) {
+        if (config.tones > 0 || d_fit.counts(branch))
+            branches.push_back(&branch);
     }
     d_line = detect_sequence(
-        config, branches, config.padded(d_problem->bits), { d_problem->closed }, is_last);
-    d_line.data.bits.resize(d_problem->bits);
+        config, branches, config.padded(shape.bits), { shape.closed }, with_rivals);
+    d_line.data.bits.resize(shape.bits);
     d_problem->work +=
         d_line.branches_tried * (2 + config.chips_per_bit() * branches.size()) / 8;
     take_line_chips();
 }
 
-void frame_estimate::adopt(const bit_vector& bits)
+frame_reading frame_estimate::read()
 {
     const deframer_config& config = d_problem->config;
-    bit_vector sent = d_line.data.bits = bits;
-    sent.resize(config.padded(bits.size()));
+    d_problem->work +=
+        config.format->corrects_errors() * WORK_PER_CODED_BIT * d_problem->shape.bits;
+    frame_reading reading = config.format->read(d_line.data, config.robust);
+    if (reading.air_bits == d_line.data.bits)
+        return reading;
+    bit_vector sent = d_line.data.bits = reading.air_bits;
+    sent.resize(config.padded(sent.size()));
     d_line.chips.clear();
     const unsigned state =
         encode_line(config.line_code, config.state_after_sync, sent, d_line.chips);
@@ -202,18 +218,22 @@ void frame_estimate::adopt(const bit_vector& bits)
     if (d_line.is_closed)
         encode_line(config.line_code, state, { 1 }, d_line.chips);
     take_line_chips();
+    return reading;
 }
 
 void frame_estimate::take_line_chips()
 {
     bit_vector symbols = d_problem->config.sync_chips;
     symbols.insert(symbols.end(), d_line.chips.begin(), d_line.chips.end());
+    const size_t shared = std::min(symbols.size(), d_symbols.size());
+    d_is_confirmed = std::equal(symbols.begin(), symbols.begin() + shared, d_symbols.begin());
     if (symbols != d_symbols)
         d_fit.fit(d_symbols = std::move(symbols), d_guess.turns);
 }
 
-double frame_estimate::evidence_between_idle(size_t chips) const
+double frame_estimate::evidence_between_idle() const
 {
+    const size_t chips = frame_problem::MARGIN_CHIPS;
     const size_t before = d_problem->config.preamble_chips.empty() ? chips : 0;
     bit_vector symbols(before + d_symbols.size() + chips);
     std::copy(d_symbols.begin(), d_symbols.end(), symbols.begin() + before);

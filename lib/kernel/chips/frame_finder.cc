@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_finder.h"
 
-#include "kernel/dsp/numbers.h"
+#include "frame_doubts.h"
+#include "frame_report.h"
 
 #include <cmath>
-#include <limits>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -12,19 +12,14 @@ namespace {
 using namespace outcome;
 
 constexpr unsigned HEADER_LOOKAHEAD_BITS = 2; // a bit is decided with its successor's help
-constexpr double CLEARLY_WORSE_SCORE = 0.2;   // less
-constexpr double CLEARLY_WORSE_LONG = 0.8, CLEARLY_WORSE_SPREAD = 0.6; // times
 constexpr double SIDELOBE_CHIPS = 10;
-constexpr double SLACK_CHIPS = 0.75; // at the stream's end
-// A long frame is read in growing parts, so that a wild length is given up where the tag stops.
-constexpr unsigned FIRST_PART_BITS = 512, PART_GROWTH = 8;
-// Noise passes each of these at about one candidate in a hundred.
-constexpr unsigned SCREENED_BITS = 32;
-constexpr double SCREENED_EVIDENCE = 7;
-constexpr double LEAST_LONG_SYNC_EVIDENCE = 4, LEAST_EVIDENCE_PER_SYNC_BIT = 0.35;
+// A frame is read in growing parts, so that noise and a wild length are given up early. Noise
+// passes the first at about one candidate in a hundred.
+constexpr unsigned FIRST_PART_BITS = 32, PART_GROWTH = 16;
+constexpr double PART_EVIDENCE = 7;
 // In fitted chips. A strong tag with a short sync word has many clear candidates in each frame,
-// and the true one need not be the clearest, so those get several times as much.
-constexpr double WORK_PER_SECOND = 3e5, CLEAR_WORK = 3;
+// and the true one need not be the clearest, so those get a larger bucket.
+constexpr double WORK_PER_SECOND = 2.5e5, CLEAR_WORK = 2;
 constexpr double CLOSING_MEMORY_FRAMES = 30, LEAST_CLOSING = 0.02;
 // Beyond these odds, what no model foresees is likelier than the noise that it does.
 constexpr double MODELLED_LOG_ODDS = 1.4, UNMODELLED_SHARE = 0.7;
@@ -36,17 +31,6 @@ double tempered(double confidence)
         return confidence;
     return 1 / (1 + std::exp(-MODELLED_LOG_ODDS -
                              UNMODELLED_SHARE * (log_odds - MODELLED_LOG_ODDS)));
-}
-
-//! Noise is not likely to pick a long run, whose chips tell nothing to the fit either.
-double bits_in_runs(const bit_vector& bits)
-{
-    double edges = 1;
-    for (size_t k = 1; k < bits.size(); k++)
-        edges += bits[k] != bits[k - 1];
-    const double count = bits.size() + 2, share = edges / count;
-    return std::log2(count) -
-           count * (share * std::log2(share) + (1 - share) * std::log2(1 - share));
 }
 
 work_limiter limiter_for(const deframer_config& config, double factor, double least_evidence)
@@ -89,7 +73,7 @@ void frame_finder::finish(std::vector<detection>& out)
         d_stream_end = d_branches.pushed();
         d_branches.finish(d_candidates);
         examine_candidates(out);
-        d_contest.release_before(std::numeric_limits<double>::infinity(), out);
+        d_contest.release_before(INFINITY, out);
     }
     restart();
     d_contest.restart();
@@ -104,12 +88,13 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
     for (; !d_candidates.empty(); d_candidates.pop_front(), d_progress = {}) {
         const candidate& start = d_candidates.front();
         d_contest.release_before(start.start, out);
-        if (d_branches.settled_until() < sidelobe_reach(start) && !d_stream_end)
+        if (d_branches.settled_until() < start.start + d_sidelobe_samples && !d_stream_end)
             break;
-        if (is_outdone(start)) {
-            remember(start);
+        const bool is_sidelobe = is_outdone(start);
+        if (start.score > d_recent.score || start.start >= d_recent.start + d_sidelobe_samples)
+            d_recent = start;
+        if (is_sidelobe)
             continue;
-        }
         const double chip = start.start / d_config.samples_per_chip;
         work_limiter& limiter = d_limiters[start.is_clear()];
         d_progress.is_admitted = d_progress.is_admitted || limiter.admits(chip, start.evidence);
@@ -122,7 +107,7 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
             // Read by its edges, it may begin a chip later than it was found.
             d_contest.release_before(next->frame->start * d_config.samples_per_chip, out);
         }
-        remember(next->start = start);
+        next->start = start;
         d_contest.enter(std::move(*next));
     }
     const double unsettled =
@@ -131,127 +116,90 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
     forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
 }
 
-double frame_finder::sidelobe_reach(const candidate& start) const
-{
-    return start.start + d_sidelobe_samples;
-}
-
-void frame_finder::remember(const candidate& start)
-{
-    if (start.score > d_recent.score || start.start >= sidelobe_reach(d_recent))
-        d_recent = start;
-}
-
 bool frame_finder::is_outdone(const candidate& start) const
 {
-    // Long bits have low scores, and a sidelobe at every other chip.
-    const bool has_long_bits = d_config.has_long_bits();
-    const double share = d_config.is_spread() ? CLEARLY_WORSE_SPREAD : CLEARLY_WORSE_LONG;
-    const auto is_better = [&](const candidate& other) {
-        return has_long_bits ? start.score < other.score * share
-                             : start.score < other.score - CLEARLY_WORSE_SCORE;
-    };
     for (const candidate& later : d_candidates) {
-        if (later.start >= sidelobe_reach(start))
+        if (later.start >= start.start + d_sidelobe_samples)
             break;
-        if (is_better(later))
+        if (start.is_outdone_by(later))
             return true;
     }
-    if (start.start < sidelobe_reach(d_recent) && is_better(d_recent))
+    if (start.start < d_recent.start + d_sidelobe_samples && start.is_outdone_by(d_recent))
         return true;
     return d_contest.outdoes(start);
 }
 
-std::optional<demodulated_frame>
-frame_finder::demodulate(const candidate& start, frame_shape shape, double wanted_evidence)
+frame_shape frame_finder::next_shape(const candidate& start) const
 {
-    if (frame_span(d_config, start, shape).second > d_branches.end() && !d_stream_end)
-        return std::nullopt;
-    const bool with_trace =
-        !shape.is_part && is_due_for_trace(start.start / d_config.samples_per_chip);
-    demodulated_frame frame =
-        demodulate_frame(d_config, d_branches, start, shape, wanted_evidence, with_trace);
-    d_limiters[start.is_clear()].charge(frame.work);
-    return frame;
-}
-
-std::optional<demodulated_frame> frame_finder::demodulate(const candidate& start,
-                                                          frame_shape shape)
-{
-    const double chosen = shape.is_part ? shape.bits : d_config.format->free_bits(shape.bits);
-    const double share = d_config.longest_run == 0 ? 0.25 : 1; // long runs need less
-    return demodulate(start, shape, evidence_needed(share * chosen));
-}
-
-/*
- * A sequential test. The sync search lets through a hundred places a second in noise, and
- * reading a whole frame at each would take longer than the noise lasts. A frame that needs its
- * code to be read at all looks too much like noise for this.
- */
-std::optional<bool> frame_finder::is_promising(const candidate& start)
-{
-    if (start.is_clear() || !d_config.robust || d_config.format->corrects_errors() ||
-        d_config.is_spread() || d_progress.bits < 2 * SCREENED_BITS)
-        return true;
-    const auto part =
-        demodulate(start, { SCREENED_BITS, 0, true }, INFINITY); // so without care
-    if (!part)
-        return std::nullopt;
-    return part->evidence - free_bits_of(*part, false) * M_LN2 > SCREENED_EVIDENCE;
+    const frame_format& format = *d_config.format;
+    if (d_progress.bits == 0)
+        return { format.header_bits() + HEADER_LOOKAHEAD_BITS, 0, true };
+    unsigned bits = std::max(FIRST_PART_BITS, PART_GROWTH * d_progress.sound);
+    // A frame that needs its code to be read at all looks too much like noise for the first.
+    if (bits == FIRST_PART_BITS && (start.is_clear() || !d_config.robust ||
+                                    format.corrects_errors() || d_config.is_spread()))
+        bits *= PART_GROWTH;
+    return 2 * bits <= d_progress.bits
+               ? frame_shape{ bits, 0, true }
+               : frame_shape{ d_progress.bits, closing_probability(), false };
 }
 
 std::optional<attempt> frame_finder::examine(const candidate& start)
 {
     const frame_format& format = *d_config.format;
-    if (d_progress.bits == 0 && format.header_bits() == 0)
+    work_limiter& limiter = d_limiters[start.is_clear()];
+    if (format.header_bits() == 0)
         d_progress.bits = format.longest();
+    for (std::optional<attempt> verdict;;) {
+        const frame_shape shape = next_shape(start);
+        const auto span = frame_span(d_config, start, shape);
+        if (span.second > d_branches.end() && !d_stream_end)
+            return std::nullopt;
+        const frame_problem problem(d_config, d_branches, shape, span, start.start);
+        const bool is_screen =
+            shape.is_part && d_progress.bits > 0 && shape.bits == FIRST_PART_BITS;
+        const double wanted =
+            evidence_needed(shape.is_part ? shape.bits : format.free_bits(shape.bits));
+        hypothesis_search search(
+            problem, start, is_screen ? INFINITY : wanted, limiter.allowance());
+
+        const frame_estimate& best = search.best();
+        const size_t chips =
+            best.data_end() - shape.is_part * HEADER_LOOKAHEAD_BITS * d_config.chips_per_bit();
+        const double end = problem.origin + best.boundaries()[chips];
+        if (d_stream_end &&
+            end - attempt::SLACK_CHIPS * d_config.samples_per_chip > *d_stream_end)
+            verdict = { stage_or_noise(CUT_OFF, best) };
+        else if (d_config.polarity * polarity_of(best) < 0)
+            verdict = { stage_or_noise(POLARITY, best) };
+        else if (!shape.is_part)
+            verdict = judge(search);
+        else if (const char* fault = fault_of_part(search))
+            verdict = { fault };
+        limiter.charge(problem.work);
+        if (verdict)
+            return verdict;
+    }
+}
+
+const char* frame_finder::fault_of_part(const hypothesis_search& search)
+{
+    const frame_format& format = *d_config.format;
+    const frame_estimate& part = search.best();
     if (d_progress.bits == 0) {
-        auto header =
-            demodulate(start, { format.header_bits() + HEADER_LOOKAHEAD_BITS, 0, true });
-        if (!header)
-            return std::nullopt;
-        // Noise often makes a length that no check refuses, and reading that far is costly.
-        const double sync_bits =
-            std::min<size_t>(d_config.sync_chips.size() / d_config.chips_per_bit(), 32);
-        if (!format.corrects_errors() &&
-            header->sync_evidence < LEAST_EVIDENCE_PER_SYNC_BIT * sync_bits)
-            return attempt{ NOISE };
-        if (d_config.polarity * header->polarity < 0)
-            return attempt{ stage_or_noise(POLARITY, *header) };
-        header->found.end -=
-            HEADER_LOOKAHEAD_BITS * d_config.chips_per_bit() * header->last_chip_length;
-        if (is_cut_off(*header))
-            return attempt{ stage_or_noise(CUT_OFF, *header) };
-        header->data.bits.resize(format.header_bits());
+        soft_bits header = part.line().data;
+        header.bits.resize(format.header_bits());
         if (!d_config.robust)
-            header->data.rivals.clear();
-        if ((d_progress.bits = format.air_length(header->data)) == 0)
-            return attempt{ stage_or_noise(HEADER, *header) };
+            header.rivals.clear();
+        d_progress.bits = format.air_length(header);
+        return d_progress.bits == 0 ? stage_or_noise(HEADER, part) : nullptr;
     }
-    if (!d_progress.is_promising) {
-        const std::optional<bool> verdict = is_promising(start);
-        if (!verdict)
-            return std::nullopt;
-        if (!(d_progress.is_promising = *verdict))
-            return attempt{ NOISE };
-    }
-    for (unsigned bits; 2 * (bits = std::max(FIRST_PART_BITS, PART_GROWTH * d_progress.sound)) <
-                        d_progress.bits;) {
-        const auto part = demodulate(start, { bits, 0, true });
-        if (!part)
-            return std::nullopt;
-        if (is_cut_off(*part))
-            return attempt{ stage_or_noise(CUT_OFF, *part) };
-        const double needed =
-            format.corrects_errors() ? 0 : evidence_needed(free_bits_of(*part, false));
-        if (part->evidence < needed || part->sync_evidence < LEAST_LONG_SYNC_EVIDENCE)
-            return attempt{ stage_or_noise(CODING, *part) };
-        if (part->doubts.is_other_signal)
-            return attempt{ SYNC };
-        d_progress.sound = bits;
-    }
-    auto frame = demodulate(start, { d_progress.bits, closing_probability() });
-    return frame ? std::optional(judge(std::move(*frame))) : std::nullopt;
+    d_progress.sound = part.problem().shape.bits;
+    const double needed =
+        format.corrects_errors() ? 0 : PART_EVIDENCE + d_progress.sound * M_LN2;
+    if (part.evidence() < needed)
+        return stage_or_noise(CODING, part);
+    return d_config.robust && search.is_hopeful() && is_other_signal(part) ? SYNC : nullptr;
 }
 
 //! Unless the profile says, it is learnt from the frames so far.
@@ -265,87 +213,78 @@ double frame_finder::closing_probability() const
     return std::max(1 - open, LEAST_CLOSING);
 }
 
-double frame_finder::free_bits_of(const demodulated_frame& frame, bool follows_rules) const
+attempt frame_finder::judge(hypothesis_search& search)
 {
-    const bit_vector& bits = frame.data.bits;
-    const double chosen = follows_rules ? d_config.format->free_bits(bits.size()) : bits.size();
-    return d_config.longest_run == 0 ? std::min(chosen, bits_in_runs(bits)) : chosen;
-}
+    const frame_format& format = *d_config.format;
+    const frame_estimate& best = search.best();
+    const size_t bits = best.problem().shape.bits;
+    const bool has_check = d_config.check_bits > 0, is_robust = d_config.robust;
+    // With evidence enough, it has fitted worse as a whole than its sync word's start did.
+    if (!search.is_hopeful())
+        return { best.evidence() < evidence_needed(bits) ? stage_or_noise(CODING, best)
+                                                         : SYNC };
+    frame_reading reading = search.read();
+    double evidence = best.evidence();
+    // A few chips of many levels fit noise too well. The idle ones around them tell its
+    // strength.
+    if (d_config.levels.size() > 2)
+        evidence = std::max(evidence, best.evidence_between_idle() - M_LN2);
+    const bool follows_rules = has_check ? reading.is_intact : reading.is_possible;
+    if (evidence < evidence_needed(follows_rules ? format.free_bits(bits) : bits) ||
+        (is_robust && !has_check && fades_out(best)))
+        return { stage_or_noise(CODING, best) };
 
-bool frame_finder::is_due_for_trace(double start) const
-{
-    return start >= d_traced + d_config.trace_spacing ||
-           start < d_traced + d_config.sync_chips.size();
-}
-
-attempt frame_finder::judge(demodulated_frame frame)
-{
-    const frame_doubts& doubts = frame.doubts;
-    const bool has_check = d_config.check_bits > 0;
-    if (is_cut_off(frame))
-        return { stage_or_noise(CUT_OFF, frame) };
-    if (d_config.polarity * frame.polarity < 0)
-        return { stage_or_noise(POLARITY, frame) };
-    const bool follows_rules = has_check ? frame.is_intact : frame.is_possible;
-    if (frame.evidence < evidence_needed(free_bits_of(frame, follows_rules)) ||
-        (!has_check && doubts.fades_out))
-        return { stage_or_noise(CODING, frame) };
     // A strong signal with another sync word, or with this one misaligned, fits well too. Even
     // a CRC holds for it, if that is short or starts from 0.
+    const bool is_proven = reading.is_intact && format.vouches_for(reading.air_bits);
+    const bool has_doubts = is_robust && !(is_proven && d_config.has_decisive_check());
     const bool rests_on_sync =
-        !has_check ||
-        (frame.is_intact && d_config.format->has_strong_check() && !frame.is_proven);
-    if (doubts.is_other_signal || doubts.has_wrong_sync ||
-        (rests_on_sync && doubts.other_sync_odds > 1))
+        !has_check || (reading.is_intact && format.has_strong_check() && !is_proven);
+    const double other_sync = has_doubts ? odds_of_other_sync(best) : 0;
+    if (std::isinf(other_sync) || (rests_on_sync && other_sync > 1) ||
+        (has_doubts && is_other_signal(best)))
         return { SYNC };
-    if (!frame.is_possible)
+    if (!reading.is_possible)
         return { CONSTANT };
 
-    detection& found = frame.found;
-    found.bits = std::move(frame.data.bits);
-    found.confidence = frame.data.confidence, found.intact = frame.is_intact;
+    detection found = describe(best, 0, best.data_end());
+    found.bits = std::move(reading.air_bits);
+    found.confidence = reading.confidence, found.intact = reading.is_intact;
     found.notes = notes_at((found.start + found.end) / 2 * d_config.samples_per_chip);
-    const bool is_clear =
-        found.confidence > std::max(CLEAR_CONFIDENCE, d_config.min_confidence);
-    if (d_config.robust && !frame.is_proven)
-        found.confidence = tempered(found.confidence /
-                                    (1 + doubts.other_sync_odds + frame.other_reading_odds));
+    if (is_robust && !is_proven)
+        found.confidence =
+            tempered(found.confidence / (1 + other_sync + search.odds_of_other_readings()));
     const char* result =
-        of_frame(d_config, frame.is_intact, found.confidence >= d_config.min_confidence);
-    if (result == UNCERTAIN && is_clear)
+        of_frame(d_config, found.intact, found.confidence >= d_config.min_confidence);
+    if (result == UNCERTAIN &&
+        reading.confidence > std::max(CLEAR_CONFIDENCE, d_config.min_confidence))
         result = AMBIGUOUS;
     if (result == PACKET) {
         const double kept = 1 - 1 / CLOSING_MEMORY_FRAMES;
-        d_closed_frames = kept * d_closed_frames + frame.could_be_closed;
-        d_open_frames = kept * d_open_frames + !frame.could_be_closed;
+        d_closed_frames = kept * d_closed_frames + best.line().could_be_closed;
+        d_open_frames = kept * d_open_frames + !best.line().could_be_closed;
     }
-    if ((result == PACKET || d_config.keep_bad) && !found.trace.values.empty())
-        d_traced = found.start;
+    const double since_trace = found.start - d_traced;
+    if ((result == PACKET || d_config.keep_bad) &&
+        (since_trace >= d_config.trace_spacing || since_trace < d_config.sync_chips.size()))
+        found.trace = trace_of(best, 0, best.data_end()), d_traced = found.start;
     return { result,
              std::move(found),
-             frame.evidence - std::log1p(frame.is_proven ? 0 : doubts.other_sync_odds),
-             !has_check && doubts.follows_silence,
-             !has_check && d_config.closing_bit > 0 && doubts.precedes_silence,
-             frame.is_proven,
-             doubts.misplaced_preamble };
+             evidence - (is_proven ? 0 : std::log1p(other_sync)),
+             is_robust && !has_check && follows_silence(best),
+             is_proven,
+             has_doubts ? misplaced_preamble(best) : 0 };
 }
 
 //! Noise gets 2^free_bits tries at every place, one for each frame that could be sent.
 double frame_finder::evidence_needed(double free_bits) const
 {
-    return d_min_evidence + free_bits * std::log(2.0);
+    return d_min_evidence + free_bits * M_LN2;
 }
 
-const char* frame_finder::stage_or_noise(const char* stage,
-                                         const demodulated_frame& frame) const
+const char* frame_finder::stage_or_noise(const char* stage, const frame_estimate& frame) const
 {
-    return frame.sync_evidence >= evidence_needed(0) ? stage : NOISE;
-}
-
-bool frame_finder::is_cut_off(const demodulated_frame& frame) const
-{
-    return d_stream_end &&
-           (frame.found.end - SLACK_CHIPS) * d_config.samples_per_chip > *d_stream_end;
+    return frame.sync_evidence() >= evidence_needed(0) ? stage : NOISE;
 }
 
 } // namespace gr::backscatter::kernel

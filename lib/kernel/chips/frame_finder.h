@@ -3,7 +3,7 @@
 
 #include "chip_finder.h"
 #include "frame_contest.h"
-#include "frame_demodulator.h"
+#include "hypothesis_search.h"
 #include "work_limiter.h"
 
 namespace gr::backscatter::kernel {
@@ -27,34 +27,27 @@ public:
 
 private:
     void examine_candidates(std::vector<detection>& out);
-    double sidelobe_reach(const candidate& start) const;
-    void remember(const candidate& start);
     //! Whether it is a sidelobe, not worth the work.
     bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.
     std::optional<attempt> examine(const candidate& start);
-    //! Whether a first pass over the frame's start shows a signal. Likewise.
-    std::optional<bool> is_promising(const candidate& start);
-    std::optional<demodulated_frame> demodulate(const candidate& start, frame_shape shape);
-    std::optional<demodulated_frame>
-    demodulate(const candidate& start, frame_shape shape, double wanted_evidence);
-    attempt judge(demodulated_frame frame);
-    const char* stage_or_noise(const char* stage, const demodulated_frame& frame) const;
+    //! The next to be read of the first candidate: its header, a part, or all.
+    frame_shape next_shape(const candidate& start) const;
+    //! Why a frame with this start need not be read on, or null.
+    const char* fault_of_part(const hypothesis_search& search);
+    attempt judge(hypothesis_search& search);
+    const char* stage_or_noise(const char* stage, const frame_estimate& frame) const;
     double evidence_needed(double free_bits) const;
-    double free_bits_of(const demodulated_frame& frame, bool follows_rules) const;
-    bool is_due_for_trace(double start) const;
-    bool is_cut_off(const demodulated_frame& frame) const;
     double closing_probability() const;
 
     double d_min_evidence, d_sidelobe_samples;
     std::optional<int64_t> d_stream_end;
     std::deque<candidate> d_candidates;
     candidate d_recent = {}; //!< the best of those that have just passed
-    //! How far the first of those has been read: its length, or 0, and the bits found sound.
     struct {
-        unsigned bits = 0, sound = 0;
-        bool is_admitted = false, is_promising = false;
-    } d_progress;
+        unsigned bits = 0, sound = 0; //!< its length, if known, and the bits found sound
+        bool is_admitted = false;
+    } d_progress;            //!< with the first candidate
     double d_traced = -1e18; //!< the start of the last frame that got a trace
     double d_open_frames = 0, d_closed_frames = 0;
     std::array<work_limiter, 2> d_limiters; //!< for candidates that are not clear, and that are

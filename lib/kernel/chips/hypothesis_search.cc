@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hypothesis_search.h"
 
-#include "kernel/dsp/numbers.h"
 #include "clock_search.h"
 #include "frame_doubts.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <optional>
 
 namespace gr::backscatter::kernel {
@@ -17,6 +15,7 @@ namespace {
 // chips with delay loops runs a few percent slower or faster, depending on the data.
 constexpr double WIDE_LOOP = 1.5e-3, NARROW_LOOP = 5e-5, FIXED_CLOCK = 3e-6;
 constexpr double CRYSTAL_TOLERANCE = 0.005;
+constexpr double LOOP_REACH = 0.04; // how far a loop may stray from where it began
 constexpr timing_filter::prior SEARCHED = { 0.25, 0.01 }; // as the sync search knows the clock
 // Without a check, nothing else tells a clock beyond the tolerance from one that has slipped.
 // The sync word would not have been found if it drifted by more chips.
@@ -25,14 +24,10 @@ constexpr double STRAY_REACH = 0.125, MOST_STRAY_CHIPS = 6;
 // The priors, as -ln of their odds. A loop's is by the chip, as it fits some of the noise.
 constexpr double LOOP_COST = 0.03, EDGES_COST = 4, TURNING_COST = 2, STRAY_COST = 2;
 
-// Shares of the wanted evidence after a first pass. Nearly all noise is hopeless.
-constexpr double HOPELESS = 0.6, BEYOND_DOUBT = 1.5;
+constexpr double HOPELESS = 0.6; // of the wanted evidence, as nearly all noise is
 constexpr double NEARLY_AS_WELL = 0.85;
 constexpr size_t TELLING_CHIPS = 48;
-constexpr double PLAIN_ERROR_RATE = 1e-4, PLAIN_CONFIDENCE = 0.999;
-// The better the edges are known, the less noise a measurement need take in.
-constexpr double EDGE_WINDOW_CHIPS = 0.5, LAST_EDGE_WINDOW_CHIPS = 0.25;
-constexpr uint64_t WORK_PER_CODED_BIT = 8;
+constexpr double PLAIN_ERROR_RATE = 1e-4;
 
 double log_posterior(const frame_estimate& estimate)
 {
@@ -41,238 +36,229 @@ double log_posterior(const frame_estimate& estimate)
     // noise.
     const bool is_coded = estimate.problem().config.format->corrects_errors();
     const int loops = (guess.wander == WIDE_LOOP) + (is_coded && guess.wander != FIXED_CLOCK);
-    return estimate.fit().evidence - guess.cost -
-           LOOP_COST * loops * estimate.boundaries().size();
+    return estimate.evidence() - LOOP_COST * loops * estimate.boundaries().size();
 }
 
-bool may_stray(const deframer_config& config, bool is_part)
+bool may_stray(const deframer_config& config, frame_shape shape)
 {
-    return config.robust && config.check_bits == 0 && !is_part && !config.is_spread();
+    return config.robust && config.check_bits == 0 && !shape.is_part && !config.is_spread();
 }
 
-hypothesis as_searched(const deframer_config& config, const candidate& start)
+//! How far from a candidate's clock others are tried, as a share of it.
+double clock_reach(const deframer_config& config, bool strays)
 {
+    const double searched = 2 * std::min(clock_spacing(config), config.clock_tolerance) + 1e-5;
+    const double stray = std::min(STRAY_REACH, MOST_STRAY_CHIPS / searched_chips(config));
+    return std::max(searched, strays * stray);
+}
+
+hypothesis as_searched(const frame_problem& problem, const candidate& start)
+{
+    const deframer_config& config = problem.config;
     // A wide loop would come out of a long run anywhere, and slip among a long bit's chips.
     const bool is_wide = config.is_balanced() && !config.has_long_bits() &&
                          config.clock_tolerance >= CRYSTAL_TOLERANCE;
     // A short sync word leaves the whole tolerance open; a crystal's is less than it would.
     const double period =
         config.is_balanced() ? SEARCHED.period : std::max(clock_spacing(config) / 2, 1e-5);
-    return { { start.start, start.chip_length },
+    const bool turns = start.turns && problem.is_complex;
+    return { { start.start - problem.origin, start.chip_length },
              { SEARCHED.time, period },
              is_wide ? WIDE_LOOP : NARROW_LOOP,
              false,
-             start.turns,
-             TURNING_COST * start.turns };
+             turns,
+             TURNING_COST * turns };
 }
 
-//! Nothing, unless the sync word shows nearly as well in its edges. Where those are spikes,
-//! they could lie anywhere in the chips that were found.
-std::optional<hypothesis> by_edges(const frame_problem& problem, hypothesis guess)
+// Each of these proposes a hypothesis, if the best reading so far leaves it worth a pass.
+using proposal = std::optional<hypothesis>;
+
+//! A short sync word tells little of the clock, and a loop that starts too far off slips.
+proposal likeliest_clock(frame_estimate& best, const hypothesis& searched)
 {
+    const deframer_config& config = best.problem().config;
+    const double reach = clock_reach(config, false);
+    hypothesis guess = search_clock(best.problem(), searched, -reach, reach);
+    guess.wander = config.format->corrects_errors() ? FIXED_CLOCK : NARROW_LOOP;
+    return guess;
+}
+
+//! Among a long bit's chips, a slip would explain away a wrong bit.
+proposal wide_loop(frame_estimate& best, const hypothesis& searched)
+{
+    hypothesis guess = searched;
+    guess.wander = WIDE_LOOP;
+    return searched.wander == WIDE_LOOP || best.problem().config.has_long_bits() ? proposal()
+                                                                                 : guess;
+}
+
+proposal turning_path(frame_estimate& best, const hypothesis& searched)
+{
+    const bool turns = best.problem().is_complex && best.problem().config.symbols() == 2 &&
+                       best.choose_turning(TURNING_COST);
+    return turns && !searched.turns ? best.guess() : proposal();
+}
+
+//! Where the edges are spikes, they could lie anywhere in the chips that were found.
+proposal by_edges(frame_estimate& best, const hypothesis&)
+{
+    const frame_problem& problem = best.problem();
+    if (!problem.config.is_envelope)
+        return {};
     const size_t count = std::min(searched_chips(problem.config), TELLING_CHIPS);
-    double best = NEARLY_AS_WELL * fit_sync(problem, guess, count).evidence;
+    hypothesis guess = best.guess();
+    double most = NEARLY_AS_WELL * fit_sync(problem, guess, count).evidence;
     guess.reads_edges = true, guess.cost += EDGES_COST;
-    const double first = guess.clock.time;
-    std::optional<hypothesis> found;
+    proposal found;
     for (int quarter = -1; quarter <= 3; quarter++) {
-        guess.clock.time = first + quarter * guess.clock.period / 4;
-        if (const double own = fit_sync(problem, guess, count).evidence; own > best)
-            best = own, found = guess;
+        guess.clock.time = best.guess().clock.time + quarter * guess.clock.period / 4;
+        if (const double own = fit_sync(problem, guess, count).evidence; own > most)
+            most = own, found = guess;
     }
     return found;
 }
 
+template <int SIDE>
+proposal stray_clock(frame_estimate& best, const hypothesis& searched)
+{
+    const frame_problem& problem = best.problem();
+    const double reach = clock_reach(problem.config, true), chips = problem.chips();
+    const std::vector<double>& edges = best.boundaries();
+    const double own = (edges.back() - edges[0]) / chips / searched.clock.period - 1;
+    const double nearest = own + SIDE * std::max(1 / chips, reach / 12); // that is another
+    if (!may_stray(problem.config, problem.shape) || SIDE * nearest >= reach)
+        return {};
+    const auto [least, most] = std::minmax({ nearest, SIDE * reach });
+    hypothesis guess = search_clock(problem, searched, least, most);
+    guess.wander = NARROW_LOOP, guess.cost += STRAY_COST;
+    return guess;
+}
+
+constexpr std::array PROPOSALS = { likeliest_clock, wide_loop,      turning_path,
+                                   by_edges,        stray_clock<1>, stray_clock<-1> };
+
 bool is_plain(const frame_estimate& estimate)
 {
-    return estimate.fit().chip_error_rate() < PLAIN_ERROR_RATE &&
-           estimate.line().data.confidence > PLAIN_CONFIDENCE;
+    return estimate.is_confirmed() && estimate.fit().chip_error_rate() < PLAIN_ERROR_RATE &&
+           estimate.line().data.confidence > outcome::CLEAR_CONFIDENCE;
+}
+
+bool needs_no_care(const frame_estimate& estimate)
+{
+    const frame_format& format = *estimate.problem().config.format;
+    if (!format.has_strong_check() || format.corrects_errors())
+        return is_plain(estimate);
+    soft_bits data = estimate.line().data;
+    if (!estimate.problem().shape.is_part)
+        return format.read(data, false).is_intact &&
+               (is_plain(estimate) || format.vouches_for(data.bits));
+    data.bits.resize(format.header_bits());
+    return is_plain(estimate) || (format.has_checked_header() && format.air_length(data) > 0);
+}
+
+//! Measures the edges again with a narrow loop, and keeps that if it is likelier.
+void try_narrow_loop(frame_estimate& estimate,
+                     frame_estimate narrow,
+                     timing_filter::prior known)
+{
+    narrow.retime(NARROW_LOOP, known);
+    if (log_posterior(narrow) >= log_posterior(estimate))
+        estimate = std::move(narrow);
 }
 
 void refine(frame_estimate& estimate, timing_filter::prior known)
 {
     if (estimate.guess().wander != FIXED_CLOCK) {
-        frame_estimate narrow = estimate;
-        narrow.retime(NARROW_LOOP, known, EDGE_WINDOW_CHIPS);
-        estimate.retime(WIDE_LOOP, known, EDGE_WINDOW_CHIPS);
-        if (log_posterior(narrow) >= log_posterior(estimate))
-            estimate = std::move(narrow);
+        frame_estimate before = estimate;
+        estimate.retime(WIDE_LOOP, known);
+        try_narrow_loop(estimate, std::move(before), known);
         estimate.choose_measurements();
         estimate.decide(false);
-        estimate.retime(estimate.guess().wander, known, LAST_EDGE_WINDOW_CHIPS);
+        estimate.retime(estimate.guess().wander, known);
     }
     estimate.decide(true);
 }
 
 } // namespace
 
-double clock_reach(const deframer_config& config, bool is_part)
+std::pair<int64_t, int64_t>
+frame_span(const deframer_config& config, const candidate& start, frame_shape shape)
 {
-    const double searched = 2 * std::min(clock_spacing(config), config.clock_tolerance) + 1e-5;
-    const double stray = std::min(STRAY_REACH, MOST_STRAY_CHIPS / searched_chips(config));
-    return may_stray(config, is_part) ? std::max(searched, stray) : searched;
+    const double slowest = 1 + LOOP_REACH + clock_reach(config, may_stray(config, shape));
+    const double count = shape.chips(config) * slowest + frame_problem::MARGIN_CHIPS;
+    const double lead = (frame_problem::MARGIN_CHIPS + config.preamble_chips.size()) *
+                        (1 + config.clock_tolerance);
+    return { std::floor(start.start - lead * config.samples_per_chip),
+             std::ceil(start.start + count * start.chip_length) };
 }
 
 hypothesis_search::hypothesis_search(const frame_problem& problem,
                                      const candidate& start,
-                                     bool is_part,
-                                     double wanted_evidence)
-    : d_problem(problem),
-      d_config(problem.config),
-      d_is_part(is_part),
-      d_wanted(std::max(wanted_evidence, start.evidence)),
-      d_searched(as_searched(d_config, start)),
-      d_best(problem, d_searched),
-      d_is_settled(needs_no_care())
+                                     double wanted_evidence,
+                                     double allowance)
+    : d_problem(problem), d_wanted(std::max(wanted_evidence, start.evidence))
 {
-    const bool is_coded = d_config.format->corrects_errors();
-    // A short sync word tells little of the clock, and a loop that starts too far off slips.
-    if (!d_is_settled && !d_config.is_spread()) {
-        const double reach = clock_reach(d_config, true);
-        hypothesis found = clock_search(problem, d_searched, reach).best_between(-reach, reach);
-        found.wander = is_coded ? FIXED_CLOCK : NARROW_LOOP;
-        consider(found);
+    const hypothesis searched = as_searched(problem, start);
+    const auto may_go_on = [&] { return !d_is_settled && problem.work < allowance; };
+    promote(d_readings.emplace_back(problem, searched));
+    for (const auto propose : PROPOSALS) {
+        const bool is_worth_it = propose == likeliest_clock || is_hopeful() || start.is_clear();
+        if (!is_worth_it || !may_go_on() || problem.config.is_spread())
+            break;
+        if (const proposal guess = propose(d_readings[0], searched))
+            promote(d_readings.emplace_back(problem, *guess));
     }
-    if (!is_hopeful() && (!start.is_clear() || d_config.is_spread()))
+    // For the sake of the clock error and the levels that are reported.
+    if (d_is_settled && !problem.shape.is_part && searched.wander == WIDE_LOOP)
+        try_narrow_loop(d_readings[0], best(), searched.known);
+    if (!may_stray(problem.config, problem.shape))
+        d_readings.erase(d_readings.begin() + 1, d_readings.end());
+    if (!may_go_on() || !is_hopeful() || misses_sync(best()))
         return;
-    if (!d_is_settled && d_searched.wander != WIDE_LOOP &&
-        log_posterior(d_best) < BEYOND_DOUBT * d_wanted) {
-        hypothesis wide = d_searched;
-        wide.wander = WIDE_LOOP;
-        consider(wide);
+    for (frame_estimate& each : d_readings) {
+        const bool is_rival = each.evidence() >= HOPELESS * best().evidence() &&
+                              each.line().data.bits != best().line().data.bits;
+        if (&each == &best() || is_rival)
+            refine(each, searched.known);
+        if (log_posterior(each) > log_posterior(best()))
+            std::swap(each, d_readings[0]);
     }
-    if (start.turns && !d_is_settled) {
-        hypothesis still = d_searched;
-        still.turns = false, still.cost = 0;
-        consider(still);
-    }
-    // The rest are first tried on what is known already, which costs far less than a pass.
-    if (problem.is_complex && d_config.symbols() == 2 && !d_config.is_spread() &&
-        (!is_part || !d_is_settled) && d_best.choose_turning(TURNING_COST) && !start.turns &&
-        !d_is_settled)
-        consider(hypothesis(d_best.guess()));
-    if (!d_is_settled && d_config.is_envelope && d_config.robust && !d_config.is_spread()) {
-        if (const std::optional<hypothesis> guess = by_edges(problem, d_best.guess()))
-            consider(*guess);
-    }
-    if (!is_hopeful() || (!d_is_settled && misses_sync(d_best, d_best.sync_evidence())))
+}
+
+void hypothesis_search::promote(frame_estimate& reading)
+{
+    if (log_posterior(reading) < log_posterior(best()))
         return;
-    if (!d_is_settled) {
-        refine(d_best, d_searched.known);
-        if (may_stray(d_config, is_part))
-            consider_stray_clocks(), refine_rivals();
-    } else if (!is_part && d_searched.wander == WIDE_LOOP) {
-        // For the sake of the clock error and the levels that are reported.
-        frame_estimate narrow = d_best;
-        narrow.retime(NARROW_LOOP, d_searched.known, EDGE_WINDOW_CHIPS);
-        if (log_posterior(narrow) > log_posterior(d_best))
-            d_best = std::move(narrow);
-    }
+    std::swap(reading, d_readings[0]);
+    d_is_settled = is_hopeful() && needs_no_care(best());
 }
 
 bool hypothesis_search::is_hopeful() const
 {
-    return d_best.fit().evidence >= HOPELESS * d_wanted;
-}
-
-bool hypothesis_search::needs_no_care() const
-{
-    const frame_format& format = *d_config.format;
-    if (!is_hopeful())
-        return false;
-    const bool can_be_mended = format.has_strong_check() && !format.corrects_errors();
-    if (is_plain(d_best) && (d_is_part || !can_be_mended))
-        return true;
-    if (!can_be_mended)
-        return false;
-    if (!d_is_part)
-        return format.read(d_best.line().data, false).is_intact &&
-               (is_plain(d_best) || format.vouches_for(d_best.line().data.bits));
-    soft_bits header = d_best.line().data;
-    header.bits.resize(format.header_bits());
-    return format.has_checked_header() && format.air_length(header) > 0;
-}
-
-void hypothesis_search::consider(const hypothesis& guess)
-{
-    frame_estimate other(d_problem, guess);
-    if (log_posterior(other) > log_posterior(d_best)) {
-        std::swap(other, d_best);
-        d_is_settled = needs_no_care();
-    }
-    if (may_stray(d_config, d_is_part))
-        d_rivals.push_back(std::move(other));
-}
-
-void hypothesis_search::consider_stray_clocks()
-{
-    const double reach = clock_reach(d_config, false), chips = d_problem.chips();
-    const std::vector<double>& edges = d_best.boundaries();
-    const double own = (edges.back() - edges[0]) / chips / d_searched.clock.period - 1;
-    const double near = std::max(1 / chips, reach / 12); // where the clock is the same one
-    const clock_search search(d_problem, d_searched, reach);
-    for (const auto& [least, most] : { std::pair(-reach, own - near), { own + near, reach } }) {
-        if (least >= most)
-            continue;
-        hypothesis stray = search.best_between(least, most);
-        stray.wander = NARROW_LOOP, stray.cost += STRAY_COST;
-        d_rivals.emplace_back(d_problem, stray);
-    }
-}
-
-void hypothesis_search::refine_rivals()
-{
-    for (frame_estimate& rival : d_rivals) {
-        if (rival.fit().evidence < HOPELESS * d_best.fit().evidence ||
-            rival.line().data.bits == d_best.line().data.bits)
-            continue;
-        refine(rival, d_searched.known);
-        if (log_posterior(rival) > log_posterior(d_best))
-            std::swap(rival, d_best);
-    }
+    return best().fit().evidence >= HOPELESS * d_wanted;
 }
 
 double hypothesis_search::odds_of_other_readings() const
 {
-    double odds = 0;
-    for (const frame_estimate& rival : d_rivals) {
-        const soft_bits &own = d_best.line().data, &other = rival.line().data;
-        const size_t differing = std::inner_product(own.bits.begin(),
-                                                    own.bits.end(),
-                                                    other.bits.begin(),
-                                                    size_t{ 0 },
-                                                    std::plus(),
-                                                    std::not_equal_to());
-        // A rival that is one wrong chip away gives what is left of its posterior to these
-        // bits.
-        const double shared =
-            differing <= 2 ? std::min(1.0, (1 - other.confidence) / own.confidence) : 0;
-        const double weight =
-            std::exp(std::min(0.0, log_posterior(rival) - log_posterior(d_best)));
-        if (differing > 0)
-            odds = std::max(odds, (1 + weight) / (1 + weight * shared) - 1);
+    double lead = INFINITY;
+    for (const frame_estimate& rival : d_readings) {
+        if (rival.line().data.bits != best().line().data.bits)
+            lead = std::min(lead, log_posterior(best()) - log_posterior(rival));
     }
-    return odds + d_best.odds_of_slip();
+    return std::exp(-std::max(0.0, lead)) + best().odds_of_slip();
 }
 
 frame_reading hypothesis_search::read()
 {
-    const frame_format& format = *d_config.format;
-    const auto corrected = [&] {
-        d_problem.work += format.corrects_errors() * WORK_PER_CODED_BIT * d_problem.bits;
-        frame_reading reading = format.read(d_best.line().data, d_config.robust);
-        if (reading.air_bits != d_best.line().data.bits)
-            d_best.adopt(reading.air_bits);
-        return reading;
-    };
-    frame_reading reading = corrected();
-    if (reading.is_intact || !format.corrects_errors() || is_plain(d_best))
+    const frame_format& format = *d_problem.config.format;
+    frame_estimate& best = d_readings[0];
+    const frame_reading reading = best.read();
+    if (reading.is_intact || !format.corrects_errors() || is_plain(best))
         return reading;
     // A code's decisions are better than the line's, so the clock is measured again with them.
-    d_best.retime(
-        std::min(d_best.guess().wander, NARROW_LOOP), d_best.guess().known, EDGE_WINDOW_CHIPS);
-    d_best.decide(true);
-    return corrected();
+    best.retime(std::min(best.guess().wander, NARROW_LOOP), best.guess().known);
+    best.decide(true);
+    return best.read();
 }
 
 } // namespace gr::backscatter::kernel

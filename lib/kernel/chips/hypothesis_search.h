@@ -2,14 +2,14 @@
 #pragma once
 
 #include "frame_estimate.h"
-#include "sync_search.h"
 
 #include <vector>
 
 namespace gr::backscatter::kernel {
 
-//! How far from a candidate's clock others are tried, as a share of it.
-double clock_reach(const deframer_config& config, bool is_part);
+//! The stretch of the stream that a frame can reach, however its clock runs.
+std::pair<int64_t, int64_t>
+frame_span(const deframer_config& config, const candidate& start, frame_shape shape);
 
 /*!
  * Reads a frame under one hypothesis after another, the likeliest first, until one explains it
@@ -19,12 +19,13 @@ class hypothesis_search
 {
 public:
     //! What falls far short of \p wanted_evidence gets only the first two, and no refinement.
+    //! No further hypothesis is tried once the problem's work has reached \p allowance.
     hypothesis_search(const frame_problem& problem,
                       const candidate& start,
-                      bool is_part,
-                      double wanted_evidence);
+                      double wanted_evidence,
+                      double allowance);
 
-    const frame_estimate& best() const { return d_best; }
+    const frame_estimate& best() const { return d_readings[0]; }
     bool is_hopeful() const;
     //! Whether more care would gain nothing: the chips are plain, or a CRC vouches for them.
     bool is_settled() const { return d_is_settled; }
@@ -35,19 +36,12 @@ public:
     double odds_of_other_readings() const;
 
 private:
-    void consider(const hypothesis& guess);
-    void consider_stray_clocks();
-    void refine_rivals();
-    bool needs_no_care() const;
+    void promote(frame_estimate& reading);
 
     const frame_problem& d_problem;
-    const deframer_config& d_config;
-    bool d_is_part;
     double d_wanted;
-    hypothesis d_searched;
-    frame_estimate d_best;
-    std::vector<frame_estimate> d_rivals;
-    bool d_is_settled;
+    std::vector<frame_estimate> d_readings; //!< the best is the first
+    bool d_is_settled = false;
 };
 
 } // namespace gr::backscatter::kernel

@@ -82,8 +82,6 @@ private:
                     float(fit.gains[k] * scale),
                     d_is_robust ? fit.filter[k]
                                 : baseline_gains<float>{ float(fit.precision), 0, 0 } };
-            if (!fit.unrest.empty())
-                own.filter.precision /= fit.unrest[k];
         }
     }
 
@@ -111,20 +109,11 @@ private:
     memory d_after_sync = {};
 };
 
-//! With the last bit as its state, so that both ways of following a fast baseline survive.
-code_table remembering(const code_table& code)
-{
-    const auto& [zero, one] = code[0];
-    return code_table(2, { code_branch{ zero.chips, 0 }, code_branch{ one.chips, 1 } });
-}
-
 } // namespace
 
-double cost_of_error(double squared_error, bool has_heavy_tails)
+double cost_of_error(double squared_error)
 {
-    return has_heavy_tails
-               ? (TAIL_FREEDOM + 1) / 2 * std::log1p(squared_error / (TAIL_FREEDOM - 2))
-               : squared_error / 2;
+    return (TAIL_FREEDOM + 1) / 2 * std::log1p(squared_error / (TAIL_FREEDOM - 2));
 }
 
 decoded_line detect_sequence(const deframer_config& config,
@@ -133,17 +122,8 @@ decoded_line detect_sequence(const deframer_config& config,
                              line_ending ending,
                              bool with_rivals)
 {
-    const bool needs_memory =
-        config.robust && config.line_code.size() == 1 &&
-        std::any_of(branches.begin(), branches.end(), [](const branch_fit* branch) {
-            return branch->has_fast_baseline();
-        });
-    const code_table longer = needs_memory ? remembering(config.line_code) : code_table();
     const auto decode = [&](const auto& channel) {
-        return trellis(needs_memory ? longer : config.line_code,
-                       config.state_after_sync,
-                       channel,
-                       channel.after_sync())
+        return trellis(config.line_code, config.state_after_sync, channel, channel.after_sync())
             .decode(count, ending, with_rivals);
     };
     if (branches.size() == 1)

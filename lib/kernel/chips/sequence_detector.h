@@ -9,7 +9,7 @@
 namespace gr::backscatter::kernel {
 
 //! -ln of the likelihood of an error whose square is so many variances, less a constant.
-double cost_of_error(double squared_error, bool has_heavy_tails);
+double cost_of_error(double squared_error);
 
 /*!
  * Maximum-likelihood sequence detection of the \p count bits after the sync word, from all

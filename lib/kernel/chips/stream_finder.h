@@ -2,11 +2,14 @@
 #pragma once
 
 #include "chip_finder.h"
-#include "stream_window.h"
+#include "frame_estimate.h"
 
 namespace gr::backscatter::kernel {
 
-//! Follows line-coded bits that have no sync word, and cuts them into packets of one length.
+/*!
+ * Follows line-coded bits that have no sync word, and cuts them into packets of one length.
+ * Each packet is read as a frame whose sync word is the end of the one before.
+ */
 class stream_finder final : public chip_finder
 {
 public:
@@ -17,31 +20,19 @@ public:
     const outcome_counts& outcomes() const override { return d_outcomes; }
 
 private:
-    //! All that goes from one packet to the next. Times are in samples.
+    //! Chips that have been decided, from which the reading goes on.
     struct lock {
-        size_t branch;
-        double start, chip_length, level, amplitude;
-        unsigned state = 0;
+        timing_filter::symbol clock; //!< of the first, in samples of the stream
+        bit_vector chips;
+        unsigned state; //!< after the last
         bool is_proven = false;
-    };
-    struct chip_run {
-        std::vector<double> edges, levels;
-        std::vector<double> swings; //!< from the level, as a share of the amplitude
-    };
-    struct reading {
-        detection packet;
-        lock next, after_doubtful;
-        double evidence;
-        bool is_there;
-        size_t last_weak_chip; //!< where the signal last failed, or 0
+        double match = 0; //!< of the code to the chips from which it was acquired
     };
 
     void advance(bool has_ended, std::vector<detection>& out);
-    std::optional<lock> find_clock(size_t branch) const;
-    std::optional<reading> acquire() const;
-    std::vector<size_t> likely_starts(const lock& now) const;
-    chip_run follow(const lock& now) const;
-    reading read(const lock& now) const;
+    std::optional<lock> acquire(size_t branch) const;
+    //! Reads a packet, and gives the lock for the next; or nothing, if the signal is not there.
+    std::optional<lock> read(const lock& now, std::vector<detection>& out);
 
     size_t d_bits, d_chips; //!< of a packet; the chips with those that are looked at after it
     double d_position = 0;

@@ -17,7 +17,10 @@ constexpr size_t CACHED_SAMPLES = 2048;
 // No wider: noise can lift a sidelobe, one chip away, above the true peak.
 constexpr int PEAK_RADIUS_STEPS = 2;
 constexpr int EARLY_STEPS = 2 * STEPS_PER_CHIP; // a frame may begin with the stream
-constexpr int TREND_STEPS = FAST_TREND.reach() * STEPS_PER_CHIP;
+// Chips are taken less their trend, so that a drifting level neither hides a frame nor looks
+// like one. This span follows fast fading, and has nulls at the two tones of FM0 and
+// Manchester.
+constexpr int TREND_CHIPS = 4, TREND_STEPS = TREND_CHIPS / 2 * STEPS_PER_CHIP;
 // Between neighbouring clocks, the sync word's length differs by this many chips.
 constexpr double CLOCK_SPACING_CHIPS = 0.5;
 
@@ -57,7 +60,11 @@ std::vector<float> taps_for(const deframer_config& config)
             pattern.push_back(config.level_of(config.sync_chips[k], stream));
     }
     if (!config.is_centred)
-        pattern = FAST_TREND.removed_from(pattern);
+        std::transform(pattern.begin(),
+                       pattern.end(),
+                       trend_of(pattern, TREND_CHIPS).begin(),
+                       pattern.begin(),
+                       std::minus());
     const double norm =
         std::sqrt(std::inner_product(pattern.begin(), pattern.end(), pattern.begin(), 0.0));
     for (double& tap : pattern)
@@ -153,10 +160,11 @@ detrend(const float* steps, size_t count, float outer, float trend, float* __res
     for (size_t i = 0; i < count; i++) {
         float chip = 0;
 #pragma GCC unroll 8
-        for (int j = -FAST_TREND.reach(); j <= FAST_TREND.reach(); j++) {
+        for (int j = -TREND_CHIPS / 2; j <= TREND_CHIPS / 2; j++) {
             const float* first = steps + i + j * STEPS_PER_CHIP;
-            chip += ((j == 0) - trend * float(FAST_TREND.tap(j))) *
-                    (outer * (first[0] + first[3]) + (first[1] + first[2]));
+            chip +=
+                ((j == 0) - trend / TREND_CHIPS / (2 * std::abs(j) == TREND_CHIPS ? 2 : 1)) *
+                (outer * (first[0] + first[3]) + (first[1] + first[2]));
         }
         chips[i] = chip;
     }
@@ -168,7 +176,7 @@ double degrees_of_freedom(const deframer_config& config, size_t chips)
 {
     const double each = config.tones > 0    ? TONES_FREEDOM * (config.tones - 1)
                         : config.is_centred ? 1
-                                            : FAST_TREND.noise_left();
+                                            : 1 - (TREND_CHIPS + 0.5) / squared(TREND_CHIPS);
     return std::max(1.0, each * chips - branch_fit::FITTED_PARAMETERS);
 }
 

@@ -20,6 +20,11 @@ struct candidate {
     double evidence = 0; //!< -ln of the chance that noise scores as well
     bool turns = false;  //!< the word fits better in parts, each with a gain of its own
 
+    //! Near a score of 1 the evidence varies widely by chance, and near 0 the score does.
+    bool is_outdone_by(const candidate& other) const
+    {
+        return score < 0.85 * other.score && evidence < 0.65 * other.evidence;
+    }
     //! Noise gives no more than one such in a thousand candidates.
     bool is_clear() const { return evidence > CLEAR_EVIDENCE; }
 };

@@ -1,32 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 namespace gr::backscatter::kernel {
 
-/*!
- * The mean of the chips around each chip. Detection looks at chips less their trend, so
- * that a drifting level neither hides a frame nor looks like one.
- */
-struct trend {
-    //! Even. The window is centred, so the chip at each end counts half.
-    int span;
-
-    constexpr int reach() const { return span / 2; }
-    constexpr double tap(int offset) const
-    {
-        return (offset == reach() || offset == -reach() ? 0.5 : 1.0) / span;
+//! The moving average over an even \p span, centred. Near the ends, of the chips that exist.
+inline std::vector<double> trend_of(const std::vector<double>& chips, int span)
+{
+    const int count = chips.size();
+    // integral[k + 1] reaches to the middle of chip k; both ends reach to the frame's.
+    std::vector<double> integral(count + 2), means(count);
+    for (int k = 0; k < count; k++) {
+        integral[k + 1] = integral.back() + chips[k] / 2;
+        integral.back() += chips[k];
     }
-    //! The share of white noise's power, and of its degrees of freedom, that is no trend.
-    constexpr double noise_left() const { return 1 - (span + 0.5) / (span * span); }
-
-    //! Near the ends, over those chips that exist.
-    std::vector<double> of(const std::vector<double>& chips) const;
-    std::vector<double> removed_from(const std::vector<double>& chips) const;
-};
-
-//! Follows fast fading, and has nulls at the two tones of FM0 and Manchester.
-constexpr trend FAST_TREND{ 4 };
+    for (int k = 0; k < count; k++) {
+        const int from = std::max(k - span / 2, -1), to = std::min(k + span / 2, count);
+        const int open_ends = (from < 0) + (to == count);
+        means[k] = (integral[to + 1] - integral[from + 1]) / (to - from - 0.5 * open_ends);
+    }
+    return means;
+}
 
 } // namespace gr::backscatter::kernel

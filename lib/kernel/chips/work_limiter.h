@@ -9,7 +9,7 @@ namespace gr::backscatter::kernel {
 
 /*!
  * A leaky bucket that bounds the work for each second of input, whatever that holds. While it
- * overflows, a candidate needs ever more evidence, so the weakest are the ones passed over.
+ * overflows, a candidate gets a single pass, and needs ever more evidence for that.
  *
  * Work counts fitted chips, and times count chips of the stream: results do not depend on the
  * CPU.
@@ -32,19 +32,21 @@ public:
         d_now = start, d_latest = 0;
         return d_debt < d_depth || evidence > d_least_evidence * std::exp(d_debt / d_depth - 1);
     }
+    //! What may still be spent on care.
+    double allowance() const { return d_depth - d_debt; }
     void charge(uint64_t work) { d_debt += work, d_latest += work, d_total += work; }
-    //! The last candidate was a frame. It pays for itself and for its sidelobes, once.
+    //! The last candidate was a frame, which is free unless it overlaps the one before.
     void refund(double start, double end)
     {
         if (start > d_refunded_until - 1)
-            d_debt -= FREE_READINGS * d_latest, d_refunded_until = end;
+            d_debt -= d_latest, d_refunded_until = end;
     }
     void restart() { d_now = 0, d_debt = 0, d_refunded_until = -INFINITY; }
 
     uint64_t total() const { return d_total; }
 
 private:
-    static constexpr double LEAST_DEPTH = 4e4, FREE_READINGS = 8;
+    static constexpr double LEAST_DEPTH = 4e4;
 
     double d_leak, d_depth, d_least_evidence;
     double d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame_finder.h"
+#include "kernel/chips/frame_finder.h"
 
 namespace gr::backscatter::kernel {
 
