@@ -2,6 +2,8 @@
 #include "box_resampler.h"
 #include "simd.h"
 #include <cmath>
+#include <limits>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -22,6 +24,35 @@ BACKSCATTER_SIMD float long_sum(const float* samples, size_t count)
     for (; i < count; i++)
         total += samples[i];
     return total;
+}
+
+//! Four at a time, since each is too short to keep the processor busy.
+void whole_means(const float* samples, size_t length, size_t count, float* out)
+{
+    constexpr size_t AT_ONCE = 4;
+    const float scale = 1.0f / length;
+    size_t i = 0;
+    for (; i + AT_ONCE <= count; i += AT_ONCE) {
+        float sums[AT_ONCE] = {};
+        for (const float* at = samples + i * length; at != samples + (i + 1) * length; at++) {
+#pragma GCC unroll 4
+            for (size_t k = 0; k < AT_ONCE; k++)
+                sums[k] += at[k * length];
+        }
+        for (size_t k = 0; k < AT_ONCE; k++)
+            out[i + k] = sums[k] * scale;
+    }
+    for (; i < count; i++)
+        out[i] =
+            std::accumulate(samples + i * length, samples + (i + 1) * length, 0.0f) * scale;
+}
+
+BACKSCATTER_SIMD bool all_finite(const float* values, size_t count)
+{
+    int others = 0;
+    for (size_t i = 0; i < count; i++)
+        others |= !(std::abs(values[i]) <= std::numeric_limits<float>::max());
+    return !others;
 }
 
 } // namespace
@@ -49,16 +80,23 @@ void box_resampler::repeat(const float* samples,
                            size_t copies,
                            std::vector<float>& out)
 {
-    out.resize(out.size() + count * copies);
-    float* next = out.data() + out.size() - count * copies;
-    float last_good = d_last_good;
-    for (size_t i = 0; i < count; i++) {
-        last_good = std::isfinite(samples[i]) ? samples[i] : last_good;
-        *next++ = last_good;
-        for (size_t copy = 1; copy < copies; copy++)
-            *next++ = last_good;
+    const size_t first = out.size();
+    if (copies == 1) {
+        out.insert(out.end(), samples, samples + count);
+    } else {
+        out.resize(first + count * copies);
+        for (size_t copy = 0; copy < copies; copy++) {
+            for (size_t i = 0; i < count; i++)
+                out[first + i * copies + copy] = samples[i];
+        }
     }
-    d_last_good = last_good;
+    hold_last_good(out.data() + first, count * copies);
+}
+
+void box_resampler::hold_last_good(float* values, size_t count)
+{
+    for (size_t i = all_finite(values, count) && count > 0 ? count - 1 : 0; i < count; i++)
+        values[i] = d_last_good = std::isfinite(values[i]) ? values[i] : d_last_good;
 }
 
 //! The same as emit(), without its cost for each output.
@@ -74,18 +112,22 @@ void box_resampler::push_short(std::vector<float>& out)
     const int64_t origin = d_input.begin();
 
     int64_t next = boundary(d_next_output);
-    float used = boundary(d_next_output) - next, last_good = d_last_good;
-    for (size_t i = 0; i < count; i++) {
-        const double to = boundary(d_next_output + i + 1);
-        const int64_t whole_end = to;
-        float sum = 0;
-        for (; next < whole_end; next++, used = 0)
-            sum += (1 - used) * input[next - origin];
-        if (const float part = to - whole_end; part > used)
-            sum += (part - std::exchange(used, part)) * input[next - origin];
-        out[first + i] = last_good = std::isfinite(sum) ? sum * scale : last_good;
+    if (d_inputs_per_output == std::floor(d_inputs_per_output)) {
+        whole_means(d_input.at(next), d_inputs_per_output, count, out.data() + first);
+    } else {
+        float used = boundary(d_next_output) - next;
+        for (size_t i = 0; i < count; i++) {
+            const double to = boundary(d_next_output + i + 1);
+            const int64_t whole_end = to;
+            float sum = 0;
+            for (; next < whole_end; next++, used = 0)
+                sum += (1 - used) * input[next - origin];
+            if (const float part = to - whole_end; part > used)
+                sum += (part - std::exchange(used, part)) * input[next - origin];
+            out[first + i] = sum * scale;
+        }
     }
-    d_last_good = last_good;
+    hold_last_good(out.data() + first, count);
     d_next_output += count;
 }
 

@@ -15,6 +15,8 @@ public:
     explicit box_resampler(double inputs_per_output);
 
     void push(const float* samples, size_t count, std::vector<float>& out);
+    //! Room for input that the caller makes in place, and then gives to push().
+    float* room_for(size_t count) { return d_input.room_for(count); }
     //! Emits the last, shorter stretch.
     void finish(std::vector<float>& out);
 
@@ -22,6 +24,7 @@ private:
     double boundary(int64_t output) const { return output * d_inputs_per_output; }
     void repeat(const float* samples, size_t count, size_t copies, std::vector<float>& out);
     void push_short(std::vector<float>& out);
+    void hold_last_good(float* values, size_t count);
     void emit(double from, double to, std::vector<float>& out);
 
     double d_inputs_per_output;

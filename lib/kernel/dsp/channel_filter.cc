@@ -8,6 +8,7 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t OUTPUTS_AT_ONCE = 8;
+constexpr size_t OPENING = 256; // outputs that are made together, to reach the first whole one
 constexpr float MAX_POWER = 1e30f; // sums of it still fit a float
 
 // VOLK's dot products make one output a call and spend most of it on set-up and on the
@@ -15,10 +16,11 @@ constexpr float MAX_POWER = 1e30f; // sums of it still fit a float
 BACKSCATTER_SIMD void convolve(const gr_complex* samples,
                                size_t decimation,
                                const std::vector<float>& taps,
+                               size_t count,
                                gr_complex* out)
 {
     const size_t stride = 2 * decimation;
-    for (size_t k = 0; k < channel_filter::BATCH; k += OUTPUTS_AT_ONCE) {
+    for (size_t k = 0; k < count; k += OUTPUTS_AT_ONCE) {
         const float* x = reinterpret_cast<const float*>(samples) + k * stride;
         float8 sums[OUTPUTS_AT_ONCE] = {};
         for (size_t i = 0; i < taps.size(); i += LANES) {
@@ -37,12 +39,13 @@ BACKSCATTER_SIMD void convolve_complex(const gr_complex* samples,
                                        size_t decimation,
                                        const std::vector<float>& real_taps,
                                        const std::vector<float>& imag_taps,
+                                       size_t count,
                                        gr_complex* out)
 {
     constexpr size_t OUTPUTS = OUTPUTS_AT_ONCE / 2;
     constexpr float8 QUARTER_TURN = { -1, 1, -1, 1, -1, 1, -1, 1 };
     const size_t stride = 2 * decimation;
-    for (size_t k = 0; k < channel_filter::BATCH; k += OUTPUTS) {
+    for (size_t k = 0; k < count; k += OUTPUTS) {
         const float* x = reinterpret_cast<const float*>(samples) + k * stride;
         float8 by_real[OUTPUTS] = {}, by_imag[OUTPUTS] = {};
         for (size_t i = 0; i < real_taps.size(); i += LANES) {
@@ -104,18 +107,24 @@ channel_filter::channel_filter(const std::vector<gr_complex>& taps, unsigned dec
     d_imag_taps.resize(real ? 0 : d_real_taps.size());
 }
 
-bool channel_filter::has_batch() const
+//! For any further outputs, counted from the next one's first input.
+int64_t channel_filter::least_inputs() const
 {
-    const int64_t padded_taps = std::max<int64_t>(d_real_taps.size() / 2, 1);
-    return first_input(d_next_output + BATCH - 1) + padded_taps <= d_input.end();
+    const int64_t outputs = d_next_output == 0 ? OPENING : OUTPUTS_AT_ONCE;
+    return (outputs - 1) * d_decimation + std::max<int64_t>(d_real_taps.size() / 2, 1);
 }
 
+// Only the outputs that reach back before these samples need a copy of them.
 void channel_filter::push(const gr_complex* samples, size_t count, std::vector<gr_complex>& out)
 {
-    d_input.append(samples, count);
-    while (has_batch())
-        filter_batch(out);
-    d_input.forget_before(first_input(d_next_output));
+    const int64_t begin = d_input.end(), end = begin + count;
+    d_input.append(samples, std::min<int64_t>(count, least_inputs()));
+    filter(d_input.at(next_input()), d_input.end(), out);
+    if (d_input.end() == end)
+        return d_input.forget_before(next_input());
+    filter(samples + (next_input() - begin), end, out);
+    d_input.skip_to(next_input());
+    d_input.append(samples + (next_input() - begin), end - next_input());
 }
 
 void channel_filter::finish(std::vector<gr_complex>& out)
@@ -126,9 +135,8 @@ void channel_filter::finish(std::vector<gr_complex>& out)
     const size_t offset = out.size();
     gr_complex last_whole = d_last_good;
     while (d_next_output < output_end) {
-        while (!has_batch())
-            d_input.append_copies(0, BATCH);
-        filter_batch(out);
+        d_input.append_copies(0, least_inputs());
+        filter(d_input.at(next_input()), d_input.end(), out);
     }
     out.resize(offset + (output_end - first));
     for (int64_t k = first; k < output_end; k++) {
@@ -139,26 +147,33 @@ void channel_filter::finish(std::vector<gr_complex>& out)
     }
 }
 
-void channel_filter::filter_batch(std::vector<gr_complex>& out)
+//! \p samples run from the next output's first input to the position \p end.
+void channel_filter::filter(const gr_complex* samples,
+                            int64_t end,
+                            std::vector<gr_complex>& out)
 {
-    out.resize(out.size() + BATCH);
-    gr_complex* batch = &out[out.size() - BATCH];
-    const gr_complex* samples = d_input.at(first_input(d_next_output));
+    const int64_t spare = end - next_input() - least_inputs();
+    if (spare < 0)
+        return;
+    const size_t count = (d_next_output == 0 ? OPENING : OUTPUTS_AT_ONCE) +
+                         spare / d_decimation / OUTPUTS_AT_ONCE * OUTPUTS_AT_ONCE;
+    out.resize(out.size() + count);
+    gr_complex* made = &out[out.size() - count];
     if (d_real_taps.empty())
-        std::copy_n(samples, BATCH, batch);
+        std::copy_n(samples, count, made);
     else if (d_imag_taps.empty())
-        convolve(samples, d_decimation, d_real_taps, batch);
+        convolve(samples, d_decimation, d_real_taps, count, made);
     else
-        convolve_complex(samples, d_decimation, d_real_taps, d_imag_taps, batch);
+        convolve_complex(samples, d_decimation, d_real_taps, d_imag_taps, count, made);
 
-    if (d_next_output == 0 && d_edge_length < BATCH)
-        std::fill_n(batch, d_edge_length, gr_complex(batch[d_edge_length]));
-    if (!(energy_of(batch, BATCH) < MAX_POWER)) {
-        for (size_t i = 0; i < BATCH; i++)
-            batch[i] = d_last_good = is_usable(batch[i]) ? batch[i] : d_last_good;
+    if (d_next_output == 0 && d_edge_length < OPENING)
+        std::fill_n(made, d_edge_length, gr_complex(made[d_edge_length]));
+    if (!(energy_of(made, count) < MAX_POWER)) {
+        for (size_t i = 0; i < count; i++)
+            made[i] = d_last_good = is_usable(made[i]) ? made[i] : d_last_good;
     }
-    d_last_good = batch[BATCH - 1];
-    d_next_output += BATCH;
+    d_last_good = made[count - 1];
+    d_next_output += count;
 }
 
 } // namespace gr::backscatter::kernel

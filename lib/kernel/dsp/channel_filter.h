@@ -14,15 +14,13 @@ std::vector<gr_complex> decimating_taps(unsigned decimation, unsigned outputs);
  * replaces. The channel is not mixed down, because an envelope does not depend on
  * frequency.
  *
- * Outputs are made in batches at fixed stream positions, so they do not depend on how the
- * input was cut. At the stream's two ends, where the taps would overhang, the nearest
+ * Every output is summed in the same order, so it does not depend on how the input
+ * was cut. At the stream's two ends, where the taps would overhang, the nearest
  * whole output is repeated. So is the last good one in place of a NaN or an overflow.
  */
 class channel_filter
 {
 public:
-    static constexpr size_t BATCH = 256;
-
     channel_filter(const std::vector<gr_complex>& taps, unsigned decimation);
 
     void push(const gr_complex* samples, size_t count, std::vector<gr_complex>& out);
@@ -38,8 +36,9 @@ public:
 
 private:
     int64_t first_input(int64_t output) const { return output * d_decimation - d_lead; }
-    bool has_batch() const;
-    void filter_batch(std::vector<gr_complex>& out);
+    int64_t next_input() const { return first_input(d_next_output); }
+    int64_t least_inputs() const;
+    void filter(const gr_complex* samples, int64_t end, std::vector<gr_complex>& out);
 
     int64_t d_decimation;
     int64_t d_tap_count;

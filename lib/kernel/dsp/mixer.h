@@ -18,6 +18,7 @@ public:
 
 private:
     std::array<gr_complex, 256> d_table;
+    std::complex<double> d_table_turn; //!< over the whole table
     double d_step = 0, d_turns = 0;
 };
 

@@ -25,6 +25,12 @@ inline gr_complex times_conj(gr_complex a, gr_complex b)
 
 inline gr_complex times(gr_complex a, gr_complex b) { return times_conj(a, std::conj(b)); }
 
+inline std::complex<double> precise_times(std::complex<double> a, std::complex<double> b)
+{
+    return { a.real() * b.real() - a.imag() * b.imag(),
+             a.imag() * b.real() + a.real() * b.imag() };
+}
+
 //! The finaliser of SplitMix64: a random number that depends on \p x alone.
 inline uint64_t scrambled(uint64_t x)
 {

@@ -20,7 +20,12 @@ public:
     T* at(int64_t position) { return d_items.data() + (position - d_begin); }
     const T& operator[](int64_t position) const { return *at(position); }
 
-    void append(const T* items, size_t count) { std::copy_n(items, count, grow(count)); }
+    //! \p items may be what room_for() gave, and are then not copied.
+    void append(const T* items, size_t count)
+    {
+        if (T* room = grow(count); room != items)
+            std::copy_n(items, count, room);
+    }
     void append_copies(T item, size_t count) { std::fill_n(grow(count), count, item); }
 
     //! Frees the past only once it is \p slack times the rest, so the cost per item is
@@ -35,14 +40,24 @@ public:
         }
     }
 
-    //! Room for \p count more items, for the caller to fill.
+    //! Forgets all, and goes on at \p position.
+    void skip_to(int64_t position) { d_begin = position, d_size = 0; }
+
+    //! Where the next \p count items will go.
     // vector::insert would construct complex numbers one by one, rather than copy memory.
+    T* room_for(size_t count)
+    {
+        if (d_size + count > d_items.size())
+            d_items.resize(2 * (d_size + count));
+        return d_items.data() + d_size;
+    }
+
+    //! Appends \p count items, for the caller to fill.
     T* grow(size_t count)
     {
+        T* room = room_for(count);
         d_size += count;
-        if (static_cast<size_t>(d_size) > d_items.size())
-            d_items.resize(2 * d_size);
-        return d_items.data() + (d_size - count);
+        return room;
     }
 
 private:

@@ -7,6 +7,7 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr size_t AT_ONCE = LANES / 2;
+constexpr size_t PARTS = 4; // of a sum, so that no addition waits for the one before
 
 const float* floats(const gr_complex* samples)
 {
@@ -20,13 +21,18 @@ constexpr float8 CONJUGATE = { 1, -1, 1, -1, 1, -1, 1, -1 };
 
 BACKSCATTER_SIMD float energy_of(const gr_complex* samples, size_t count)
 {
-    float8 even = {}, odd = {};
+    float8 sums[PARTS] = {};
     size_t i = 0;
-    for (; i + 2 * AT_ONCE <= count; i += 2 * AT_ONCE) {
-        even += lanes(floats(samples + i)) * lanes(floats(samples + i));
-        odd += lanes(floats(samples + i + AT_ONCE)) * lanes(floats(samples + i + AT_ONCE));
+    for (; i + PARTS * AT_ONCE <= count; i += PARTS * AT_ONCE) {
+#pragma GCC unroll 4
+        for (size_t k = 0; k < PARTS; k++) {
+            const float8 x = lanes(floats(samples + i + k * AT_ONCE));
+            sums[k] += x * x;
+        }
     }
-    float sum = sum_of_lanes(even + odd);
+    for (; i + AT_ONCE <= count; i += AT_ONCE)
+        sums[0] += lanes(floats(samples + i)) * lanes(floats(samples + i));
+    float sum = sum_of_lanes((sums[0] + sums[1]) + (sums[2] + sums[3]));
     for (; i < count; i++)
         sum += std::norm(samples[i]);
     return sum;
@@ -34,14 +40,23 @@ BACKSCATTER_SIMD float energy_of(const gr_complex* samples, size_t count)
 
 BACKSCATTER_SIMD gr_complex correlate(const gr_complex* a, const gr_complex* b, size_t count)
 {
-    float8 alike = {}, crossed = {};
+    float8 alike[PARTS] = {}, crossed[PARTS] = {};
     size_t i = 0;
+    for (; i + PARTS * AT_ONCE <= count; i += PARTS * AT_ONCE) {
+#pragma GCC unroll 4
+        for (size_t k = 0; k < PARTS; k++) {
+            const size_t at = i + k * AT_ONCE;
+            const float8 x = lanes(floats(a + at)), y = lanes(floats(b + at));
+            alike[k] += x * y, crossed[k] += BACKSCATTER_SWAPPED(x) * y;
+        }
+    }
     for (; i + AT_ONCE <= count; i += AT_ONCE) {
         const float8 x = lanes(floats(a + i)), y = lanes(floats(b + i));
-        alike += x * y;
-        crossed += BACKSCATTER_SWAPPED(x) * y;
+        alike[0] += x * y, crossed[0] += BACKSCATTER_SWAPPED(x) * y;
     }
-    gr_complex sum = { sum_of_lanes(alike), sum_of_lanes(crossed * CONJUGATE) };
+    gr_complex sum = { sum_of_lanes((alike[0] + alike[1]) + (alike[2] + alike[3])),
+                       sum_of_lanes(((crossed[0] + crossed[1]) + (crossed[2] + crossed[3])) *
+                                    CONJUGATE) };
     for (; i < count; i++)
         sum += times_conj(a[i], b[i]);
     return sum;

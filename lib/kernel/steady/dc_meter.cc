@@ -10,11 +10,20 @@ namespace {
 BACKSCATTER_SIMD std::pair<gr_complex, gr_complex> moments(const gr_complex* samples,
                                                            size_t count)
 {
-    float8 plain = {}, ramped = {}, time = { 0.5, 0.5, 1.5, 1.5, 2.5, 2.5, 3.5, 3.5 };
-    for (size_t i = 0; i < count; i += LANES / 2, time += float(LANES / 2)) {
-        const float8 values = lanes(reinterpret_cast<const float*>(samples + i));
-        plain += values, ramped += time * values;
+    constexpr size_t PARTS = 4, WIDTH = LANES / 2; // so that no addition waits for another
+    constexpr float8 FIRST_TIMES = { 0.5, 0.5, 1.5, 1.5, 2.5, 2.5, 3.5, 3.5 };
+    float8 sums[PARTS] = {}, weighted[PARTS] = {}, time = {};
+    for (size_t i = 0; i < count; i += PARTS * WIDTH, time += float(PARTS * WIDTH)) {
+#pragma GCC unroll 4
+        for (size_t k = 0; k < PARTS; k++) {
+            const float8 values =
+                lanes(reinterpret_cast<const float*>(samples + i + k * WIDTH));
+            sums[k] += values, weighted[k] += time * values;
+        }
     }
+    float8 plain = {}, ramped = {};
+    for (size_t k = 0; k < PARTS; k++)
+        plain += sums[k], ramped += weighted[k] + (FIRST_TIMES + float(k * WIDTH)) * sums[k];
     gr_complex sum = 0, moment = 0;
     for (size_t i = 0; i < LANES; i += 2)
         sum += gr_complex(plain[i], plain[i + 1]),

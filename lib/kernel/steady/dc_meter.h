@@ -10,6 +10,7 @@ namespace gr::backscatter::kernel {
 class dc_meter
 {
 public:
+    //! \p piece_samples is a multiple of 16.
     dc_meter(size_t piece_samples, int64_t window_pieces)
         : d_piece(piece_samples), d_window(window_pieces)
     {

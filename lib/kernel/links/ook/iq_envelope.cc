@@ -35,8 +35,9 @@ void channel_envelope::push(const gr_complex* samples, size_t count, std::vector
     else if (d_whitener)
         d_whitener->push(samples, count, d_power);
     else {
-        d_power.resize(count);
-        powers(samples, count, d_power.data());
+        float* power = d_resampler.room_for(count);
+        powers(samples, count, power);
+        d_resampler.push(power, count, out);
     }
     resample_power(out);
 }
