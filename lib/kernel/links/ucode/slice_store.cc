@@ -64,41 +64,70 @@ cycle_sums slice_store::sum(int64_t first, int count) const
     return all;
 }
 
-gr_complex slice_store::bit_tone(int64_t first, double clock_error, bool of_phase) const
+slice_store::derotation slice_store::derotation_for(double clock_error) const
+{
+    const auto step = std::polar<float>(1, TURN * turns_per_slice(clock_error));
+    derotation turns = { 1 };
+    for (size_t i = 1; i < turns.size(); i++)
+        turns[i] = times(turns[i - 1], step);
+    return turns;
+}
+
+gr_complex slice_store::bit_tone(int64_t first, const derotation& turns, bool of_phase) const
 {
     const sliding_buffer<cycle_sums>& slices = of_phase ? d_phase_slices : d_slices;
-    const double turns = -clock_error * d_cycles_per_bit / PER_BIT; // a slice
-    const auto step = std::polar<float>(1, TURN * turns);
-    gr_complex tone = 0;
-    float total = 1e-30f;
-    for (int64_t i = first + PER_BIT - 1; i >= first; i--) {
-        tone = times(tone, step);
-        if (i >= slices.begin() && i < slices.end()) {
-            tone += slices[i].tone;
-            total += d_is_relative && !of_phase ? slices[i].level : slices[i].cycles;
-        }
+    // A slice's four sums go through each product together.
+    typedef float float4 __attribute__((vector_size(16), aligned(4), may_alias));
+    static_assert(sizeof(cycle_sums) == sizeof(float4));
+    float4 by_cosine = {}, by_sine = {}, plain = {};
+    const int64_t end = std::min(first + PER_BIT, slices.end());
+    for (int64_t i = std::max(first, slices.begin()); i < end; i++) {
+        const float4 slice = *reinterpret_cast<const float4*>(slices.at(i));
+        by_cosine += slice * turns[i - first].real(),
+            by_sine += slice * turns[i - first].imag();
+        plain += slice;
     }
-    tone *= std::polar<float>(1 / total, TURN * std::fmod(turns * first, 1));
+    const float total = (d_is_relative && !of_phase ? plain[2] : plain[3]) + 1e-30f;
+    const gr_complex tone =
+        gr_complex(by_cosine[0] - by_sine[1], by_cosine[1] + by_sine[0]) * (1 / total);
     return std::isfinite(std::norm(tone)) ? tone : 0;
 }
 
-float slice_store::bit_size(int64_t first, double clock_error) const
+gr_complex
+slice_store::weighted_tone(const bit_grid& grid, int64_t first, const derotation& turns) const
 {
-    const float power = std::norm(bit_tone(first, clock_error));
+    const gr_complex tone = grid.weights[0] * bit_tone(first, turns);
+    return grid.weights[1] == 0 ? tone : tone + grid.weights[1] * bit_tone(first, turns, true);
+}
+
+float slice_store::bit_size(int64_t first, const derotation& turns) const
+{
+    const float power = std::norm(bit_tone(first, turns));
     if (!has_phase())
         return std::sqrt(power);
     return std::sqrt(power +
-                     std::norm(bit_tone(first, clock_error, true)) * d_noises[0] / d_noises[1]);
+                     std::norm(bit_tone(first, turns, true)) * d_noises[0] / d_noises[1]);
+}
+
+std::vector<float> slice_store::bit_sizes(const bit_grid& grid, size_t count) const
+{
+    const derotation turns = derotation_for(grid.clock_error);
+    std::vector<float> sizes(count);
+    for (size_t k = 0; k < count; k++)
+        sizes[k] =
+            std::sqrt(std::norm(weighted_tone(grid, std::llround(bit_start(grid, k)), turns)));
+    return sizes;
 }
 
 std::vector<gr_complex> slice_store::bit_tones(const bit_grid& grid, size_t count) const
 {
+    const derotation turns = derotation_for(grid.clock_error);
     std::vector<gr_complex> tones(count);
     for (size_t k = 0; k < count; k++) {
         const int64_t first = std::llround(bit_start(grid, k));
-        tones[k] = grid.weights[0] * bit_tone(first, grid.clock_error);
-        if (grid.weights[1] != 0)
-            tones[k] += grid.weights[1] * bit_tone(first, grid.clock_error, true);
+        const double turned = turns_per_slice(grid.clock_error) * first;
+        tones[k] = times(weighted_tone(grid, first, turns),
+                         std::polar<float>(1, TURN * (turned - std::trunc(turned))));
     }
     return tones;
 }
@@ -109,12 +138,13 @@ std::pair<bit_grid, double> slice_store::aimed(bit_grid grid, const bit_vector& 
         return { grid, NAN };
     // With the noise made equal, the tag lies along the main axis of the ones.
     const double scale = std::sqrt(d_noises[0] / d_noises[1]);
+    const derotation turns = derotation_for(grid.clock_error);
     std::complex<double> axis = 0;
     for (size_t k = 0; k < bits.size(); k++) {
         const int64_t first = std::llround(bit_start(grid, k));
-        const std::complex<double> power = bit_tone(first, grid.clock_error);
+        const std::complex<double> power = bit_tone(first, turns);
         const std::complex<double> phase =
-            scale * std::complex<double>(bit_tone(first, grid.clock_error, true));
+            scale * std::complex<double>(bit_tone(first, turns, true));
         axis += double(bits[k]) * std::complex(std::norm(power) - std::norm(phase),
                                                2 * (power * std::conj(phase)).real());
     }

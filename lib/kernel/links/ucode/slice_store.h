@@ -42,14 +42,16 @@ public:
 
     //! Outside the stream there is nothing.
     cycle_sums sum(int64_t first, int count) const;
-    /*!
-     * The tone in the bit that begins at a slice, turned back by what the clock error adds.
-     * It is relative to the carrier if that is known, so that a null symbol or a fade in
-     * part of the bit does not change it.
-     */
-    gr_complex bit_tone(int64_t first, double clock_error, bool of_phase = false) const;
-    //! Its size, in whichever direction the tag moves the carrier.
-    float bit_size(int64_t first, double clock_error) const;
+    //! How a clock error is turned back in each slice of a bit.
+    using derotation = std::array<gr_complex, PER_BIT>;
+    derotation derotation_for(double clock_error) const;
+
+    //! Of the tone in the bit that begins at a slice, in whichever direction the tag moves the
+    //! carrier.
+    float bit_size(int64_t first, const derotation& turns) const;
+    //! The sizes of bit_tones(), which cost less.
+    std::vector<float> bit_sizes(const bit_grid& grid, size_t count) const;
+    //! In the same phase, if the grid's clock is right.
     std::vector<gr_complex> bit_tones(const bit_grid& grid, size_t count) const;
 
     //! The grid with the weights that show these first bits best, and the tag's phase.
@@ -57,6 +59,17 @@ public:
 
 private:
     void store();
+    double turns_per_slice(double clock_error) const
+    {
+        return -clock_error * d_cycles_per_bit / PER_BIT;
+    }
+    /*!
+     * The tone in the bit that begins at a slice. It is relative to the carrier if that is
+     * known, so that a null symbol or a fade in part of the bit does not change it.
+     */
+    gr_complex bit_tone(int64_t first, const derotation& turns, bool of_phase = false) const;
+    gr_complex
+    weighted_tone(const bit_grid& grid, int64_t first, const derotation& turns) const;
 
     cycle_correlator d_correlator, d_phase_correlator;
     double d_cycles_per_bit;

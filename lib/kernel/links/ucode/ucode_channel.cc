@@ -15,20 +15,21 @@ constexpr int TIMING_REACH = 3; // slices
 //! The turn from bit to bit, within ±reach, that makes the ones add up.
 double best_turn(const std::vector<gr_complex>& tones, const bit_vector& bits, double reach)
 {
-    const auto total = [&](double turn) {
-        const auto step = std::polar<float>(1, -turn);
-        gr_complex sum = 0;
-        for (size_t k = bits.size(); k-- > 0;)
-            sum = times(sum, step) + (bits[k] ? tones[k] : 0);
-        return std::abs(sum);
-    };
-    double best = 0, best_total = total(0);
     const double step = TURN / 16 / bits.size();
-    for (int i = -int(reach / step); i * step <= reach; i++) {
-        if (const double now = total(i * step); now > best_total)
-            best = i * step, best_total = now;
+    const int most = reach / step;
+    // Every turn at once, since each one's sum is a chain of products.
+    std::vector<gr_complex> turns, sums(2 * most + 1);
+    for (int i = -most; i <= most; i++)
+        turns.push_back(std::polar<float>(1, -i * step));
+    for (size_t k = bits.size(); k-- > 0;) {
+        const gr_complex tone = bits[k] ? tones[k] : 0;
+        for (size_t i = 0; i < sums.size(); i++)
+            sums[i] = times(sums[i], turns[i]) + tone;
     }
-    return best;
+    int best = most;
+    for (int i = 0; i <= 2 * most; i++)
+        best = std::norm(sums[i]) > std::norm(sums[best]) ? i : best;
+    return (best - most) * step;
 }
 
 } // namespace
@@ -159,11 +160,11 @@ bit_grid ucode_channel::refined(bit_grid grid, size_t count) const
 
         double best_contrast = -1e300;
         for (int late = -TIMING_REACH; late <= TIMING_REACH; late++) {
-            const auto moved = d_slices.bit_tones(
+            const auto moved = d_slices.bit_sizes(
                 { first_start + late, grid.clock_error, grid.weights }, used);
             double contrast = 0;
             for (size_t k = 0; k < used; k++)
-                contrast += bits[k] ? std::abs(moved[k]) : -std::abs(moved[k]);
+                contrast += bits[k] ? moved[k] : -moved[k];
             if (contrast > best_contrast)
                 best_contrast = contrast, grid.start = first_start + late;
         }

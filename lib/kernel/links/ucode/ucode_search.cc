@@ -48,9 +48,9 @@ void ucode_search::advance(const slice_store& slices,
                            std::deque<ucode_candidate>& found)
 {
     for (clock& trial : d_clocks) {
-        while (trial.sizes.end() + PER_BIT <= slices.end()) {
-            trial.sizes.append_copies(slices.bit_size(trial.sizes.end(), trial.error), 1);
-        }
+        const slice_store::derotation turns = slices.derotation_for(trial.error);
+        while (trial.sizes.end() + PER_BIT <= slices.end())
+            trial.sizes.append_copies(slices.bit_size(trial.sizes.end(), turns), 1);
     }
     const int span = d_clocks[0].offsets.back();
     for (; d_next + span < d_clocks[0].sizes.end(); d_next++) {
