@@ -2,6 +2,7 @@
 #include "carrier_projection.h"
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/simd.h"
+#include <utility>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -42,17 +43,24 @@ BACKSCATTER_SIMD std::array<float, 5> keep(const product_block& __restrict block
              sum_of(block.imag) };
 }
 
-//! Returns the sum of the squared changes from chip to chip, which drift does not reach.
-BACKSCATTER_SIMD gr_complex
-cancel(product_block& block, gr_complex from, gr_complex to, float floor, float scale)
+BACKSCATTER_SIMD void cancel(product_block& block,
+                             const gr_complex& start,
+                             const gr_complex& to,
+                             float floor,
+                             float scale)
 {
-    const gr_complex step = (to - from) / float{ SIZE };
+    const gr_complex from = start, step = (to - from) / float{ SIZE };
     for (int i = 0; i < int{ SIZE }; i++) {
         const gr_complex ratio = from + step * (i + 0.5f);
         const float weight = scale / (block.first[i] + floor);
         block.real[i] = weight * (block.real[i] - ratio.real() * block.first[i]);
         block.imag[i] = weight * (block.imag[i] - ratio.imag() * block.first[i]);
     }
+}
+
+//! The sum of the squared changes from chip to chip, which drift does not reach.
+BACKSCATTER_SIMD std::complex<double> swing_of(const product_block& block)
+{
     float8 real = {}, imag = {};
     for (size_t i = 0; i < SIZE - 2 * CHIP; i += LANES) {
         float8 x = {}, y = {};
@@ -66,14 +74,13 @@ cancel(product_block& block, gr_complex from, gr_complex to, float floor, float 
     return { sum_of_lanes(real), sum_of_lanes(imag) };
 }
 
-BACKSCATTER_SIMD row project(const product_block& block, gr_complex line)
+BACKSCATTER_SIMD void
+project(const product_block& block, const gr_complex& line, float* __restrict soft)
 {
-    row soft;
     for (size_t i = 0; i < SIZE; i++) {
         const float value = block.real[i] * line.real() + block.imag[i] * line.imag();
         soft[i] = std::abs(value) < LARGEST_SOFT ? value : 0;
     }
-    return soft;
 }
 
 double size_of(std::complex<double> z) { return std::sqrt(std::norm(z)); }
@@ -85,18 +92,16 @@ void carrier_projection::push(const product_block& block, std::vector<float>& ou
     entry& next = at(d_pushed++);
     const auto [first, second, envelopes, real, imag] = keep(block, next.block, next.envelopes);
     next.own = { first, second, envelopes, size_of({ real, imag }), { real, imag } };
-    if (d_pushed > d_cancelled + MEAN_REACH)
-        cancel_next();
-    if (d_cancelled > d_emitted + LINE_REACH)
-        emit_next(out);
+    if (d_pushed == d_cancelled + MEAN_REACH + BATCH) {
+        cancel_until(d_pushed - MEAN_REACH);
+        emit_until(d_cancelled - LINE_REACH, out);
+    }
 }
 
 void carrier_projection::finish(std::vector<float>& out)
 {
-    while (d_cancelled < d_pushed)
-        cancel_next();
-    while (d_emitted < d_cancelled)
-        emit_next(out);
+    cancel_until(d_pushed);
+    emit_until(d_pushed, out);
 }
 
 //! At the boundary between a block and the one before.
@@ -121,40 +126,61 @@ carrier_projection::mean_ratio carrier_projection::mean_before(int64_t index)
     const complex cross = d_is_coherent ? all.cross : all.envelopes;
     return { gr_complex(cross / (all.first + TINY)),
              static_cast<float>(FADE * all.first / ((end - first) * SIZE) + TINY),
-             static_cast<float>(std::sqrt((all.first + TINY) / (all.second + TINY))) };
+             static_cast<float>(std::sqrt((all.first + TINY) / (all.second + TINY))),
+             d_is_coherent };
 }
 
-void carrier_projection::cancel_next()
+void carrier_projection::cancel_until(int64_t end)
 {
-    const bool was_coherent = d_is_coherent;
-    const mean_ratio before = d_cancelled == 0 ? mean_before(0) : d_mean;
-    d_mean = mean_before(d_cancelled + 1);
-    entry& now = at(d_cancelled++);
-    if (!d_is_coherent) {
-        now.block.real = now.envelopes;
-        now.block.imag = {};
+    const int64_t first = std::exchange(d_cancelled, end), count = end - first;
+    mean_ratio means[RING + 1];
+    means[0] = first == 0 ? mean_before(0) : d_mean;
+    for (int64_t k = 1; k <= count; k++)
+        means[k] = mean_before(first + k);
+    d_mean = means[count];
+
+    for (int64_t k = 0; k < count; k++) {
+        const mean_ratio &before = means[k], &after = means[k + 1];
+        entry& now = at(first + k);
+        if (!after.is_coherent) {
+            now.block.real = now.envelopes;
+            now.block.imag = {};
+        }
+        const mean_ratio& from = before.is_coherent == after.is_coherent ? before : after;
+        cancel(now.block, from.ratio, after.ratio, after.floor, after.scale);
     }
-    const gr_complex from = was_coherent == d_is_coherent ? before.ratio : d_mean.ratio;
-    now.swing = cancel(now.block, from, d_mean.ratio, d_mean.floor, d_mean.scale);
+    for (int64_t i = first; i < end; i++)
+        at(i).swing = swing_of(at(i).block);
 }
 
-void carrier_projection::emit_next(std::vector<float>& out)
+void carrier_projection::follow_line(int64_t index)
 {
     complex swing = 0;
-    const int64_t end = std::min(d_cancelled, d_emitted + LINE_REACH + 1);
-    for (int64_t i = std::max<int64_t>(0, d_emitted - LINE_REACH); i < end; i++)
+    const int64_t end = std::min(d_cancelled, index + LINE_REACH + 1);
+    for (int64_t i = std::max<int64_t>(0, index - LINE_REACH); i < end; i++)
         swing += at(i).swing;
     // The root of its direction that is nearer to the last line.
-    const complex turn = swing * squared(std::conj(d_line));
-    const complex line = d_line * (turn + size_of(turn));
+    const double length = size_of(swing);
+    const complex line = precise_times(swing, std::conj(d_line)) + length * d_line;
     if (const double size = size_of(line); size > TINY && std::isfinite(size))
         d_line = line / size;
-    else if (size_of(turn) > TINY)
+    else if (length > TINY)
         d_line *= complex(0, 1);
+    at(index).line = gr_complex(d_line);
+}
 
-    const product_block& block = at(d_emitted++).block;
-    const row soft = project(block, gr_complex(d_line));
-    out.insert(out.end(), soft.begin(), soft.begin() + block.length);
+void carrier_projection::emit_until(int64_t end, std::vector<float>& out)
+{
+    for (int64_t i = d_emitted; i < end; i++)
+        follow_line(i);
+    size_t given = out.size();
+    out.resize(given + (end - d_emitted) * SIZE);
+    for (; d_emitted < end; d_emitted++) {
+        const entry& now = at(d_emitted);
+        project(now.block, now.line, &out[given]);
+        given += now.block.length;
+    }
+    out.resize(given);
 }
 
 } // namespace gr::backscatter::kernel

@@ -32,17 +32,22 @@ private:
         product_block::row envelopes;
         sums own;
         complex swing; //!< squared, so that its sign does not matter
+        gr_complex line;
     };
     struct mean_ratio {
         gr_complex ratio;
         float floor, scale;
+        bool is_coherent;
     };
-    static constexpr int64_t MEAN_REACH = 3, LINE_REACH = 2, RING = 8;
+    // In blocks. Each step is taken for a batch of them, so that its roots and divisions
+    // overlap.
+    static constexpr int64_t MEAN_REACH = 3, LINE_REACH = 2, BATCH = 8, RING = 16;
 
-    entry& at(int64_t index) { return d_ring[index % RING]; }
+    entry& at(int64_t index) { return d_ring[uint64_t(index) % RING]; }
     mean_ratio mean_before(int64_t index);
-    void cancel_next();
-    void emit_next(std::vector<float>& out);
+    void cancel_until(int64_t end);
+    void follow_line(int64_t index);
+    void emit_until(int64_t end, std::vector<float>& out);
 
     std::vector<entry> d_ring = std::vector<entry>(RING);
     int64_t d_pushed = 0, d_cancelled = 0, d_emitted = 0;
