@@ -55,14 +55,42 @@ BACKSCATTER_SIMD void flatten(gr_complex* points, int count, gr_complex first, g
 BACKSCATTER_SIMD void
 interleave_halfway(const gr_complex* padded, size_t count, gr_complex* out)
 {
-    for (size_t i = 0; i < count; i++) {
+    constexpr size_t WIDTH = LANES / 2;
+    size_t i = 0;
+    for (; i + WIDTH <= count; i += WIDTH) {
+        const float* at = reinterpret_cast<const float*>(padded + HALFWAY_REACH + i);
+        float8 sum = {};
+#pragma GCC unroll 5
+        for (size_t k = 0; k < HALFWAY_REACH; k++)
+            sum += HALFWAY_TAPS[k] * (lanes(at - 2 * k) + lanes(at + 2 * k + 2));
+        float* own = reinterpret_cast<float*>(out + 2 * i);
+        lanes(own) = BACKSCATTER_SHUFFLED(lanes(at), sum, 0, 1, 8, 9, 2, 3, 10, 11);
+        lanes(own + LANES) = BACKSCATTER_SHUFFLED(lanes(at), sum, 4, 5, 12, 13, 6, 7, 14, 15);
+    }
+    for (; i < count; i++) {
         const gr_complex* at = padded + HALFWAY_REACH + i;
         gr_complex sum = 0;
-#pragma GCC unroll 5
         for (size_t k = 0; k < HALFWAY_REACH; k++)
             sum += HALFWAY_TAPS[k] * (*(at - k) + at[k + 1]);
         out[2 * i] = *at, out[2 * i + 1] = sum;
     }
+}
+
+//! Running sums, four at a time. \p out may be \p points.
+BACKSCATTER_SIMD void integrate(const gr_complex* points, size_t count, gr_complex* out)
+{
+    constexpr float8 ZERO = {};
+    float8 total = {};
+    size_t i = 0;
+    for (; i + LANES / 2 <= count; i += LANES / 2) {
+        float8 x = lanes(reinterpret_cast<const float*>(points + i));
+        x += BACKSCATTER_SHUFFLED(x, ZERO, 8, 9, 0, 1, 12, 13, 4, 5);
+        x += BACKSCATTER_SHUFFLED(x, ZERO, 8, 9, 10, 11, 2, 3, 2, 3);
+        lanes(reinterpret_cast<float*>(out + i)) = total + x;
+        total += BACKSCATTER_SHUFFLED(x, x, 6, 7, 6, 7, 6, 7, 6, 7);
+    }
+    for (gr_complex sum(total[0], total[1]); i < count; i++)
+        out[i] = sum += points[i];
 }
 
 gr_complex inverse(gr_complex value)
@@ -82,12 +110,12 @@ size_t carrier_stretch::tune_to(const gr_complex* samples, size_t count, double 
     d_start = start;
     if (!d_is_iq) {
         d_tuned.assign(samples, samples + count);
-        return count;
+        return d_tuned_count = count;
     }
-    d_tuned.resize(count);
+    d_tuned.resize(std::max(count, d_tuned.size()));
     d_spurs.forget_if_stale(samples, count);
     d_spurs.remove(samples, count, d_tuned.data());
-    d_tuned.resize(count = samples_before_hop(d_tuned.data(), count, d_sample_rate));
+    d_tuned_count = count = samples_before_hop(d_tuned.data(), count, d_sample_rate);
     const size_t head = std::min(count, MOST_TUNING_SAMPLES);
     d_turns = frequency_of(d_tuned.data(), head);
     mixer tuner(d_turns); // from phase 0, as the spur meter expects
@@ -102,56 +130,55 @@ void carrier_stretch::prepare(double link_frequency, double end)
 {
     const double chip = d_sample_rate / link_frequency / 2;
     const size_t step = std::max(1.0, chip / POINTS_PER_CHIP);
-    const size_t count = std::clamp<double>((end - d_start) * d_sample_rate, 0, d_tuned.size());
-    d_points.resize(std::max<size_t>(1, count / step));
+    const size_t count = std::clamp<double>((end - d_start) * d_sample_rate, 0, d_tuned_count);
+    size_t points = std::max<size_t>(1, count / step);
+    // No buffer shrinks, since growing it again would clear it.
+    d_points.resize(std::max(d_points.size(), points + 2 * HALFWAY_REACH));
+    gr_complex* const first = &d_points[HALFWAY_REACH];
+    first[0] = 0;
     if (step == 1)
-        std::copy_n(d_tuned.begin(), count, d_points.begin());
+        std::copy_n(d_tuned.begin(), count, first);
     else
         for (size_t i = 0; i < count / step; i++)
-            d_points[i] =
+            first[i] =
                 std::accumulate(&d_tuned[i * step], &d_tuned[i * step] + step, gr_complex()) /
                 float(step);
     d_point_rate = d_sample_rate / step;
     d_origin = d_start - 0.5 / d_sample_rate;
-    divide_by_baseline(BASELINE_PERIODS * 2 * chip / step);
-    if (chip < FEWEST_POINTS_PER_CHIP)
-        double_the_rate();
+    divide_by_baseline(first, points, BASELINE_PERIODS * 2 * chip / step);
 
-    d_sums.resize(d_points.size() + 1);
-    d_sums[0] = 0;
-    std::partial_sum(d_points.begin(), d_points.end(), d_sums.begin() + 1);
-    d_last_point = std::nextafter(points(), 0.0);
+    const bool is_doubled = chip < FEWEST_POINTS_PER_CHIP;
+    d_count = points * (1 + is_doubled);
+    d_sums.resize(std::max(d_sums.size(), d_count + 1));
+    if (is_doubled) {
+        std::fill_n(first + points, HALFWAY_REACH, 0);
+        interleave_halfway(d_points.data(), points, &d_sums[1]);
+        d_point_rate *= 2;
+        d_origin += 0.5 / d_point_rate;
+    }
+    integrate(is_doubled ? &d_sums[1] : first, d_count, &d_sums[1]);
+    d_last_point = std::nextafter(double(d_count), 0.0);
 }
 
 //! The baseline runs straight from the middle of each block to that of the next.
-void carrier_stretch::divide_by_baseline(double block_points)
+void carrier_stretch::divide_by_baseline(gr_complex* points, size_t count, double block_points)
 {
-    const size_t count = d_points.size(), blocks = std::max(1.0, count / block_points);
+    const size_t blocks = std::max(1.0, count / block_points);
     const auto edge = [&](size_t block) { return block * count / blocks; };
     const auto middle = [&](size_t block) { return (edge(block) + edge(block + 1) - 1) / 2.0; };
     d_baseline.resize(blocks);
     for (size_t block = 0; block < blocks; block++)
-        d_baseline[block] = mean_of(&d_points[edge(block)], edge(block + 1) - edge(block));
+        d_baseline[block] = mean_of(points + edge(block), edge(block + 1) - edge(block));
     if (blocks == 1)
-        return flatten(d_points.data(), count, inverse(d_baseline[0]), 0);
+        return flatten(points, count, inverse(d_baseline[0]), 0);
     for (size_t block = 0, first = 0; block + 1 < blocks; block++) {
         const size_t end = block + 2 == blocks ? count : size_t(middle(block + 1)) + 1;
         const gr_complex from = inverse(d_baseline[block]), to = inverse(d_baseline[block + 1]);
         const gr_complex slope = (to - from) / float(middle(block + 1) - middle(block));
         flatten(
-            &d_points[first], end - first, from + float(first - middle(block)) * slope, slope);
+            points + first, end - first, from + float(first - middle(block)) * slope, slope);
         first = end;
     }
-}
-
-void carrier_stretch::double_the_rate()
-{
-    d_spare.assign(d_points.size() + 2 * HALFWAY_REACH, 0);
-    std::copy(d_points.begin(), d_points.end(), d_spare.begin() + HALFWAY_REACH);
-    d_points.resize(2 * d_points.size());
-    interleave_halfway(d_spare.data(), d_points.size() / 2, d_points.data());
-    d_point_rate *= 2;
-    d_origin += 0.5 / d_point_rate;
 }
 
 std::vector<float> carrier_stretch::period_powers(double first, double end, double period) const

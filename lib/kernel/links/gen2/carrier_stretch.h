@@ -24,7 +24,7 @@ public:
     //! Fits it as far as the time \p end, for tags near this frequency.
     void prepare(double link_frequency, double end);
 
-    double points() const { return d_sums.size() - 1; }
+    double points() const { return d_count; }
     double points_per_second() const { return d_point_rate; }
     double point_at(double seconds) const { return (seconds - d_origin) * d_point_rate; }
     double seconds_at(double point) const { return d_origin + point / d_point_rate; }
@@ -49,9 +49,13 @@ public:
         constexpr double ONE = 1LL << 32;
         const int64_t stride = step * ONE;
         int64_t at = first * ONE;
+        // As pairs of floats, which std::complex's operators would take apart.
+        typedef float pair __attribute__((vector_size(8), aligned(4), may_alias));
+        const pair* const sums = reinterpret_cast<const pair*>(d_sums.data());
         for (size_t i = 0; i < count; i++, at += stride) {
-            const gr_complex* before = &d_sums[at >> 32];
-            out[i] = before[0] + float(uint32_t(at)) * float(1 / ONE) * (before[1] - before[0]);
+            const pair* before = sums + (at >> 32);
+            reinterpret_cast<pair*>(out)[i] =
+                before[0] + float(uint32_t(at)) * float(1 / ONE) * (before[1] - before[0]);
         }
     }
 
@@ -63,14 +67,14 @@ public:
     double offset_hz() const { return d_turns * d_sample_rate; }
 
 private:
-    void divide_by_baseline(double block_points);
-    void double_the_rate();
+    void divide_by_baseline(gr_complex* points, size_t count, double block_points);
 
     double d_sample_rate;
     bool d_is_iq;
     spur_meter d_spurs;
     double d_start = 0, d_turns = 0;
-    std::vector<gr_complex> d_tuned, d_points, d_spare, d_baseline, d_sums;
+    std::vector<gr_complex> d_tuned, d_points, d_baseline, d_sums;
+    size_t d_tuned_count = 0, d_count = 0; //!< samples and points
     double d_origin = 0, d_point_rate = 1, d_last_point = 0;
 };
 

@@ -55,8 +55,10 @@ exchange_finder::exchange_finder(const finder_config& config)
 
 void exchange_finder::push(const gr_complex* samples, size_t count, std::vector<detection>& out)
 {
-    d_input.append(samples, count);
-    advance(false, out);
+    for (size_t done = 0; done < count; done += BATCH_SAMPLES) { // which stay in the cache
+        d_input.append(samples + done, std::min<size_t>(BATCH_SAMPLES, count - done));
+        advance(false, out);
+    }
 }
 
 void exchange_finder::push(const float* envelope, size_t count, std::vector<detection>& out)
@@ -99,7 +101,7 @@ void exchange_finder::advance(bool has_ended, std::vector<detection>& out)
             close_question(settled, out);
     }
     const double needed = d_question ? d_question->end : d_pulses.settled_until();
-    d_input.forget_before(std::min<int64_t>(d_examined, needed * d_config.sample_rate));
+    d_input.forget_before(std::min<int64_t>(d_examined, needed * d_config.sample_rate), 4);
 }
 
 void exchange_finder::take(const interruption& heard, std::vector<detection>& out)

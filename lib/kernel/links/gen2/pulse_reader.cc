@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pulse_reader.h"
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/simd.h"
 
 namespace gr::backscatter::kernel::gen2 {
 namespace {
@@ -24,31 +25,57 @@ constexpr double LONGEST_FALL_SECONDS = 500e-6, SLOPE_SECONDS = 6e-6, LEAST_SLOP
 constexpr double KEPT_SECONDS = 1e-3;
 constexpr size_t SYNC_DIPS = 3, FEWEST_BITS = 4, MOST_DIPS = 4400;
 
+//! The mean of \p span values from each of \p count on. It doubles their sums in place, since a
+//! running sum would wait for each addition.
+BACKSCATTER_SIMD void
+moving_means(float* values, size_t span, size_t count, float* __restrict out)
+{
+    const float scale = 1.0f / span;
+    std::fill_n(out, count, 0);
+    for (size_t width = 1, left = span; left > 0; width *= 2) {
+        if (left & width) {
+            for (size_t i = 0; i < count; i++)
+                out[i] += scale * values[i];
+            values += width, left -= width;
+        }
+        const size_t pairs = left > 0 ? count + left - 2 * width : 0;
+#pragma omp simd
+        for (size_t i = 0; i < pairs; i++)
+            values[i] += values[i + width];
+    }
+}
+
+//! How many of the first values lie on one side of \p threshold.
+BACKSCATTER_SIMD int64_t run_length(const float* values,
+                                    int64_t count,
+                                    float threshold,
+                                    bool is_below)
+{
+    const int beyond = is_below ? -1 : 0;
+    int64_t i = 0;
+    while (i + int64_t(LANES) <= count && !any_lane((lanes(values + i) < threshold) ^ beyond))
+        i += LANES;
+    while (i < count && (values[i] < threshold) == is_below)
+        i++;
+    return i;
+}
+
 } // namespace
 
 pulse_reader::pulse_reader(double sample_rate)
     : d_sample_rate(sample_rate),
       d_span(std::max(1L, std::lround(SMOOTHING_SECONDS * sample_rate))),
-      d_raw(-d_span)
+      d_held(d_span - 1)
 {
-    d_raw.append_copies(0, d_span);
 }
 
 void pulse_reader::smooth(const float* envelope, size_t count)
 {
-    const int64_t first = d_raw.end();
-    d_raw.forget_before(first - d_span);
-    d_smooth.forget_before(first - int64_t(KEPT_SECONDS * d_sample_rate));
-    d_raw.append(envelope, count);
-    const float *leaving = d_raw.at(first - d_span), scale = 1.0f / d_span;
-    float* out = d_smooth.grow(count);
-    double sum = 0; // afresh, so that rounding cannot pile up
-    for (int64_t i = 0; i < d_span; i++)
-        sum += leaving[i];
-    for (size_t i = 0; i < count; i++) {
-        sum += double(envelope[i]) - leaving[i];
-        out[i] = float(sum) * scale;
-    }
+    d_smooth.forget_before(d_smooth.end() - int64_t(KEPT_SECONDS * d_sample_rate));
+    d_sums = d_held;
+    d_sums.insert(d_sums.end(), envelope, envelope + count);
+    d_held.assign(d_sums.begin() + count, d_sums.end());
+    moving_means(d_sums.data(), d_span, count, d_smooth.grow(count));
 }
 
 void pulse_reader::push(const float* envelope, size_t count, std::vector<interruption>& out)
@@ -58,18 +85,20 @@ void pulse_reader::push(const float* envelope, size_t count, std::vector<interru
     const float* const values = d_smooth.at(d_smooth.begin());
     const int64_t begin = d_smooth.begin(), end = d_smooth.end();
     const auto value = [&] { return values[position - begin]; };
+    const auto pass = [&](int64_t limit, float threshold, bool is_below) {
+        position +=
+            run_length(values + (position - begin), limit - position, threshold, is_below);
+    };
     if (position < d_span && d_span <= end) {
         position = d_span - 1;
         d_level = value();
     }
 
-    const float gain = std::min(0.25, LEVEL_STRIDE / (LEVEL_SECONDS * d_sample_rate));
     while (position < end) {
         float level = d_level;
         if (d_is_low) {
             const int64_t limit = d_fall + LONGEST_DIP_SECONDS * d_sample_rate + 1;
-            while (position < std::min(end, limit) && value() < RISE_SHARE * level)
-                position++;
+            pass(std::min(end, limit), RISE_SHARE * level, true);
             if (position == end)
                 break;
             d_is_low = false;
@@ -84,14 +113,10 @@ void pulse_reader::push(const float* envelope, size_t count, std::vector<interru
             continue;
         }
         if (d_dips.empty()) {
-            for (; position < end && value() >= FALL_SHARE * level; position++)
-                if (position % LEVEL_STRIDE == 0)
-                    level += (value() - level) * gain;
-            d_level = level;
+            position = follow_level(position);
+            level = d_level;
         } else {
-            while (position < std::min<double>(end, d_deadline) &&
-                   value() >= FALL_SHARE * level)
-                position++;
+            pass(std::min<double>(end, std::ceil(d_deadline)), FALL_SHARE * level, false);
             if (position >= d_deadline) {
                 close_command(out);
                 continue;
@@ -102,6 +127,26 @@ void pulse_reader::push(const float* envelope, size_t count, std::vector<interru
             d_fall = crossing(position++, FALL_SHARE * level);
         }
     }
+}
+
+//! Returns where the envelope next falls, or ends.
+int64_t pulse_reader::follow_level(int64_t position)
+{
+    static_assert(LEVEL_STRIDE == 4);
+    const float gain = std::min(0.25, LEVEL_STRIDE / (LEVEL_SECONDS * d_sample_rate));
+    float level = d_level;
+    const int64_t end = d_smooth.end();
+    while (position < end && d_smooth[position] >= FALL_SHARE * level) {
+        const float* next = d_smooth.at(position);
+        if (position++ % LEVEL_STRIDE != 0)
+            continue;
+        level = level * (1 - gain) + next[0] * gain;
+        if (position + LEVEL_STRIDE <= end &&
+            std::min(std::min(next[1], next[2]), next[3]) >= FALL_SHARE * level)
+            position += LEVEL_STRIDE - 1;
+    }
+    d_level = level;
+    return position;
 }
 
 void pulse_reader::finish(std::vector<interruption>& out)

@@ -37,6 +37,7 @@ private:
     };
 
     void smooth(const float* envelope, size_t count);
+    int64_t follow_level(int64_t position);
     double crossing(int64_t position, float level) const;
     double top_of_fall() const;
     void add_dip(dip latest);
@@ -48,8 +49,9 @@ private:
     double seconds_at(double position) const;
 
     double d_sample_rate;
-    int64_t d_span; //!< of the smoothing
-    sliding_buffer<float> d_raw, d_smooth;
+    int64_t d_span;                    //!< of the smoothing
+    std::vector<float> d_held, d_sums; //!< the last values of the envelope; scratch
+    sliding_buffer<float> d_smooth;
 
     float d_level = 0;
     bool d_is_low = false;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "reply_tracker.h"
 #include "kernel/dsp/numbers.h"
+#include "kernel/dsp/simd.h"
 
 namespace gr::backscatter::kernel::gen2 {
 namespace {
@@ -38,6 +39,44 @@ gr_complex quadrature_sum(const gr_complex* sums, size_t chips)
     return 2.0f * inner + sums[0] - sums[2 * chips];
 }
 
+//! Each cell's parts along its line and across it.
+BACKSCATTER_SIMD void project(const gr_complex* cells,
+                              const gr_complex* lines,
+                              size_t count,
+                              float* __restrict along,
+                              float* __restrict across)
+{
+    for (size_t k = 0; k < count; k++) {
+        const gr_complex turned =
+            times_conj(cells[k], lines[k]) / std::sqrt(std::norm(lines[k]));
+        along[k] = turned.real(), across[k] = turned.imag();
+    }
+}
+
+//! The cells' mean size, and sums of the products of what that leaves.
+struct cell_errors {
+    float size, along, across, shared;
+};
+
+BACKSCATTER_SIMD cell_errors errors_of(const float* values,
+                                       const float* crosswise,
+                                       const int8_t* signs,
+                                       size_t count)
+{
+    float size = 0, along = 0, across = 0, shared = 0, used = 0;
+#pragma omp simd simdlen(8) reduction(+ : size, used)
+    for (size_t k = 0; k < count; k++)
+        size += signs[k] * values[k], used += signs[k] != 0;
+    size /= used;
+#pragma omp simd simdlen(8) reduction(+ : along, across, shared)
+    for (size_t k = 0; k < count; k++) {
+        const float error = values[k] - signs[k] * size;
+        along += squared(error), across += squared(crosswise[k]),
+            shared += error * crosswise[k];
+    }
+    return { size, along, across, shared };
+}
+
 double start_of(const timing_filter::symbol& cell) { return cell.time - cell.period / 2; }
 
 } // namespace
@@ -57,7 +96,7 @@ size_t reply_tracker::follow(const carrier_stretch& stretch,
         d_is_textbook ? 0 : agility * WANDER_PER_CELL,
         { FIRST_ERROR_CHIPS / chips, PREAMBLE_SLIP_CHIPS / known.size() / chips },
         std::min<size_t>(most_cells, stretch.points() / length + 1));
-    const float slope = link.is_fm0() ? FM0_SLOPE : MILLER_SLOPE;
+    const float per_slope = 1 / (link.is_fm0() ? FM0_SLOPE : MILLER_SLOPE);
 
     d_signs.clear();
     gr_complex swing = match.swing;
@@ -74,8 +113,8 @@ size_t reply_tracker::follow(const carrier_stretch& stretch,
         const gr_complex across = quadrature_sum(sums, chips) * scale;
         const gr_complex unit = swing / std::norm(swing);
         const float value = times_conj(cell, unit).real();
-        const int8_t sign = k < known.size() ? known[k] : value < 0 ? -1 : 1;
-        const float late = sign * times_conj(across, unit).real() / slope;
+        const int8_t sign = k < known.size() ? known[k] : 1 - 2 * (value < 0);
+        const float late = sign * per_slope * times_conj(across, unit).real();
         if (!std::isfinite(late))
             break;
         if (sign != 0)
@@ -85,8 +124,8 @@ size_t reply_tracker::follow(const carrier_stretch& stretch,
         clock.advance();
         d_signs.push_back(sign);
         if (sign != 0)
-            swing +=
-                (float(sign) * cell - swing) / float(std::min(known.size() + k, SWING_CELLS));
+            swing += (float(sign) * cell - swing) *
+                     (1 / float(std::min(known.size() + k, SWING_CELLS)));
         const bool is_wild = std::norm(times_conj(cell, unit)) > squared(WILD_SIZE);
         const float size = is_wild ? 0 : std::min(sign * value, 1.0f);
         if (k >= known.size() && (lead += FADED_SHARE - size) <= 0)
@@ -125,44 +164,33 @@ int reply_tracker::slipped_chips(const carrier_stretch& stretch,
 
 reply_signal reply_tracker::decide(const reply_link& link, size_t count)
 {
-    d_swing_sums.assign(1, 0);
+    d_swing_sums.resize(count + 1);
+    gr_complex sum = 0;
     for (size_t k = 0; k < count; k++)
-        d_swing_sums.push_back(d_swing_sums.back() + float(d_signs[k]) * d_cells[k]);
+        d_swing_sums[k + 1] = sum += float(d_signs[k]) * d_cells[k];
     const size_t total = d_cells.size(), reach = d_is_textbook ? total : SWING_CELLS;
-    d_values.resize(total), d_crosswise.resize(total);
+    d_local_swings.resize(total), d_values.resize(total), d_crosswise.resize(total);
     for (size_t k = 0; k < total; k++) {
         const size_t here = std::min(k, count);
-        const gr_complex local = d_swing_sums[std::min(count, here + reach)] -
-                                 d_swing_sums[here - std::min(here, reach)];
-        const gr_complex turned = times_conj(d_cells[k], local) / std::sqrt(std::norm(local));
-        d_values[k] = turned.real(), d_crosswise[k] = turned.imag();
+        d_local_swings[k] = d_swing_sums[std::min(count, here + reach)] -
+                            d_swing_sums[here - std::min(here, reach)];
     }
+    project(d_cells.data(), d_local_swings.data(), total, d_values.data(), d_crosswise.data());
 
     // Phase noise, or a second tag, lies along one line. What shows of it across the reply's
     // own line tells how much lies along that.
-    float size = 0, along = 0, across = 0, shared = 0, used = 0;
-    const auto measure = [&] {
-        size = along = across = shared = used = 0;
-        for (size_t k = 0; k < count; k++)
-            size += d_signs[k] * d_values[k], used += d_signs[k] != 0;
-        size /= used;
-        for (size_t k = 0; k < count; k++) {
-            const float error = d_values[k] - d_signs[k] * size;
-            along += squared(error), across += squared(d_crosswise[k]);
-            shared += error * d_crosswise[k];
-        }
-    };
-    measure();
+    cell_errors errors = errors_of(d_values.data(), d_crosswise.data(), d_signs.data(), count);
     reply_signal signal{};
-    signal.misfit = (along + across) / (count - 1);
-    signal.swing = d_swing_sums.back() / std::abs(d_swing_sums.back()) * size;
-    if (!d_is_textbook && across > 0)
+    signal.misfit = (errors.along + errors.across) / (count - 1);
+    signal.swing = d_swing_sums.back() / std::abs(d_swing_sums.back()) * errors.size;
+    if (!d_is_textbook && errors.across > 0)
         for (size_t k = 0; k < total; k++)
-            d_values[k] -= shared / across * d_crosswise[k];
+            d_values[k] -= errors.shared / errors.across * d_crosswise[k];
 
     signal.bits = decide_bits(link, d_values, !d_is_textbook, d_signs);
-    measure();
-    signal.clarity = size > 0 ? squared(size) * (count - 2) / (2 * along) : 0;
+    errors = errors_of(d_values.data(), d_crosswise.data(), d_signs.data(), count);
+    const float size = errors.size;
+    signal.clarity = size > 0 ? squared(size) * (count - 2) / (2 * errors.along) : 0;
     const size_t shown = std::min(count, frame_trace::MAX_POINTS);
     signal.trace = { { d_values.begin(), d_values.begin() + shown },
                      { d_signs.begin(), d_signs.begin() + shown },

@@ -48,7 +48,7 @@ private:
 
     bool d_is_textbook;
     std::vector<timing_filter::symbol> d_places; //!< the middle of each cell
-    std::vector<gr_complex> d_cells, d_swing_sums;
+    std::vector<gr_complex> d_cells, d_swing_sums, d_local_swings;
     std::vector<float> d_values, d_crosswise;
     cell_signs d_signs;
 };
