@@ -3,6 +3,7 @@
 #include "simd.h"
 #include "vectors.h"
 #include <stdexcept>
+#include <type_traits>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -13,25 +14,57 @@ constexpr float MAX_POWER = 1e30f; // sums of it still fit a float
 
 // VOLK's dot products make one output a call and spend most of it on set-up and on the
 // closing sum. Eight outputs share each load of the taps here.
-BACKSCATTER_SIMD void convolve(const gr_complex* samples,
-                               size_t decimation,
-                               const std::vector<float>& taps,
-                               size_t count,
-                               gr_complex* out)
+template <typename Stride>
+[[gnu::always_inline]] inline void convolve_with(
+    const float* x, Stride stride, const std::vector<float>& taps, size_t count, float* out)
 {
-    const size_t stride = 2 * decimation;
-    for (size_t k = 0; k < count; k += OUTPUTS_AT_ONCE) {
-        const float* x = reinterpret_cast<const float*>(samples) + k * stride;
+    for (size_t k = 0; k < count; k += OUTPUTS_AT_ONCE, x += OUTPUTS_AT_ONCE * stride) {
         float8 sums[OUTPUTS_AT_ONCE] = {};
-        for (size_t i = 0; i < taps.size(); i += LANES) {
+        size_t i = 0;
+        if constexpr (!std::is_integral_v<Stride>) {
+            // What one output meets with the later taps, a later one meets with the earlier.
+            constexpr size_t AHEAD = LANES / Stride::value;
+            for (; i + 2 * LANES <= taps.size(); i += 2 * LANES) {
+                const float8 earlier = lanes(&taps[i]), later = lanes(&taps[i + LANES]);
+                const float* at = x + i;
+                asm(""
+                    : "+r"(at)); // or GCC keeps samples for the next round, and runs out of
+                                 // registers
+#pragma GCC unroll 10
+                for (size_t j = 0; j < OUTPUTS_AT_ONCE + AHEAD; j++) {
+                    const float8 sample = lanes(at + j * stride);
+                    if (j < OUTPUTS_AT_ONCE)
+                        sums[j] += earlier * sample;
+                    if (j >= AHEAD)
+                        sums[j - AHEAD] += later * sample;
+                }
+            }
+        }
+        for (; i < taps.size(); i += LANES) {
             const float8 tap = lanes(&taps[i]);
 #pragma GCC unroll 8
             for (size_t j = 0; j < OUTPUTS_AT_ONCE; j++)
                 sums[j] += tap * lanes(x + j * stride + i);
         }
-        store_complex_sums(sums, reinterpret_cast<float*>(out + k));
-        store_complex_sums(sums + 4, reinterpret_cast<float*>(out + k + 4));
+        store_complex_sums(sums, out + 2 * k);
+        store_complex_sums(sums + 4, out + 2 * k + LANES);
     }
+}
+
+BACKSCATTER_SIMD void convolve(const gr_complex* samples,
+                               size_t decimation,
+                               const std::vector<float>& taps,
+                               size_t count,
+                               gr_complex* made)
+{
+    const float* x = reinterpret_cast<const float*>(samples);
+    float* out = reinterpret_cast<float*>(made);
+    if (decimation == 2)
+        convolve_with(x, std::integral_constant<size_t, 4>(), taps, count, out);
+    else if (decimation == 4)
+        convolve_with(x, std::integral_constant<size_t, 8>(), taps, count, out);
+    else
+        convolve_with(x, 2 * decimation, taps, count, out);
 }
 
 //! The real and the imaginary taps share each load of the samples.
