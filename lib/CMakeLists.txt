@@ -168,7 +168,6 @@ add_library(backscatter-kernel OBJECT
     kernel/links/ook/whitened_power.cc
     kernel/links/subcarrier/band_cutter.cc
     kernel/links/subcarrier/carrier_remover.cc
-    kernel/links/subcarrier/carrier_tuner.cc
     kernel/links/subcarrier/hop_spectra.cc
     kernel/links/subcarrier/keying_detector.cc
     kernel/links/subcarrier/phase_reader.cc
@@ -199,6 +198,7 @@ add_library(backscatter-kernel OBJECT
     kernel/sources/sample_file.cc
     kernel/steady/carrier_choice.cc
     kernel/steady/carrier_follower.cc
+    kernel/steady/carrier_tracker.cc
     kernel/steady/dc_meter.cc
     kernel/steady/phase_detrender.cc
     kernel/steady/steady_envelope.cc

@@ -19,6 +19,7 @@ constexpr double MIRRORED = 0.5;
 
 constexpr double NEAR_HZ = 120e3; // a cheap crystal's error
 constexpr double USUAL_ERROR_HZ = 12e3;
+constexpr double LINE_BINS = 2; // to each side, under the window
 constexpr double DC_WIDTH_CYCLES = 2.5, DC_HYSTERESIS = 1.5;
 
 } // namespace
@@ -31,12 +32,19 @@ carrier_choice::carrier_choice(const carrier_config& config, size_t block)
 double carrier_choice::preference(double hz, const carrier_state& before) const
 {
     const double near = d_config.offset == 0 ? NEAR_CENTRE : NEAR_OFFSET;
-    const bool stays = before.power > 0 && std::abs(hz - before.hz) < d_config.slack_hz;
+    const double reach =
+        std::max(d_config.slack_hz, LINE_BINS * d_config.sample_rate / d_spectrum.size());
+    const bool stays = before.power > 0 && std::abs(hz - before.hz) < reach;
     // An offset names one line among several, so its error is taken as Cauchy's.
     const double error = std::abs(hz - d_config.offset);
     const double prior =
         d_config.offset == 0 ? near : near / (1 + squared(error / USUAL_ERROR_HZ));
     return (error < NEAR_HZ ? prior : 1) * (stays ? STAYING : 1);
+}
+
+double carrier_choice::power_at(double hz) const
+{
+    return d_spectrum.power(std::lround(hz / d_config.sample_rate * d_spectrum.size()));
 }
 
 std::optional<carrier_state>

@@ -8,11 +8,13 @@ namespace gr::backscatter::kernel {
 
 struct carrier_config {
     double sample_rate;
-    double offset;        //!< where the carrier is looked for first, Hz
-    double slack_hz;      //!< how far it may stray before the mixer follows
-    double block_seconds; //!< for finding it
-    double dc_seconds;    //!< for telling it from the radio's DC
-    double sideband_hz;   //!< how far from it the tag's strongest sidebands can lie
+    double offset;      //!< where the carrier is looked for first, Hz
+    double slack_hz;    //!< how far it may stray before the mixer follows
+    double dc_seconds;  //!< for telling it from the radio's DC
+    double sideband_hz; //!< how far from it the tag's strongest sidebands can lie
+    //! A line with less than this share of its power is a spur that it left, and not its next
+    //! hop.
+    double spur_share = 0;
 };
 
 struct carrier_state {
@@ -35,6 +37,8 @@ public:
     //! Nothing, if no line stands out.
     std::optional<carrier_state>
     choose(const gr_complex* block, gr_complex dc, const carrier_state& before);
+    //! In the last block, without its DC.
+    double power_at(double hz) const;
 
 private:
     double preference(double hz, const carrier_state& before) const;

@@ -4,7 +4,6 @@
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/vectors.h"
 
-#include <numeric>
 #include <utility>
 
 namespace gr::backscatter::kernel {
@@ -16,10 +15,6 @@ constexpr size_t LEAST_BLOCK = 256, MOST_BLOCK = 1 << 18, LEAST_PART = 32;
 constexpr double MOST_DC_SAMPLES = 1 << 22;
 constexpr int64_t PIECES = 8;         // in a block
 constexpr float USABLE_ENERGY = 1e24; // a piece with less has nothing for zero_unusable()
-// The spectrum costs as much as all else together, so a calm carrier is measured only now and
-// then.
-constexpr unsigned CALM_BLOCKS = 12;
-constexpr float CALM_POWER_RATIO = 1.6;
 // In place of a blocked carrier, one this much stronger than a sideband is put in.
 constexpr double LIFT = 30, OUTGROWN_LIFT = 30;
 
@@ -33,19 +28,17 @@ carrier_config fitted(carrier_config config, int64_t block)
 
 } // namespace
 
-carrier_follower::carrier_follower(const carrier_config& config, channel_filter filter)
-    : d_block(power_of_two_near(
-          config.block_seconds * config.sample_rate, LEAST_BLOCK, MOST_BLOCK)),
+carrier_follower::carrier_follower(const carrier_config& config,
+                                   double block_seconds,
+                                   channel_filter filter)
+    : d_block(power_of_two_near(block_seconds * config.sample_rate, LEAST_BLOCK, MOST_BLOCK)),
       d_piece(d_block / PIECES),
       d_part(power_of_two_near(config.sample_rate / config.slack_hz / 4, LEAST_PART, d_piece)),
       d_config(fitted(config, d_block)),
       d_input(d_block),
       d_meter(d_piece, 2 * std::lround(d_config.dc_seconds * config.sample_rate / d_piece / 2)),
-      d_choice(d_config, d_block),
-      d_latest{ 0,
-                { config.offset == 0 ? place::AT_DC : place::BESIDE_DC, config.offset },
-                config.offset,
-                false },
+      d_tracker(d_config, d_block),
+      d_latest{ d_tracker.latest(), 0 },
       d_current(d_latest),
       d_mixer(config.offset / config.sample_rate),
       d_filter(std::move(filter))
@@ -70,12 +63,8 @@ void carrier_follower::push(const gr_complex* samples,
 
 void carrier_follower::measure_piece(gr_complex* piece)
 {
-    float energy = energy_of(piece, d_piece);
-    if (!(energy < USABLE_ENERGY)) {
+    if (!(energy_of(piece, d_piece) < USABLE_ENERGY))
         zero_unusable(reinterpret_cast<float*>(piece), 2 * d_piece);
-        energy = energy_of(piece, d_piece);
-    }
-    d_energies.append_copies(energy, 1);
     d_meter.add_piece(piece);
 }
 
@@ -101,59 +90,26 @@ void carrier_follower::advance(bool has_ended, std::vector<gr_complex>& out)
         emit(d_examined, out); // a hop that this block shows may lie in the one before
     }
     d_input.forget_before(d_emitted);
-    d_energies.forget_before(d_emitted / d_piece);
     d_dc.forget_before(d_emitted / d_block);
     d_meter.forget_before(d_emitted / d_piece);
 }
 
 void carrier_follower::examine(int64_t first, gr_complex dc)
 {
-    if (has_changed(first))
-        d_unmeasured_blocks = 0;
-    if (d_unmeasured_blocks++ % CALM_BLOCKS > 1)
+    if (!d_tracker.examine(d_input.at(first), dc))
         return;
-    const std::optional<carrier_state> found =
-        d_choice.choose(d_input.at(first), dc, d_latest.carrier);
-    if (!found)
-        return;
-
-    const bool is_first = d_latest.carrier.power == 0;
-    const bool has_moved = std::abs(found->hz - d_latest.mixer_hz) > d_config.slack_hz;
-    const bool is_outgrown =
-        found->where == place::BLOCKED && found->power > OUTGROWN_LIFT * d_lifted_power;
-    event next = { first,
-                   *found,
-                   d_latest.mixer_hz,
-                   is_first || has_moved || is_outgrown ||
-                       found->where != d_latest.carrier.where };
+    event next = { d_tracker.latest(), first };
+    const bool is_blocked = next.carrier.where == place::BLOCKED;
+    next.is_break |= is_blocked && next.carrier.power > OUTGROWN_LIFT * d_lifted_power;
     if (next.is_break) {
+        const bool has_moved = std::abs(next.mixer_hz - d_latest.mixer_hz) > d_config.slack_hz;
         next.position = has_moved && first > 0
-                            ? hop_within(d_emitted, first + d_block, found->hz)
+                            ? hop_within(d_emitted, first + d_block, next.mixer_hz)
                             : d_emitted;
         next.position = std::max(next.position, d_latest.position);
-        next.mixer_hz = found->hz;
-        d_lifted_power = found->where == place::BLOCKED ? found->power : 0;
+        d_lifted_power = is_blocked ? next.carrier.power : 0;
     }
     d_coming.push_back(d_latest = next);
-}
-
-bool carrier_follower::has_changed(int64_t first)
-{
-    const std::vector<float> lines = line_powers(first, first + d_block, d_latest.mixer_hz);
-    const auto differ = [](float a, float b) {
-        return !(std::max(a, b) < CALM_POWER_RATIO * std::min(a, b));
-    };
-    bool has_changed = false;
-    float line_power = 0, total_power = 0;
-    for (int64_t piece = 0, parts = d_piece / d_part; piece < PIECES; piece++) {
-        const float line =
-            std::accumulate(&lines[piece * parts], &lines[piece * parts] + parts, 0.0f);
-        const float total = d_energies[first / d_piece + piece];
-        has_changed |= differ(line, d_line_power) || differ(total, d_total_power);
-        line_power += line / PIECES, total_power += total / PIECES;
-    }
-    d_line_power = line_power, d_total_power = total_power;
-    return has_changed;
 }
 
 std::vector<float> carrier_follower::line_powers(int64_t first, int64_t end, double hz) const

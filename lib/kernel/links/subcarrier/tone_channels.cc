@@ -14,6 +14,9 @@ using history = std::deque<std::pair<int64_t, double>>;
 
 constexpr double PIECE_SECONDS = 0.01;
 constexpr size_t LEAST_PIECE = 16;
+constexpr size_t LEAST_BLOCK = 256, MOST_BLOCK = 1 << 20;
+constexpr double SLACK_SHARE = 0.5; // of what counts as the carrier
+constexpr double SPUR_SHARE = 0.01; // of the carrier's power
 constexpr size_t CACHED_SAMPLES = 4096;
 constexpr double PROGRAMME_MEMORY_SAMPLES = 1 << 16, PROGRAMME_JUMP = 4;
 
@@ -23,6 +26,20 @@ const channel_plan& checked(const channel_plan& plan)
         plan.sidebands.size() > 2)
         throw std::invalid_argument("a plan needs a sample rate, tones, and 1 or 2 sidebands");
     return plan;
+}
+
+carrier_tracker tracker_for(const channel_plan& plan)
+{
+    const double rate = plan.sample_rate;
+    const size_t block =
+        power_of_two_near(plan.carrier_search_seconds * rate, LEAST_BLOCK, MOST_BLOCK);
+    return { { rate,
+               plan.carrier_offset,
+               SLACK_SHARE * plan.carrier_band.pass,
+               block / rate,
+               plan.highest_tone,
+               SPUR_SHARE },
+             block };
 }
 
 bool is_same(const band_plan& a, const band_plan& b)
@@ -55,16 +72,16 @@ tone_channels::tone_channels(const channel_plan& plan)
 {
     const double rate = plan.sample_rate / plan.whole.decimation;
     if (d_kind == carrier_kind::STEADY)
-        d_tuner.emplace(plan);
+        d_tracker = tracker_for(plan);
     // Spurs are left to the tones' tracker. Folded bands do not show a lamp's edges.
-    if (d_tuner && plan.cancel_interference)
+    if (d_tracker && plan.cancel_interference)
         d_canceller.emplace(interference_config{
             rate, plan.chip_rate, plan.whole.beside == 0 ? plan.lowest_tone : 0, 0 });
     if (d_kind != carrier_kind::NONE)
         d_remover.emplace(plan.carrier_band, rate);
     d_waiting.resize(
-        d_tuner
-            ? d_tuner->block_length()
+        d_tracker
+            ? d_tracker->block_length()
             : power_of_two_near(PIECE_SECONDS * plan.sample_rate, LEAST_PIECE, CACHED_SAMPLES));
 
     for (const sideband_plan& own : plan.sidebands) {
@@ -84,10 +101,14 @@ tone_channels::tone_channels(const channel_plan& plan)
 void tone_channels::take_piece(const gr_complex* piece)
 {
     const size_t count = d_waiting.size();
-    if (d_tuner) {
-        if (const std::optional<double> hz = d_tuner->examine(piece))
-            d_whole_cutter.tune(*hz);
-        note(d_carrier_hz, d_inputs / d_inputs_per_output, d_tuner->hz());
+    if (d_tracker) {
+        // A tag at a tone needs neither the very place of a hop nor the radio's DC taken off,
+        // so no sample waits.
+        if (d_tracker->examine(piece) && d_tracker->latest().is_break)
+            d_whole_cutter.tune(d_tracker->latest().mixer_hz);
+        const carrier_state& carrier = d_tracker->latest().carrier;
+        note(
+            d_carrier_hz, d_inputs / d_inputs_per_output, carrier.power > 0 ? carrier.hz : NAN);
     }
     for (size_t done = 0; done < count; done += CACHED_SAMPLES)
         process({ piece + done, std::min(CACHED_SAMPLES, count - done) }, false);
@@ -97,7 +118,7 @@ void tone_channels::take_piece(const gr_complex* piece)
 void tone_channels::process(sample_span in, bool is_last)
 {
     in = d_whole_cutter.push(in, is_last);
-    const bool has_carrier = d_tuner && d_tuner->has_carrier();
+    const bool has_carrier = d_tracker && d_tracker->has_carrier();
     if (!d_canceller)
         return split(in, has_carrier, is_last);
     d_canceller->push(in.data, in.size, is_last);

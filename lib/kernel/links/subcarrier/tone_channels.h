@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernel/interference/interference_canceller.h"
+#include "kernel/steady/carrier_tracker.h"
 #include "carrier_remover.h"
-#include "carrier_tuner.h"
 
 #include <deque>
 
@@ -71,7 +71,7 @@ private:
         double original_power = 0;
     };
 
-    //! Of the whole band, and what the tuner knew when it came in.
+    //! Of the whole band, and what the tracker knew when it came in.
     struct stretch {
         size_t size;
         bool has_carrier;
@@ -85,7 +85,7 @@ private:
     void cut_tones(sample_span band, sideband& side, bool is_last);
 
     channel_plan::carrier_kind d_kind;
-    std::optional<carrier_tuner> d_tuner;
+    std::optional<carrier_tracker> d_tracker;
     band_cutter d_whole_cutter;
     std::optional<interference_canceller> d_canceller;
     std::deque<stretch> d_in_canceller;
