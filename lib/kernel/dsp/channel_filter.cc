@@ -26,13 +26,11 @@ template <typename Stride>
             constexpr size_t AHEAD = LANES / Stride::value;
             for (; i + 2 * LANES <= taps.size(); i += 2 * LANES) {
                 const float8 earlier = lanes(&taps[i]), later = lanes(&taps[i + LANES]);
-                const float* at = x + i;
-                asm(""
-                    : "+r"(at)); // or GCC keeps samples for the next round, and runs out of
-                                 // registers
 #pragma GCC unroll 10
                 for (size_t j = 0; j < OUTPUTS_AT_ONCE + AHEAD; j++) {
-                    const float8 sample = lanes(at + j * stride);
+                    // Volatile, or GCC would load it for each product.
+                    const float8 sample =
+                        *reinterpret_cast<const volatile float8*>(x + i + j * stride);
                     if (j < OUTPUTS_AT_ONCE)
                         sums[j] += earlier * sample;
                     if (j >= AHEAD)
