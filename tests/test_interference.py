@@ -46,6 +46,14 @@ def test_a_lamp_of_any_shape_on_mains_that_drift(link, mains_hz, ignition, softn
     assert tally(link, tag, on_drifting_carrier(switch, lamp)) == (FRAMES, 0)
 
 
+@pytest.mark.parametrize("link", LINKS)
+def test_a_spur_is_not_taken_for_a_carrier_that_is_at_0_hz(link, tally):
+    tag, switch = tag_of(link, FRAMES, np.random.default_rng(3))
+    spur = 0.05 * np.exp(2j * np.pi * 900 * np.arange(len(switch)) / RATE)
+    samples = steady(signals.Tag(switch, [], []), -36, 40, tuning=0) + spur
+    assert tally(link, tag, samples) == (FRAMES, 0)
+
+
 @pytest.mark.parametrize("chunk", [None, 999])
 def test_two_spurs_that_stand_still_while_the_carrier_drifts(chunk, tally):
     tag, switch = tag_of("ook", FRAMES, np.random.default_rng(2))

@@ -150,6 +150,25 @@ BOOST_AUTO_TEST_CASE(a_spur_does_not_succeed_a_carrier_that_rests)
     BOOST_TEST(std::abs(tracked(samples).back().mixer_hz + 9e3) < BIN_HZ);
 }
 
+BOOST_AUTO_TEST_CASE(a_line_at_0_hz_that_is_too_strong_for_dc_is_the_carrier)
+{
+    for (const double amplitude : { 0.05, 0.3, 2000.0 }) {
+        const auto last = tracked(lines({ { 0, amplitude }, { 900, amplitude / 10 } })).back();
+        BOOST_TEST((last.carrier.where == place::AT_DC));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_carrier_may_be_weaker_than_the_radios_dc)
+{
+    const auto found = [](double dc, double carrier, double offset) {
+        carrier_config config = CONFIG;
+        config.offset = offset;
+        return tracked(lines({ { 0, dc }, { 9e3, carrier } }), config).back().mixer_hz;
+    };
+    BOOST_TEST(std::abs(found(0.01, 0.0015, 0) - 9e3) < BIN_HZ);
+    BOOST_TEST(std::abs(found(0.3, 0.045, 9e3) - 9e3) < BIN_HZ);
+}
+
 BOOST_AUTO_TEST_CASE(mirrored_lines_are_the_sidebands_of_a_blocked_carrier)
 {
     const auto last = tracked(lines({ { -3e3, 0.01 }, { 3e3, 0.01 } })).back();

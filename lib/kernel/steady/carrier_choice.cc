@@ -14,7 +14,8 @@ using place = carrier_state::place;
 constexpr double CLEAR_LINE = 30;                      // over the noise in a bin
 constexpr double NEAR_CENTRE = 1e2, NEAR_OFFSET = 1e4; // in favour of a line where it should be
 constexpr double STAYING = 4;
-constexpr double DC_DOUBT = 100; // a radio's DC can be this much stronger than the carrier
+constexpr double DC_DOUBT = 100;  // a radio's DC can be this much stronger than the carrier
+constexpr double USUAL_DC = 1e-3; // of full scale; few radios have more
 constexpr double MIRRORED = 0.5;
 
 constexpr double NEAR_HZ = 120e3; // a cheap crystal's error
@@ -40,6 +41,12 @@ double carrier_choice::preference(double hz, const carrier_state& before) const
     const double prior =
         d_config.offset == 0 ? near : near / (1 + squared(error / USUAL_ERROR_HZ));
     return (error < NEAR_HZ ? prior : 1) * (stays ? STAYING : 1);
+}
+
+//! The odds that a line at 0 Hz is the radio's own. They fall as it outgrows what radios have.
+double carrier_choice::dc_doubt(double power) const
+{
+    return d_config.offset != 0 ? DC_DOUBT : 1 + DC_DOUBT / (1 + power / USUAL_DC);
 }
 
 double carrier_choice::power_at(double hz) const
@@ -87,7 +94,7 @@ carrier_choice::choose(const gr_complex* block, gr_complex dc, const carrier_sta
         return carrier_state{ place::BLOCKED, 0, power };
     if (power > 0 && is_at_dc)
         return carrier_state{ place::AT_DC, 0, std::max(power, dc_power) };
-    if (score > dc_power * preference(0, {}) / DC_DOUBT &&
+    if (score > dc_power * preference(0, {}) / dc_doubt(dc_power) &&
         !(is_sideband && power < 2 * dc_power))
         return carrier_state{ place::BESIDE_DC, hz, power };
     if (dc_power > clear && dc_power * STAYING > before.power &&

@@ -42,6 +42,7 @@ public:
 
 private:
     double preference(double hz, const carrier_state& before) const;
+    double dc_doubt(double power) const;
 
     carrier_config d_config;
     spectrum d_spectrum;
