@@ -35,6 +35,7 @@ void any_envelope::push(const gr_complex* samples, size_t count, std::vector<flo
         return run(samples, count, out);
     const size_t whole =
         std::ceil(std::min(SEGMENT_SECONDS * d_config.sample_rate, MOST_SEGMENT_SAMPLES));
+    d_segment.reserve(whole);
     for (const gr_complex* end = samples + count; samples < end;) {
         const size_t length = std::min<size_t>(end - samples, whole - d_segment.size());
         d_segment.insert(d_segment.end(), samples, samples + length);

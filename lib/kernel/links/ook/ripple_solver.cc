@@ -14,24 +14,40 @@ BACKSCATTER_SIMD void solve(double* matrix, double* vector)
     for (int j = 0; j < COUNT; j++)
         matrix[j * ROWS + COUNT] = vector[j];
 
-    for (int j = 0; j < COUNT; j++) {
-        double* column = matrix + j * ROWS;
-        double scale = 0;
+    // Two columns at a time share the loads of those before, and keep both multipliers busy.
+    static_assert(COUNT % 2 == 1, "the first has none before it, and goes alone");
+    const double first_scale = 1 / std::sqrt(matrix[0]);
+    for (int row = 0; row <= COUNT; row++)
+        matrix[row] *= first_scale;
+    for (int j = 1; j < COUNT; j += 2) {
+        double *left = matrix + j * ROWS, *right = left + ROWS;
+        double left_scale = 0, right_scale = 0, shared = 0;
         for (int row = j; row <= COUNT; row += WIDTH * PARTS) {
-            double4 sums[PARTS];
+            double4 lefts[PARTS], rights[PARTS];
 #pragma GCC unroll 4
-            for (int part = 0; part < PARTS; part++)
-                sums[part] = lanes(column + row + WIDTH * part);
-            for (const double* earlier = matrix; earlier != column; earlier += ROWS) {
-#pragma GCC unroll 4
-                for (int part = 0; part < PARTS; part++)
-                    sums[part] -= earlier[j] * lanes(earlier + row + WIDTH * part);
+            for (int part = 0; part < PARTS; part++) {
+                lefts[part] = lanes(left + row + WIDTH * part);
+                rights[part] = lanes(right + row + WIDTH * part);
             }
-            if (row == j)
-                scale = 1 / std::sqrt(sums[0][0]);
+            for (const double* earlier = matrix; earlier != left; earlier += ROWS) {
 #pragma GCC unroll 4
-            for (int part = 0; part < PARTS; part++)
-                lanes(column + row + WIDTH * part) = scale * sums[part];
+                for (int part = 0; part < PARTS; part++) {
+                    const double4 values = lanes(earlier + row + WIDTH * part);
+                    lefts[part] -= earlier[j] * values, rights[part] -= earlier[j + 1] * values;
+                }
+            }
+            if (row == j) {
+                left_scale = 1 / std::sqrt(lefts[0][0]);
+                shared = left_scale * lefts[0][1];
+                right_scale = 1 / std::sqrt(rights[0][1] - shared * shared);
+            }
+#pragma GCC unroll 4
+            for (int part = 0; part < PARTS; part++) {
+                const double4 values = left_scale * lefts[part];
+                lanes(left + row + WIDTH * part) = values;
+                lanes(right + row + WIDTH * part) =
+                    right_scale * (rights[part] - shared * values);
+            }
         }
     }
 

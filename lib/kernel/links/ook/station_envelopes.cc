@@ -16,6 +16,7 @@ station_envelopes::station_envelopes(const envelope_config& config)
       d_named{ channel_envelope(config, d_filters.edge_length()), config.offset, {} },
       d_opening(std::in_place)
 {
+    d_opening->reserve(d_scan.wanted());
 }
 
 void station_envelopes::push(const gr_complex* samples, size_t count, std::vector<float>& out)

@@ -3,6 +3,7 @@
 
 #include "kernel/dsp/numbers.h"
 #include <algorithm>
+#include <limits>
 #include <stdexcept>
 
 namespace gr::backscatter::kernel {
@@ -17,15 +18,17 @@ constexpr float MAX_POWER = 1e30f; // sums of it still fit a float
 template <size_t STATIONS>
 [[gnu::always_inline]] inline void convolve_for(const lane_sample* middle,
                                                 size_t decimation,
-                                                const std::vector<gr_complex>& taps,
+                                                const std::vector<size_t>& places,
+                                                const gr_complex* taps,
                                                 lane_sample* out)
 {
     constexpr size_t OUTPUTS = AT_ONCE / STATIONS;
     for (size_t k = 0; k < LANE_OUTPUTS; k += OUTPUTS) {
         float8 real[OUTPUTS][STATIONS] = {}, imag[OUTPUTS][STATIONS] = {};
-        const lane_sample *earlier = middle + k * decimation, *later = earlier;
-        for (const gr_complex* tap = taps.data(); tap != taps.data() + taps.size();
-             tap += STATIONS, earlier--, later++) {
+        const gr_complex* tap = taps;
+        for (const size_t place : places) {
+            const lane_sample *earlier = middle + k * decimation - place,
+                              *later = earlier + 2 * place;
 #pragma GCC unroll 4
             for (size_t j = 0; j < OUTPUTS; j++) {
                 const lane_sample &a = earlier[j * decimation], &b = later[j * decimation];
@@ -41,6 +44,7 @@ template <size_t STATIONS>
                     imag[j][s] += tap[s].imag() * real_difference;
                 }
             }
+            tap += STATIONS;
         }
 #pragma GCC unroll 4
         for (size_t i = 0; i < OUTPUTS * STATIONS; i++) {
@@ -54,18 +58,19 @@ template <size_t STATIONS>
 BACKSCATTER_SIMD void convolve(size_t stations,
                                const lane_sample* middle,
                                size_t decimation,
-                               const std::vector<gr_complex>& taps,
+                               const std::vector<size_t>& places,
+                               const gr_complex* taps,
                                lane_sample* out)
 {
     switch (stations) {
     case 1:
-        return convolve_for<1>(middle, decimation, taps, out);
+        return convolve_for<1>(middle, decimation, places, taps, out);
     case 2:
-        return convolve_for<2>(middle, decimation, taps, out);
+        return convolve_for<2>(middle, decimation, places, taps, out);
     case 3:
-        return convolve_for<3>(middle, decimation, taps, out);
+        return convolve_for<3>(middle, decimation, places, taps, out);
     default:
-        return convolve_for<AT_ONCE>(middle, decimation, taps, out);
+        return convolve_for<AT_ONCE>(middle, decimation, places, taps, out);
     }
 }
 
@@ -95,6 +100,11 @@ station_filters::station_filters(const std::vector<gr_complex>& taps, unsigned d
     if (decimation == 0 || taps.size() < decimation || taps.size() % 2 == 0)
         throw std::invalid_argument(
             "stations need a symmetric filter, with a tap for each sample dropped");
+    for (size_t i = 0; i < d_half_taps.size(); i++) {
+        if (std::abs(d_half_taps[i]) >
+            std::numeric_limits<float>::epsilon() * std::abs(d_half_taps[0]))
+            d_places.push_back(i);
+    }
     d_half_taps[0] /= 2; // it meets its sample twice
     d_inputs.resize((LANE_OUTPUTS - 1) * d_decimation + d_tap_count);
     d_held.resize(d_lead);
@@ -103,7 +113,7 @@ station_filters::station_filters(const std::vector<gr_complex>& taps, unsigned d
 void station_filters::tune(const std::vector<double>& distances)
 {
     d_taps.assign(round_up(distances.size(), AT_ONCE) / AT_ONCE, {});
-    for (size_t i = 0; i < d_half_taps.size(); i++) {
+    for (const size_t i : d_places) {
         for (size_t station = 0; station < distances.size(); station++) {
             const gr_complex turn(std::polar(1.0, TURN * distances[station] * i));
             d_taps[station / AT_ONCE].push_back(d_half_taps[i] * turn);
@@ -164,7 +174,8 @@ void station_filters::filter_batch(const gr_complex* samples,
             convolve(stations - station,
                      &d_inputs[d_tap_count / 2],
                      d_decimation,
-                     d_taps[station / AT_ONCE],
+                     d_places,
+                     d_taps[station / AT_ONCE].data(),
                      d_outputs.data());
         const lane_sample* own = &d_outputs[station % AT_ONCE * LANE_OUTPUTS];
         join_lanes(own, LANE_OUTPUTS, d_batch.data());

@@ -39,6 +39,7 @@ private:
     filter_batch(const gr_complex* samples, int64_t whole, size_t count, const taker& take);
 
     std::vector<gr_complex> d_half_taps; //!< from the middle one on
+    std::vector<size_t> d_places;        //!< of those that count. A sinc is 0 at whole periods
     int64_t d_decimation, d_tap_count, d_lead;
     std::vector<std::vector<gr_complex>>
         d_taps;                          //!< of the stations that go together, interleaved
