@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each receiver's CPU per sample, beside a stock GNU Radio chain that only demodulates.
 
+    ./run python benchmarks/speed.py [WORD]...
+
+It runs the cases whose profile or label has one of the words, or all of them.
+
 Both read the same file, in turn and several times over. The figure is the median CPU time of
 the whole flowgraph, source and scheduler included.
 """
 
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence, Sized
@@ -178,8 +183,18 @@ def print_heading() -> None:
     print("|---|--:|---|--:|--:|--:|--:|")
 
 
-def main() -> None:
+def is_chosen(profile: str, label: str, words: Sequence[str]) -> bool:
+    """Without `words`, every case is."""
+    return not words or any(word.lower() in f"{profile} {label}".lower() for word in words)
+
+
+def main(words: Sequence[str] = ()) -> None:
     print_heading()
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
-            print(compare(case, folder), flush=True)
+            if is_chosen(case.profile, case.label, words):
+                print(compare(case, folder), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

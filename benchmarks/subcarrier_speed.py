@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The subcarrier receiver's CPU per sample, beside a stock GNU Radio chain that only gives bits.
 
-    ./run python benchmarks/subcarrier_speed.py
+    ./run python benchmarks/subcarrier_speed.py [WORD]...
 
-The method is that of speed.py. The stock chain takes one sideband, with a filter as loose as the
-tones allow, and looks for no carrier, tuning error or frame.
+The method and the words are those of speed.py. The stock chain takes one sideband, with a filter
+as loose as the tones allow, and looks for no carrier, tuning error or frame.
 """
 
 import sys
@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, backscatter, blocks, digital, filter, gr
 
-from speed import Case, Chain, compare, print_heading, timed_row
+from speed import Case, Chain, compare, is_chosen, print_heading, timed_row
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))  # for their generators
 
@@ -77,14 +77,16 @@ def one_sideband(folder: str, packets_a_second: int) -> str:
     return timed_row(Case("pico-fsk", label, RATE, theirs, len(starts)), ours, [path], packets)
 
 
-def main() -> None:
+def main(words: Sequence[str]) -> None:
     print_heading()
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
-            print(compare(case, folder), flush=True)
+            if is_chosen(case.profile, case.label, words):
+                print(compare(case, folder), flush=True)
         for packets_a_second in (10, 200):
-            print(one_sideband(folder, packets_a_second), flush=True)
+            if is_chosen("pico-fsk", f"{packets_a_second} packets a second", words):
+                print(one_sideband(folder, packets_a_second), flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
