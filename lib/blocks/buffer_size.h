@@ -2,13 +2,16 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <algorithm>
 
 namespace gr::backscatter {
 
 //! Enlarges the buffer upstream. With the usual size, waking threads costs more than a kernel.
-inline void ask_for_long_inputs(gr::block& block, uint64_t items = 1 << 15)
+inline void ask_for_long_inputs(gr::block& block, double sample_rate)
 {
-    block.set_relative_rate(1, items);
+    constexpr double SECONDS = 0.05, FEWEST_ITEMS = 1 << 15, MOST_ITEMS = 1 << 17;
+    block.set_relative_rate(
+        1, uint64_t(std::clamp(SECONDS * sample_rate, FEWEST_ITEMS, MOST_ITEMS)));
 }
 
 } // namespace gr::backscatter

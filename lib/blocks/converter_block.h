@@ -65,9 +65,9 @@ protected:
         d_gap_watches.fill(tags::gap_watch(input_rate));
         restart(0);
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
-        ask_for_long_inputs(*this);
+        ask_for_long_inputs(*this, input_rate);
         // Lets it run on while the next block is busy with a frame.
-        this->set_min_output_buffer(0, std::clamp<long>(output_rate / 30, 1 << 14, 1 << 18));
+        this->set_min_output_buffer(0, std::clamp<long>(output_rate / 10, 1 << 14, 1 << 18));
     }
 
     //! After each use of the kernel, whose first output was the stream's item \p first.

@@ -67,7 +67,7 @@ public:
     bool check_topology(int, int) override
     {
         if (d_source_rate > 0)
-            ask_for_long_inputs(*this);
+            ask_for_long_inputs(*this, d_source_rate);
         return true;
     }
     bool start() override

@@ -18,9 +18,6 @@ public:
         : gr::block("envelope_detector", base::one(sizeof(In)), base::one(sizeof(float))),
           base(std::move(make), config.sample_rate, config.chip_rate * config.samples_per_chip)
     {
-        // Each call hands a piece of every station on, and wakes the deframer.
-        if (config.stations > 1)
-            ask_for_long_inputs(*this, 1 << 17);
     }
 
 private:
