@@ -147,20 +147,15 @@ class Frame:
 
     def decode(self, own: bytes) -> tuple[bytes, Fields]:
         layout, order = self.layout, self.bit_order
-        varying = len(own) - layout.fixed_bits
         values: Fields = {}
-        for name, parts in layout.parts.items():
-            field, number, width = layout.fields[name], 0, 0
-            for part in parts:
-                bits = b"".join(own[each] for each in layout.value_slices(part, varying))
-                if field.is_number:
-                    number, width = (
-                        number << part.bits | part.number(bits, order),
-                        width + part.bits,
-                    )
-            values[name] = (
-                field.scaled(number, width) if field.is_number else field.content(bits, order)
-            )
+        for name, field, parts in layout.reported_slices(len(own) - layout.fixed_bits):
+            number, width, is_number = 0, 0, field.is_number
+            for part, slices in parts:
+                bits = own[slices[0]] if len(slices) == 1 else b"".join(own[s] for s in slices)
+                if is_number:
+                    number = number << part.bits | part.number(bits, order)
+                    width += part.bits
+            values[name] = field.scaled(number, width) if is_number else field.content(bits, order)
         return order.to_bytes(own), values
 
     def data_bits(self, payload: bytes) -> Bits:

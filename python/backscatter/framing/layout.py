@@ -13,6 +13,8 @@ from .fields import MAX_FRAME_BITS, MAX_NUMBER_BITS, SYNC, Field, FieldError
 MAX_LENGTH_BITS = 32
 MAX_CHECKS = 256
 
+ReportedSlices = list[tuple[str, Field, list[tuple[Field, list[slice]]]]]
+
 
 @dataclass(frozen=True, order=True)
 class Place:
@@ -69,6 +71,7 @@ class Layout:
         self.counter = self._counter()
         self.most_varying_bits = self._most_varying_bits()
         self.parts = self._parts()
+        self._reported_slices: tuple[int | None, ReportedSlices] = None, []
         self.rules = [*self._constants(), *self._parities(), *self._checks()]
 
     @property
@@ -86,6 +89,21 @@ class Layout:
             return [slice(first, end)]
         starts = range(first, end, rows.stride)[: field.bits // rows.bits]
         return [slice(start, start + rows.bits) for start in starts]
+
+    def reported_slices(self, varying_bits: int) -> ReportedSlices:
+        """Of each part of each reported field. The last are kept, as most frames are as long."""
+        known, slices = self._reported_slices
+        if known != varying_bits:
+            slices = [
+                (
+                    name,
+                    self.fields[name],
+                    [(part, self.value_slices(part, varying_bits)) for part in parts],
+                )
+                for name, parts in self.parts.items()
+            ]
+            self._reported_slices = varying_bits, slices
+        return slices
 
     def _named(self, name: str, user: Field) -> Field:
         if name not in self.fields:

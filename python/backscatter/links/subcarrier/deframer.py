@@ -80,19 +80,19 @@ def _deviation(settings: SubcarrierSettings) -> float | None:
 
 
 def _keys(view: View, found: _native.detection) -> Packet:
-    settings = view.settings
+    settings, chip_snr, notes = view.settings, found.chip_snr, found.notes
     swings_one_way = settings.modulation == "ook" or settings.is_m_fsk
     amplitude = abs(found.level_on - found.level_off) / (1 if swings_one_way else 2)
-    chip_energy = found.chip_snr / 2
+    chip_energy = chip_snr / 2
     if deviation := _deviation(settings):
-        swing = deviation * math.sqrt(found.chip_snr)
+        swing = deviation * math.sqrt(chip_snr)
         chip_energy = (swing + NOISE_BIAS) ** 2
         amplitude *= 1 + NOISE_BIAS / max(swing, 1)
     is_power = view.method is Method.ENVELOPE
-    error = found.notes[2] if found.notes else math.nan
+    error = notes[2] if notes else math.nan
     return {
         "snr_db": decibels(chip_energy * settings.chip_rate / settings.bit_rate),
-        **level_keys(found.notes, math.nan if is_power else amplitude),
+        **level_keys(notes, math.nan if is_power else amplitude),
         "tone_error_hz": whole(error),
     }
 
