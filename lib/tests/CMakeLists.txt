@@ -6,6 +6,7 @@ add_executable(kernel-tests EXCLUDE_FROM_ALL
     test_carrier.cc
     test_coding.cc
     test_demapper.cc
+    test_filters.cc
     test_interference.cc
     test_model.cc
     test_numbers.cc
@@ -18,7 +19,7 @@ target_compile_options(kernel-tests PRIVATE -O0)
 
 add_test(NAME build COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target kernel-tests)
 set_tests_properties(build PROPERTIES FIXTURES_SETUP built)
-foreach(suite carrier coding demapping interference model numbers synchronisation)
+foreach(suite carrier coding demapping filters interference model numbers synchronisation)
     add_test(NAME ${suite} COMMAND kernel-tests --run_test=${suite})
     set_tests_properties(${suite} PROPERTIES FIXTURES_REQUIRED built)
 endforeach()
