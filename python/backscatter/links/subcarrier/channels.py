@@ -24,9 +24,9 @@ CARRIER_SHARE_OF_TONE, CARRIER_CHIP_RATES, CARRIER_LEAST_HZ = 0.6, 1, 400
 CARRIER_PASSED_SHARE, CARRIER_OVERSAMPLING = 0.25, 8
 SEARCH_SECONDS, SEARCH_CHIPS, SEARCH_CYCLES = 8e-3, 2, 4
 MOST_SAMPLES_PER_CHIP, MOST_SAMPLES_PER_READING = 2**16, 2**21
-# Samples wait for a batch of the carrier filter's outputs. So a very narrow filter decimates less
-# than it could, as far as its start-up still fits into one batch. Then about ten cycles of the
-# lowest tone are held in memory.
+# Samples wait for the carrier filter's first 256 outputs. So a very narrow filter decimates less
+# than it could, as far as its start-up still fits into those. Then about ten cycles of the lowest
+# tone are held in memory.
 LONG_CARRIER_DECIMATION, MOST_CARRIER_OVERSAMPLING = 2**13, 80
 MOST_SAMPLES_PER_CYCLE = 2**20
 
