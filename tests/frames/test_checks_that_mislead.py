@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from frames import by_hand
 from gnuradio import backscatter
+from unknown_tags import miller
 
 import signals
 from support import payloads, receive
@@ -49,3 +50,32 @@ def test_a_sync_word_that_is_more_of_the_preamble_begins_after_all_of_that(
     chips = getattr(by_hand, code)(by_hand.msb(b"\xaa" * 7 + data))
     rate = 1000 if code == "nrz" else 2000
     assert payloads(by_hand.heard(profile, [chips] * 2, rate, seed=seed)) == [data.hex()] * 2
+
+
+def test_a_parity_does_not_vouch_for_the_bits_that_it_leaves_out(write_profile):
+    profile = write_profile(
+        "link: ook\nsettings: {line_code: manchester}\n"
+        "frame: {sync: 0x2DD4, fields: {data: 32, a: 7, check: {parity: odd, from: a}}}"
+    )
+    sent = [np.random.default_rng(k).bytes(4) for k in range(300)]
+    bursts = [by_hand.manchester(by_hand.msb(b"\x2d\xd4" + each + b"\x01")) for each in sent]
+    packets = by_hand.heard(profile, bursts, 2000, snr_db=3.5)
+    verdicts = [(p["crc_ok"], p["payload"][:4] in sent) for p in packets]
+    assert {*verdicts} == {(True, True), (None, True), (None, False)}
+
+
+@pytest.mark.parametrize("code", ["nrz", "manchester", "miller4"])
+@pytest.mark.parametrize("eb_n0_db", [15, 25])
+def test_a_strong_tag_whose_sync_word_differs_in_one_bit_is_not_this_one(
+    code, eb_n0_db, write_profile
+):
+    profile = write_profile(
+        f"link: ook\nsettings: {{line_code: {code}}}\nframe: {{sync: 0x2DD4, fields: {{data: 32}}}}"
+    )
+    encode = (lambda bits: miller(bits, 4)) if code == "miller4" else getattr(by_hand, code)
+    words = [0x2DD4, *(0x2DD4 ^ 1 << k for k in range(16))]
+    data = [np.random.default_rng(k).bytes(4) for k in range(len(words))]
+    bursts = [encode(f"10101010{w:016b}{by_hand.msb(d)}1") for w, d in zip(words, data, strict=True)]
+    chips = len(bursts[0]) // 57
+    packets = by_hand.heard(profile, bursts, 1000 * chips, eb_n0_db - 10 * np.log10(chips))
+    assert payloads(packets) == [data[0].hex()]

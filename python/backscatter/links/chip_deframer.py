@@ -84,7 +84,7 @@ class _Reporter:
         span = (start / self.chip_rate, found.end / self.chip_rate)
         return packet_to_pdu(
             {
-                **packet_of(self.profile, found.bits, found.intact, origin, span),
+                **packet_of(self.profile, found, origin, span),
                 **trust_of(found.confidence, self.profile, self.least_confidence),
                 "snr_db": decibels(self.coded.eb_n0(found.chip_snr)),
                 "clock_error_ppm": round(found.clock_error * 1e6),

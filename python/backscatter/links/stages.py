@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from gnuradio import gr
 
@@ -17,6 +17,7 @@ from .legend import Legend
 NO_STREAMS = gr.io_signature(0, 0, 0)
 # Of the links whose frame a profile describes.
 FRAME_KEYS = ("confidence", "snr_db", "clock_error_ppm")
+PROVEN = 0.99  # the confidence from which a check that is no CRC vouches for a frame
 
 
 def streams(count: int, kind: str) -> Any:
@@ -105,22 +106,29 @@ class PlainReceiver(StagedReceiver):
         )
 
 
+class FoundFrame(Protocol):
+    bits: Bits
+    intact: bool
+    confidence: float
+
+
 def packet_of(
     profile: Profile,
-    bits: Bits,
-    intact: bool,
+    found: FoundFrame,
     origin: _native.time_origin,
     span: tuple[float, float],
 ) -> Packet:
     """The keys that every link reports. `span` is in seconds from `origin`."""
-    payload, fields = profile.frame.read(bytes(bits))
+    payload, fields = profile.frame.read(bytes(found.bits))
     start = max(0.0, span[0])
+    # A sum or a parity misses many errors, and need not cover every bit.
+    is_unproven = found.intact and not profile.frame.has_crc and found.confidence < PROVEN
     return {
         **timing_of(origin, start, span[1] - start),
         "profile": profile.name,
         "payload": payload,
         "fields": fields,
-        "crc_ok": intact if profile.frame.has_check else None,
+        "crc_ok": found.intact if profile.frame.has_check and not is_unproven else None,
     }
 
 

@@ -129,7 +129,7 @@ def _pdu(
 ) -> Pmt:
     return packet_to_pdu(
         {
-            **packet_of(profile, found.bits, found.intact, origin, (found.start, found.end)),
+            **packet_of(profile, found, origin, (found.start, found.end)),
             **trust_of(found.confidence, profile, least),
             "snr_db": decibels(found.snr),
             "clock_error_ppm": round(found.clock_error * 1e6),
