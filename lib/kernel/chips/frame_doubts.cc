@@ -29,7 +29,9 @@ double support_of(const frame_estimate& estimate, size_t chip)
     std::array<double, deframer_config::MOST_LEVELS> costs = {};
     for (const branch_fit& branch : estimate.fit().branches) {
         // Against the baseline that the other chips imply, which this one has not pulled along.
-        const double variance = branch.variances[chip] + 1 / branch.precision - 1;
+        // The first has neighbours on one side only, as the last has.
+        const double precision = chip > 0 ? branch.precision : branch.filter.back().precision;
+        const double variance = branch.variances[chip] + 1 / precision - 1;
         const double error = branch.residual(chip, taken) * variance / branch.variances[chip];
         for (size_t m = 0; m < config.symbols(); m++) {
             const double moved = branch.gains[chip] * (branch.levels[taken] - branch.levels[m]);

@@ -20,7 +20,7 @@ constexpr double PART_EVIDENCE = 7;
 // In fitted chips. A strong tag with a short sync word has many clear candidates in each frame,
 // and the true one need not be the clearest, so those get a larger bucket.
 constexpr double WORK_PER_SECOND = 2.5e5, CLEAR_WORK = 2;
-constexpr double CLOSING_MEMORY_FRAMES = 30, LEAST_CLOSING = 0.02;
+constexpr double LEAST_CLOSING = 0.02;
 // Beyond these odds, what no model foresees is likelier than the noise that it does.
 constexpr double MODELLED_LOG_ODDS = 1.4, UNMODELLED_SHARE = 0.7;
 
@@ -158,8 +158,9 @@ std::optional<attempt> frame_finder::examine(const candidate& start)
         const frame_problem problem(d_config, d_branches, shape, span, start.start);
         const bool is_screen =
             shape.is_part && d_progress.bits > 0 && shape.bits == FIRST_PART_BITS;
+        const unsigned free_bits = shape.is_part ? shape.bits : format.free_bits(shape.bits);
         const double wanted =
-            evidence_needed(shape.is_part ? shape.bits : format.free_bits(shape.bits));
+            evidence_needed(d_config.symbols() > 2 ? 0 : free_bits); // see judge()
         hypothesis_search search(
             problem, start, is_screen ? INFINITY : wanted, limiter.allowance());
 
@@ -206,11 +207,9 @@ const char* frame_finder::fault_of_part(const hypothesis_search& search)
 double frame_finder::closing_probability() const
 {
     const double prior = d_config.closing_bit;
-    if (prior == 0 || prior == 1)
-        return prior;
-    // Half of the frames without a closing bit seem to have one.
-    const double open = (2 * d_open_frames + 1 - prior) / (d_closed_frames + d_open_frames + 1);
-    return std::max(1 - open, LEAST_CLOSING);
+    return prior == 0 || prior == 1
+               ? prior
+               : std::max(1 - d_open_frames.share(1 - prior), LEAST_CLOSING);
 }
 
 attempt frame_finder::judge(hypothesis_search& search)
@@ -240,7 +239,10 @@ attempt frame_finder::judge(hypothesis_search& search)
     const bool has_doubts = is_robust && !(is_proven && d_config.has_decisive_check());
     const bool rests_on_sync =
         !has_check || (reading.is_intact && format.has_strong_check() && !is_proven);
-    const double other_sync = has_doubts ? odds_of_other_sync(best) : 0;
+    const double other_sync =
+        has_doubts ? odds_of_other_sync(best) * std::min(1.0, d_other_syncs.share(1)) : 0;
+    if (std::isfinite(other_sync) && other_sync > 1)
+        d_other_syncs.add(true);
     if (std::isinf(other_sync) || (rests_on_sync && other_sync > 1) ||
         (has_doubts && is_other_signal(best)))
         return { SYNC };
@@ -259,11 +261,8 @@ attempt frame_finder::judge(hypothesis_search& search)
     if (result == UNCERTAIN &&
         reading.confidence > std::max(CLEAR_CONFIDENCE, d_config.min_confidence))
         result = AMBIGUOUS;
-    if (result == PACKET) {
-        const double kept = 1 - 1 / CLOSING_MEMORY_FRAMES;
-        d_closed_frames = kept * d_closed_frames + best.line().could_be_closed;
-        d_open_frames = kept * d_open_frames + !best.line().could_be_closed;
-    }
+    if (result == PACKET)
+        d_open_frames.add(!best.line().could_be_closed), d_other_syncs.add(false);
     const double since_trace = found.start - d_traced;
     if ((result == PACKET || d_config.keep_bad) &&
         (since_trace >= d_config.trace_spacing || since_trace < d_config.sync_chips.size()))

@@ -26,6 +26,15 @@ public:
     uint64_t work() const { return d_limiters[0].total() + d_limiters[1].total(); }
 
 private:
+    //! In how many of the last frames something was seen, for priors that are learnt.
+    struct recent_count {
+        double seen = 0, frames = 0;
+
+        void add(bool is_seen) { seen = 0.97 * seen + is_seen, frames = 0.97 * frames + 1; }
+        //! Only every other case shows plainly. The \p prior counts as one frame.
+        double share(double prior) const { return (2 * seen + prior) / (frames + 1); }
+    };
+
     void examine_candidates(std::vector<detection>& out);
     //! Whether it is a sidelobe, not worth the work.
     bool is_outdone(const candidate& start) const;
@@ -49,7 +58,7 @@ private:
         bool is_admitted = false;
     } d_progress;            //!< with the first candidate
     double d_traced = -1e18; //!< the start of the last frame that got a trace
-    double d_open_frames = 0, d_closed_frames = 0;
+    recent_count d_open_frames, d_other_syncs;
     std::array<work_limiter, 2> d_limiters; //!< for candidates that are not clear, and that are
     frame_contest d_contest;
 };

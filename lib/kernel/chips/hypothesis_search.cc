@@ -208,9 +208,12 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
         if (const proposal guess = propose(d_readings[0], searched))
             promote(d_readings.emplace_back(problem, *guess));
     }
-    // For the sake of the clock error and the levels that are reported.
-    if (d_is_settled && !problem.shape.is_part && searched.wander == WIDE_LOOP)
-        try_narrow_loop(d_readings[0], best(), searched.known);
+    if (d_is_settled &&
+        !problem.shape.is_part) { // for the clock and the path that are reported
+        turning_path(d_readings[0], searched);
+        if (searched.wander == WIDE_LOOP)
+            try_narrow_loop(d_readings[0], best(), searched.known);
+    }
     if (!may_stray(problem.config, problem.shape))
         d_readings.erase(d_readings.begin() + 1, d_readings.end());
     if (!may_go_on() || !is_hopeful() || misses_sync(best()))

@@ -78,7 +78,7 @@ void stream_finder::finish(std::vector<detection>& out)
 void stream_finder::advance(bool has_ended, std::vector<detection>& out)
 {
     const double chip = d_config.samples_per_chip;
-    while (d_position + (has_ended ? d_bits / 2 : 2.5 * d_chips) * chip < d_branches.end()) {
+    while (d_position + (has_ended ? d_bits / 2 : 3 * d_chips) * chip < d_branches.end()) {
         const bool was_locked = d_lock.has_value();
         for (size_t k = 0; !was_locked && k < d_branches.size(); k++) {
             const std::optional<lock> found =
@@ -86,10 +86,12 @@ void stream_finder::advance(bool has_ended, std::vector<detection>& out)
             if (found && (!d_lock || found->match > d_lock->match))
                 d_lock = found;
         }
-        if (d_lock)
-            d_lock = read(*d_lock, out);
-        d_position = d_lock ? d_lock->clock.time
-                            : d_position + GUARD_BITS * d_config.chips_per_bit() * chip;
+        const std::optional<lock> next = d_lock ? read(*d_lock, out) : std::nullopt;
+        if (next)
+            d_position = next->clock.time;
+        else
+            d_position += d_lock ? d_lock->chips.size() * chip : d_chips * chip / 4;
+        d_lock = next;
     }
     forget_before(d_position - 2 * chip);
 }
