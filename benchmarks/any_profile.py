@@ -28,7 +28,7 @@ from steady_signals import RATE, steady  # noqa: E402
 import signals  # noqa: E402
 from support import collect, receive  # noqa: E402
 
-SECONDS = 0.5
+SECONDS = 2  # since a long frame may spend its whole allowance at its start
 SYNCS = ("0xD3", "0xD391", "0x2DD4", "0x2DD4B5", "0x1ACFFC1D")
 INPUTS = ("its own tag", "noise", "a dimmer", "another profile's tag")
 

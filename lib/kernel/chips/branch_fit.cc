@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -25,6 +26,7 @@ constexpr double LEAST_RESIDUAL = 1e-5;
 constexpr double GAIN_COST = 2;     // of each further gain that is fitted
 constexpr double LEVEL_PRIOR = 0.1; // how far one of several levels may be from its nominal
 constexpr double IMPULSE = 3;       // times the gain or the noise
+constexpr double LOCAL_NOISE_SHARE = 0.3, MISFIT_WEIGHT = 6; // chosen on deep multipath
 
 struct whitened {
     std::array<regression, MODELS> sums = {};
@@ -253,6 +255,28 @@ void branch_fit::learn_levels(const bit_vector& symbols)
     learnt.fit_with_baseline(symbols, config->levels.size() - 2);
     if (learnt.evidence > evidence)
         *this = std::move(learnt);
+}
+
+std::vector<double> branch_fit::local_noise(const bit_vector& symbols,
+                                            const std::vector<double>& boundaries) const
+{
+    std::vector<double> within(symbols.size());
+    for (size_t k = 0; k < within.size(); k++) {
+        const double quarter = (boundaries[k + 1] - boundaries[k]) / 4;
+        const auto part = [&](double from) { // clear of the edges
+            return signal->mean(boundaries[k] + from * quarter,
+                                boundaries[k] + (from + 1) * quarter);
+        };
+        const double a = part(0.5), b = part(1.5), c = part(2.5);
+        within[k] = (squared(a - b) + squared(b - c) + squared(c - a) +
+                     MISFIT_WEIGHT * squared(residual(k, symbols[k]))) /
+                    variances[k];
+    }
+    within = trend_of(within, 4);
+    const double usual = std::accumulate(within.begin(), within.end(), 1e-300) / within.size();
+    for (double& each : within) // squared, as a fade that stirs a chip a little shifts it a lot
+        each = 1 + LOCAL_NOISE_SHARE * (squared(each / usual) - 1);
+    return within;
 }
 
 } // namespace gr::backscatter::kernel

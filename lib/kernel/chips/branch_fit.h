@@ -79,6 +79,10 @@ struct branch_fit {
     //! The sums for a branch whose baseline is 0, so that several can be pooled.
     regression centred_sums(const bit_vector& symbols) const;
     void take_centred(const regression& sums, double degrees_of_freedom);
+    //! Each chip's noise variance over the usual. A fade in deep multipath shows within the
+    //! chips around it, also where it leaves their means looking clean.
+    std::vector<double> local_noise(const bit_vector& symbols,
+                                    const std::vector<double>& boundaries) const;
 
     //! Whether its chips have other levels than the stream.
     bool is_rebuilt() const { return aperture < 1 || droop > 0; }

@@ -11,7 +11,7 @@ using namespace outcome;
 
 // Two frames that both fit still differ by this share of their evidence, by chance.
 constexpr double TIE = 0.15;
-constexpr double DECISIVE = 15;
+constexpr double DECISIVE = 15, LATE_SYNC_ODDS = 0.05;
 constexpr size_t TELLING_SYNC_BITS = 16, MOST_BEATEN = 64;
 
 } // namespace
@@ -82,7 +82,8 @@ void frame_contest::enter(attempt next)
 void frame_contest::doubt(attempt& winner) const
 {
     detection& frame = *winner.frame;
-    double odds = 0;
+    // So looks a frame with another sync word, where this one fits a bit or two later.
+    double odds = winner.ends_early && !winner.is_anchored ? LATE_SYNC_ODDS : 0;
     for (const attempt& rival : d_beaten) {
         const bool overlaps = rival.frame->end - attempt::SLACK_CHIPS > frame.start &&
                               frame.end - attempt::SLACK_CHIPS > rival.frame->start;

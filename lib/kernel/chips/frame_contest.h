@@ -17,6 +17,7 @@ struct attempt {
     bool is_anchored = false;      //!< it follows silence, or a frame that did
     bool is_proven = false;        //!< by a check that no other reading would pass
     double misplaced_preamble = 0; //!< as in frame_doubts
+    bool ends_early = false;       //!< its signal does not last through a closing bit
     candidate start = {};
 
     static constexpr double SLACK_CHIPS = 0.75; //!< by which its end may be off

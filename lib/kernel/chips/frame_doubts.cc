@@ -18,7 +18,7 @@ constexpr double MAX_CHIP_ERROR_RATE = 0.03; // a worse fit than this is not due
 constexpr double LEAST_SYNC_SHARE = 0.5, SYNC_SLACK = 4; // of the evidence that it should have
 constexpr double LEAST_SWING = 0.3, LEAST_CENTRED_SWING = 0.45;
 constexpr double MISFIT_OVER_NOISE = 1.2, LEAST_MISFIT = 0.02; // shares of the energy
-constexpr size_t STRETCH_CHIPS = 16;
+constexpr size_t STRETCH_CHIPS = 16, SILENT_CHIPS = 6;
 
 //! The log-likelihood ratio for a chip being as it was taken, against the likeliest other
 //! symbol.
@@ -49,6 +49,15 @@ timing_filter::symbol preamble_clock(const frame_estimate& estimate)
     const std::vector<double>& edges = estimate.boundaries();
     const double chip = (edges[config.sync_chips.size()] - edges[0]) / config.sync_chips.size();
     return { edges[0] - config.preamble_chips.size() * chip, chip };
+}
+
+bool is_silent(const branch_fit& branch, double time, double chip)
+{
+    const double level = branch.signal->mean(time, time + SILENT_CHIPS * chip);
+    double squares = 0;
+    for (size_t k = 0; k < SILENT_CHIPS; k++, time += chip)
+        squares += squared(branch.signal->mean(time + 0.1 * chip, time + 0.9 * chip) - level);
+    return squares / SILENT_CHIPS < squared(branch.gain) / 2;
 }
 
 } // namespace
@@ -176,16 +185,14 @@ double misplaced_preamble(const frame_estimate& estimate)
 
 bool follows_silence(const frame_estimate& estimate)
 {
-    const branch_fit& branch = estimate.fit().strongest();
     const auto [start, chip] = preamble_clock(estimate);
-    const double count = frame_problem::MARGIN_CHIPS - 2;
-    const double level = branch.signal->mean(start - count * chip, start);
-    double squares = 0;
-    for (double back = 1; back <= count; back++) {
-        const double time = start - back * chip;
-        squares += squared(branch.signal->mean(time + 0.1 * chip, time + 0.9 * chip) - level);
-    }
-    return squares / count < squared(branch.gain) / 2;
+    return is_silent(estimate.fit().strongest(), start - SILENT_CHIPS * chip, chip);
+}
+
+bool precedes_silence(const frame_estimate& estimate)
+{
+    const double* end = &estimate.boundaries()[estimate.data_end()];
+    return is_silent(estimate.fit().strongest(), end[0], end[0] - end[-1]);
 }
 
 } // namespace gr::backscatter::kernel

@@ -18,5 +18,6 @@ bool fades_out(const frame_estimate& estimate);
 //! The log-likelihood ratio for the tag waking later or sooner than the preamble says, or 0.
 double misplaced_preamble(const frame_estimate& estimate);
 bool follows_silence(const frame_estimate& estimate);
+bool precedes_silence(const frame_estimate& estimate);
 
 } // namespace gr::backscatter::kernel

@@ -189,9 +189,18 @@ void frame_estimate::decide(bool with_rivals)
     const deframer_config& config = d_problem->config;
     const frame_shape shape = d_problem->shape;
     std::vector<const branch_fit*> branches;
+    std::deque<branch_fit> weighed;
     for (const branch_fit& branch : d_fit.branches) {
-        if (config.tones > 0 || d_fit.counts(branch))
-            branches.push_back(&branch);
+        if (config.tones == 0 && !d_fit.counts(branch))
+            continue;
+        branches.push_back(&branch);
+        if (with_rivals && config.is_envelope && !d_problem->is_complex &&
+            !branch.has_fast_baseline() && !config.format->corrects_errors()) {
+            branches.back() = &weighed.emplace_back(branch);
+            const std::vector<double> local = branch.local_noise(d_symbols, d_boundaries);
+            for (size_t k = 0; k < local.size(); k++)
+                weighed.back().filter[k].precision /= local[k];
+        }
     }
     d_line = detect_sequence(
         config, branches, config.padded(shape.bits), { shape.closed }, with_rivals);

@@ -240,12 +240,13 @@ attempt frame_finder::judge(hypothesis_search& search)
     const bool rests_on_sync =
         !has_check || (reading.is_intact && format.has_strong_check() && !is_proven);
     const double other_sync =
-        has_doubts ? odds_of_other_sync(best) * std::min(1.0, d_other_syncs.share(1)) : 0;
-    if (std::isfinite(other_sync) && other_sync > 1)
-        d_other_syncs.add(true);
+        has_doubts ? odds_of_other_sync(best) * std::clamp(d_other_syncs.share(1), 0.25, 1.0)
+                   : 0;
     if (std::isinf(other_sync) || (rests_on_sync && other_sync > 1) ||
-        (has_doubts && is_other_signal(best)))
+        (has_doubts && is_other_signal(best))) {
+        d_other_syncs.add(true);
         return { SYNC };
+    }
     if (!reading.is_possible)
         return { CONSTANT };
 
@@ -272,7 +273,8 @@ attempt frame_finder::judge(hypothesis_search& search)
              evidence - (is_proven ? 0 : std::log1p(other_sync)),
              is_robust && !has_check && follows_silence(best),
              is_proven,
-             has_doubts ? misplaced_preamble(best) : 0 };
+             has_doubts ? misplaced_preamble(best) : 0,
+             is_robust && !has_check && d_config.closing_bit > 0 && precedes_silence(best) };
 }
 
 //! Noise gets 2^free_bits tries at every place, one for each frame that could be sent.

@@ -216,13 +216,15 @@ hypothesis_search::hypothesis_search(const frame_problem& problem,
     }
     if (!may_stray(problem.config, problem.shape))
         d_readings.erase(d_readings.begin() + 1, d_readings.end());
-    if (!may_go_on() || !is_hopeful() || misses_sync(best()))
+    if (d_is_settled || !is_hopeful() || misses_sync(best()))
         return;
     for (frame_estimate& each : d_readings) {
         const bool is_rival = each.evidence() >= HOPELESS * best().evidence() &&
                               each.line().data.bits != best().line().data.bits;
-        if (&each == &best() || is_rival)
+        if (may_go_on() && (&each == &best() || is_rival))
             refine(each, searched.known);
+        else if (&each == &best())
+            each.decide(true);
         if (log_posterior(each) > log_posterior(best()))
             std::swap(each, d_readings[0]);
     }
