@@ -37,17 +37,17 @@ public:
         if (branch.is_rebuilt())
             middle = (mean(-1) + mean(1)) / 2;
         const double reach = std::max(width, signal.averaged());
-        const double error = std::clamp((mean(0) - middle) / half_step, -1.5, 1.5);
+        const double error = std::clamp((mean(0) - middle) * (1 / half_step), -1.5, 1.5);
         const double information = 4 * weight * squared(half_step) / (reach * d_chip);
         d_early += information * error * reach / 2, d_information += information;
     }
 
     bool is_seen() const { return d_information > 0; }
-    double time() const { return d_time - d_early / d_information; }
-    double deviation(const deframer_config& config) const
+    double time() const { return d_time - d_early * (1 / d_information); }
+    double variance(const deframer_config& config) const
     {
         const double jitter = config.is_balanced() ? JITTER_CHIPS : UNBALANCED_JITTER_CHIPS;
-        return std::sqrt(1 / d_information + squared(jitter * d_chip));
+        return 1 / d_information + squared(jitter * d_chip);
     }
 
 private:
@@ -157,10 +157,10 @@ track_chips(const frame_problem& problem, const hypothesis& guess, const joint_f
             }
         }
         if (edge.is_seen()) {
-            const double deviation = edge.deviation(config);
+            const double variance = edge.variance(config);
             if (config.longest_run == 0 && run >= RUN_CHIPS)
-                tracked.slip_odds += clock.odds_of_slip(edge.time(), deviation);
-            clock.observe(edge.time(), deviation);
+                tracked.slip_odds += clock.odds_of_slip(edge.time(), std::sqrt(variance));
+            clock.observe_with(edge.time(), variance);
             run = 0;
         }
     }
@@ -195,7 +195,7 @@ std::vector<double> retimed(const hypothesis& guess,
                          (after - before) / 2);
         }
         if (edge.is_seen())
-            clock.observe(edge.time(), edge.deviation(*fit.branches[0].config));
+            clock.observe_with(edge.time(), edge.variance(*fit.branches[0].config));
     }
     return clock.smoothed_times();
 }

@@ -26,7 +26,7 @@ public:
         const double trim = std::max(0.0, std::min(d_averaged, to - from - d_averaged / 4)) / 2;
         from = std::clamp(from + trim, 0.0, last - SHORTEST);
         to = std::clamp(to - trim, from + SHORTEST, last);
-        return (integral(to) - integral(from)) / (to - from);
+        return (integral(to) - integral(from)) * (1 / (to - from)); // divides while they load
     }
 
     //! The samples that each one has been averaged over already. A mean is never of fewer.

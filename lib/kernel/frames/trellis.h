@@ -56,10 +56,10 @@ public:
         line.branches_tried = d_tried;
         const survivor last = end(ending, line);
         line.data = { bit_vector(count), {}, 1 / last.paths };
-        std::vector<unsigned> nodes(count + 1, last.best.from);
+        std::vector<unsigned> nodes(count + 1, last.best.from());
         for (size_t layer = count; layer-- > 0;) {
             const step way = d_merges[nodes[layer + 1]].best;
-            line.data.bits[layer] = way.bit, nodes[layer] = way.from;
+            line.data.bits[layer] = way.bit(), nodes[layer] = way.from();
         }
         line.chips.reserve(d_first_place + d_width + d_longest);
         const unsigned state = encode_line(d_code, d_first_state, line.data.bits, line.chips);
@@ -72,7 +72,7 @@ public:
             add_rival(nodes, layer + 1, node.second, node.margin, line.data);
         }
         if (with_rivals && count > 0)
-            add_rival(nodes, count, d_merges[last.second.from].best, last.margin(), line.data);
+            add_rival(nodes, count, d_merges[last.second.from()].best, last.margin(), line.data);
         return line;
     }
 
@@ -83,7 +83,10 @@ private:
     static constexpr size_t RIVAL_SPAN = 64; // in bits
 
     struct step {
-        uint32_t from : 31, bit : 1; //!< the first is a place in d_merges
+        uint32_t packed;
+
+        uint32_t from() const { return packed / 2; } //!< a place in d_merges
+        uint8_t bit() const { return packed % 2; }
     };
     struct survivor {
         double metric = IMPOSSIBLE, runner_up = IMPOSSIBLE;
@@ -136,12 +139,14 @@ private:
                 memory kept = path.kept;
                 const double metric = path.metric + fit(branch.chips, place_of(node), kept);
                 const unsigned next = branch.next_state * d_width + slot;
-                if (d_next[next].metric == IMPOSSIBLE) {
-                    d_next[next] = { metric, IMPOSSIBLE, path.paths, { path.record, bit },
-                                     {},     kept,       0 };
+                // Field by field: a survivor that is copied whole waits for its parts' stores.
+                const step way = { 2 * path.record + bit };
+                if (survivor& to = d_next[next]; to.metric == IMPOSSIBLE) {
+                    to.metric = metric, to.runner_up = IMPOSSIBLE, to.paths = path.paths;
+                    to.best = way, to.kept = kept;
                     d_reached.push_back(next);
                 } else {
-                    d_next[next].add(metric, path.paths, { path.record, bit }, kept);
+                    to.add(metric, path.paths, way, kept);
                 }
                 d_tried++;
             }
@@ -152,7 +157,8 @@ private:
         for (const unsigned node : d_alive) {
             survivor& path = d_now[node];
             path.record = d_merges.size();
-            d_merges.push_back({ path.best, path.second, path.margin() });
+            merge& kept = d_merges.emplace_back();
+            kept.best = path.best, kept.second = path.second, kept.margin = path.margin();
         }
     }
 
@@ -194,15 +200,15 @@ private:
             if (ending.in_state_zero && node > 0)
                 continue;
             if (ending.closed == 0) {
-                last.add(path.metric, path.paths, { path.record, 0 }, {});
+                last.add(path.metric, path.paths, { 2 * path.record }, {});
                 continue;
             }
             const ending_fit fits = fit_ending(node);
             const double closed = std::log(ending.closed) + fits.closed;
             const double open =
                 std::log((1 - ending.closed) / 2) + log_sum(fits.silent, fits.anything);
-            last.add(path.metric + log_sum(closed, open), path.paths, { path.record, 0 }, {});
-            if (last.best.from == path.record) {
+            last.add(path.metric + log_sum(closed, open), path.paths, { 2 * path.record }, {});
+            if (last.best.from() == path.record) {
                 line.is_closed = closed >= open;
                 line.could_be_closed = fits.closed > fits.anything - 1;
             }
@@ -219,10 +225,10 @@ private:
     {
         uint64_t flips = 0;
         for (size_t back = 0; cost < BEAM && back < RIVAL_SPAN && layer-- > 0; back++) {
-            flips = flips << 1 | (way.bit != data.bits[layer]);
-            if (way.from == best_nodes[layer] || layer == 0)
+            flips = flips << 1 | (way.bit() != data.bits[layer]);
+            if (way.from() == best_nodes[layer] || layer == 0)
                 return data.rivals.push_back({ cost, uint32_t(layer), flips });
-            way = d_merges[way.from].best;
+            way = d_merges[way.from()].best;
         }
     }
 

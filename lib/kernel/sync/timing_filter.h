@@ -33,9 +33,10 @@ public:
     double period() const { return d_now.period; }
 
     //! The current symbol was seen at \p time, give or take \p deviation.
-    void observe(double time, double deviation)
+    void observe(double time, double deviation) { observe_with(time, deviation * deviation); }
+    void observe_with(double time, double variance)
     {
-        const double weight = 1 / (d_now.time_variance + deviation * deviation);
+        const double weight = 1 / (d_now.time_variance + variance);
         const double time_gain = d_now.time_variance * weight,
                      period_gain = d_now.covariance * weight;
         const double miss = time - d_now.time;
