@@ -75,7 +75,9 @@ def test_a_strong_tag_whose_sync_word_differs_in_one_bit_is_not_this_one(
     encode = (lambda bits: miller(bits, 4)) if code == "miller4" else getattr(by_hand, code)
     words = [0x2DD4, *(0x2DD4 ^ 1 << k for k in range(16))]
     data = [np.random.default_rng(k).bytes(4) for k in range(len(words))]
-    bursts = [encode(f"10101010{w:016b}{by_hand.msb(d)}1") for w, d in zip(words, data, strict=True)]
+    bursts = [
+        encode(f"10101010{w:016b}{by_hand.msb(d)}1") for w, d in zip(words, data, strict=True)
+    ]
     chips = len(bursts[0]) // 57
     packets = by_hand.heard(profile, bursts, 1000 * chips, eb_n0_db - 10 * np.log10(chips))
     assert payloads(packets) == [data[0].hex()]

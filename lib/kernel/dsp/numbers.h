@@ -55,7 +55,8 @@ inline float natural_log(float x)
     bits -= exponent * (1 << 23);
     std::memcpy(&x, &bits, sizeof x);
     const float t = (x - 1) / (x + 1), t2 = t * t;
-    return exponent * float(M_LN2) + 2 * t * (1 + t2 * (1 / 3.f) + t2 * t2 * (1 / 5.f + t2 * (1 / 7.f)));
+    return exponent * float(M_LN2) +
+           2 * t * (1 + t2 * (1 / 3.f) + t2 * t2 * (1 / 5.f + t2 * (1 / 7.f)));
 }
 
 //! To 1e-5 rad (Abramowitz and Stegun 4.4.47). VOLK's atan2 is not vectorised before 3.1.

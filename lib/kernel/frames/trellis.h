@@ -72,7 +72,8 @@ public:
             add_rival(nodes, layer + 1, node.second, node.margin, line.data);
         }
         if (with_rivals && count > 0)
-            add_rival(nodes, count, d_merges[last.second.from()].best, last.margin(), line.data);
+            add_rival(
+                nodes, count, d_merges[last.second.from()].best, last.margin(), line.data);
         return line;
     }
 
