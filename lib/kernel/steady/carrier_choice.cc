@@ -47,7 +47,8 @@ double carrier_choice::preference(double hz, const carrier_state& before) const
 double carrier_choice::dc_doubt(double power) const
 {
     const bool is_unscaled = power > 2; // over full scale, so its level tells nothing
-    return d_config.offset != 0 || is_unscaled ? DC_DOUBT : 1 + DC_DOUBT / (1 + power / USUAL_DC);
+    return d_config.offset != 0 || is_unscaled ? DC_DOUBT
+                                               : 1 + DC_DOUBT / (1 + power / USUAL_DC);
 }
 
 double carrier_choice::power_at(double hz) const
