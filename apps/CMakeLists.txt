@@ -7,6 +7,6 @@ configure_file(gr_backscatter.in gr_backscatter @ONLY)
 install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/gr_backscatter DESTINATION ${program_dir})
 
 install(DIRECTORY ./ DESTINATION ${data_dir}/gnuradio/examples/backscatter
-    FILES_MATCHING PATTERN *.grc
+    FILES_MATCHING PATTERN *.grc PATTERN *.py
     PATTERN __pycache__ EXCLUDE
 )

@@ -16,6 +16,11 @@ parameters:
     label: File
     dtype: file_open
     hide: ${ 'none' if profile == 'file' else 'all' }
+-   id: plugin
+    label: Plug-in
+    dtype: file_open
+    default: ''
+    hide: ${ 'all' if profile != 'file' else 'none' if plugin else 'part' }
 -   id: link
     label: Its Link
     dtype: enum
@@ -124,6 +129,9 @@ templates:
         <% own = link if profile == 'file' else profile.link %>\
         self.${id} = ${id} = backscatter.load_profile(
             ${path if profile == 'file' else repr(str(profile))},
+        % if profile == 'file' and plugin():
+            plugin=${plugin},
+        % endif
         % if own in ('ook', 'umo', 'fm', 'subcarrier') and bit_rate() is not None:
             bit_rate=${bit_rate},
         % endif
@@ -171,5 +179,8 @@ documentation: |-
     Only the settings of the profile's link are shown; for a file, choose Its Link to see
     them. Pick a value from a list, or type one. More Settings is a dict of any others, such
     as {'clock_tolerance': 0.05}. `gr_backscatter list PROFILE` explains them all.
+
+    For a modulation of your own, choose its Python file as Plug-in. File is then a profile
+    with that link, or just the link's name for the standard frame.
 
 file_format: 1

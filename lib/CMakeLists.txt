@@ -25,6 +25,7 @@ add_library(gnuradio-backscatter SHARED
     blocks/gen2/gen2_deframer.cc
     blocks/ook/analog_receiver.cc
     blocks/ook/envelope_detector.cc
+    blocks/plugins/symbol_blocks.cc
     blocks/scene/carrier_loop.cc
     blocks/scene/fm_station.cc
     blocks/scene/front_end.cc
@@ -59,10 +60,10 @@ add_library(backscatter-kernel OBJECT
     kernel/chips/clock_search.cc
     kernel/chips/diversity_branches.cc
     kernel/chips/frame_contest.cc
-    kernel/chips/frame_report.cc
     kernel/chips/frame_doubts.cc
     kernel/chips/frame_estimate.cc
     kernel/chips/frame_finder.cc
+    kernel/chips/frame_report.cc
     kernel/chips/hypothesis_search.cc
     kernel/chips/sequence_detector.cc
     kernel/chips/step_remover.cc
@@ -186,6 +187,9 @@ add_library(backscatter-kernel OBJECT
     kernel/links/umo/antenna_pair.cc
     kernel/links/umo/antenna_products.cc
     kernel/links/umo/carrier_projection.cc
+    kernel/plugins/symbol_finder.cc
+    kernel/plugins/symbol_reader.cc
+    kernel/plugins/window_cutter.cc
     kernel/scene/fader.cc
     kernel/scene/fm_modulator.cc
     kernel/scene/gaussian_noise.cc

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <gnuradio/backscatter/frames/frame_check.h>
+#include <algorithm>
+#include <cmath>
 #include <map>
 #include <string>
 
@@ -19,6 +21,16 @@ inline constexpr char PACKET[] = "packet", NOISE[] = "noise", CUT_OFF[] = "cut_o
 
 //! A frame whose own bits are this sure is not weak, whatever its rivals cost it.
 inline constexpr double CLEAR_CONFIDENCE = 0.999;
+
+//! Beyond odds of 4, what no model foresees is likelier than the noise that it does.
+inline double tempered(double confidence)
+{
+    constexpr double MODELLED_LOG_ODDS = 1.4, UNMODELLED_SHARE = 0.7;
+    const double beyond =
+        std::log(confidence / std::max(1 - confidence, 1e-12)) - MODELLED_LOG_ODDS;
+    return beyond > 0 ? 1 / (1 + std::exp(-MODELLED_LOG_ODDS - UNMODELLED_SHARE * beyond))
+                      : confidence;
+}
 
 //! Of a frame that was read to its end. Its confidence matters only if no CRC vouches for it.
 inline const char* of_frame(const frame_check& check, bool is_intact, bool is_confident)

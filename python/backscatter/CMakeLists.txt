@@ -12,6 +12,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/log.cc
     bindings/module.cc
     bindings/pdus.cc
+    bindings/plugins.cc
     bindings/ports.cc
     bindings/probes.cc
     bindings/receiving.cc

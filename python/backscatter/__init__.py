@@ -38,13 +38,16 @@ from .links.ucode import (
     ucode_tag,
 )
 from .links.umo import umo_deframer, umo_demodulator, umo_receiver, umo_tag
+from .plugins import Detector, Modulation, load_plugin, plugin_tag
 from .profiles import load_profile
 from .scene import scene
 from .sinks import mqtt_sink, packet_callback, packet_file_sink, packet_printer, recording_sink
 from .sources import radio_source, recording_source
 
 __all__ = [
+    "Detector",
     "InputError",
+    "Modulation",
     "__version__",
     "analyse",
     "ble_channelizer",
@@ -61,6 +64,7 @@ __all__ = [
     "gen2_reader",
     "gen2_receiver",
     "gen2_tag",
+    "load_plugin",
     "load_profile",
     "monitor",
     "mqtt_sink",
@@ -72,6 +76,7 @@ __all__ = [
     "packet_file_sink",
     "packet_from_pdu",
     "packet_printer",
+    "plugin_tag",
     "radio_source",
     "rble_command_receiver",
     "rble_command_source",

@@ -2,6 +2,7 @@
 """Errors that are shown to the user as one line, and help with wording them."""
 
 import difflib
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -37,6 +38,19 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{prefix}{error}") from None
     except OSError as error:
         raise InputError(f"{prefix}{describe_os_error(error)}") from None
+
+
+@contextmanager
+def users_code(subject: str) -> Iterator[None]:
+    """Around a plug-in's code. Its author needs the traceback, which no block would pass on."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        inner = error.__traceback__ and error.__traceback__.tb_next  # without this function
+        traceback.print_exception(type(error), error, inner)
+        raise RunError(f"{subject} failed: {type(error).__name__}: {error}") from error
 
 
 @contextmanager

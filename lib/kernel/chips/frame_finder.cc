@@ -21,17 +21,6 @@ constexpr double PART_EVIDENCE = 7;
 // and the true one need not be the clearest, so those get a larger bucket.
 constexpr double WORK_PER_SECOND = 2.5e5, CLEAR_WORK = 2;
 constexpr double LEAST_CLOSING = 0.02;
-// Beyond these odds, what no model foresees is likelier than the noise that it does.
-constexpr double MODELLED_LOG_ODDS = 1.4, UNMODELLED_SHARE = 0.7;
-
-double tempered(double confidence)
-{
-    const double log_odds = std::log(confidence / std::max(1 - confidence, 1e-12));
-    if (!(log_odds > MODELLED_LOG_ODDS))
-        return confidence;
-    return 1 / (1 + std::exp(-MODELLED_LOG_ODDS -
-                             UNMODELLED_SHARE * (log_odds - MODELLED_LOG_ODDS)));
-}
 
 work_limiter limiter_for(const deframer_config& config, double factor, double least_evidence)
 {

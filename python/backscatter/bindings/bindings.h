@@ -28,6 +28,7 @@ void bind_frames(py::module& m);
 void bind_gen2(py::module& m);
 void bind_log(py::module& m);
 void bind_pdus(py::module& m);
+void bind_plugins(py::module& m);
 void bind_ports(py::module& m);
 void bind_probes(py::module& m);
 void bind_receiving(py::module& m);

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, m)
     bind_probes(m);
     bind_frames(m);
     bind_receiving(m);
+    bind_plugins(m);
     bind_sources(m);
     bind_fm(m);
     bind_simulation(m);

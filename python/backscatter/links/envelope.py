@@ -34,15 +34,19 @@ def carrier_bands(carrier: str, offset: float, width: float) -> dict[str, Band]:
     return {f"{'station' if carrier == 'fm' else 'carrier'} and tag": Band(offset, width)}
 
 
-def envelope_config(
-    sample_rate: float, chip_rate: float, samples_per_chip: int, is_iq: bool, offset: float
-) -> _native.envelope_config:
-    """For the power of the whole band."""
-    if is_iq and abs(offset) >= sample_rate / 2:
+def check_offset(offset: float, sample_rate: float) -> None:
+    if abs(offset) >= sample_rate / 2:
         raise InputError(
             f"offset {format_number(offset, 'Hz')} is outside the captured band, "
             f"which reaches {format_number(sample_rate / 2, 'Hz')} to each side"
         )
+
+
+def envelope_config(
+    sample_rate: float, chip_rate: float, samples_per_chip: int, is_iq: bool, offset: float
+) -> _native.envelope_config:
+    """For the power of the whole band."""
+    check_offset(offset * is_iq, sample_rate)
     config = _native.envelope_config()
     config.sample_rate, config.chip_rate = sample_rate, chip_rate
     config.samples_per_chip, config.iq_input, config.offset = samples_per_chip, is_iq, offset

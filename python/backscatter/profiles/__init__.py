@@ -5,7 +5,9 @@ import os
 from pathlib import Path
 
 from ..errors import InputError, about, unknown
+from ..links import LINKS
 from ..links.interface import Profile
+from ..plugins import load_plugin
 from ..text_files import read_text
 from .document import parse_document
 from .schema import read_profile
@@ -13,6 +15,8 @@ from .schema import read_profile
 ProfileSource = str | os.PathLike[str] | Profile
 
 BUILT_IN_FOLDER = Path(__file__).parent / "built_in"
+# A plug-in's link is also a profile, with the standard frame. This folder does not exist.
+PLUGIN_FOLDER = Path(__file__).parent / "of_plugins"
 MAX_PROFILE_BYTES = 64 * 1024
 
 
@@ -20,8 +24,19 @@ def built_in_names() -> list[str]:
     return sorted(path.stem for path in BUILT_IN_FOLDER.glob("*.yaml"))
 
 
-def load_profile(name_or_path: ProfileSource, /, **settings: object) -> Profile:
-    """Load a built-in profile or a YAML file, or copy a profile. Keywords override its settings."""
+def load_profile(
+    name_or_path: ProfileSource,
+    /,
+    *,
+    plugin: str | os.PathLike[str] | None = None,
+    **settings: object,
+) -> Profile:
+    """Load a built-in profile or a YAML file, or copy a profile. Keywords override its settings.
+
+    `plugin` is a Python file to load first, for a link or a detector of one's own.
+    """
+    if plugin:
+        load_plugin(plugin)
     if isinstance(name_or_path, Profile):
         return name_or_path.changed(settings)
     if not isinstance(name_or_path, str | os.PathLike):
@@ -31,6 +46,8 @@ def load_profile(name_or_path: ProfileSource, /, **settings: object) -> Profile:
 
 
 def profile_text(path: Path) -> str:
+    if path.parent == PLUGIN_FOLDER:
+        return f"link: {path.stem}\nframe: standard\n"
     with about(str(path)):
         return read_text(path, MAX_PROFILE_BYTES)
 
@@ -47,6 +64,8 @@ def locate_profile(name: str) -> Path:
     path = os.path.expanduser(name)
     if os.path.lexists(path) or os.sep in path or path.lower().endswith((".yaml", ".yml")):
         return Path(path)
+    if LINKS.has_added(name):
+        return PLUGIN_FOLDER / f"{name}.yaml"
     for suffix in (".yaml", ".yml"):
         if os.path.isfile(path + suffix):
             raise InputError(f"no built-in profile is called {name}; did you mean {name}{suffix}?")

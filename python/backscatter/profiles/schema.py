@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a profile may say, read from its document."""
 
-from ..errors import InputError
+from ..errors import InputError, unknown
 from ..framing.frames import Frame, StandardFrame
 from ..links import LINKS
 from ..links.chip_settings import ChipSettings
@@ -52,7 +52,9 @@ def _refuse_unindented(document: Node) -> None:
 def _link(value: object) -> Link:
     if (modulation := str(value).lower()) in ("fsk", "bpsk", "analog"):
         raise InputError(f"that is `link: subcarrier`, with the setting `modulation: {modulation}`")
-    return LINKS[Choice(*LINKS)(value)]
+    if name := Choice(*LINKS).find(value) or (LINKS.has_added(str(value)) and str(value)):
+        return LINKS[name]
+    raise InputError(f"{unknown('value', value, LINKS)}, or a link from a plug-in that is loaded")
 
 
 def _setting(node: Node, settings: Settings, name: str) -> str | list[str]:

@@ -51,6 +51,7 @@ OF_A_TAG = {"loss_db", "antenna_loss_db", "tag_gain_dbi", "load_on_ohms", "load_
 @options.plot
 @options.json_lines
 @options.force
+@options.plugins
 def budget(
     profile_name: str,
     distance: str | None,

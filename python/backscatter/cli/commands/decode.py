@@ -11,6 +11,7 @@ import click
 
 from ...errors import InputError, about
 from ...gui import monitor
+from ...links import LINKS
 from ...links.interface import Profile
 from ...links.schedule import PACKET_COUNT
 from ...pipeline.decoding import Decoding, Wishes
@@ -84,6 +85,7 @@ OUTPUT_PATH = click.Path(path_type=Path)
 @monitor_window.gui
 @options.force
 @input_options(*FILE_OPTIONS, *STREAM_OPTIONS, RECONNECT)
+@options.plugins
 def decode(
     profile_name: str,
     inputs: tuple[str, ...],
@@ -158,8 +160,10 @@ def decode(
 
 
 def _names_a_profile(word: str) -> bool:
-    is_built_in = word in built_in_names() and not os.path.lexists(word)
-    return is_built_in or word.lower().endswith((".yaml", ".yml"))
+    is_named = (
+        word in built_in_names() or word in LINKS.keys() - LINKS.built_in
+    ) and not os.path.lexists(word)
+    return is_named or word.lower().endswith((".yaml", ".yml"))
 
 
 def _analyse_command(profile: str, name: str, changes: dict[str, str], given: InputOptions) -> str:

@@ -34,6 +34,7 @@ TAG_SLIDER_DB = (-60, 0)
 @sound.play
 @monitor_window.gui
 @options.force
+@options.plugins
 def demo(
     profile_name: str,
     packets: int,

@@ -20,6 +20,7 @@ from ..frame_drawing import draw_frame
 @click.command("list")
 @click.argument("profile_name", metavar="[PROFILE]", required=False)
 @options.json_lines
+@options.plugins
 def list_profiles(profile_name: str | None, as_json: bool) -> None:
     """Show the built-in profiles, or one's frame and settings."""
     names = built_in_names() if profile_name is None else [profile_name]

@@ -34,6 +34,7 @@ from ..options import sound
 @options.seed
 @options.changes
 @options.force
+@options.plugins
 def simulate(
     profile_name: str,
     output: Path,

@@ -10,7 +10,6 @@ from pathlib import Path
 import click
 
 from ...errors import InputError
-from ...links.ook.settings import OOK_DETECTOR
 from ...measure.sweep.axis import Axis
 from ...measure.sweep.experiment import PACKETS_A_POINT, Experiment
 from ...measure.sweep.rows import Row, write_csv
@@ -48,7 +47,7 @@ from ..console import ConsoleReport, print_table, say
 @click.option(
     "--detector",
     "detectors",
-    type=click.Choice(OOK_DETECTOR.choices),
+    type=options.DetectorName(),
     multiple=True,
     default=("best", "paper"),
     help="May be repeated; best and paper by default.",
@@ -60,6 +59,7 @@ from ..console import ConsoleReport, print_table, say
 @click.option("--jobs", type=options.Value(JOBS, "N"), help="Processes; one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @options.force
+@options.plugins
 def sweep(
     profile_name: str,
     over: str,

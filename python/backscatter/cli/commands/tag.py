@@ -48,6 +48,7 @@ LEAST_WAV_RATE, SAMPLES_PER_STEP = 48e3, 4
     "--baseband", is_flag=True, help="For FM: the WAV holds the audio for a generator's FM input."
 )
 @options.force
+@options.plugins
 def tag(
     profile_name: str,
     outputs: tuple[Path, ...],

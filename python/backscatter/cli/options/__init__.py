@@ -7,10 +7,11 @@ from typing import Any
 import click
 
 from ...errors import InputError, quote
-from ...links.ook.settings import OOK_DETECTOR
+from ...links.registry import ADDED_DETECTORS, BUILT_IN_DETECTORS, added_detector
 from ...links.schedule import PACKET_COUNT
+from ...plugins import load_plugin
 from ...scene.carriers import CARRIER_NAMES
-from ...values import SAMPLE_RATE, SEED, Kind
+from ...values import SAMPLE_RATE, SEED, Choice, Kind
 
 
 class Value(click.ParamType):
@@ -24,6 +25,17 @@ class Value(click.ParamType):
             return self.kind(value)
         except InputError as error:
             self.fail(str(error), param, ctx)
+
+
+class DetectorName(Value):
+    choices = BUILT_IN_DETECTORS
+
+    def __init__(self) -> None:
+        super().__init__(self._known, "NAME")
+
+    def _known(self, name: object) -> str:
+        added_detector(str(name))
+        return Choice(*self.choices, *ADDED_DETECTORS)(name)
 
 
 def read_changes(pairs: tuple[str, ...], option: str = "--set") -> dict[str, str]:
@@ -43,9 +55,18 @@ changes = click.option(
 )
 detector = click.option(
     "--detector",
-    type=click.Choice(OOK_DETECTOR.choices),
+    type=DetectorName(),
     default="best",
-    help="best (the default), the one in the link's paper, or for tv-ambient a tag's analog one.",
+    help="best (the default), paper, for tv-ambient a tag's analog one, or a plug-in's.",
+)
+plugins = click.option(
+    "--plugin",
+    metavar="FILE.py",
+    multiple=True,
+    is_eager=True,
+    expose_value=False,
+    callback=lambda _context, _parameter, paths: [load_plugin(path) for path in paths],
+    help="Load a modulation or a detector of your own. May be repeated.",
 )
 json_lines = click.option("--json", "as_json", is_flag=True, help="One JSON object a line.")
 packets = click.option(

@@ -13,6 +13,7 @@ from .experiment import Experiment
 from .rows import Row
 
 LOOKS = {"best": (BLUE, "o"), "paper": (ORANGE, "s"), "analog": (GREEN, "D")}
+OTHER_LOOKS = (("#cc79a7", "^"), ("#56b4e9", "P"), ("#e69f00", "X"), ("#000000", "*"))
 LABELS = {
     "tag_db": "Tag relative to the direct path (dB)",
     "tag_phase": "Tag's phase (degrees)",
@@ -35,7 +36,7 @@ def plot_sweep(experiment: Experiment, rows: Sequence[Row], path: Path) -> None:
         draw_theory(bits, experiment, rows)
         for detector in experiment.detectors:
             places, own = _of(detector, experiment.key, rows)
-            colour, marker = LOOKS[detector]
+            colour, marker = _look(detector, experiment)
             goodput.plot(places, [row["goodput_bps"] for row in own], color=colour, marker=marker)
         goodput.set(xlabel=LABELS.get(experiment.key, experiment.key), ylabel="Goodput (bit/s)")
         goodput.set_ylim(bottom=0)
@@ -52,7 +53,7 @@ def draw_rate(axes: Any, experiment: Experiment, rows: Sequence[Row], rate: str)
         value, low, high = (
             np.array([row[rate + end] for row in own], float) for end in ("", "_low", "_high")
         )
-        colour, marker = LOOKS[detector]
+        colour, marker = _look(detector, experiment)
         shown = np.where(value > 0, value, np.nan)
         axes.plot(places, shown, color=colour, marker=marker, label=detector)
         for place, *interval in np.array([places, low, high], object).T[value > 0]:
@@ -88,6 +89,11 @@ def draw_theory(axes: Any, experiment: Experiment, rows: Sequence[Row]) -> None:
         rates = [experiment.setup(str(place)).ideal_bit_error_rate() for place in places]
     label = f"theory: {names.pop()}" if len(names) == 1 else "theory"
     axes.plot(places, np.maximum(rates, 1e-30), "--", color=GREY, label=label)
+
+
+def _look(detector: str, experiment: Experiment) -> tuple[str, str]:
+    others = [name for name in experiment.detectors if name not in LOOKS]
+    return LOOKS.get(detector) or OTHER_LOOKS[others.index(detector) % len(OTHER_LOOKS)]
 
 
 def _of(detector: str, key: str, rows: Sequence[Row]) -> tuple[list[Any], list[Row]]:

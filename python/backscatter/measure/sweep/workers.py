@@ -11,12 +11,14 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
 
 from ..._version import VERSION
 from ...errors import InputError
+from ...plugins import load_plugin, loaded_files
 from ...system import install_command, usable_cores
 from ...values import Integer
 
@@ -44,7 +46,9 @@ def thread_workers(count: int | None) -> Iterator[Workers]:
 @contextmanager
 def local_workers(count: int | None) -> Iterator[Workers]:
     count = count or usable_cores()
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
+    pool = ProcessPoolExecutor(
+        count, multiprocessing.get_context("spawn"), _serve_parent, (loaded_files(),)
+    )
     try:
         yield Workers(pool, count)
     finally:
@@ -53,7 +57,7 @@ def local_workers(count: int | None) -> Iterator[Workers]:
         pool.shutdown(cancel_futures=True)
 
 
-def _serve_parent() -> None:
+def _serve_parent(plugins: list[Path]) -> None:
     """Ctrl-C is the parent's to handle, and a parent that is killed leaves no workers."""
 
     def end_with_parent() -> None:
@@ -65,6 +69,8 @@ def _serve_parent() -> None:
     warnings.simplefilter("ignore")  # the parent has shown them
     gr.logging().set_default_level(gr.log_levels.off)
     threading.Thread(target=end_with_parent, daemon=True).start()
+    for path in plugins:
+        load_plugin(path)
 
 
 @contextmanager
@@ -83,6 +89,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
         raise InputError(f"a scheduler's address is like tcp://host:8786 ({error})") from None
     with client:
         _check_cluster(client, address)
+        for path in loaded_files():  # which each worker must have at the same place
+            client.run(load_plugin, path)
         executor = client.get_executor(pure=False)
         try:
             yield Workers(executor, sum(client.nthreads().values()))

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "window_cutter.h"
+
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/vectors.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+// Of a batch. Its windows overlap, and what NumPy makes of them should stay in the cache.
+constexpr double BATCH_SECONDS = 0.05, BATCH_SAMPLES = 1 << 17;
+constexpr double BLOCK_SECONDS = 8e-3, DC_SECONDS = 0.1, DC_SYMBOLS = 200, LEAST_SLACK_HZ = 250;
+constexpr unsigned FILTER_OUTPUTS = 4; // that its taps span
+
+const window_config& checked(const window_config& config)
+{
+    if (!(config.sample_rate > 0 && config.symbol_rate > 0 && config.symbols >= 2 &&
+          config.positions > 0 && config.samples_per_symbol > 0 &&
+          config.samples_per_symbol % config.positions == 0))
+        throw std::invalid_argument("windows need rates, and whole samples between them");
+    return config;
+}
+
+double rate_of(const window_config& config)
+{
+    return config.symbol_rate * config.samples_per_symbol;
+}
+
+} // namespace
+
+window_cutter::window_cutter(const window_config& config, window_scorer score)
+    : d_config(checked(config)),
+      d_score(std::move(score)),
+      d_stride(config.samples_per_symbol / config.positions),
+      d_margin(int64_t{ config.margin } * config.samples_per_symbol),
+      d_length(config.samples_per_symbol + 2 * d_margin),
+      d_batch(1 +
+              std::min(BATCH_SECONDS * rate_of(config) / d_stride, BATCH_SAMPLES / d_length)),
+      d_decimation(
+          std::max(1.0, config.follows_carrier * config.sample_rate / rate_of(config) / 2)),
+      d_mixer(config.offset / config.sample_rate),
+      d_converter(config.sample_rate / d_decimation, rate_of(config)),
+      d_samples(-d_margin)
+{
+    if (config.follows_carrier)
+        d_follower.emplace(
+            carrier_config{ config.sample_rate,
+                            config.offset,
+                            std::max(LEAST_SLACK_HZ, config.symbol_rate / 4),
+                            std::max(DC_SECONDS, DC_SYMBOLS / config.symbol_rate),
+                            rate_of(config) / 4 },
+            std::max(BLOCK_SECONDS, 2 / config.symbol_rate),
+            channel_filter(decimating_taps(d_decimation, FILTER_OUTPUTS), d_decimation));
+}
+
+void window_cutter::push(const gr_complex* samples, size_t count, std::vector<float>& out)
+{
+    d_tuned.resize(d_follower ? 0 : count);
+    if (d_follower)
+        d_follower->push(samples, count, d_tuned);
+    else
+        d_mixer.mix(samples, count, d_tuned.data());
+    resample(false);
+    while ((d_next_window + d_batch) * d_stride - d_margin + d_length <= d_samples.end())
+        score(d_batch, out);
+}
+
+void window_cutter::finish(std::vector<float>& out)
+{
+    d_tuned.clear();
+    if (d_follower)
+        d_follower->finish(d_tuned);
+    resample(true);
+    const int64_t end = d_samples.end() / d_stride;
+    if (end > d_next_window)
+        d_samples.append_copies(d_samples[d_samples.end() - 1], d_length);
+    while (d_next_window < end)
+        score(std::min(d_batch, end - d_next_window), out);
+}
+
+void window_cutter::resample(bool has_ended)
+{
+    if (d_follower)
+        d_follower->events().clear();
+    zero_unusable(reinterpret_cast<float*>(d_tuned.data()), 2 * d_tuned.size());
+    d_resampled.clear();
+    d_converter.push(d_tuned.data(), d_tuned.size(), d_resampled);
+    if (has_ended)
+        d_converter.finish(d_resampled);
+    if (d_samples.end() < 0 && !d_resampled.empty())
+        d_samples.append_copies(d_resampled[0], d_margin);
+    d_samples.append(d_resampled.data(), d_resampled.size());
+}
+
+void window_cutter::score(int64_t windows, std::vector<float>& out)
+{
+    const size_t first = out.size(), count = windows * d_config.symbols;
+    out.resize(first + count);
+    d_score(d_samples.at(d_next_window * d_stride - d_margin),
+            (windows - 1) * d_stride + d_length,
+            windows,
+            &out[first]);
+    zero_unusable(&out[first], count);
+    d_next_window += windows;
+    d_samples.forget_before(d_next_window * d_stride - d_margin);
+}
+
+} // namespace gr::backscatter::kernel
