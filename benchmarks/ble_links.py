@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 from gnuradio import backscatter
-from gnuradio.backscatter.measure.rble_loop import LoopSettings, run_loop
+from gnuradio.backscatter.links.ble.loop import LoopSettings, run_loop
 
 from ble_signals import bits_of, traffic
 from support import receive

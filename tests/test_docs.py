@@ -69,7 +69,7 @@ def test_commands_have_the_options_and_arguments_that_they_are_given(page):
         ):
             continue  # ./run's own
         while isinstance(command, click.Group):
-            command = command.commands[words.pop(0)]
+            command = command.get_command(click.Context(command), words.pop(0))
         given, left_over, _ = command.make_parser(click.Context(command)).parse_args(words)
         missing = [
             each.name for each in command.params if each.required and not given.get(each.name)

@@ -96,15 +96,14 @@ def test_the_monitor_shows_the_inventory(rate, qt):
     graph.run()
     view.refresh()
     assert not view.grab().isNull()
-    assert view.inventory.isVisibleTo(view)
+    assert view.listing.isVisibleTo(view)
     if rate < 750e3:
-        assert "too low for the link frequency of 250 kHz" in view.inventory.warning.text()
+        assert "too low for the link frequency of 250 kHz" in view.listing.warning.text()
         return
-    rows = view.inventory.model.rows
+    rows = view.listing.model.rows
     assert [row[:2] for row in rows] == [("aaaa", "2"), ("bbbb", "2")]
     assert float(rows[0][3]) == pytest.approx(simulation.scene.truth()["tag_phase"], abs=3)
     assert (
-        f"4 single, {receiver.inventory()['collided_slots']} collided"
-        in view.inventory.title.text()
+        f"4 single, {receiver.inventory()['collided_slots']} collided" in view.listing.title.text()
     )
     assert receiver.inventory()["collided_slots"] >= 2

@@ -76,7 +76,9 @@ def grc_blocks():
 
 def options(group=gr_backscatter, prefix=""):
     found = {}
-    for name, command in group.commands.items():
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
         if isinstance(command, click.Group):
             found |= options(command, f"{name} ")
         found[prefix + name] = {

@@ -21,12 +21,12 @@ from .commands.decode import decode
 from .commands.demo import demo
 from .commands.doctor import doctor
 from .commands.list_profiles import list_profiles
-from .commands.rble import rble
 from .commands.simulate import simulate
 from .commands.survey import survey
 from .commands.sweep import sweep
 from .commands.tag import tag
 from .console import say
+from .link_commands import GroupWithLinkCommands
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
@@ -42,13 +42,13 @@ FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
         doctor,
         examples,
         list_profiles,
-        rble,
         simulate,
         survey,
         sweep,
         tag,
     ],
     invoke_without_command=True,
+    cls=GroupWithLinkCommands,
 )
 @click.help_option("-h", "--help")
 @click.version_option(VERSION, message="gr-backscatter %(version)s")

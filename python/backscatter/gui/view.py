@@ -7,8 +7,9 @@ from typing import Any
 
 from PyQt5 import QtCore, QtWidgets
 
+from ..links import LINKS
 from .history import History
-from .inventory import InventoryPanel
+from .listing import ListingPanel
 from .packet_table import PacketsPanel
 from .panels import PlainLabel
 from .probes import Probes
@@ -37,9 +38,9 @@ class MonitorView(QtWidgets.QWidget):
         self.spectrum, self.waveform = SpectrumPanel(), WaveformPanel()
         self.snr, self.readings = SnrPanel(), ReadingsPanel()
         self.packets, self.stages = PacketsPanel(), StagesPanel()
-        self.inventory = InventoryPanel()
+        self.listing = ListingPanel()
         self._lay_out()
-        self.inventory.hide()
+        self.listing.hide()
 
         self._timer = QtCore.QTimer(self)
         self._timer.setSingleShot(True)
@@ -74,10 +75,12 @@ class MonitorView(QtWidgets.QWidget):
             self.spectrum.show_spectrum(*spectrum, self._probes.centre, bands or {})
         if "trace" in status:
             self.waveform.show_trace(status["trace"], status["trace_label"])
-        if "inventory" in status:
+        rate = self._probes.sample_rate
+        listings = [link.reporting.listing(status, rate) for link in LINKS.values()]
+        if listing := next(filter(None, listings), None):
             self.readings.hide()
-            self.inventory.show()
-            self.inventory.show_inventory(status["inventory"], self._probes.sample_rate)
+            self.listing.show()
+            self.listing.show_listing(listing)
         self.stages.show_outcomes(self._outcomes)
         if self._is_behind:
             entries, self._is_behind = list(self.history.entries), False
@@ -128,7 +131,7 @@ class MonitorView(QtWidgets.QWidget):
         for stretch, row in (
             (0, ((self.headline, 1), (self.pause, 0))),
             (6, ((self.spectrum, 1), (self.waveform, 1))),
-            (5, ((self.snr, 1), (self.readings, 1), (self.inventory, 2))),
+            (5, ((self.snr, 1), (self.readings, 1), (self.listing, 2))),
             (5, ((self.packets, 7), (self.stages, 3))),
         ):
             line = QtWidgets.QHBoxLayout()

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..settings import Settings
-from .interface import Profile, Receiver, settings_of, sound_tag_of
+from .interface import Profile, Receiver, settings_of, sound_of
 from .registry import added_detector
 
 
@@ -33,7 +33,7 @@ def receiver(
             raise InputError(f"{profile.name} takes no second radio; only fm-cooperative does")
         options["second_rate"] = second_rate
     if audio:
-        sound_tag_of(profile)
+        sound_of(profile)
         options["audio"] = True
     if not (added := added_detector(str(detector))):
         options["detector"] = detector

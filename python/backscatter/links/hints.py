@@ -128,8 +128,8 @@ def why_none(profile: Profile, outcomes: Mapping[str, int], found: str, doubt: s
 
 def _of_only_noise(profile: Profile, doubt: str) -> str:
     text = f"{doubt}; or else " * bool(doubt) + ONLY_NOISE.told_for(profile)
-    if "access_address" in profile.settings.fields():
-        return f"{text}. Only LE 1M is decoded, and not LE 2M or LE Coded"
+    if caveat := profile.link.reporting.caveat:
+        return f"{text}. {caveat}"
     if profile.link.intake(profile).antennas > 1:
         return f"{text}, and that the two inputs begin at the same sample"
     return text if doubt else f"{text}, or move the tag"  # misread samples look like noise too
@@ -138,8 +138,8 @@ def _of_only_noise(profile: Profile, doubt: str) -> str:
 def why_few(profile: Profile, outcomes: Mapping[str, int], clock_error: float | None) -> str:
     """Empty unless there are signs that packets are being lost. `clock_error` is their usual."""
     settings = vars(profile.settings)
-    if clock_error and abs(clock_error) > settings.get("clock_tolerance", 1):
-        key = "bit_rate" if "bit_rate" in settings else "chip_rate"
+    key = "bit_rate" if "bit_rate" in settings else "chip_rate"
+    if clock_error and key in settings and abs(clock_error) > settings.get("clock_tolerance", 1):
         return (
             f"The tag's clock is {abs(clock_error):.1%} {'fast' if clock_error > 0 else 'slow'}, "
             f"beyond clock_tolerance, so frames may be lost; try --set "

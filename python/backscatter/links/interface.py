@@ -4,16 +4,20 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from ..errors import InputError, quote
 from ..framing.frames import Frame
 from ..framing.packet import Packet
 from ..settings import Settings, checked
 from ..values import SAMPLE_RATE, Choice, format_number
-from .schedule import PayloadRules
+from .capabilities import FixedReceiver, Learning, Reporting
+from .schedule import PayloadRules, SentFrame
 from .switching import Player, Switching
 from .theory import Theory
+
+if TYPE_CHECKING:
+    import click
 
 S = TypeVar("S", bound=Settings)
 
@@ -92,35 +96,110 @@ class Intake:
     envelope_chip_rate: float = 0
 
 
+class ReceiverFactory(Protocol):
+    """It gets further keywords only if its link's `Intake` or `Sound` asks for them."""
+
+    def __call__(
+        self,
+        profile: "Profile",
+        sample_rate: float,
+        /,
+        *,
+        detector: str,
+        input_type: str,
+        keep_bad: bool,
+    ) -> Receiver: ...
+
+
+class TagFactory(Protocol):
+    """As `FrameTag`. `timing` holds `TagSettings`."""
+
+    def __call__(
+        self,
+        profile: "Profile",
+        sample_rate: float,
+        payloads: Sequence[bytes | str] = (),
+        *,
+        packets: int | None = None,
+        seed: int = 0,
+        on_frame: Callable[[SentFrame], None] | None = None,
+        **timing: object,
+    ) -> Any: ...
+
+
+class CarrierFactory(Protocol):
+    """As `InStepCarrier`. It gets its tag's arguments, and so can keep in step with it."""
+
+    def __call__(
+        self,
+        profile: "Profile",
+        sample_rate: float,
+        payloads: Sequence[bytes | str] = (),
+        *,
+        packets: int | None = None,
+        seed: int = 0,
+        **timing: object,
+    ) -> Any: ...
+
+
+class SoundTagFactory(Protocol):
+    def __call__(
+        self,
+        profile: "Profile",
+        sample_rate: float,
+        audio_rate: float,
+        *,
+        seed: int = 0,
+        **timing: object,
+    ) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Sound:
+    """Its tags can send audio. With the keyword `audio`, its receiver has that as an output."""
+
+    tag: SoundTagFactory
+    rate: float  # of that output
+
+
 @dataclass(frozen=True)
 class Link:
+    """All that shared code knows of a way of modulating."""
+
     name: str
     default_settings: Settings
-    # (profile, sample_rate, *, detector, input_type, keep_bad)
-    receiver: Callable[..., Receiver]
-    # (profile, sample_rate, payloads, *, packets, seed, on_frame, **TagSettings)
-    tag: Callable[..., Any]
+    receiver: ReceiverFactory
+    tag: TagFactory
     surroundings: Callable[["Profile"], Surroundings]
     theory: Callable[["Profile"], Theory]
     switching: Callable[["Profile", bytes], Switching]
     keys: tuple[str, ...]  # of its packets, besides those that every link has
+
+    # Frames
+    has_own_frame: bool = False  # so its profiles give none, and Profile.frame is unused
+    needs_frame: Callable[[Settings], bool] = lambda _: True  # or a profile may leave it out
     field_names: Callable[["Profile"], Sequence[str]] = lambda profile: profile.frame.field_names
     payload_rules: Callable[["Profile"], PayloadRules] = lambda profile: profile.frame
-    intake: Callable[["Profile"], Intake] = lambda _: Intake()
-    # (profile, sample_rate, audio_rate, *, seed, **TagSettings). Its receiver takes `audio`.
-    sound_tag: Callable[..., Any] | None = None
+    # Whether a packet carries a tag's payload, and so counts towards error rates.
+    is_frame: Callable[[Packet], bool] = lambda _: True
+
+    # Sending
     # A profile for each tag that the receiver listens to.
     tags: Callable[["Profile"], list["Profile"]] = lambda profile: [profile]
-    # For a carrier that keeps in step with the tag. It takes the same arguments, but on_frame.
-    carrier: Callable[..., Any] | None = None
+    carrier: CarrierFactory | None = None
     player: Callable[["Profile"], Player] | None = None  # for `tag --encoder`
-    needs_frame: Callable[[Settings], bool] = lambda _: True  # or a profile may leave it out
+
+    # Receiving
+    intake: Callable[["Profile"], Intake] = lambda _: Intake()
     # (profile, sample_rate): how far from the given frequency a radio tunes. The link's setting
     # `offset` then makes up for that.
     radio_shift: Callable[["Profile", float], float] | None = None
-    has_own_frame: bool = False  # so its profiles give none, and Profile.frame is unused
-    # Whether a packet carries a tag's payload, and so counts towards error rates.
-    is_frame: Callable[[Packet], bool] = lambda _: True
+    receivable_by: tuple[FixedReceiver, ...] = ()  # besides any SDR
+    sound: Sound | None = None
+    learning: Learning | None = None
+    reporting: Reporting = Reporting()
+    # A function, so that only the command line imports them.
+    commands: Callable[[], Sequence["click.Command"]] = tuple
 
     def __reduce__(self) -> tuple[Callable[[str], "Link"], tuple[str]]:
         """By name, so that a profile can go to another process."""
@@ -146,10 +225,10 @@ class Profile:
         return replace(self, settings=self.settings.changed(changes))
 
 
-def sound_tag_of(profile: Profile) -> Callable[..., Any]:
-    if not profile.link.sound_tag:
+def sound_of(profile: Profile) -> Sound:
+    if not profile.link.sound:
         raise InputError(f"a {profile.name} tag sends no sound; the fm profiles do")
-    return profile.link.sound_tag
+    return profile.link.sound
 
 
 def settings_of(profile: object, kind: type[S]) -> S:

@@ -46,7 +46,7 @@ def budget_at(setup: Setup, distance: float) -> Budget:
     noisy = channel.with_noise(sum(more.values()))
     needed_db = _needed_db(theory, noisy, phase) + theory.allowance_db
     dead_band_db = -math.inf
-    if (radio := RADIOS.get(scene.radio)) and radio.only_links:
+    if (radio := RADIOS.get(scene.radio)) and radio.fixed:
         threshold_db = radio.threshold_db_hz - _db(SIDEBAND_SHARE * noisy.carrier_to_noise)
         if radio.dead_band_mv:
             dead_band_db = _beyond_db(radio.dead_band_mv, theory, channel, phase, levels.direct_dbm)

@@ -97,7 +97,7 @@ def _suits(setup: Setup, radio: str) -> bool:
     # A budget counts the carrier and both sidebands, so they must all be in the band.
     is_modest = antennas == 1 and max(setup.usual.radio_rate, setup.usual.width) <= RADIO_RATES[-1]
     is_tunable = low <= setup.scene.carrier_hz <= high
-    return is_tunable and not RADIOS[radio].only_links and (is_modest or radio != "rtl-sdr")
+    return is_tunable and not RADIOS[radio].fixed and (is_modest or radio != "rtl-sdr")
 
 
 def forecast(setup: Setup, distance: float, measurement: Measurement | None = None) -> Forecast:

@@ -168,7 +168,7 @@ def _on_site(conditions: dict[str, Any], profile: Profile, carrier: object) -> d
             "the radar equation does not hold, and a distance gives no level. Simulate with tag_db"
         )
     radio = RADIOS.get(scene.radio)
-    if radio and radio.only_links and profile.link.name not in radio.only_links:
+    if radio and radio.fixed and radio.fixed not in profile.link.receivable_by:
         raise InputError(f"{radio.meaning} cannot receive {profile.name}; try radio=usrp")
     if radio and radio.dead_band_mv and not theory.suits_comparator:
         raise InputError(f"{radio.meaning} tells only two levels apart; try radio=usrp")

@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..links.any_receiver import receiver
-from ..links.interface import Profile, Receiver, sound_tag_of
+from ..links.interface import Profile, Receiver, sound_of
 from ..links.schedule import SentFrame
 from ..links.stages import NO_STREAMS, streams
 from ..scene import scene
@@ -43,7 +43,7 @@ class Simulation(gr.hier_block2):
 
         self.sends_sound, self.is_endless = sound is not None, packets is None and sound is None
         self._parts: list[Any] = []
-        sending = {"payloads": payloads, "packets": packets, **timing}
+        sending: dict[str, Any] = {"payloads": payloads, "packets": packets, **timing}
         tags = self._sound_tags(sound, seed, timing) if sound else self._frame_tags(seed, sending)
         self.scene = around = scene(
             rate,
@@ -61,7 +61,7 @@ class Simulation(gr.hier_block2):
         for port in range(self.antennas):
             self.connect((around, port), (self, port))
 
-    def _frame_tags(self, seed: int, sending: Mapping[str, object]) -> list[Any]:
+    def _frame_tags(self, seed: int, sending: Mapping[str, Any]) -> list[Any]:
         link = self.profile.link
         step = 0 if link.carrier else TAG_SEED_STEP  # those that share a carrier keep in step
         return [
@@ -76,7 +76,7 @@ class Simulation(gr.hier_block2):
         ]
 
     def _sound_tags(self, sound: Recording, seed: int, timing: Mapping[str, object]) -> list[Any]:
-        tag = sound_tag_of(self.profile)(
+        tag = sound_of(self.profile).tag(
             self.profile, self.sample_rate, sound.sample_rate, seed=seed, **timing
         )
         self._parts.append(recording_source(sound, mono=True))

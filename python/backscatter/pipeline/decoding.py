@@ -10,11 +10,14 @@ from gnuradio import gr
 
 from ..errors import InputError, about
 from ..framing.packet import Packet, is_good
+from ..links import LINKS
+from ..links.capabilities import PcapFormat
 from ..links.interface import Profile, Receiver
 from ..measure.expectation import AnyExpectation, expectation_of
 from ..sinks.blocks import BurstSink
 from ..sinks.csv_file import Columns, CsvFile, check_fit
 from ..sinks.mqtt import Broker, Publisher
+from ..sinks.pcap import formats_of, protocols_text
 from ..sinks.text import PacketWriter
 from . import sound
 from .feed import Feed, examine_inputs
@@ -63,8 +66,7 @@ class Decoding:
         self.profiles = profiles = named_apart(profiles)
         self.layout = layout_for(profiles, wishes.keep_bad)
         self._wishes, self._report, first = wishes, report, profiles[0]
-        if wishes.pcap and all(each.link.name != "ble" for each in profiles):
-            raise InputError(f"--pcap is for Bluetooth packets, which {first.name} does not give")
+        self._pcap = _pcap_format(profiles) if wishes.pcap else None
         self.expectation = None if wishes.expect is None else expectation_of(first, wishes.expect)
         self._broker = None if wishes.mqtt is None else Broker.parse(wishes.mqtt)
         sound_options = sound.receiver_options(first, wishes.audio, wishes.play)
@@ -154,7 +156,9 @@ class Decoding:
                 outputs.add("packets", take, flush)
             for source in self.feed.sources:
                 self._report.say(source.describe())
-            watcher = Watcher(self.feed.sources, self._consumers, outputs, self._report)
+            watcher = Watcher(
+                self.feed.sources, self._consumers, outputs, self._report, self._notices
+            )
             try:
                 return run_to_end(
                     self.graph, self.feed.end_stream, watcher.tick, attend, outputs.is_stuck
@@ -165,6 +169,10 @@ class Decoding:
                     for line in summary_of(receiver, self.feed.first.seconds_read()):
                         self._report.say(self._about(profile, line))
 
+    def _notices(self) -> list[str]:
+        pairs = zip(self.profiles, self.receivers, strict=True)
+        return [each for profile, it in pairs for each in profile.link.reporting.notices(it)]
+
     def _open_outputs(self) -> list[Consumer]:
         """Those that can be absent come first, so that a refusal leaves no file behind."""
         wishes, outputs = self._wishes, self._outputs
@@ -173,7 +181,7 @@ class Decoding:
             outputs.callback(lambda: self._report.say(publisher.summary()))
             outputs.add("MQTT", outputs.enter_context(closing(publisher)))
         consumers: list[Consumer] = sound.connect_sound(
-            self.graph, self.receivers[0], outputs, wishes.audio, wishes.play
+            self.graph, self.profiles[0], self.receivers[0], outputs, wishes.audio, wishes.play
         )
         if wishes.record:
             names = ", ".join(profile.name for profile in self.profiles)
@@ -184,8 +192,8 @@ class Decoding:
             with about(str(wishes.csv)):
                 table = CsvFile(wishes.csv, self.layout, self._columns, self._report.warn)
             outputs.add_csv(wishes.csv, table)
-        if wishes.pcap:
-            outputs.add_pcap(wishes.pcap)
+        if wishes.pcap and self._pcap:
+            outputs.add_pcap(wishes.pcap, self._pcap)
         return consumers
 
     def hints(self) -> list[str]:
@@ -222,6 +230,16 @@ class Decoding:
                     raise InputError(self._about(profile, warning))
                 self._report.warn(self._about(profile, warning))
         return 0
+
+
+def _pcap_format(profiles: Sequence[Profile]) -> PcapFormat:
+    formats = formats_of(each.link for each in profiles)
+    if not formats:
+        known = protocols_text(formats_of(LINKS.values()))
+        raise InputError(f"--pcap is for {known} packets, which {profiles[0].name} does not give")
+    if len(formats) > 1:
+        raise InputError(f"a pcap file holds {protocols_text(formats)} packets, but only one kind")
+    return formats[0]
 
 
 def _with_bit_errors(

@@ -54,7 +54,9 @@ class Demonstration:
             if is_scored:
                 outputs.add("score", received.append)
             outputs.add("packets", take)
-            sinks = sound.connect_sound(self.graph, self.receiver, outputs, self._audio, self._play)
+            sinks = sound.connect_sound(
+                self.graph, profile, self.receiver, outputs, self._audio, self._play
+            )
             at_rate = f"{profile.name} at {format_number(simulation.sample_rate, 'S/s')}"
             report.say(f"Simulating {at_rate}: {profile.summary}".rstrip(": "))
             status = run_to_end(

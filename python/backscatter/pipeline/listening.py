@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Hearing RBLE's commands, as a tag would."""
+"""Running a receiver that no profile describes, such as a tag's own, for a link's command."""
+
+from collections.abc import Callable
 
 from gnuradio import gr
 
 from ..errors import InputError
-from ..links.ble import rble_command_receiver
-from ..profiles import load_profile
+from ..links.interface import Profile, Receiver
 from ..sinks import packet_callback
 from ..sinks.text import PacketWriter
 from ..values import count
@@ -16,13 +17,24 @@ from .running import raise_failures, run_to_end
 from .watcher import Watcher
 
 
-def listen_for_commands(name: str, given: InputOptions, take: PacketWriter, report: Report) -> int:
-    """Returns 0, or 128 + the signal that ended it."""
-    source = open_source(name, examine_input(name, given), given, [load_profile("ble")], report)
+def listen_with(
+    receiver_at: Callable[[float], Receiver],
+    noun: str,
+    profile: Profile,
+    name: str,
+    given: InputOptions,
+    take: PacketWriter,
+    report: Report,
+) -> int:
+    """`receiver_at` takes the sample rate, `noun` names its packets, and `profile` sets up a radio.
+
+    Returns 0, or 128 + the signal that ended it.
+    """
+    source = open_source(name, examine_input(name, given), given, [profile], report)
     if source.output_type != "complex" or len(given.channels) > 1:
         raise InputError(f"{name}: one channel of IQ is needed")
     graph, outputs = gr.top_block(), Outputs(source.end_stream)
-    receiver = rble_command_receiver(source.sample_rate)
+    receiver = receiver_at(source.sample_rate)
     outputs.add("packets", take)
     graph.connect(source, receiver)
     graph.msg_connect(receiver, "packets", packet_callback(outputs), "packets")
@@ -30,6 +42,6 @@ def listen_for_commands(name: str, given: InputOptions, take: PacketWriter, repo
     watcher = Watcher([source], [receiver], outputs, report)
     status = run_to_end(graph, source.end_stream, watcher.tick, is_stuck=outputs.is_stuck)
     watcher.finish()
-    report.say(count(receiver.outcomes()["packet"], "command"))
+    report.say(count(receiver.outcomes()["packet"], noun))
     raise_failures([source, receiver, outputs])
     return status

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from ..errors import InputError, about, describe_os_error
 from ..framing.packet import Packet
+from ..links.capabilities import PcapFormat
 from ..sinks.csv_file import CsvFile
 from ..sinks.output_files import check_writable
-from ..sinks.pcap import Pcap, is_bluetooth
+from ..sinks.pcap import Pcap
 from ..sinks.sigmf import SigmfRecorder, sigmf_paths
 from ..sinks.text import PacketWriter
 from ..sources import Source
@@ -75,13 +76,13 @@ class Outputs(ExitStack):
         self.close_later(str(path), table.close)
         self.add(str(path), table)
 
-    def add_pcap(self, path: Path) -> None:
+    def add_pcap(self, path: Path, format: PcapFormat) -> None:
         with about(str(path)):
             file = sys.stdout.buffer if path == STANDARD_OUTPUT else path.open("wb")
             if path != STANDARD_OUTPUT:
                 self.close_later(str(path), file.close)
-            write = Pcap(file)
-        self.add(str(path), lambda packet: write(packet) if is_bluetooth(packet) else None)
+            write = Pcap(file, [format])
+        self.add(str(path), lambda packet: write(packet) if format.fits(packet) else None)
 
     def add_recording(self, path: Path, source: Source, description: str) -> SigmfRecorder:
         paths = sigmf_paths(path)

@@ -7,8 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..errors import InputError, about
-from ..links.fm.demodulator import AUDIO_RATE
-from ..links.interface import Profile, sound_tag_of
+from ..links.interface import Profile, sound_of
 from ..sinks.sound import Speaker, WavRecorder
 from ..sources import Recording, open_recording
 from .outputs import STANDARD_OUTPUT, Outputs
@@ -22,20 +21,25 @@ def receiver_options(profile: Profile, audio: Path | None, play: bool) -> dict[s
     if not (audio or play):
         return {}
     with about("--audio" if audio else "--play"):
-        sound_tag_of(profile)
+        sound_of(profile)
     if audio == STANDARD_OUTPUT:
         raise InputError("--audio cannot go to stdout, where the packets go; use a named pipe")
     return {"audio": True}
 
 
 def connect_sound(
-    graph: gr.top_block, receiver: Any, outputs: Outputs, audio: Path | None, play: bool
+    graph: gr.top_block,
+    profile: Profile,
+    receiver: Any,
+    outputs: Outputs,
+    audio: Path | None,
+    play: bool,
 ) -> list[Any]:
     """Returns the sinks. The speaker is first, so that its absence leaves no file behind."""
-    sinks: list[Any] = [Speaker(AUDIO_RATE)] if play else []
+    sinks: list[Any] = [Speaker(sound_of(profile).rate)] if play else []
     if audio:
         with about(str(audio)):
-            sinks.append(WavRecorder(audio, AUDIO_RATE))
+            sinks.append(WavRecorder(audio, sound_of(profile).rate))
         outputs.close_later(str(audio), sinks[-1].close)
     for sink in sinks:
         graph.connect(receiver, sink)

@@ -2,7 +2,7 @@
 """What is said while a source runs: warnings, gaps and progress."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from ..errors import RunError
@@ -30,8 +30,9 @@ class Watcher:
         consumers: Sequence[Consumer],
         outputs: Outputs,
         report: Report,
+        notices: Callable[[], list[str]] = list,
     ) -> None:
-        self._report = report
+        self._report, self._notices = report, notices
         self._sources, self._consumers, self._outputs = sources, consumers, outputs
         self._source = source = sources[0]
         self._finished_ticks = 0
@@ -66,7 +67,7 @@ class Watcher:
     def _say_warnings(self) -> None:
         found = [each for source in self._sources for each in source.warnings()]
         if self._is_live:  # whose end may be hours away
-            found += [each for it in self._consumers for each in getattr(it, "notices", list)()]
+            found += self._notices()
         for warning in found:
             if warning not in self._said:
                 self._said.add(warning)

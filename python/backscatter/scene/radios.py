@@ -4,6 +4,8 @@
 import math
 from dataclasses import dataclass, replace
 
+from ..links.capabilities import FixedReceiver
+
 # A carrier that leaves room for echoes and other stations.
 CARRIER_DBFS = -12
 DIPOLE_DBI = 2.15
@@ -31,8 +33,7 @@ class Radio:
     floor_dbc: float | None
     band_hz: tuple[float, float]
     phase_noise_dbc: float | None = None  # at 1 kHz; None is synthesiser_dbc()
-    # Of one that gives no samples, but has a simple detector of its own.
-    only_links: tuple[str, ...] = ()
+    fixed: FixedReceiver | None = None  # None for an SDR
     antenna_dbi: float | None = None  # of one that comes with its antenna
     threshold_db_hz: float = -math.inf  # the least C/N0 that its data sheet promises to receive
     dead_band_mv: float = 0  # of the comparator behind a diode, which has no oscillator
@@ -45,7 +46,7 @@ _FM_CHIP = Radio(
     5.5,
     -(70 + FM_THRESHOLD_DB_HZ),
     (64e6, 108e6),
-    only_links=("fm",),
+    fixed=FixedReceiver.FM_RADIO,
     threshold_db_hz=FM_THRESHOLD_DB_HZ,
 )
 RADIOS = {
@@ -57,9 +58,16 @@ RADIOS = {
     # The earphone's lead is assumed to be 19 dB worse than a dipole.
     "phone": replace(_FM_CHIP, meaning="a phone's FM radio", antenna_dbi=DIPOLE_DBI - 19),
     # -94 dBm is an Eb/N0 of 11 dB. It rejects other channels 55 dB better than its own.
-    "ble-chip": Radio("a Bluetooth chip", 9, -(55 + 60), (2400e6, 2484e6), only_links=("ble",)),
+    "ble-chip": Radio(
+        "a Bluetooth chip", 9, -(55 + 60), (2400e6, 2484e6), fixed=FixedReceiver.BLUETOOTH
+    ),
     # Liu 2013's comparator. The diode's noise is far inside its dead band.
     "tag": Radio(
-        "another tag", 6, None, (1e6, 1.5e9), only_links=("ook", "umo", "ucode"), dead_band_mv=2.4
+        "another tag",
+        6,
+        None,
+        (1e6, 1.5e9),
+        fixed=FixedReceiver.ENVELOPE_DETECTOR,
+        dead_band_mv=2.4,
     ),
 }

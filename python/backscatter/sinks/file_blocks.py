@@ -8,6 +8,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from ..errors import InputError, about
+from ..links import LINKS
 from ..links.interface import INPUT_TYPE
 from ..links.stages import NO_STREAMS, streams
 from ..settings import checked
@@ -15,7 +16,7 @@ from ..values import FREQUENCY, SAMPLE_RATE, Choice, Integer, OrAuto
 from .blocks import packet_callback, take_packets
 from .csv_file import CsvFile
 from .output_files import check_writable
-from .pcap import Pcap
+from .pcap import Pcap, formats_of
 from .sigmf import SigmfRecorder, sigmf_paths
 from .text import TEXT_FORMATS, PacketWriter
 
@@ -34,7 +35,7 @@ class packet_file_sink(packet_callback):
         write: PacketWriter
         with about(str(path)):
             if format == "pcap":
-                write = Pcap(path.open("wb"))
+                write = Pcap(path.open("wb"), formats_of(LINKS.values()))
             elif format == "csv":
                 write = CsvFile(path)
             else:

@@ -12,12 +12,12 @@ from typing import Any, TextIO
 from .. import _native
 from ..errors import printable
 from ..framing.packet import Packet
-from ..links.gen2 import packets as gen2
+from ..links import LINKS
+from ..links.capabilities import Column, TableFormat
 
 PacketWriter = Callable[[Packet], None]
 
-# key, heading, format
-QUALITY_COLUMNS = (
+QUALITY_COLUMNS: tuple[Column, ...] = (
     ("channel", "channel", "d"),
     ("snr_db", "SNR/dB", ".1f"),
     ("chip_rate_hz", "chips/s", ".0f"),
@@ -25,14 +25,6 @@ QUALITY_COLUMNS = (
     ("frequency_offset_hz", "offset/Hz", "+d"),
     ("modulation_index", "index", ".2f"),
     ("clock_error_ppm", "clock/ppm", "+d"),
-    ("bit_errors", "errors", "d"),
-)
-# Of an exchange between a reader and its tags, in place of those.
-EXCHANGE_COLUMNS = (
-    ("snr_db", "SNR/dB", ".1f"),
-    ("path_db", "path/dB", ".1f"),
-    ("tag_phase", "phase/°", ".1f"),
-    ("link_frequency_hz", "link/Hz", "d"),
     ("bit_errors", "errors", "d"),
 )
 SPREADSHEET_DIGITS = 15
@@ -49,6 +41,11 @@ class Layout:
 
 
 ONE_PROFILE = Layout()
+
+
+def _own_format(packet: Packet) -> TableFormat | None:
+    formats = [link.reporting.table for link in LINKS.values()]
+    return next((each for each in formats if each and each.fits(packet)), None)
 
 
 def iso_time(utc: float, timespec: str = "microseconds") -> str:
@@ -122,7 +119,8 @@ class Csv:
     def __call__(self, packet: Packet) -> None:
         row = row_of(packet)
         if not self._writer.fieldnames:
-            keys = self._layout.keys + gen2.COLUMNS * gen2.is_its_packet(packet)
+            own = _own_format(packet)
+            keys = self._layout.keys + (own.keys if own else ())
             row |= {key: None for key in keys if key not in row}
             if not all(f"{key}{cell}".isascii() for key, cell in row.items()):
                 self._stream.write(BYTE_ORDER_MARK)
@@ -169,16 +167,18 @@ class Table:
         self._payload_width = 0
 
     def __call__(self, packet: Packet) -> None:
-        payload = packet["payload"].hex() or "-"
+        payload, own = packet["payload"].hex() or "-", _own_format(packet)
         if "utc" in packet:
             time_heading, time = "UTC", iso_time(packet["utc"], "milliseconds")
         else:
-            digits = 6 if packet.get("duration", 1) < 1e-3 or gen2.is_its_packet(packet) else 4
+            usual = own.time_decimals if own else 4
+            digits = max(6, usual) if packet.get("duration", 1) < 1e-3 else usual
             time_heading, time = "time/s", f"{packet.get('time', 0):10.{digits}f}"
         keys, name_width = {*packet, *self._layout.keys}, self._layout.name_width
-        is_exchange = gen2.is_its_packet(packet) and not name_width
-        offered = EXCHANGE_COLUMNS if is_exchange else QUALITY_COLUMNS
-        keys.update(gen2.KEYS * is_exchange)
+        offered = QUALITY_COLUMNS
+        if own and not name_width:
+            offered = own.columns
+            keys.update(own.keys)
         columns = [column for column in offered if column[0] in keys]
         if not self._payload_width:
             self._payload_width = max(len(payload), len("payload"))

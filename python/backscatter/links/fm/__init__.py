@@ -3,12 +3,13 @@
 
 import math
 
-from ..interface import Intake, Link, Profile, Surroundings, radio_rate_for, settings_of
+from ..capabilities import FixedReceiver
+from ..interface import Intake, Link, Profile, Sound, Surroundings, radio_rate_for, settings_of
 from ..sites import FM_STATION
 from ..stages import FRAME_KEYS
 from .deframer import fm_deframer
-from .demodulator import fm_demodulator
-from .receiver import fm_receiver
+from .demodulator import AUDIO_RATE, fm_demodulator
+from .receiver import LEARNING, fm_receiver
 from .settings import FmSettings
 from .switching import player, switching
 from .tag import fm_sound_tag, fm_tag
@@ -54,5 +55,7 @@ LINK: Link = Link(
     player=player,
     keys=(*FRAME_KEYS, "repeats", "matched", "level_dbfs", "station_dbfs"),
     intake=_intake,
-    sound_tag=fm_sound_tag,
+    receivable_by=(FixedReceiver.FM_RADIO,),
+    sound=Sound(fm_sound_tag, AUDIO_RATE),
+    learning=LEARNING,
 )

@@ -3,6 +3,7 @@
 
 from ...errors import InputError
 from ...values import format_number, parse_number
+from ..capabilities import Learning
 from ..interface import Profile, settings_of
 from ..stages import StagedReceiver
 from .channels import legend_of
@@ -51,6 +52,16 @@ class fm_receiver(StagedReceiver):
 
     def warnings(self) -> list[str]:
         return list(self._demodulator.warnings())
+
+
+LEARNING = Learning(
+    is_possible=lambda receiver: receiver._can_learn,
+    settings=fm_receiver.learnt_settings,
+    subject="the tag's waveforms",
+    needs="fm-overlay and fm-cooperative tags, with the detector best and one IQ capture that "
+    "holds the station too",
+    cure="bring the tag nearer, and check that its deviation is about what the profile says",
+)
 
 
 def _check_holds_tones(settings: FmSettings, sample_rate: float) -> None:

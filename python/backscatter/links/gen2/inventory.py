@@ -7,6 +7,7 @@ from typing import Any
 
 from ... import _native
 from ...values import count, format_number
+from ..capabilities import Listing
 
 HEADINGS = ("EPC", "reads", "level/dB", "phase/°", "link/kHz")
 SLOT_KINDS = ("empty", "single", "collided")
@@ -65,6 +66,24 @@ def closing_lines(inventory: Mapping[str, Any]) -> list[str]:
     if inventory["forgotten_tags"]:
         lines.append(f"  These are the {len(tags)} that were read last.")
     return lines
+
+
+def listing(status: Mapping[str, Any], sample_rate: float) -> Listing | None:
+    """The counts are the receiver's, since the monitor sees only some of the packets."""
+    if (inventory := status.get("inventory")) is None:
+        return None
+    # In the order of their EPCs, so that they stay in place.
+    rows = sorted(map(cells_of, (inventory["tags"] or {}).values()))
+    tags = tags_text(inventory["known_tags"])
+    if len(rows) < inventory["known_tags"]:
+        tags = f"the latest {len(rows)} of {tags}"
+    missed = inventory["missed_link_frequency"]
+    return Listing(
+        f"Inventory: {tags}; slots: {slots_text(inventory)}",
+        HEADINGS,
+        rows,
+        too_slow_text(missed, sample_rate) if missed else "",
+    )
 
 
 def too_slow_text(link_frequency: float, sample_rate: float) -> str:

@@ -2,6 +2,7 @@
 """What the packets hold. Each has only the keys and fields that apply to it."""
 
 from ...framing.packet import Packet
+from ..capabilities import TableFormat
 
 KEYS = (
     *("bits", "crc", "level_dbfs", "snr_db", "path_db", "tag_db", "tag_phase"),
@@ -12,11 +13,18 @@ FIELDS = (
     *("error", "dr", "coding", "trext", "sel", "session", "target", "q", "q_step", "action"),
     *("bank", "pointer", "words", "mask_bits", "mask", "truncate", "password", "lock_mask"),
 )
-COLUMNS = (*(f"fields.{name}" for name in FIELDS), *KEYS)
-
-
-def is_its_packet(packet: Packet) -> bool:
-    return "bits" in packet and ("tari_us" in packet or "link_frequency_hz" in packet)
+TABLE = TableFormat(
+    fits=lambda packet: "bits" in packet and ("tari_us" in packet or "link_frequency_hz" in packet),
+    keys=(*(f"fields.{name}" for name in FIELDS), *KEYS),
+    columns=(
+        ("snr_db", "SNR/dB", ".1f"),
+        ("path_db", "path/dB", ".1f"),
+        ("tag_phase", "phase/°", ".1f"),
+        ("link_frequency_hz", "link/Hz", "d"),
+        ("bit_errors", "errors", "d"),
+    ),
+    time_decimals=6,
+)
 
 
 def is_epc_reply(packet: Packet) -> bool:

@@ -3,6 +3,7 @@
 
 import math
 
+from ..capabilities import FixedReceiver
 from ..envelope import CARRIER_KEYS, MIN_CHANNEL_SAMPLES_PER_CHIP, WIDE_CARRIERS
 from ..frame_tag import chip_player, chip_switching
 from ..interface import (
@@ -69,4 +70,5 @@ LINK: Link = Link(
     intake=lambda profile: Intake(envelope_chip_rate=settings_of(profile, OokSettings).chip_rate),
     player=chip_player,
     keys=(*FRAME_KEYS, "level_dbfs", "tag_db", "stations", "path_db", *CARRIER_KEYS),
+    receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
 )

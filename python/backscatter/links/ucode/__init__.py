@@ -3,6 +3,7 @@
 
 from dataclasses import replace
 
+from ..capabilities import FixedReceiver
 from ..envelope import CARRIER_KEYS
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
 from ..sites import site_of
@@ -59,4 +60,5 @@ LINK: Link = Link(
     player=player,
     keys=(*FRAME_KEYS, "chip_rate_hz", "level_dbfs", *CARRIER_KEYS),
     tags=_tags,
+    receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
 )

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Line-coded chips heard by two antennas, which cancel the carrier, as in Parks 2014."""
 
+from ..capabilities import FixedReceiver
 from ..frame_tag import ChipTag, chip_player, chip_switching
 from ..interface import Intake, Link, Profile, Surroundings, settings_of
 from ..sites import site_of
@@ -46,4 +47,5 @@ LINK: Link = Link(
     player=chip_player,
     keys=FRAME_KEYS,
     intake=lambda _: Intake(antennas=2),
+    receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
 )

@@ -7,19 +7,19 @@ from dataclasses import asdict
 
 import click
 
+from ...cli import options
+from ...cli.console import ConsoleReport, print_packets, say
+from ...cli.options.inputs import FILE_OPTIONS, STREAM_OPTIONS, input_options
 from ...errors import InputError
-from ...links.ble.channels import CHANNEL, FIRST_ADVERTISING, frequency_of
-from ...links.ble.downlink import DATA_BYTES, command_bits
-from ...links.ble.packets import ADDRESS_BYTES, MAX_ADVERTISED_BYTES, MAX_PAYLOAD_BYTES, tone_data
-from ...measure.rble_loop import LoopSettings, run_loop
 from ...pipeline.inputs import InputOptions
-from ...pipeline.listening import listen_for_commands
+from ...pipeline.listening import listen_with
 from ...profiles import load_profile
 from ...settings import share_out
 from ...values import Integer, count, format_number
-from .. import options
-from ..console import ConsoleReport, print_packets, say
-from ..options.inputs import FILE_OPTIONS, STREAM_OPTIONS, input_options
+from .channels import CHANNEL, FIRST_ADVERTISING, frequency_of
+from .downlink import DATA_BYTES, command_bits, rble_command_receiver
+from .loop import LoopSettings, run_loop
+from .packets import ADDRESS_BYTES, MAX_ADVERTISED_BYTES, MAX_PAYLOAD_BYTES, tone_data
 
 CHANNEL_NUMBER = options.Value(CHANNEL, "CHANNEL")
 BYTES = options.Value(Integer(0, MAX_PAYLOAD_BYTES), "N")
@@ -70,7 +70,10 @@ def command(channel: int, repetition: str) -> None:
 def listen(name: str, given: InputOptions, as_json: bool) -> int:
     """Show the commands that a tag would find in the envelope of INPUT."""
     printer = print_packets("json" if as_json else "table")
-    return listen_for_commands(name, given, printer, ConsoleReport())
+    profile = load_profile("ble")
+    return listen_with(
+        rble_command_receiver, "command", profile, name, given, printer, ConsoleReport()
+    )
 
 
 @rble.command()

@@ -13,20 +13,19 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .. import _native
-from ..framing.packet import Packet
-from ..links.ble import ble_receiver, rble_command_receiver, rble_command_source
-from ..links.ble.air import STEADY_DATA_BYTES, TAG_INDEX, TONE_PERIOD, Emission, deviations
-from ..links.ble.channels import frequency_of
-from ..links.ble.controller import WIFI_WIDTH_HZ, Controller
-from ..links.ble.downlink import COMMAND_BITS, USUAL_INTERVAL
-from ..links.ble.packets import BIT_SECONDS, on_air, tag_pdu, tag_room
-from ..links.ble.senders import fsk_source, tag_shape
-from ..links.ble.settings import BleSettings
-from ..links.interface import Profile, settings_of
-from ..settings import Settings, setting
-from ..sinks import packet_callback
-from ..values import Flag, Integer, Number
+from ... import _native
+from ...framing.packet import Packet
+from ...settings import Settings, setting
+from ...values import Flag, Integer, Number
+from ..interface import Profile, settings_of
+from .air import STEADY_DATA_BYTES, TAG_INDEX, TONE_PERIOD, Emission, deviations
+from .channels import frequency_of
+from .controller import WIFI_WIDTH_HZ, Controller
+from .downlink import COMMAND_BITS, USUAL_INTERVAL, rble_command_receiver, rble_command_source
+from .packets import BIT_SECONDS, on_air, tag_pdu, tag_room
+from .receiver import ble_receiver
+from .senders import fsk_source, tag_shape
+from .settings import BleSettings
 
 RATE, WINDOW_SECONDS = 4e6, 1e-3
 WIFI_PACKET_SECONDS = 250e-6  # 1500 bytes at 54 Mbit/s
@@ -140,7 +139,7 @@ def _receive(
     graph.connect(_native.noise_source(seed), around, (total, 1))
     graph.connect(_native.switch_source(RATE, lambda: next(bursts)), (around, 1))
     graph.connect(sender, total, receiver)
-    graph.msg_connect(receiver, "packets", packet_callback(packets.append), "packets")
+    graph.msg_connect(receiver, "packets", _native.packet_sink(packets.append, None), "packets")
     graph.run()
     return packets
 
