@@ -2,6 +2,9 @@
 import gc
 
 import pytest
+from gnuradio.backscatter.links import LINKS
+from gnuradio.backscatter.links.registry import ADDED_DETECTORS
+from gnuradio.backscatter.plugins import loading
 from hypothesis import configuration, settings
 
 from mosquitto import Mosquitto
@@ -41,3 +44,13 @@ def qt(monkeypatch):
 def broker(tmp_path):
     with Mosquitto(tmp_path) as running:
         yield running
+
+
+@pytest.fixture
+def own_plugins():
+    """Forgets the plug-ins that a test loads."""
+    yield
+    for name in LINKS.keys() - LINKS.built_in:
+        del LINKS[name]
+    ADDED_DETECTORS.clear()
+    loading._loaded.clear()

@@ -20,6 +20,7 @@ from gnuradio import backscatter, blocks, gr
 ROOT = Path(__file__).parent.parent
 COMMAND = shutil.which("gr_backscatter")
 SHARED = ROOT.parent / "shared"
+PPM4 = ROOT / "apps/ppm4.py"
 
 
 def shared(name):

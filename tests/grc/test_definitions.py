@@ -15,7 +15,7 @@ from gnuradio.backscatter.profiles import built_in_names
 from gnuradio.grc.core import Constants
 from gnuradio.grc.core.platform import Platform
 
-from support import ROOT
+from support import PPM4, ROOT
 
 DEFINITIONS = {
     path.name.removeprefix("backscatter_").removesuffix(".block.yml"): yaml.safe_load(
@@ -26,6 +26,7 @@ DEFINITIONS = {
 ONLY_IN_PYTHON = {
     *("analyse", "decode", "simulate", "sweep"),
     *("packet_callback", "packet_from_pdu", "InputError", "__version__"),
+    *("Detector", "Modulation", "load_plugin"),
 }
 # Arguments that are Python objects, or that have one right value in a flowgraph.
 NOT_OFFERED = {"on_frame", "timeout"}
@@ -37,6 +38,7 @@ NOT_OFFERED_BY = {
 ITEM_SIZES = {"complex": 8, "float": 4}
 NEEDED = {
     "packet_file_sink": {"path": "out"},
+    "plugin_tag": {"profile": "ppm4"},
     "recording_sink": {"path": "out"},
     "recording_source": {"path": "in_1Msps.cf32"},
     "radio_source": {"device": "zmq:inproc://nobody"},
@@ -68,9 +70,10 @@ def platform(tmp_path_factory):
 
 
 @pytest.fixture
-def place(platform, tmp_path, monkeypatch, qt, request):
+def place(platform, tmp_path, monkeypatch, qt, request, own_plugins):
     """Puts a block on a canvas, and runs the code that GRC makes of it."""
     monkeypatch.chdir(tmp_path)
+    backscatter.load_plugin(PPM4)
     np.ones(4096, np.complex64).tofile("in_1Msps.cf32")
     np.ones(4096, np.float32).tofile("in_1Msps.f32")
 
@@ -103,7 +106,7 @@ def choices(name):
         if key in ("bias_tee", "direct_sampling"):
             continue  # the radio here is a ZeroMQ socket, which refuses them
         if parameter["dtype"] in ("enum", "bool") or (key == "profile" and is_own_link):
-            for option in parameter["options"]:
+            for option in parameter.get("options", []):
                 changes = {key: option, **GOES_WITH.get((key, option), {})}
                 if name == "recording_source" and option == "float":
                     changes["path"] = "in_1Msps.f32"
@@ -176,7 +179,7 @@ def test_the_profiles_on_offer_are_those_of_the_link(name):
     links = {each: backscatter.load_profile(each).link.name for each in built_in_names()}
     wanted = {each for each, link in links.items() if "_" not in name or name.startswith(link)}
     wanted = {"rble"} if name.startswith("rble") else wanted
-    assert set(DEFINITIONS[name]["parameters"][0]["options"]) - {"file"} == wanted
+    assert set(DEFINITIONS[name]["parameters"][0].get("options", [])) - {"file"} == wanted
 
 
 def test_the_settings_of_the_profile_block_show_for_their_links_alone(place):

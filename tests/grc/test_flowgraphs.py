@@ -12,7 +12,7 @@ import yaml
 
 import fm_signals
 import radios
-from support import ROOT, cli
+from support import PPM4, ROOT, cli
 
 STATES = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
 
@@ -51,6 +51,18 @@ def test_a_simulated_link(tmp_path):
         "tag": ("backscatter_ook_tag", {"payloads": "['53c5']", "packets": "3", **settings}),
         "scene": ("backscatter_scene", {"conditions": "{'echo_db': -8}"}),
         "receiver": ("backscatter_ook_receiver", settings),
+    }
+    links = ["tag 0 scene 0", "scene 0 receiver 0", "receiver packets printer packets"]
+    assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["53c5"] * 3
+
+
+def test_a_link_from_a_plugin(tmp_path):
+    own = {"profile": "own"}
+    blocks = {
+        "own": ("backscatter_profile", {"profile": "file", "path": "ppm4", "plugin": str(PPM4)}),
+        "tag": ("backscatter_plugin_tag", {"payloads": "['53c5']", "packets": "3", **own}),
+        "scene": ("backscatter_scene", {"carrier": "steady"}),
+        "receiver": ("backscatter_receiver", own),
     }
     links = ["tag 0 scene 0", "scene 0 receiver 0", "receiver packets printer packets"]
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["53c5"] * 3

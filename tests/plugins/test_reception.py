@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a plug-in's two functions receive."""
+
+import numpy as np
+import pytest
+from gnuradio import backscatter, blocks, gr
+from gnuradio.backscatter.links.theory import Channel, q_function
+from multilevel_signals import PAM4, pam_symbols
+from steady_signals import steady
+
+import signals
+from support import payloads
+
+RATE = 128e3
+pytestmark = pytest.mark.usefixtures("loaded")
+
+
+def ppm_tag(frames, clock, frame=signals.standard_frame, gap=(20, 60), size=8):
+    rng, slot = np.random.default_rng(2), 0.5e-3 / (1 + clock)
+    sent = [rng.bytes(size).hex() for _ in range(frames)]
+    symbols = [pam_symbols(signals.bits_of(frame(each)), PAM4) for each in sent]
+    bursts = [(rng.uniform(*gap) * slot, np.eye(4)[each].ravel(), slot) for each in symbols]
+    switch, starts = signals.key(bursts, RATE)
+    return signals.Tag(switch, sent, starts)
+
+
+def heard(samples, profile="ppm4", rate=RATE, **options):
+    return list(backscatter.decode(profile, samples, sample_rate=rate, **options))
+
+
+@pytest.mark.parametrize(("clock", "phase", "tuning"), [(-0.01, 0, 31e3), (0.007, 90, -9e3)])
+def test_a_tag_from_another_generator_is_read_up_to_the_last_sample(clock, phase, tuning):
+    tag = ppm_tag(20, clock)
+    packets = heard(steady(tag, -40, phase, tuning, rate=RATE, drift=100))
+    assert tag.tally(packets) == (20, 0)
+    assert [each["time"] for each in packets] == pytest.approx(tag.times, abs=2e-4)
+    assert np.median([p["clock_error_ppm"] for p in packets]) == pytest.approx(1e6 * clock, abs=300)
+
+
+def test_a_long_frame_and_frames_without_gaps():
+    tag = ppm_tag(3, 0.009, gap=(0, 0), size=250)
+    assert payloads(heard(steady(tag, -38, rate=RATE))) == tag.payloads
+
+
+def test_a_real_envelope():
+    tag = ppm_tag(5, 0.002)
+    assert payloads(heard(signals.envelope(tag.switch, RATE, 1000, 20))) == tag.payloads
+
+
+def test_without_a_check_the_confidence_holds_wrong_frames_back(write_profile):
+    profile = write_profile("link: ppm4\nframe: {sync: 0x2DD4B5, fields: {data: 32}}")
+    tag = ppm_tag(400, 0.004, lambda each: bytes.fromhex(f"2dd4b5{each}"), size=4)
+    packets = heard(steady(tag, -45, rate=RATE), profile, keep_bad=True)
+    right, wrong = tag.tally([each for each in packets if each["trusted"]])
+    assert tag.tally(packets)[1] > 10
+    assert right > 50
+    assert wrong < right / 10
+    assert tag.tally([each for each in packets if each["confidence"] >= 0.99])[1] == 0
+
+
+def test_packets_do_not_depend_on_how_the_stream_is_cut():
+    samples = steady(ppm_tag(12, 0.003), -45, rate=RATE)
+
+    def packets(chunk):
+        graph, found = gr.top_block(), []
+        receiver = backscatter.receiver(backscatter.load_profile("ppm4"), RATE, keep_bad=True)
+        graph.connect(blocks.vector_source_c(samples), receiver)
+        graph.msg_connect(receiver, "packets", backscatter.packet_callback(found.append), "packets")
+        graph.run(chunk)
+        return found
+
+    assert packets(251) == packets(10**7) != []
+
+
+@pytest.mark.parametrize("name", ["ppm4", "chirps", "dqpsk", "envelope-ppm4"])
+def test_what_is_simulated_is_decoded(name):
+    profile = backscatter.load_profile(name, carrier="fm" if name == "envelope-ppm4" else "steady")
+    samples, truth = backscatter.simulate(profile, packets=5, tag_db=-20, seed=1)
+    assert payloads(heard(samples, profile, truth["sample_rate"])) == payloads(truth["frames"])
+
+
+@pytest.mark.parametrize("name", ["ppm4", "chirps", "dqpsk"])
+def test_noise_and_silence_give_no_packet(name, write_profile):
+    profile = write_profile(f"link: {name}\nframe: {{sync: 0x2DD4B5, fields: {{data: 32}}}}")
+    idle = signals.Tag(np.zeros(round(20 * RATE)), [], [])
+    assert heard(steady(idle, -300, rate=RATE), profile) == []
+    assert heard(np.ones(50_000, np.complex64), profile) == []
+
+
+@pytest.mark.parametrize("phase", [0, 180])
+def test_a_detector_of_ones_own_needs_no_polarity(phase):
+    tag = signals.sensor_tag(256e3, 1000, 10)
+    samples = signals.on_station(tag, 256e3, -20, phase)
+    assert tag.tally(heard(samples, "fm0-sensor", 256e3, detector="slicer")) == (10, 0)
+
+
+def test_a_detector_on_the_subcarrier_link():
+    samples, truth = backscatter.simulate("subcarrier-fsk", packets=5)
+    packets = heard(samples, "subcarrier-fsk", truth["sample_rate"], detector="tones")
+    assert payloads(packets) == payloads(truth["frames"])
+    with pytest.raises(backscatter.InputError, match="is for subcarrier, not ook"):
+        heard(samples, "fm0-sensor", detector="tones")
+
+
+def test_the_theory_is_that_of_orthogonal_signals():
+    profile = backscatter.load_profile("ppm4")
+    es_n0 = 16  # of one slot, which lasts half a millisecond
+    channel = Channel(0.01, es_n0 / 0.01**2 / 0.5e-3, RATE, False)
+    assert profile.link.theory(profile).bit_error_rate(channel) == pytest.approx(2 * q_function(4))
