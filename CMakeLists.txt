@@ -53,9 +53,12 @@ add_subdirectory(python/backscatter) # first, since it takes the longest
 add_subdirectory(lib)
 add_subdirectory(apps)
 install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
+install(FILES MANIFEST.yml DESTINATION ${data_dir}/gnuradio/manifests/backscatter
+    RENAME MANIFEST-${PROJECT_VERSION}.yml
+)
 
-if(NOT SKBUILD)
-    install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+if(NOT SKBUILD) # a wheel's library is private to the Python package
+    include(cmake/Export.cmake)
     install(FILES LICENSE DESTINATION ${data_dir}/doc/${PROJECT_NAME} RENAME copyright)
     add_custom_target(uninstall
         COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake

@@ -25,7 +25,7 @@ string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
 )
 # Debian's gnuradio does not bring GTK, without which Companion does not start.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gir1.2-gtk-3.0, soapysdr-module-rtlsdr")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "ffmpeg, python3-distributed, uhd-host")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "ffmpeg, gnuradio-dev, python3-distributed, uhd-host")
 
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/*)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -6,6 +6,9 @@ if(NOT EXISTS install_manifest.txt)
 endif()
 file(STRINGS install_manifest.txt files ENCODING UTF-8)
 list(TRANSFORM files PREPEND "$ENV{DESTDIR}")
+string(JOIN "|" our_folders
+    "gnuradio/(examples/|manifests/)?backscatter" cmake/gnuradio-backscatter doc/gr-backscatter
+)
 
 foreach(file IN LISTS files)
     file(REMOVE "${file}")
@@ -17,7 +20,7 @@ foreach(file IN LISTS files)
         file(REMOVE_RECURSE "${folder}/__pycache__")
     endif()
     # Python would still import an empty gnuradio/backscatter.
-    while(folder MATCHES "/(gnuradio/(examples/)?backscatter|doc/gr-backscatter)(/|$)")
+    while(folder MATCHES "/(${our_folders})(/|$)")
         file(GLOB rest "${folder}/*")
         if(rest)
             break()

@@ -40,7 +40,10 @@ add_library(gnuradio-backscatter SHARED
     blocks/ucode/ucode_blocks.cc
     blocks/umo/umo_detector.cc
 )
-target_include_directories(gnuradio-backscatter PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_include_directories(gnuradio-backscatter
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .
+)
+target_compile_features(gnuradio-backscatter INTERFACE cxx_std_17)
 target_link_libraries(gnuradio-backscatter PUBLIC gnuradio::gnuradio-runtime PRIVATE backscatter-kernel)
 if(NOT SKBUILD) # a wheel cannot hold the links to it
     set_target_properties(gnuradio-backscatter PROPERTIES
@@ -224,7 +227,10 @@ target_precompile_headers(backscatter-kernel PRIVATE
     <stdexcept> <string> <variant> <vector>
 )
 
-install(TARGETS gnuradio-backscatter LIBRARY DESTINATION ${library_dir})
+install(TARGETS gnuradio-backscatter EXPORT gnuradio-backscatterTargets
+    LIBRARY DESTINATION ${library_dir}
+    INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}
+)
 
 if(NOT SKBUILD)
     add_subdirectory(tests)
