@@ -66,6 +66,12 @@ def what_companion_is_given(shell, command, folder):
     return {"GRC_BLOCKS_PATH": blocks, "PYTHONPATH": modules}
 
 
+def use_from_cpp(shell):
+    shell("cmake", "-S", ROOT / "tests/cpp_user", "-B", "cpp_user", "-G", "Ninja")
+    shell("cmake", "--build", "cpp_user")
+    assert shell("cpp_user/loopback", "83").stdout == "83\n"
+
+
 def files_under(folder):
     return {path for path in folder.rglob("*") if not path.is_dir()}
 
@@ -96,6 +102,7 @@ def test_the_deb(shell, tmp_path):
     shell("apt-get", "install", "-y", "--no-install-recommends", package)
     try:
         use(shell, "gr_backscatter", tmp_path)
+        use_from_cpp(shell)
     finally:
         shell("apt-get", "remove", "-y", "gr-backscatter")
     assert "No module named" in shell(PYTHON, "-c", IMPORT, check=False).stderr
@@ -109,6 +116,8 @@ def test_pip_from_a_git_url(shell, tmp_path):
     before = files_under(venv)
     shell(venv / "bin/pip", "install", f"git+{ROOT.as_uri()}")
     assert not list(venv.rglob("numpy*"))
+    for pattern in ("backscatter/py.typed", "backscatter/_native.pyi", "backscatter/MANIFEST-*"):
+        assert list(venv.rglob(pattern))
     command = venv / "bin/gr_backscatter"
     use(shell, command, tmp_path, **what_companion_is_given(shell, command, tmp_path))
     shell(venv / "bin/pip", "uninstall", "-y", "gr-backscatter")

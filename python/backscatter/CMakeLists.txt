@@ -51,7 +51,7 @@ configure_file(_version.py.in _version.py @ONLY)
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_version.py DESTINATION ${package_dir})
 install(DIRECTORY ./ DESTINATION ${package_dir}
-    FILES_MATCHING PATTERN *.py PATTERN *.yaml
+    FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed PATTERN *.yaml
     PATTERN bindings EXCLUDE
     PATTERN __pycache__ EXCLUDE
 )

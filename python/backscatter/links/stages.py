@@ -107,9 +107,12 @@ class PlainReceiver(StagedReceiver):
 
 
 class FoundFrame(Protocol):
-    bits: Bits
-    intact: bool
-    confidence: float
+    @property
+    def bits(self) -> Bits: ...
+    @property
+    def intact(self) -> bool: ...
+    @property
+    def confidence(self) -> float: ...
 
 
 def packet_of(

@@ -89,7 +89,7 @@ def channel_plan(view: View, has_both_sides: bool) -> _native.channel_plan:
         _native.sideband_plan(
             band.native(has_carrier=bool(original)),
             side < 0,
-            original and original.native(has_carrier=True),
+            original.native(has_carrier=True) if original else None,
         )
         for side, (band, original) in zip(sides, cuts, strict=True)
     ]
