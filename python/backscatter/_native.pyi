@@ -202,6 +202,27 @@ def chip_deframer(
 class resampler(gr.block):
     def __init__(self, from_rate: float, to_rate: float, is_complex: bool) -> None: ...
 
+# plugins.cc
+
+class window_config:
+    sample_rate: float
+    symbol_rate: float
+    offset: float
+    follows_carrier: bool
+    symbols: int
+    positions: int
+    samples_per_symbol: int
+    margin: int
+    def __init__(self) -> None: ...
+
+class symbol_demodulator(gr.block):
+    def __init__(self, config: window_config, score: Callable[[bytes], bytes]) -> None: ...
+    def failure(self) -> str: ...
+
+def symbol_deframer(
+    config: deframer_config, make_pdu: Callable[[detection, time_origin], _Pmt]
+) -> deframer: ...
+
 # sources.cc
 
 class number(_Enum):

@@ -64,4 +64,5 @@ class Tones(backscatter.Detector):
 
     def demodulate(self, windows):
         time = np.arange(windows.shape[1]) / self.sample_rate
-        return abs(windows @ np.exp(-2j * np.pi * np.outer(time, self.settings.tones)))
+        tag = windows - windows.mean(axis=1, keepdims=True)
+        return abs(tag @ np.exp(-2j * np.pi * np.outer(time, self.settings.tones)))

@@ -72,7 +72,7 @@ FAILS_TO_SEND = ("[symbols]", "[symbols + (len(symbols) > 4)]", "IndexError")
 @pytest.mark.parametrize(
     ("command", "right", "wrong", "shown"),
     [
-        ("decode ppm4 /dev/zero --rate=1M --format=cu8", *DIVIDES),
+        ("decode ppm4 - --rate=1M --format=cu8", *DIVIDES),
         ("demo ppm4", *DIVIDES),
         ("demo ppm4", *FAILS_TO_SEND),
         ("sweep ppm4 --over=tag_db=-20", *DIVIDES),
@@ -84,7 +84,8 @@ FAILS_TO_SEND = ("[symbols]", "[symbols + (len(symbols) > 4)]", "IndexError")
 def test_an_exception_ends_the_run_with_its_traceback(command, right, wrong, shown, tmp_path):
     (path := tmp_path / "own.py").write_text(PPM4.read_text().replace(right, wrong))
     words = [sys.executable, COMMAND, *command.split(), "--plugin", path]
-    done = subprocess.run(words, capture_output=True, text=True, timeout=60)
+    with open("/dev/zero") as endless:
+        done = subprocess.run(words, stdin=endless, capture_output=True, text=True, timeout=60)
     assert done.returncode == 1
     assert "Traceback" in done.stderr
     assert shown in done.stderr.splitlines()[-1]

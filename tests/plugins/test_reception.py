@@ -75,7 +75,7 @@ def test_packets_do_not_depend_on_how_the_stream_is_cut():
 @pytest.mark.parametrize("name", ["ppm4", "chirps", "dqpsk", "envelope-ppm4"])
 def test_what_is_simulated_is_decoded(name):
     profile = backscatter.load_profile(name, carrier="fm" if name == "envelope-ppm4" else "steady")
-    samples, truth = backscatter.simulate(profile, packets=5, tag_db=-20, seed=1)
+    samples, truth = backscatter.simulate(profile, packets=5, tag_db=-20, echoes=0)
     assert payloads(heard(samples, profile, truth["sample_rate"])) == payloads(truth["frames"])
 
 

@@ -110,6 +110,7 @@ symbol_reading read_symbols(const deframer_config& config,
     symbol_reading reading;
     symbol_channel channel{ symbols, config.sync_chips.size(), {} };
     channel.logs.reserve(count * symbols);
+    std::vector<double> leads(count);
     double mean = 0, squares = 0;
     for (size_t k = 0; k < count; k++) {
         const unsigned taken = view.decided(k, times[k]);
@@ -118,10 +119,21 @@ symbol_reading read_symbols(const deframer_config& config,
         mean += lead / count, squares += lead * lead / count;
         for (unsigned symbol = 0; symbol < symbols; symbol++)
             channel.logs.push_back(view.score(times[k], symbol) - own);
-        if (k < frame_trace::MAX_POINTS)
-            reading.trace.values.push_back(lead);
+        leads[k] = lead;
     }
-    const double variance = std::max(squares - mean * mean, 1e-6 * squares + 1e-100);
+    // A wrong decision hides a negative lead, so each counts by its odds of being right (EM).
+    const auto variance_at = [&] {
+        return std::max(squares - mean * mean, 1e-6 * squares + 1e-100);
+    };
+    for (int round = 0; round < 4; round++) {
+        const double scale = mean / variance_at();
+        mean = 0;
+        for (size_t k = 0; k < count; k++)
+            mean += leads[k] * (k < channel.first ? 1 : std::tanh(scale * leads[k])) / count;
+    }
+    const double variance = variance_at();
+    reading.trace.values.assign(&leads[0],
+                                &leads[0] + std::min(count, frame_trace::MAX_POINTS));
     for (double& each : channel.logs)
         each *= 2 * std::max(mean, 0.0) / variance;
     decoded_line line = trellis(config.line_code, config.state_after_sync, channel, {})

@@ -12,8 +12,9 @@ namespace {
 
 // Of a batch. Its windows overlap, and what NumPy makes of them should stay in the cache.
 constexpr double BATCH_SECONDS = 0.05, BATCH_SAMPLES = 1 << 17;
-constexpr double BLOCK_SECONDS = 8e-3, DC_SECONDS = 0.1, DC_SYMBOLS = 200, LEAST_SLACK_HZ = 250;
-constexpr unsigned FILTER_OUTPUTS = 4; // that its taps span
+constexpr double BLOCK_SECONDS = 8e-3, DC_SECONDS = 0.1, DC_SYMBOLS = 200;
+constexpr double LEAST_FOLLOWED_HZ = 8e3, SLACK_SHARE = 1.0 / 12; // of that band
+constexpr unsigned FILTER_OUTPUTS = 4;                            // that its taps span
 
 const window_config& checked(const window_config& config)
 {
@@ -39,8 +40,10 @@ window_cutter::window_cutter(const window_config& config, window_scorer score)
       d_length(config.samples_per_symbol + 2 * d_margin),
       d_batch(1 +
               std::min(BATCH_SECONDS * rate_of(config) / d_stride, BATCH_SAMPLES / d_length)),
-      d_decimation(
-          std::max(1.0, config.follows_carrier * config.sample_rate / rate_of(config) / 2)),
+      d_decimation(std::max(1.0,
+                            config.follows_carrier * config.sample_rate /
+                                std::max(2 * rate_of(config), LEAST_FOLLOWED_HZ))),
+      d_frame(config.sample_rate / d_decimation),
       d_mixer(config.offset / config.sample_rate),
       d_converter(config.sample_rate / d_decimation, rate_of(config)),
       d_samples(-d_margin)
@@ -49,7 +52,7 @@ window_cutter::window_cutter(const window_config& config, window_scorer score)
         d_follower.emplace(
             carrier_config{ config.sample_rate,
                             config.offset,
-                            std::max(LEAST_SLACK_HZ, config.symbol_rate / 4),
+                            SLACK_SHARE * config.sample_rate / d_decimation,
                             std::max(DC_SECONDS, DC_SYMBOLS / config.symbol_rate),
                             rate_of(config) / 4 },
             std::max(BLOCK_SECONDS, 2 / config.symbol_rate),
@@ -81,10 +84,23 @@ void window_cutter::finish(std::vector<float>& out)
         score(std::min(d_batch, end - d_next_window), out);
 }
 
+//! A carrier that still turned by a few hertz would change more within a symbol than its tag.
+void window_cutter::lock_to_carrier(bool has_ended)
+{
+    d_follower->events().clear();
+    d_frame.append(d_tuned.data(), d_tuned.size());
+    const int64_t first = d_frame.end();
+    while (d_frame.advance(has_ended))
+        continue;
+    d_tuned.assign(d_frame.at(first), d_frame.at(d_frame.end()));
+    d_frame.restore(d_frame.end());
+    d_frame.forget_before(d_frame.restored(), 0);
+}
+
 void window_cutter::resample(bool has_ended)
 {
     if (d_follower)
-        d_follower->events().clear();
+        lock_to_carrier(has_ended);
     zero_unusable(reinterpret_cast<float*>(d_tuned.data()), 2 * d_tuned.size());
     d_resampled.clear();
     d_converter.push(d_tuned.data(), d_tuned.size(), d_resampled);

@@ -3,6 +3,7 @@
 
 #include "kernel/dsp/rate_converter.h"
 #include "kernel/dsp/sliding_buffer.h"
+#include "kernel/interference/carrier_frame.h"
 #include "kernel/steady/carrier_follower.h"
 
 #include <gnuradio/backscatter/plugins/window_config.h>
@@ -21,6 +22,7 @@ public:
     void finish(std::vector<float>& out);
 
 private:
+    void lock_to_carrier(bool has_ended);
     void resample(bool has_ended);
     void score(int64_t windows, std::vector<float>& out);
 
@@ -29,6 +31,7 @@ private:
     int64_t d_stride, d_margin, d_length, d_batch; //!< in samples; the last in windows
     unsigned d_decimation;
     std::optional<carrier_follower> d_follower;
+    carrier_frame d_frame;
     mixer d_mixer;
     rate_converter<gr_complex> d_converter;
     std::vector<gr_complex> d_tuned, d_resampled;

@@ -75,7 +75,7 @@ def decode(
     with reworded():
         is_one = isinstance(also, str | os.PathLike | Profile) or not isinstance(also, Iterable)
         further: Any = [also] if is_one else also
-        profiles = [load_profile(profile, **settings), *map(load_profile, further)]
+        profiles = [load_profile(profile).changed(settings), *map(load_profile, further)]
         wishes = Wishes(detector=detector, keep_bad=keep_bad)
         decoding = Decoding(profiles, as_inputs(input), given, wishes, mailbox)
     return _packets(decoding, mailbox)

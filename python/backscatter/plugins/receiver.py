@@ -17,7 +17,7 @@ from ..framing.packet import Pmt, packet_to_pdu
 from ..links.chip_deframer import SECONDS_PER_HOUR
 from ..links.chip_settings import POLARITIES, ChipSettings
 from ..links.envelope import carrier_bands, check_offset
-from ..links.interface import INPUT_TYPE, Profile, settings_of
+from ..links.interface import FLAT_SHARE, INPUT_TYPE, Profile, settings_of
 from ..links.legend import Legend
 from ..links.stages import (
     NO_STREAMS,
@@ -93,7 +93,7 @@ def detector_receiver(
     if frame.is_stream or frame.other_syncs:
         raise InputError(f"the detector {kind.name} needs a frame with one sync word")
     rate, around = settings.usable_rate(sample_rate), profile.link.surroundings(profile)
-    band = around.width if input_type == "complex" else 0
+    band = around.width / FLAT_SHARE if input_type == "complex" else 0
     symbols = Symbols(
         settings.coded(frame), settings.chip_rate, band, polarity=POLARITIES[settings.polarity]
     )

@@ -38,6 +38,11 @@ class DetectorName(Value):
         return Choice(*self.choices, *ADDED_DETECTORS)(name)
 
 
+def _load_plugins(_context: click.Context, _parameter: object, paths: tuple[str, ...]) -> None:
+    for path in paths:
+        load_plugin(path)
+
+
 def read_changes(pairs: tuple[str, ...], option: str = "--set") -> dict[str, str]:
     for pair in pairs:
         if "=" not in pair:
@@ -65,7 +70,7 @@ plugins = click.option(
     multiple=True,
     is_eager=True,
     expose_value=False,
-    callback=lambda _context, _parameter, paths: [load_plugin(path) for path in paths],
+    callback=_load_plugins,
     help="Load a modulation or a detector of your own. May be repeated.",
 )
 json_lines = click.option("--json", "as_json", is_flag=True, help="One JSON object a line.")
