@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 import pytest
+from gnuradio import backscatter, blocks
 
 import signals
-from support import payloads, receive
+from support import collect, payloads, receive
 
 RATE = 256e3
 
@@ -132,6 +133,17 @@ def test_a_minute_of_station_gives_no_packet(detector):
     packets, outcomes = receive(minute, RATE, detector=detector)
     assert packets == []
     assert outcomes["noise"] > 0
+
+
+def test_the_ripple_that_speech_leaves_stays_under_the_false_alarms_setting():
+    """It is far from white, so a fast baseline fits it."""
+    seconds, per_hour = 60, 200
+    idle = blocks.vector_source_f([0.0] * 1000, True), blocks.head(4, round(seconds * RATE))
+    samples = collect(*idle, backscatter.scene(RATE, seed=5, echo_db=-13))
+    settings = {"bit_rate": 100, "false_alarms": per_hour}
+    assert (
+        len(receive(samples, RATE, settings=settings, keep_bad=True)[0]) < per_hour * seconds / 3600
+    )
 
 
 def test_a_hum_at_any_pitch_gives_no_packet():

@@ -51,11 +51,11 @@ def test_without_a_check_the_confidence_holds_wrong_frames_back(write_profile):
     profile = write_profile("link: ppm4\nframe: {sync: 0x2DD4B5, fields: {data: 32}}")
     tag = ppm_tag(400, 0.004, lambda each: bytes.fromhex(f"2dd4b5{each}"), size=4)
     packets = heard(steady(tag, -45, rate=RATE), profile, keep_bad=True)
-    right, wrong = tag.tally([each for each in packets if each["trusted"]])
-    assert tag.tally(packets)[1] > 10
-    assert right > 50
-    assert wrong < right / 10
-    assert tag.tally([each for each in packets if each["confidence"] >= 0.99])[1] == 0
+    trusted = [each for each in packets if each["trusted"]]
+    right, wrong = tag.tally(trusted)
+    assert right > 100
+    assert wrong < tag.tally(packets)[1] / 4
+    assert wrong < 1.5 * sum(1 - each["confidence"] for each in trusted)
 
 
 def test_packets_do_not_depend_on_how_the_stream_is_cut():

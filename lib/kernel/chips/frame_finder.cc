@@ -20,6 +20,7 @@ constexpr double PART_EVIDENCE = 7;
 // In fitted chips. A strong tag with a short sync word has many clear candidates in each frame,
 // and the true one need not be the clearest, so those get a larger bucket.
 constexpr double WORK_PER_SECOND = 2.5e5, CLEAR_WORK = 2;
+constexpr double COLOURED_NOISE_COST = 4;
 constexpr double LEAST_CLOSING = 0.02;
 
 work_limiter limiter_for(const deframer_config& config, double factor, double least_evidence)
@@ -217,6 +218,8 @@ attempt frame_finder::judge(hypothesis_search& search)
     // strength.
     if (d_config.levels.size() > 2)
         evidence = std::max(evidence, best.evidence_between_idle() - M_LN2);
+    // Noise that is far from white, as speech leaves it, fits one of many models by chance.
+    evidence -= COLOURED_NOISE_COST * (is_robust && best.fit().strongest().has_fast_baseline());
     const bool follows_rules = has_check ? reading.is_intact : reading.is_possible;
     if (evidence < evidence_needed(follows_rules ? format.free_bits(bits) : bits) ||
         (is_robust && !has_check && fades_out(best)))
@@ -246,6 +249,8 @@ attempt frame_finder::judge(hypothesis_search& search)
     if (is_robust && !is_proven)
         found.confidence =
             tempered(found.confidence / (1 + other_sync + search.odds_of_other_readings()));
+    if (best.guess().turns && !is_proven) // its gains have been fitted to these very bits
+        found.confidence = tempered(found.confidence);
     const char* result =
         of_frame(d_config, found.intact, found.confidence >= d_config.min_confidence);
     if (result == UNCERTAIN &&

@@ -10,7 +10,8 @@
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr double WANDER = 3e-4;       // of the period, from one symbol to the next
+constexpr double WANDER = 3e-4; // of the period, from one symbol to the next
+constexpr double TRUST = 0.8;   // as scores are seldom Gaussian, nor the clock quite right
 constexpr double LEAST_JITTER = 0.25; // in positions
 
 //! A trellis's Channel, from each symbol's log-likelihood at each place.
@@ -135,7 +136,7 @@ symbol_reading read_symbols(const deframer_config& config,
     reading.trace.values.assign(&leads[0],
                                 &leads[0] + std::min(count, frame_trace::MAX_POINTS));
     for (double& each : channel.logs)
-        each *= 2 * std::max(mean, 0.0) / variance;
+        each *= 2 * TRUST * std::max(mean, 0.0) / variance;
     decoded_line line = trellis(config.line_code, config.state_after_sync, channel, {})
                             .decode(config.padded(bits), {}, config.robust);
     reading.data = std::move(line.data);

@@ -14,6 +14,7 @@ namespace {
 constexpr double BATCH_SECONDS = 0.05, BATCH_SAMPLES = 1 << 17;
 constexpr double BLOCK_SECONDS = 8e-3, DC_SECONDS = 0.1, DC_SYMBOLS = 200;
 constexpr double LEAST_FOLLOWED_HZ = 8e3, SLACK_SHARE = 1.0 / 12; // of that band
+constexpr double RESAMPLER_REACH = 128;                           // samples at the lower rate
 constexpr unsigned FILTER_OUTPUTS = 4;                            // that its taps span
 
 const window_config& checked(const window_config& config)
@@ -63,10 +64,10 @@ void window_cutter::push(const gr_complex* samples, size_t count, std::vector<fl
 {
     d_tuned.resize(d_follower ? 0 : count);
     if (d_follower)
-        d_follower->push(samples, count, d_tuned);
+        d_follower->push(samples, count, d_tuned), lock_to_carrier(false);
     else
         d_mixer.mix(samples, count, d_tuned.data());
-    resample(false);
+    resample();
     while ((d_next_window + d_batch) * d_stride - d_margin + d_length <= d_samples.end())
         score(d_batch, out);
 }
@@ -75,11 +76,22 @@ void window_cutter::finish(std::vector<float>& out)
 {
     d_tuned.clear();
     if (d_follower)
-        d_follower->finish(d_tuned);
-    resample(true);
-    const int64_t end = d_samples.end() / d_stride;
-    if (end > d_next_window)
-        d_samples.append_copies(d_samples[d_samples.end() - 1], d_length);
+        d_follower->finish(d_tuned), lock_to_carrier(true);
+    // The filter has repeated its last whole output, which does not turn with the carrier.
+    if (d_tuned.size() > FILTER_OUTPUTS)
+        std::fill(d_tuned.end() - FILTER_OUTPUTS,
+                  d_tuned.end(),
+                  *(d_tuned.end() - FILTER_OUTPUTS - 1));
+    resample();
+    // The last sample is held, since a carrier that ended would swamp the last symbol.
+    const double inputs_per_output = d_config.sample_rate / d_decimation / rate_of(d_config);
+    const int64_t end = d_tuned_count / inputs_per_output / d_stride;
+    d_tuned.assign(std::max(1.0, inputs_per_output) * RESAMPLER_REACH, d_last);
+    resample();
+    d_resampled.clear();
+    d_converter.finish(d_resampled);
+    d_samples.append(d_resampled.data(), d_resampled.size());
+    d_samples.append_copies(d_last, d_margin + d_length);
     while (d_next_window < end)
         score(std::min(d_batch, end - d_next_window), out);
 }
@@ -97,15 +109,12 @@ void window_cutter::lock_to_carrier(bool has_ended)
     d_frame.forget_before(d_frame.restored(), 0);
 }
 
-void window_cutter::resample(bool has_ended)
+void window_cutter::resample()
 {
-    if (d_follower)
-        lock_to_carrier(has_ended);
     zero_unusable(reinterpret_cast<float*>(d_tuned.data()), 2 * d_tuned.size());
     d_resampled.clear();
     d_converter.push(d_tuned.data(), d_tuned.size(), d_resampled);
-    if (has_ended)
-        d_converter.finish(d_resampled);
+    d_tuned_count += d_tuned.size(), d_last = d_tuned.empty() ? d_last : d_tuned.back();
     if (d_samples.end() < 0 && !d_resampled.empty())
         d_samples.append_copies(d_resampled[0], d_margin);
     d_samples.append(d_resampled.data(), d_resampled.size());

@@ -23,7 +23,7 @@ public:
 
 private:
     void lock_to_carrier(bool has_ended);
-    void resample(bool has_ended);
+    void resample();
     void score(int64_t windows, std::vector<float>& out);
 
     window_config d_config;
@@ -36,7 +36,8 @@ private:
     rate_converter<gr_complex> d_converter;
     std::vector<gr_complex> d_tuned, d_resampled;
     sliding_buffer<gr_complex> d_samples;
-    int64_t d_next_window = 0;
+    int64_t d_tuned_count = 0, d_next_window = 0;
+    gr_complex d_last = 0;
 };
 
 } // namespace gr::backscatter::kernel
