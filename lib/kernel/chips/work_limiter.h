@@ -35,18 +35,19 @@ public:
     //! What may still be spent on care.
     double allowance() const { return d_depth - d_debt; }
     void charge(uint64_t work) { d_debt += work, d_latest += work, d_total += work; }
-    //! The last candidate was a frame, which is free unless it overlaps the one before.
+    //! The last candidate was a frame, of which about one pass is free unless it overlaps the
+    //! last.
     void refund(double start, double end)
     {
         if (start > d_refunded_until - 1)
-            d_debt -= d_latest, d_refunded_until = end;
+            d_debt -= std::min(d_latest, FREE_PER_CHIP * (end - start)), d_refunded_until = end;
     }
     void restart() { d_now = 0, d_debt = 0, d_refunded_until = -INFINITY; }
 
     uint64_t total() const { return d_total; }
 
 private:
-    static constexpr double LEAST_DEPTH = 4e4;
+    static constexpr double LEAST_DEPTH = 4e4, FREE_PER_CHIP = 8;
 
     double d_leak, d_depth, d_least_evidence;
     double d_debt = 0, d_latest = 0, d_now = 0, d_refunded_until = -INFINITY;
