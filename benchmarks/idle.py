@@ -27,6 +27,7 @@ PROFILES = [
     ("fm0", "0xD3", "crc: crc8"),
     ("manchester", "0xD391", f"{CRC}, layers: {{convolution: k7}}"),
 ]
+SECONDS = 2
 BUILT_INS = {"em4100": 125e3, "fdx-b": 125e3, "felica": 10e6}
 
 
@@ -38,7 +39,7 @@ def load(profile: str | Path, samples: np.ndarray, rate: float) -> float:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    noise = signals.noise(1 << 19)
+    noise = signals.noise(round(SECONDS * 256e3))
     carrier = 0.3 * np.exp(0.07j * np.arange(len(noise))) + 0.01 * noise
     usual = load("fm0-sensor", carrier, 256e3)
     print("| profile | CPU seconds a second | over `fm0-sensor` |\n|---|--:|--:|")
@@ -49,7 +50,8 @@ def main() -> None:
             own = load(path, carrier, 256e3)
             print(f"| {code}, {sync}, {rest} | {own:.2f} | {own / usual:.0f} |", flush=True)
     for name, rate in BUILT_INS.items():
-        own = load(name, 0.3 + 0.004 * noise.real, rate)
+        envelope = 0.3 + 0.004 * signals.noise(round(SECONDS * rate)).real
+        own = load(name, envelope, rate)
         print(f"| `{name}` | {own:.2f} | {own / usual:.0f} |", flush=True)
 
 
