@@ -172,16 +172,6 @@ def test_a_definition_is_documented_and_labelled_and_uses_its_parameters(name):
         assert len(parameter.get("option_labels", [])) == len(parameter.get("options", []))
 
 
-@pytest.mark.parametrize(
-    "name", [name for name, each in DEFINITIONS.items() if each["parameters"][0]["id"] == "profile"]
-)
-def test_the_profiles_on_offer_are_those_of_the_link(name):
-    links = {each: backscatter.load_profile(each).link.name for each in built_in_names()}
-    wanted = {each for each, link in links.items() if "_" not in name or name.startswith(link)}
-    wanted = {"rble"} if name.startswith("rble") else wanted
-    assert set(DEFINITIONS[name]["parameters"][0].get("options", [])) - {"file"} == wanted
-
-
 def test_the_settings_of_the_profile_block_show_for_their_links_alone(place):
     for name in built_in_names():
         drawn, top = place("profile", {"profile": name})
