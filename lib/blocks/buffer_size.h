@@ -7,11 +7,11 @@
 namespace gr::backscatter {
 
 //! Enlarges the buffer upstream. With the usual size, waking threads costs more than a kernel.
-inline void ask_for_long_inputs(gr::block& block, double sample_rate)
+inline void ask_for_long_inputs(gr::block& block, double sample_rate, double seconds = 0.05)
 {
-    constexpr double SECONDS = 0.05, FEWEST_ITEMS = 1 << 15, MOST_ITEMS = 1 << 17;
+    constexpr double FEWEST_ITEMS = 1 << 15, MOST_ITEMS = 1 << 17;
     block.set_relative_rate(
-        1, uint64_t(std::clamp(SECONDS * sample_rate, FEWEST_ITEMS, MOST_ITEMS)));
+        1, uint64_t(std::clamp(seconds * sample_rate, FEWEST_ITEMS, MOST_ITEMS)));
 }
 
 } // namespace gr::backscatter

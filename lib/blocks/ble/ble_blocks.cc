@@ -31,6 +31,9 @@ public:
           d_offsets(offsets),
           d_retuned(std::move(retuned))
     {
+        // It is inside RBLE's control loop, where a packet that waits counts as lost.
+        constexpr double BUFFERED_SECONDS = 0.002;
+        ask_for_long_inputs(*this, sample_rate, BUFFERED_SECONDS);
     }
 
 private:
