@@ -27,7 +27,8 @@ constexpr double CLOCK_SPACING_CHIPS = 0.5;
 constexpr double HIGHEST_THRESHOLD = 0.82;
 // The search grows as the square of the word. These bound its products, over all the clocks.
 constexpr double PRODUCTS_PER_SECOND = 2.5e8, SPREAD_PRODUCTS_PER_STEP = 8e3;
-constexpr size_t LEAST_SEARCHED_CHIPS = 64;
+// A few bits of a Miller subcarrier match all through a frame, and crowd out the true start.
+constexpr size_t LEAST_SEARCHED_CHIPS = 64, LEAST_SEARCHED_BITS = 12, LEAST_SPREAD_BITS = 2;
 constexpr double USUAL_TRIALS_PER_BIT = 30;
 constexpr double MIN_EB_N0 = 0.8; // -1 dB as the search sees it, with its coarse timing
 // Below this share of the level, changes are the rounding of a constant input.
@@ -187,8 +188,10 @@ size_t searched_chips(const deframer_config& config)
                                 : PRODUCTS_PER_SECOND / STEPS_PER_CHIP / config.chip_rate;
     const size_t affordable =
         std::sqrt(products * CLOCK_SPACING_CHIPS / std::max(2 * config.clock_tolerance, 1e-3));
+    const size_t least =
+        (config.is_spread() ? LEAST_SPREAD_BITS : LEAST_SEARCHED_BITS) * config.chips_per_bit();
     return std::min(config.sync_chips.size(),
-                    std::max({ affordable, LEAST_SEARCHED_CHIPS, 2 * config.chips_per_bit() }));
+                    std::max({ affordable, LEAST_SEARCHED_CHIPS, least }));
 }
 
 double clock_spacing(const deframer_config& config)
