@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,7 +74,7 @@ class _Waveform:
     def settings(self) -> PluginSettings:
         return settings_of(self.profile, PluginSettings)
 
-    @property
+    @cached_property
     def coded(self) -> CodedFrame:
         return CodedFrame.of(self.profile.frame, symbol_code(self.kind.symbols, True), False)
 
@@ -82,7 +82,7 @@ class _Waveform:
     def symbol_rate(self) -> float:
         return self.settings.bit_rate / math.log2(self.kind.symbols)
 
-    @property
+    @cached_property
     def steps(self) -> int:
         return self.levels([0]).shape[1]
 
