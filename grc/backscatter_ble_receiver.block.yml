@@ -16,7 +16,7 @@ parameters:
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: frequency
@@ -25,7 +25,7 @@ parameters:
     default: 2402e6
 -   id: detector
     label: Detector
-    dtype: enum
+    dtype: string
     default: best
     options: [best, paper]
     option_labels: [Best, As in the paper]
@@ -51,23 +51,42 @@ outputs:
 asserts:
 - ${ sample_rate >= 1e6 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.ble_receiver(
             backscatter.load_profile(${profile}, **${settings}),
             ${sample_rate},
             frequency=${frequency},
-            detector='${detector}',
+            detector=${detector},
             keep_bad=${keep_bad},
         )
+    callbacks:
+    - |-
+        <%!
+        import ast
+        def as_dict(code):
+            tree = ast.parse(code.strip())
+            for node in ast.walk(tree):
+                if isinstance(node, ast.keyword) and node.arg:
+                    node.arg, node.value = None, ast.Dict([ast.Constant(node.arg)], [node.value])
+            return ast.unparse(tree)
+        %>set(${profile}, **${as_dict(settings)})
+    - 'set(**{''frequency'': ${frequency}})'
+    - 'set(**{''detector'': ${detector}})'
+    - 'set(**{''keep_bad'': ${keep_bad}})'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Decodes Bluetooth LE 1M packets from radios and from tags, on every channel in the
     capture. Each comes out as a PDU. The profile rble also recovers a tag's data. With a
     Centre Frequency of 0, the profile's channel must be at the centre.
 
-    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
-    that fail their check or are doubtful. The port status is for a Backscatter Monitor, and
-    commands for an RBLE Controller.
+    Leave Detector on Best, unless you want to compare; a plug-in's can be typed in. Keep
+    Bad Frames also lets out frames that fail their check or are doubtful. The port status
+    is for a Backscatter Monitor, and commands for an RBLE Controller.
+
+    Settings, Centre Frequency, Detector and Keep Bad Frames can be changed while it runs.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'access_address':

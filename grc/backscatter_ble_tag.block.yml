@@ -5,43 +5,43 @@ category: '[Backscatter]/Simulation'
 flags: [python]
 parameters:
 -   id: profile
-    label: Profile
+    label: Profile, fixed
     dtype: string
     default: rble
     options: [ble, rble]
     option_labels: [Bluetooth LE, RBLE tag]
 -   id: settings
-    label: Settings
+    label: Settings, fixed
     dtype: raw
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: payloads
-    label: Payloads
+    label: Payloads, fixed
     dtype: raw
     default: '[]'
 -   id: packets
-    label: Frames
+    label: Frames, fixed
     dtype: int
     default: '0'
 -   id: clock_error_ppm
-    label: Clock Error (ppm)
+    label: Clock Error (ppm), fixed
     dtype: real
     default: '0'
 -   id: jitter
-    label: Jitter (chips)
+    label: Jitter (chips), fixed
     dtype: real
     default: '0'
     hide: ${ 'none' if jitter else 'part' }
 -   id: gap
-    label: Gap (s)
+    label: Gap (s), fixed
     dtype: real
     default: '0.01'
 -   id: seed
-    label: Seed
+    label: Seed, fixed
     dtype: int
     default: '0'
     hide: part
@@ -54,7 +54,9 @@ asserts:
 - ${ 0 <= jitter <= 0.25 }
 - ${ gap >= 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.ble_tag(
             backscatter.load_profile(${profile}, **${settings}),
@@ -66,6 +68,16 @@ templates:
             gap=${gap},
             jitter=${jitter},
         )
+    callbacks:
+    - 'warnings.warn(''${id}: Profile cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PROFILE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Payloads cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PAYLOADS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Frames cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PACKETS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Clock Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Jitter (chips) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''JITTER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Gap (s) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''GAP''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Seed cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SEED''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     The switch waveform of an RBLE tag, for a Scene whose carrier is a Bluetooth LE
     Transmitter. Give both blocks the same parameters, so that they keep in step. Payloads

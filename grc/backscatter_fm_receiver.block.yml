@@ -16,7 +16,7 @@ parameters:
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: input
@@ -29,18 +29,18 @@ parameters:
         type: [complex, float, float, float, complex]
         ports: [1, 1, 2, 2, 2]
 -   id: second_rate
-    label: Second Sample Rate
+    label: Second Sample Rate, fixed
     dtype: real
     default: samp_rate
     hide: ${ 'none' if str(input).endswith('_pair') else 'all' }
 -   id: detector
     label: Detector
-    dtype: enum
+    dtype: string
     default: best
     options: [best, paper]
     option_labels: [Best, As in the paper]
 -   id: audio
-    label: Sound Output
+    label: Sound Output, fixed
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -69,17 +69,35 @@ outputs:
 asserts:
 - ${ sample_rate > 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.fm_receiver(
             backscatter.load_profile(${profile}, **${settings}),
             ${sample_rate},
-            detector='${detector}',
+            detector=${detector},
             input_type='${input.type}',
             keep_bad=${keep_bad},
             second_rate=${second_rate if str(input).endswith('_pair') else None},
             audio=${audio},
         )
+    callbacks:
+    - |-
+        <%!
+        import ast
+        def as_dict(code):
+            tree = ast.parse(code.strip())
+            for node in ast.walk(tree):
+                if isinstance(node, ast.keyword) and node.arg:
+                    node.arg, node.value = None, ast.Dict([ast.Constant(node.arg)], [node.value])
+            return ast.unparse(tree)
+        %>set(${profile}, **${as_dict(settings)})
+    - 'set(**{''detector'': ${detector}})'
+    - 'set(**{''keep_bad'': ${keep_bad}})'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Second Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SECOND_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sound Output cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''AUDIO''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Decodes a tag that moves an FM station to another channel and adds tones or sound to it.
     Each frame comes out as a PDU. Sound Output adds the tag's audio at 48 kS/s, for an
@@ -93,8 +111,11 @@ documentation: |-
     and then reads it far weaker. `gr_backscatter decode --save-profile` saves them in a
     profile.
 
-    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
-    that fail their check or are doubtful. The port status is for a Backscatter Monitor.
+    Leave Detector on Best, unless you want to compare; a plug-in's can be typed in. Keep
+    Bad Frames also lets out frames that fail their check or are doubtful. The port status
+    is for a Backscatter Monitor.
+
+    Settings, Detector and Keep Bad Frames can be changed while it runs.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'bit_rate': 100,

@@ -5,26 +5,26 @@ category: '[Backscatter]/Simulation'
 flags: [python]
 parameters:
 -   id: profile
-    label: Profile
+    label: Profile, fixed
     dtype: string
     default: fm-overlay
     options: [fm-overlay, fm-stereo, fm-cooperative]
     option_labels: [FM overlay, FM stereo, FM cooperative]
 -   id: settings
-    label: Settings
+    label: Settings, fixed
     dtype: raw
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: audio_rate
-    label: Audio Rate
+    label: Audio Rate, fixed
     dtype: real
     default: '48000'
 -   id: clock_error_ppm
-    label: Clock Error (ppm)
+    label: Clock Error (ppm), fixed
     dtype: real
     default: '0'
 inputs:
@@ -37,7 +37,9 @@ asserts:
 - ${ sample_rate > 0 }
 - ${ audio_rate > 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.fm_sound_tag(
             backscatter.load_profile(${profile}, **${settings}),
@@ -45,6 +47,12 @@ templates:
             ${audio_rate},
             clock_error_ppm=${clock_error_ppm},
         )
+    callbacks:
+    - 'warnings.warn(''${id}: Profile cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PROFILE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Audio Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''AUDIO_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Clock Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Turns audio within ±1 into a tag's switch waveform, for a Scene.
 

@@ -5,13 +5,13 @@ category: '[Backscatter]/Receivers'
 flags: [python]
 parameters:
 -   id: profile
-    label: Profile
+    label: Profile, fixed
     dtype: string
     default: gen2
     options: [gen2]
     option_labels: [EPC Gen2]
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: type
@@ -23,7 +23,7 @@ parameters:
     hide: part
 -   id: detector
     label: Detector
-    dtype: enum
+    dtype: string
     default: best
     options: [best, paper]
     option_labels: [Best, As in a textbook]
@@ -46,21 +46,30 @@ outputs:
 asserts:
 - ${ sample_rate >= 160e3 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.gen2_receiver(
             backscatter.load_profile(${profile}),
             ${sample_rate},
-            detector='${detector}',
+            detector=${detector},
             input_type='${type}',
             keep_bad=${keep_bad},
         )
+    callbacks:
+    - 'set(**{''detector'': ${detector}})'
+    - 'set(**{''keep_bad'': ${keep_bad}})'
+    - 'warnings.warn(''${id}: Profile cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PROFILE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Listens to a UHF RFID reader and its tags, and needs no settings. Each command and each
     reply comes out as a PDU. A tag's has its level, phase and link frequency. The sample
     rate must be at least 3 times the link frequency; 2.4 MS/s suits every reader.
 
-    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
-    that fail their check or are doubtful. The port status is for a Backscatter Monitor,
-    which then shows the inventory.
+    Leave Detector on Best, unless you want to compare; a plug-in's can be typed in. Keep
+    Bad Frames also lets out frames that fail their check or are doubtful. The port status
+    is for a Backscatter Monitor, which then shows the inventory.
+
+    Detector and Keep Bad Frames can be changed while it runs.
 file_format: 1

@@ -5,47 +5,47 @@ category: '[Backscatter]/Simulation'
 flags: [python]
 parameters:
 -   id: profile
-    label: Profile
+    label: Profile, fixed
     dtype: string
     default: gen2
     options: [gen2]
     option_labels: [EPC Gen2]
 -   id: settings
-    label: Settings
+    label: Settings, fixed
     dtype: raw
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: tag_index
-    label: Tag Index
+    label: Tag Index, fixed
     dtype: int
     default: '0'
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: payloads
-    label: EPCs
+    label: EPCs, fixed
     dtype: raw
     default: '[]'
 -   id: packets
-    label: Reads
+    label: Reads, fixed
     dtype: int
     default: '0'
 -   id: clock_error_ppm
-    label: Clock Error (ppm)
+    label: Clock Error (ppm), fixed
     dtype: real
     default: '0'
 -   id: jitter
-    label: Jitter (chips)
+    label: Jitter (chips), fixed
     dtype: real
     default: '0'
     hide: ${ 'none' if jitter else 'part' }
 -   id: gap
-    label: Gap (s)
+    label: Gap (s), fixed
     dtype: real
     default: '0.001'
 -   id: seed
-    label: Seed
+    label: Seed, fixed
     dtype: int
     default: '0'
     hide: part
@@ -58,7 +58,9 @@ asserts:
 - ${ 0 <= jitter <= 0.25 }
 - ${ gap >= 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.gen2_tag(
             backscatter.load_profile(${profile}, **dict(${settings}, tag_index=${tag_index})),
@@ -70,6 +72,17 @@ templates:
             gap=${gap},
             jitter=${jitter},
         )
+    callbacks:
+    - 'warnings.warn(''${id}: Profile cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PROFILE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Tag Index cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''TAG_INDEX''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: EPCs cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PAYLOADS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Reads cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PACKETS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Clock Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Jitter (chips) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''JITTER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Gap (s) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''GAP''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Seed cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SEED''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     The switch of one simulated tag, for a Scene. The profile has 3 tags unless its settings
     say otherwise. Use a block for each, with a Tag Index from 0 up.

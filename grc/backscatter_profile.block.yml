@@ -13,11 +13,11 @@ parameters:
     option_attributes:
         link: [ook, ook, ook, ook, ook, ook, ook, fm, fm, fm, umo, ucode, subcarrier, subcarrier, ble, ble, gen2, any]
 -   id: path
-    label: File
+    label: File, fixed
     dtype: file_open
     hide: ${ 'none' if profile == 'file' else 'all' }
 -   id: plugin
-    label: Plug-in
+    label: Plug-in, fixed
     dtype: file_open
     default: ''
     hide: ${ 'all' if profile != 'file' else 'none' if plugin else 'part' }
@@ -121,7 +121,9 @@ value: ${ path if profile == 'file' else str(profile) }
 asserts:
 - ${ profile != 'file' or len(path) > 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     var_make: |-
         <% own = link if profile == 'file' else profile.link %>\
         self.${id} = ${id} = backscatter.load_profile(
@@ -167,6 +169,58 @@ templates:
         % endif
             **${settings},
         )
+    callbacks:
+    - |-
+        <%!
+        import ast
+        def as_dict(code):
+            tree = ast.parse(code.strip())
+            for node in ast.walk(tree):
+                if isinstance(node, ast.keyword) and node.arg:
+                    node.arg, node.value = None, ast.Dict([ast.Constant(node.arg)], [node.value])
+            return ast.unparse(tree)
+        %><% own = link if profile == 'file' else profile.link %>\
+        self.set_${id}(self.get_${id}().adjusted(**{
+        % if own in ('ook', 'fm', 'umo', 'subcarrier') and bit_rate() is not None:
+            'bit_rate': ${bit_rate},
+        % endif
+        % if own in ('ook', 'umo', 'subcarrier') and line_code() is not None:
+            'line_code': ${line_code},
+        % endif
+        % if own in ('ook', 'fm', 'ucode', 'subcarrier') and offset() is not None:
+            'offset': ${offset},
+        % endif
+        % if own in ('subcarrier',) and tones() is not None:
+            'tones': ${tones},
+        % endif
+        % if own in ('fm',) and shift() is not None:
+            'shift': ${shift},
+        % endif
+        % if own in ('fm', 'subcarrier') and deviation() is not None:
+            'deviation': ${deviation},
+        % endif
+        % if own in ('fm',) and repeats() is not None:
+            'repeats': ${repeats},
+        % endif
+        % if own in ('ucode',) and chip_rate() is not None:
+            'chip_rate': ${chip_rate},
+        % endif
+        % if own in ('ucode',) and chips_per_bit() is not None:
+            'chips_per_bit': ${chips_per_bit},
+        % endif
+        % if own in ('ble',) and channel() is not None:
+            'channel': ${channel},
+        % endif
+        % if own in ('ble',) and repetition() is not None:
+            'repetition': ${repetition},
+        % endif
+        % if own in ('ble',) and access_address() is not None:
+            'access_address': ${access_address},
+        % endif
+            **${as_dict(settings)},
+        }))
+    - 'warnings.warn(''${id}: File cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PATH''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Plug-in cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PLUGIN''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     A profile describes a tag: how it modulates, how fast, and what its frame holds. This
     block holds one for several blocks to share, so that a tag and its receiver cannot
@@ -174,7 +228,8 @@ documentation: |-
 
     Only the settings of the profile's link are shown; for a file, choose Its Link to see
     them. Pick a value from a list, or type one. More Settings is a dict of any others, such
-    as {'clock_tolerance': 0.05}. `gr_backscatter list PROFILE` explains them all.
+    as {'clock_tolerance': 0.05}. `gr_backscatter list PROFILE` explains them all. Receivers
+    follow a slider on any of them. Simulated tags do not.
 
     For a modulation of your own, choose its Python file as Plug-in. File is then a profile
     with that link, or just the link's name for the standard frame.

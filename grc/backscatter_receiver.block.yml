@@ -21,7 +21,7 @@ parameters:
     default: ''
     hide: ${ 'none' if source else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
     hide: ${ 'all' if source else 'none' }
@@ -35,7 +35,7 @@ parameters:
         type: [complex, float, complex, float, complex, float]
         ports: [1, 1, 2, 2, 2, 2]
 -   id: second_rate
-    label: Second Sample Rate
+    label: Second Sample Rate, fixed
     dtype: real
     default: samp_rate
     hide: ${ 'none' if str(input).endswith('_pair') else 'all' }
@@ -46,12 +46,12 @@ parameters:
     hide: ${ 'none' if profile in ('ble', 'rble') else 'all' if profile in ('fm0-sensor', 'tv-ambient', 'tudelft-t2t', 'em4100', 'fdx-b', 'felica', 'pam4-sensor', 'fm-overlay', 'fm-stereo', 'fm-cooperative', 'umo', 'ucode', 'subcarrier-fsk', 'pico-fsk', 'gen2') else 'part' }
 -   id: detector
     label: Detector
-    dtype: enum
+    dtype: string
     default: best
     options: [best, paper, analog]
     option_labels: [Best, As in the paper, A tag's analog receiver (OOK)]
 -   id: audio
-    label: Sound Output
+    label: Sound Output, fixed
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -83,25 +83,44 @@ asserts:
 - ${ profile not in ('umo',) or input in ('two_iq', 'two_real') }
 - ${ profile not in ('ble', 'rble') or input == 'iq' }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.receiver(
             backscatter.load_profile(${profile}, **${settings}),
             ${'self.%s.sample_rate' % source if source else sample_rate},
             frequency=${'self.%s.frequency or ' % source if source else ''}${frequency},
-            detector='${detector}',
+            detector=${detector},
             input_type='${input.type}',
             keep_bad=${keep_bad},
             second_rate=${second_rate if str(input).endswith('_pair') else None},
             audio=${audio},
             inputs=${input.ports},
         )
+    callbacks:
+    - |-
+        <%!
+        import ast
+        def as_dict(code):
+            tree = ast.parse(code.strip())
+            for node in ast.walk(tree):
+                if isinstance(node, ast.keyword) and node.arg:
+                    node.arg, node.value = None, ast.Dict([ast.Constant(node.arg)], [node.value])
+            return ast.unparse(tree)
+        %>set(${profile}, **${as_dict(settings)})
+    - 'set(**{''frequency'': ${frequency}})'
+    - 'set(**{''detector'': ${detector}})'
+    - 'set(**{''keep_bad'': ${keep_bad}})'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Second Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SECOND_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sound Output cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''AUDIO''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Decodes the tag of any profile, with the receiver of that profile's link. Each frame
     comes out as a PDU: its data is the payload, and its metadata has the time, the fields
-    and the SNR. Leave Detector on Best, unless you want to compare. Keep Bad Frames also
-    lets out frames that fail their check or are doubtful. The port status is for a
-    Backscatter Monitor.
+    and the SNR. Leave Detector on Best, unless you want to compare; a plug-in's can be
+    typed in. Keep Bad Frames also lets out frames that fail their check or are doubtful.
+    The port status is for a Backscatter Monitor.
 
     µmo takes two antennas, FM stereo as audio takes left and right, and FM cooperative
     takes two radios or one IQ capture of both channels. Centre Frequency is for Bluetooth,
@@ -109,6 +128,8 @@ documentation: |-
 
     Rate From may be the ID of a Recording Source or a Radio Source. Its sample rate is then
     used, and its centre frequency if it knows that.
+
+    Settings, Centre Frequency, Detector and Keep Bad Frames can be changed while it runs.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'bit_rate': 500}.

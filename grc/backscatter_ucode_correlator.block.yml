@@ -5,18 +5,18 @@ category: '[Backscatter]/Stages'
 flags: [python]
 parameters:
 -   id: profile
-    label: Profile
+    label: Profile, fixed
     dtype: string
     default: ucode
     options: [ucode]
     option_labels: [µcode]
 -   id: settings
-    label: Settings
+    label: Settings, fixed
     dtype: raw
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: type
@@ -27,7 +27,7 @@ parameters:
     option_labels: [IQ, Envelope]
     hide: part
 -   id: chips
-    label: Chips
+    label: Chips, fixed
     dtype: int
     default: '100'
 inputs:
@@ -40,7 +40,9 @@ asserts:
 - ${ sample_rate > 0 }
 - ${ chips > 0 and chips % 2 == 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.ucode_correlator(
             backscatter.load_profile(${profile}, **${settings}),
@@ -48,6 +50,11 @@ templates:
             chips=${chips},
             input_type='${type}',
         )
+    callbacks:
+    - 'warnings.warn(''${id}: Profile cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PROFILE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Chips cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CHIPS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     The paper's correlator. For each run of Chips chips it gives |I| + |Q| of the envelope.
     It needs no chip timing: alternating chips that differ by 1 give Chips at any offset.

@@ -16,7 +16,7 @@ parameters:
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: type
@@ -28,7 +28,7 @@ parameters:
     hide: part
 -   id: detector
     label: Detector
-    dtype: enum
+    dtype: string
     default: best
     options: [best, paper]
     option_labels: [Best, As in the paper]
@@ -51,22 +51,41 @@ outputs:
 asserts:
 - ${ sample_rate > 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.ucode_receiver(
             backscatter.load_profile(${profile}, **${settings}),
             ${sample_rate},
-            detector='${detector}',
+            detector=${detector},
             input_type='${type}',
             keep_bad=${keep_bad},
         )
+    callbacks:
+    - |-
+        <%!
+        import ast
+        def as_dict(code):
+            tree = ast.parse(code.strip())
+            for node in ast.walk(tree):
+                if isinstance(node, ast.keyword) and node.arg:
+                    node.arg, node.value = None, ast.Dict([ast.Constant(node.arg)], [node.value])
+            return ast.unparse(tree)
+        %>set(${profile}, **${as_dict(settings)})
+    - 'set(**{''detector'': ${detector}})'
+    - 'set(**{''keep_bad'': ${keep_bad}})'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Decodes tags that send alternating chips for a 1 and nothing for a 0, on a TV carrier or
     an RFID reader. Several can send at once if their chip rates are even multiples of each
     other. Each frame comes out as a PDU, with its chip rate.
 
-    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames
-    that fail their check or are doubtful. The port status is for a Backscatter Monitor.
+    Leave Detector on Best, unless you want to compare; a plug-in's can be typed in. Keep
+    Bad Frames also lets out frames that fail their check or are doubtful. The port status
+    is for a Backscatter Monitor.
+
+    Settings, Detector and Keep Bad Frames can be changed while it runs.
 
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile
     block. Settings is a dict that overrides the profile's, such as {'chip_rate': 10e3,

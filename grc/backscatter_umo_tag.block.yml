@@ -5,18 +5,18 @@ category: '[Backscatter]/Simulation'
 flags: [python]
 parameters:
 -   id: profile
-    label: Profile
+    label: Profile, fixed
     dtype: string
     default: umo
     options: [umo]
     option_labels: [µmo]
 -   id: settings
-    label: Settings
+    label: Settings, fixed
     dtype: raw
     default: '{}'
     hide: ${ 'none' if settings else 'part' }
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate, fixed
     dtype: real
     default: samp_rate
 -   id: payloads
@@ -24,15 +24,15 @@ parameters:
     dtype: raw
     default: '[]'
 -   id: packets
-    label: Frames
+    label: Frames, fixed
     dtype: int
     default: '0'
 -   id: clock_error_ppm
-    label: Clock Error (ppm)
+    label: Clock Error (ppm), fixed
     dtype: real
     default: '0'
 -   id: jitter
-    label: Jitter (chips)
+    label: Jitter (chips), fixed
     dtype: real
     default: '0'
     hide: ${ 'none' if jitter else 'part' }
@@ -41,7 +41,7 @@ parameters:
     dtype: real
     default: '0.001'
 -   id: seed
-    label: Seed
+    label: Seed, fixed
     dtype: int
     default: '0'
     hide: part
@@ -54,7 +54,9 @@ asserts:
 - ${ 0 <= jitter <= 0.25 }
 - ${ gap >= 0 }
 templates:
-    imports: from gnuradio import backscatter
+    imports: |-
+        import warnings
+        from gnuradio import backscatter
     make: |-
         backscatter.umo_tag(
             backscatter.load_profile(${profile}, **${settings}),
@@ -69,6 +71,13 @@ templates:
     callbacks:
     - set_payloads(${payloads})
     - set_gap(${gap})
+    - 'warnings.warn(''${id}: Profile cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PROFILE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Frames cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PACKETS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Clock Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Jitter (chips) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''JITTER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Seed cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SEED''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     A tag's switch waveform, for a Scene with two antennas. It cycles through Payloads, a
     list of hex strings such as ['6869'], or sends random ones if the list is empty. It ends

@@ -9,12 +9,16 @@ endif()
 
 # The blocks come first, so that their one long unit does not finish alone.
 add_library(gnuradio-backscatter SHARED
+    blocks/converter.cc
+    blocks/deframer.cc
     blocks/packet_record.cc
-    blocks/resampler.cc
+    blocks/plain_converters.cc
+    blocks/stage_input.cc
     blocks/status_reporter.cc
     blocks/stream_end.cc
     blocks/subcarrier/subcarrier_blocks.cc
     blocks/switch_source.cc
+    blocks/tagged_columns.cc
     blocks/ble/ble_blocks.cc
     blocks/ble/rble_blocks.cc
     blocks/chips/chip_deframer.cc
@@ -23,7 +27,6 @@ add_library(gnuradio-backscatter SHARED
     blocks/fm/programme_canceller.cc
     blocks/fm/tone_deframer.cc
     blocks/gen2/gen2_deframer.cc
-    blocks/ook/analog_receiver.cc
     blocks/ook/envelope_detector.cc
     blocks/plugins/symbol_blocks.cc
     blocks/scene/carrier_loop.cc
@@ -126,6 +129,7 @@ add_library(backscatter-kernel OBJECT
     kernel/links/fm/pilot_meter.cc
     kernel/links/fm/programme_subtractor.cc
     kernel/links/fm/programme_tracker.cc
+    kernel/links/fm/sideband_combiner.cc
     kernel/links/fm/sideband_store.cc
     kernel/links/fm/station_canceller.cc
     kernel/links/fm/stereo_decoder.cc

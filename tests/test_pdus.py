@@ -10,7 +10,7 @@ import pmt
 import pytest
 from gnuradio import backscatter, blocks, gr
 from gnuradio.backscatter.framing.packet import packet_to_pdu
-from gnuradio.backscatter.links import chip_deframer
+from gnuradio.backscatter.links import chip_stages
 from gnuradio.backscatter.profiles import built_in_names
 from gnuradio.backscatter.sinks.text import as_json
 
@@ -71,7 +71,7 @@ def test_a_callback_may_make_pdus_and_may_fail():
 
 
 def test_a_packet_that_cannot_be_made_is_the_receivers_failure(monkeypatch):
-    monkeypatch.setattr(chip_deframer, "packet_of", lambda *_: 1 / 0)
+    monkeypatch.setattr(chip_stages, "packet_of", lambda *_: 1 / 0)
     packets = []
     graph, receiver, _ = wired("umo", backscatter.packet_callback(packets.append), "packets")
     graph.run()

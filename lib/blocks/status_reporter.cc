@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "status_reporter.h"
 #include "stream_end.h"
+#include "stream_tags.h"
 
 namespace gr::backscatter {
 namespace {
@@ -27,19 +28,28 @@ void status_reporter::keep(frame_trace trace)
     d_traces++;
 }
 
-void status_reporter::report(const std::map<std::string, uint64_t>& outcomes, bool is_last)
+void status_reporter::read(const tag_t& tag)
 {
-    const auto now = std::chrono::steady_clock::now();
-    if ((now < d_due && !is_last) || !is_watched())
-        return;
-    d_due = now + STATUS_INTERVAL;
+    if (tags::holds_numbers(tag, tags::NOTES))
+        d_carrier_hz = pmt::length(tag.value) > 0 ? pmt::f64vector_ref(tag.value, 0) : NAN;
+}
 
-    pmt::pmt_t status = d_legend, counts = pmt::make_dict(), trace = pmt::make_dict();
+bool status_reporter::is_due(bool is_last) const
+{
+    return is_watched() && (is_last || std::chrono::steady_clock::now() >= d_due);
+}
+
+void status_reporter::report(pmt::pmt_t status,
+                             const std::map<std::string, uint64_t>& outcomes,
+                             bool is_last)
+{
+    d_due = std::chrono::steady_clock::now() + STATUS_INTERVAL;
+    pmt::pmt_t counts = pmt::make_dict(), trace = pmt::make_dict();
     for (const auto& [outcome, count] : outcomes)
         put(counts, outcome, pmt::from_long(count));
     put(status, "outcomes", counts);
-    for (const auto& [key, value] : d_added)
-        put(status, key, value());
+    if (std::isfinite(d_carrier_hz))
+        put(status, "carrier_offset_hz", pmt::from_double(d_carrier_hz));
     if (!d_trace.values.empty()) {
         put(trace, "number", pmt::from_long(d_traces));
         put(trace, "values", pmt::init_f32vector(d_trace.values.size(), d_trace.values));

@@ -12,14 +12,15 @@ inline const pmt::pmt_t RX_FREQ = pmt::mp("rx_freq");
 inline const pmt::pmt_t UTC = pmt::mp("utc");
 inline const pmt::pmt_t RETUNED = pmt::mp("retuned");
 
-// From a demodulator to its deframer, in seconds.
-inline const pmt::pmt_t RESTART = pmt::mp("restart");           //!< since the input's start
+// From one stage to the next.
+inline const pmt::pmt_t RESTART = pmt::mp("restart"); //!< seconds since the input's start
 inline const pmt::pmt_t UTC_AT_START = pmt::mp("utc_at_start"); //!< of the input
+inline const pmt::pmt_t SETTINGS = pmt::mp("new_settings");     //!< a dict of those that change
 
-//! From an envelope_detector: a vector with an f32vector for each further station.
-inline const pmt::pmt_t OTHER_STATIONS = pmt::mp("other_stations");
-inline const pmt::pmt_t PHASES = pmt::mp("phases"); //!< an f32vector; see side_channels
-inline const pmt::pmt_t NOTES = pmt::mp("notes");   //!< an f64vector
+//! Whether the second column is a steady carrier's phase from here on. A restart ends that.
+inline const pmt::pmt_t HAS_PHASE = pmt::mp("has_phase");
+//! An f64vector of slow measurements, of which the first is a steady carrier's frequency.
+inline const pmt::pmt_t NOTES = pmt::mp("notes");
 //! An f64vector: where a blanked burst starts and ends, in samples after the tag.
 inline const pmt::pmt_t ERASURE = pmt::mp("erasure");
 
@@ -41,25 +42,20 @@ inline bool is_retune(const gr::tag_t& tag)
 
 inline bool is_restart(const gr::tag_t& tag) { return holds_seconds(tag, RESTART); }
 
-//! What a demodulator makes of a source's tags, at the offsets of those. A restart comes first.
-inline std::vector<gr::tag_t> for_deframer(const std::vector<gr::tag_t>& from_source,
-                                           double sample_rate)
+inline bool is_change(const gr::tag_t& tag)
 {
-    std::vector<gr::tag_t> made;
-    for (gr::tag_t tag : from_source) {
-        const double seconds = tag.offset / sample_rate;
-        if (is_gap(tag)) {
-            tag.key = RESTART, tag.value = pmt::from_double(seconds);
-            made.insert(made.begin(), tag);
-        } else if (holds_seconds(tag, UTC)) {
-            tag.key = UTC_AT_START,
-            tag.value = pmt::from_double(pmt::to_double(tag.value) - seconds);
-            made.push_back(tag);
-        } else if (is_retune(tag)) {
-            made.push_back(tag);
-        }
-    }
-    return made;
+    return pmt::eq(tag.key, SETTINGS) && pmt::is_dict(tag.value);
+}
+
+//! These would be wrong at another rate.
+inline bool is_radios(const gr::tag_t& tag)
+{
+    return pmt::eq(tag.key, RX_RATE) || pmt::eq(tag.key, RX_TIME) || pmt::eq(tag.key, RX_FREQ);
+}
+
+inline bool holds_numbers(const gr::tag_t& tag, const pmt::pmt_t& key)
+{
+    return pmt::eq(tag.key, key) && pmt::is_f64vector(tag.value);
 }
 
 //! The input up to the next break. A block takes one of these in each call.

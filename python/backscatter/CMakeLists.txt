@@ -18,6 +18,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/receiving.cc
     bindings/simulation.cc
     bindings/sources.cc
+    bindings/stages.cc
     bindings/subcarrier.cc
 )
 target_link_libraries(_native PRIVATE gnuradio-backscatter)

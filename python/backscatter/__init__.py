@@ -10,6 +10,7 @@ from .errors import InputError
 from .framing.packet import packet_from_pdu
 from .gui import monitor
 from .links.any_receiver import receiver
+from .links.any_stages import deframer, demodulator
 from .links.ble import (
     ble_channelizer,
     ble_deframer,
@@ -56,6 +57,8 @@ __all__ = [
     "ble_tag",
     "ble_transmitter",
     "decode",
+    "deframer",
+    "demodulator",
     "fm_deframer",
     "fm_demodulator",
     "fm_receiver",

@@ -1,12 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Message ports for hier blocks. GNU Radio's own way leaks the block; see bindings/ports.cc.
+"""Ports for hier blocks.
 
+GNU Radio's own way to expose a message port leaks the block; see bindings/ports.cc.
 `inner` must be a C++ block, however deep it lies: msg_disconnect looks only one level down.
 """
 
 from typing import Any
 
+from gnuradio import gr
+
 from . import _native
+
+NO_STREAMS = gr.io_signature(0, 0, 0)
+
+
+def streams(count: int, kind: str) -> Any:
+    return gr.io_signature(
+        count, count, gr.sizeof_gr_complex if kind == "complex" else gr.sizeof_float
+    )
 
 
 def expose_input(hier: Any, port: str, inner: Any, inner_port: str) -> None:

@@ -48,7 +48,7 @@ auto make_detector()
     config.sample_rate = SAMPLE_RATE;
     config.chip_rate = CHIP_RATE;
     config.samples_per_chip = SAMPLES_PER_CHIP;
-    return envelope_detector::make(config);
+    return converter::make(envelope_detector(config));
 }
 
 auto make_printing_deframer()
@@ -64,13 +64,14 @@ auto make_printing_deframer()
     config.chip_rate = CHIP_RATE;
     config.clock_tolerance = 0.01;
     config.false_alarms_per_chip = 1e-9;
-    return make_chip_deframer(config, [](const detection& found, const time_origin&) {
+    const auto print = [](const detection& found, const time_origin&) {
         unsigned byte = 0;
         for (const uint8_t bit : found.bits)
             byte = byte << 1 | bit;
         std::cout << byte << '\n';
         return pmt::pmt_t(); // no PDU
-    });
+    };
+    return deframer::make(chip_deframer(config, print));
 }
 
 int main(int, char** arguments)

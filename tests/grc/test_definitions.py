@@ -35,6 +35,7 @@ NOT_OFFERED_BY = {
     "fm_sound_tag": {"seed"},
     "recording_source": {"frequency"},
 }
+FOR_ANY_LINK = ("receiver", "demodulator", "deframer")
 ITEM_SIZES = {"complex": 8, "float": 4}
 NEEDED = {
     "packet_file_sink": {"path": "out"},
@@ -102,10 +103,14 @@ def place(platform, tmp_path, monkeypatch, qt, request, own_plugins):
 def choices(name):
     yield {}
     for parameter in DEFINITIONS[name]["parameters"]:
-        key, is_own_link = parameter["id"], name != "receiver"
+        key, is_own_link = parameter["id"], name not in FOR_ANY_LINK
         if key in ("bias_tee", "direct_sampling"):
             continue  # the radio here is a ZeroMQ socket, which refuses them
-        if parameter["dtype"] in ("enum", "bool") or (key == "profile" and is_own_link):
+        if (
+            parameter["dtype"] in ("enum", "bool")
+            or key == "detector"
+            or (key == "profile" and is_own_link)
+        ):
             for option in parameter.get("options", []):
                 changes = {key: option, **GOES_WITH.get((key, option), {})}
                 if name == "recording_source" and option == "float":
@@ -114,7 +119,11 @@ def choices(name):
 
 
 def stream_sizes(ports):
-    return [ITEM_SIZES[port.dtype] for port in ports if port.domain == "stream" and not port.hidden]
+    return [
+        ITEM_SIZES[port.dtype] * port.vlen
+        for port in ports
+        if port.domain == "stream" and not port.hidden
+    ]
 
 
 def signature_sizes(signature):
@@ -157,8 +166,8 @@ def test_every_argument_is_offered_and_every_setter_is_called(name, place):
     drawn, top = place(name, {}, module)
     assert set(signature.parameters) - given <= NOT_OFFERED | NOT_OFFERED_BY.get(name, set())
 
-    own = {key for key in dir(type(top.block)) if key.startswith("set_")} - set(dir(gr.hier_block2))
-    assert {re.match(r"self.block.(\w+)", call)[1] for call in drawn.get_callbacks()} == own
+    own = {key for key in dir(type(top.block)) if key.startswith("set")} - set(dir(gr.hier_block2))
+    assert set(re.findall(r"self.block.(\w+)", str(drawn.get_callbacks()))) == own
 
 
 @pytest.mark.parametrize("name", DEFINITIONS)

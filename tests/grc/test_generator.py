@@ -18,8 +18,7 @@ def generator():
 
 
 def test_the_committed_files_are_up_to_date(generator):
-    texts = {path.name: path.read_text("utf-8") for path in ROOT.glob("grc/*.yml")}
-    committed = {name: text for name, text in texts.items() if text.startswith(generator.MARK)}
+    committed = {path.name: path.read_text("utf-8") for path in ROOT.glob("grc/*.yml")}
     assert committed == generator.files(), "run ./run python tools/grc/generate.py"
 
 
@@ -32,7 +31,9 @@ def test_a_new_built_in_profile_is_offered_by_the_blocks_that_take_it(
     blocks = {each["id"]: each for each in map(yaml.safe_load, generator.files().values())}
     menus = {name: each["parameters"][0] for name, each in blocks.items()}
     takers = {name for name, menu in menus.items() if "another" in menu.get("options", [])}
-    wanted = "profile receiver umo_receiver umo_demodulator umo_deframer umo_tag"
+    wanted = (
+        "profile receiver demodulator deframer umo_receiver umo_demodulator umo_deframer umo_tag"
+    )
     assert takers == {f"backscatter_{name}" for name in wanted.split()}
     assert menus["backscatter_umo_tag"]["default"] == "umo"
     assert "not in ('umo', 'another') or input" in str(blocks["backscatter_receiver"]["asserts"])

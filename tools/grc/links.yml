@@ -22,15 +22,8 @@ ook:
       Decodes a tag that on-off keys an FM station, TV or a steady carrier. Each frame comes out as
       a PDU: its data is the payload, and its metadata has the time, the fields, the SNR and the
       clock error.
-  demodulator:
-    about: >-
-      The first half of the OOK Receiver. It gives the carrier's envelope at 16 samples a chip, the
-      shortest time for which the switch holds still. For FM0 that is 32 times the bit rate. Connect
-      a time sink to see the tag.
-  deframer:
-    about: >-
-      The second half of the OOK Receiver. Feed it from an OOK Demodulator with the same profile and
-      settings.
+  demodulator: {}
+  deframer: {}
   tag:
     about: A tag's switch waveform, from 0 to 1, for a Scene. @payloads_help@
     payload: 53c5
@@ -70,15 +63,7 @@ fm:
       then reads it far weaker. `gr_backscatter decode --save-profile` saves them in a profile.
   demodulator:
     inputs: *fm_inputs
-    about: >-
-      The first half of the FM Backscatter Receiver. It gives the tag's audio at 48 kS/s, with the
-      station's programme taken out where that is possible.
-    notes: '@input_help@'
-  deframer:
-    about: >-
-      The second half of the FM Backscatter Receiver. It finds frames of tones in audio at 48 kS/s,
-      and combines their repeats.
-    example: "{'bit_rate': 100, 'repeats': 2}"
+  deframer: {}
   tag:
     about: >-
       A tag's switch waveform for a Scene: a square wave at the profile's shift, frequency-modulated
@@ -108,12 +93,7 @@ umo:
       must be sampled together, as two channels of one radio are. Each frame comes out as a PDU.
   demodulator:
     inputs: *antennas
-    about: >-
-      The first half of the µmo Receiver. It gives the tag's switching as it was received, at 4
-      samples a chip. With the paper's detector, that is the logarithm of the ratio of the two
-      envelopes.
-  deframer:
-    about: The second half of the µmo Receiver. It finds frames in the output of a µmo Demodulator.
+  deframer: {}
   tag:
     about: A tag's switch waveform, for a Scene with two antennas. @payloads_help@
 
@@ -126,20 +106,16 @@ ucode:
       Decodes tags that send alternating chips for a 1 and nothing for a 0, on a TV carrier or an
       RFID reader. Several can send at once if their chip rates are even multiples of each other.
       Each frame comes out as a PDU, with its chip rate.
-  demodulator:
-    about: >-
-      The first half of the µcode Receiver. It gives the power of IQ input, at 4 samples to a chip
-      of the fastest tag.
+  demodulator: {}
   correlator:
-    like: demodulator
+    like: stage
+    inputs: [dtype: '${ type }']
+    outputs: [dtype: float]
     about: >-
       The paper's correlator. For each run of Chips chips it gives |I| + |Q| of the envelope. It
       needs no chip timing: alternating chips that differ by 1 give Chips at any offset.
     example: "{'chip_rate': 10e3}"
-  deframer:
-    about: >-
-      The second half of the µcode Receiver. It finds every tag's frames in the output of a µcode
-      Demodulator.
+  deframer: {}
   tag:
     about: One tag's switch waveform, for a Scene. @payloads_help@
     example: "{'chip_rate': 50e3}"
@@ -154,17 +130,9 @@ subcarrier:
       Decodes a tag that toggles its switch at a tone: FSK, OOK or BPSK, or analog sensors whose
       frequency is their reading. Each frame or reading comes out as a PDU: its data is the payload,
       and its metadata has the time, the fields and the SNR.
-  demodulator:
-    about: >-
-      The first half of the Subcarrier Receiver. It gives the tag's switching as it was received, at
-      4 samples a chip. For FSK, that is the amplitude of the tone of 1 less that of the tone of 0;
-      with more tones, that of the first less their mean, and the others go along as stream tags.
-      Connect a time sink to see the tag.
+  demodulator: {}
   deframer:
     parameters: {sample_rate: {label: Demodulator's Rate}}
-    about: >-
-      The second half of the Subcarrier Receiver. Feed it from a Subcarrier Demodulator with the
-      same profile, settings and sample rate.
   tag:
     about: A tag's switch waveform, from 0 to 1, for a Scene. @payloads_help@
 
@@ -190,15 +158,10 @@ ble:
     parameters: *ble_rate
     inputs: [dtype: complex]
     outputs: [dtype: complex]
-    about: >-
-      The first half of the Bluetooth LE Receiver. It filters out each channel in the capture at 4
-      MS/s, and gives their samples in turn, from the lowest channel up.
   deframer:
     parameters: *ble_rate
     inputs: [dtype: complex]
-    about: >-
-      The second half of the Bluetooth LE Receiver. Feed it from a Bluetooth LE Channelizer, and
-      give both the same parameters.
+    about: Use the Backscatter Deframer. This one follows the @title@ Channelizer.
   tag: &ble_tag
     parameters: {profile: {default: rble}, gap: {default: '0.01'}}
     about: >-

@@ -3,6 +3,25 @@
 # with its role, its link (links.yml) and its own entry. @KEY@ stands for that key of the table.
 # A port with an id is for messages.
 
+# GRC runs a callback if it has `self.` and a variable's name in it, so a comment will do. And it
+# underlines a parameter whose id is in one as live, so the id is in capitals.
+fixed_callback: >-
+  warnings.warn('${id}: @label@ cannot change while it runs')  # self.FIXED uses
+  ${' '.join(compile(context['@key@'.lower()].strip() or '0', '', 'eval').co_names)}
+
+# GRC puts `self.` before each variable's name in a callback, even in dict(bit_rate=bit_rate). So
+# as_dict() writes keyword arguments as **{'bit_rate': ...}.
+as_dict: |-
+  <%!
+  import ast
+  def as_dict(code):
+      tree = ast.parse(code.strip())
+      for node in ast.walk(tree):
+          if isinstance(node, ast.keyword) and node.arg:
+              node.arg, node.value = None, ast.Dict([ast.Constant(node.arg)], [node.value])
+      return ast.unparse(tree)
+  %>
+
 every_block:
   label: '@title@ @role@'
   flags: [python]
@@ -11,7 +30,6 @@ every_block:
   # An argument with null is not offered.
   arguments:
     profile: backscatter.load_profile(${profile}, **${settings})
-    detector: "'${detector}'"
     input_type: "'${type}'"
     second_rate: ${second_rate if str(input).endswith('_pair') else None}
     packets: (${packets}) or None
@@ -21,7 +39,12 @@ every_block:
   # first is the default. A callback goes to each block that has its method.
   parameters:
     profile: {label: Profile, dtype: string}
-    settings: {label: Settings, dtype: raw, default: '{}', hide: "${ 'none' if settings else 'part' }"}
+    settings:
+      label: Settings
+      dtype: raw
+      default: '{}'
+      hide: ${ 'none' if settings else 'part' }
+      callback: '@as_dict@set(${profile}, **${as_dict(settings)})'
     tag_index: {label: Tag Index, dtype: int, default: '0'}
     source: {label: Rate From, dtype: name, default: '', hide: "${ 'none' if source else 'part' }"}
     sample_rate: {label: Sample Rate, dtype: real, default: samp_rate, asserts: [sample_rate > 0]}
@@ -33,11 +56,25 @@ every_block:
       dtype: real
       default: samp_rate
       hide: ${ 'none' if str(input).endswith('_pair') else 'all' }
-    frequency: {label: Centre Frequency, dtype: real, default: '2402e6'}
+    frequency:
+      label: Centre Frequency
+      dtype: real
+      default: '2402e6'
+      callback: "set(**{'frequency': ${frequency}})"
     chips: {label: Chips, dtype: int, default: '100', asserts: [chips > 0 and chips % 2 == 0]}
-    detector: {label: Detector, dtype: enum, options: {best: Best, paper: As in the paper}}
+    detector:
+      label: Detector
+      dtype: string
+      options: {best: Best, paper: As in the paper}
+      callback: "set(**{'detector': ${detector}})"
     audio: {label: Sound Output, dtype: bool, options: &no_yes {'False': 'No', 'True': 'Yes'}}
-    keep_bad: {label: Keep Bad Frames, dtype: bool, options: *no_yes, hide: part}
+    keep_bad:
+      label: Keep Bad Frames
+      dtype: bool
+      options: *no_yes
+      hide: part
+      callback: "set(**{'keep_bad': ${keep_bad}})"
+    vlen: {label: Vector Length, dtype: int, default: '1', asserts: [vlen > 0]}
     payloads: {label: Payloads, dtype: raw, default: '[]', callback: 'set_payloads(${payloads})'}
     packets: {label: Frames, dtype: int, default: '0', asserts: [packets >= 0]}
     clock_error_ppm: {label: Clock Error (ppm), dtype: real, default: '0'}
@@ -61,7 +98,7 @@ every_block:
     Profile is a built-in one, the path of a YAML file, or the ID of a Backscatter Profile block.
     Settings is a dict that overrides the profile's, such as @example@.
   detector_help: >-
-    Leave Detector on Best, unless you want to compare. Keep Bad Frames also lets out frames that
+    Leave Detector on Best, unless you want to compare; a plug-in's can be typed in. Keep Bad Frames also lets out frames that
     fail their check or are doubtful.
   status_help: The port status is for a Backscatter Monitor.
   payloads_help: >-
@@ -75,16 +112,19 @@ roles:
     inputs: [dtype: '${ type }']
     outputs: &packets [id: packets, {id: status, optional: true}]
     notes: '@detector_help@ @status_help@'
-  demodulator:
+  stage:
     category: '[Backscatter]/Stages'
+  demodulator:
+    <<: &deprecated {category: '[Backscatter]/Deprecated', flags: [python, deprecated]}
     inputs: [dtype: '${ type }']
     outputs: [dtype: float]
+    about: Use the Backscatter Demodulator. This one hides a part of the signal in stream tags.
   deframer:
-    category: '[Backscatter]/Stages'
+    <<: *deprecated
     parameters: {type: {label: Demodulator's Input}}
     inputs: [dtype: float]
     outputs: *packets
-    notes: '@status_help@'
+    about: Use the Backscatter Deframer. This one follows the @title@ Demodulator.
   tag:
     category: '[Backscatter]/Simulation'
     outputs: [dtype: float]
@@ -102,7 +142,7 @@ any_receiver:
     inputs: ${input.ports}
   parameters:
     sample_rate: {hide: "${ 'all' if source else 'none' }", asserts: [source or sample_rate > 0]}
-    input:
+    input: &any_input
       options:
         iq: IQ
         real: Envelope or audio
@@ -116,9 +156,9 @@ any_receiver:
       asserts:
       - profile not in @with_antennas_2@ or input in ('two_iq', 'two_real')
       - profile not in @of_ble@ or input == 'iq'
-    frequency:
+    frequency: &any_frequency
       hide: ${ 'none' if profile in @with_frequency@ else 'all' if profile in @without_frequency@ else 'part' }
-    detector: {options: {analog: A tag's analog receiver (OOK)}}
+    detector: &any_detector {options: {analog: A tag's analog receiver (OOK)}}
     audio:
       hide: ${ 'none' if audio else 'all' if profile in @without_sound@ else 'part' }
   inputs: [{dtype: '${ input.type }', multiplicity: '${ input.ports }'}]
@@ -135,6 +175,44 @@ any_receiver:
     Rate From may be the ID of a Recording Source or a Radio Source. Its sample rate is then used,
     and its centre frequency if it knows that.
   example: "{'bit_rate': 500}"
+
+any_stage:
+  arguments: {input_type: "'${input.type}'"}
+  parameters: {input: *any_input, frequency: *any_frequency, detector: *any_detector}
+  example: "{'bit_rate': 500}"
+
+any_demodulator:
+  label: Backscatter Demodulator
+  inputs: [{dtype: '${ input.type }', multiplicity: '${ input.ports }'}]
+  outputs: [&vectors {dtype: complex, vlen: '${ vlen }'}]
+  about: >-
+    The first half of a receiver, for any profile. Its output is all of the signal that a
+    Backscatter Deframer gets. Connect a time sink to see the tag, or put your own blocks between
+    the two.
+
+    For OOK and µcode, I is the carrier's power, and Q is a steady carrier's phase or a second FM
+    station. For subcarrier and µmo, I is the soft chips. For FM it is the tag's sideband, and
+    for Bluetooth a channel.
+  notes: >-
+    A greater Vector Length makes room for more: further stations, the second sideband, more
+    channels, or more than two tones.
+
+any_deframer:
+  label: Backscatter Deframer
+  arguments: {sample_rate: '${sample_rate} or None', frequency: '${frequency}'}
+  parameters:
+    sample_rate: {label: Demodulator's Rate, default: '0', hide: part, asserts: [sample_rate >= 0]}
+    input: {label: Demodulator's Input, hide: part}
+    second_rate: {hide: "${ 'part' if str(input).endswith('_pair') else 'all' }"}
+    frequency: {hide: part}
+    detector: {hide: part}
+  inputs: [*vectors]
+  outputs: *packets
+  about: >-
+    The second half of a receiver. Feed it from a Backscatter Demodulator with the same Profile,
+    Settings and Vector Length. A stream tag tells it that one's other parameters, and each later
+    change. Fill those in only if the tags are lost on the way, as in a file.
+  notes: '@status_help@'
 
 plugin_tag:
   title: Plug-in
@@ -201,6 +279,10 @@ profile_block:
       % if own in @owners@ and @setting@() is not None:
           @setting@=${@setting@},
       % endif
+    live_code: |-
+      % if own in @owners@ and @setting@() is not None:
+          '@setting@': ${@setting@},
+      % endif
   more_settings: {label: More Settings}
 
   value: ${ path if profile == 'file' else str(profile) }
@@ -211,9 +293,16 @@ profile_block:
     % if profile == 'file' and plugin():
         plugin=${plugin},
     % endif
-    @settings@
+    @code@
         **${settings},
     )
+  # With self.${id} in it, it would be called by the setter that it calls.
+  callback: |-
+    @as_dict@<% own = link if profile == 'file' else profile.link %>\
+    self.set_${id}(self.get_${id}().adjusted(**{
+    @live_code@
+        **${as_dict(settings)},
+    }))
   help: >-
     A profile describes a tag: how it modulates, how fast, and what its frame holds. This block
     holds one for several blocks to share, so that a tag and its receiver cannot disagree. Type this
@@ -221,7 +310,8 @@ profile_block:
 
     Only the settings of the profile's link are shown; for a file, choose Its Link to see them. Pick
     a value from a list, or type one. More Settings is a dict of any others, such as
-    {'clock_tolerance': 0.05}. `gr_backscatter list PROFILE` explains them all.
+    {'clock_tolerance': 0.05}. `gr_backscatter list PROFILE` explains them all. Receivers follow a
+    slider on any of them. Simulated tags do not.
 
     For a modulation of your own, choose its Python file as Plug-in. File is then a profile with
     that link, or just the link's name for the standard frame.

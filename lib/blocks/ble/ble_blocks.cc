@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/converter_block.h"
-#include "blocks/deframer_block.h"
+#include "blocks/converter_kernel.h"
+#include "blocks/frame_reader.h"
 #include "kernel/links/ble/ble_finder.h"
 #include "kernel/links/ble/channel_splitter.h"
 #include "kernel/links/ble/pulse_finder.h"
@@ -17,109 +17,92 @@ std::vector<double> offsets_of(const std::vector<ble_channel>& channels)
     return offsets;
 }
 
-class ble_splitter_impl final
-    : public converter_block<ble_splitter, kernel::channel_splitter, gr_complex, gr_complex>
-{
-public:
-    ble_splitter_impl(double sample_rate,
-                      std::shared_ptr<std::vector<double>> offsets,
-                      ble_channel_plan retuned)
-        : gr::block("ble_splitter", one(sizeof(gr_complex)), one(sizeof(gr_complex))),
-          converter_block([=] { return kernel::channel_splitter(sample_rate, *offsets); },
-                          sample_rate,
-                          BLE_WIDE_RATE * offsets->size()),
-          d_offsets(offsets),
-          d_retuned(std::move(retuned))
+struct ble_items {
+    ble_items(size_t channels, ble_layout layout)
+        : samples(layout == ble_layout::ROWS ? std::max<size_t>(1, channels) : 1),
+          rate(BLE_WIDE_RATE *
+               (layout == ble_layout::IN_TURN ? std::max<size_t>(1, channels) : 1))
     {
-        // It is inside RBLE's control loop, where a packet that waits counts as lost.
-        constexpr double BUFFERED_SECONDS = 0.002;
-        ask_for_long_inputs(*this, sample_rate, BUFFERED_SECONDS);
     }
 
-private:
-    void retune(double frequency) override { *d_offsets = offsets_of(d_retuned(frequency)); }
-
-    const std::shared_ptr<std::vector<double>> d_offsets;
-    const ble_channel_plan d_retuned;
+    unsigned samples; //!< in each
+    double rate;
 };
 
-//! With no splitter before it, it needs one of its own once a retune moves the channel.
-class retunable_finder
+//! A capture needs a splitter after all, once a retune moves its channel off the centre.
+class ble_reader final : public plain_reader<kernel::ble_finder, ble_detection, gr_complex>
 {
 public:
-    explicit retunable_finder(const ble_config& config) : d_finder(config) {}
-
-    void retune(const std::vector<ble_channel>& channels, bool has_splitter)
+    ble_reader(maker make_pdu, const ble_config& config, ble_layout layout)
+        : plain_reader(std::move(make_pdu), config),
+          d_offsets(offsets_of(config.channels)),
+          d_items(d_offsets.size(), layout)
     {
-        d_finder.set_channels(channels);
-        d_splitter.reset();
-        if (!has_splitter)
-            d_splitter.emplace(BLE_WIDE_RATE, d_offsets = offsets_of(channels));
+        if (layout == ble_layout::CAPTURE && d_offsets != std::vector{ 0.0 })
+            d_splitter.emplace(BLE_WIDE_RATE, d_offsets);
     }
 
-    void push(const gr_complex* samples, size_t count, std::vector<ble_detection>& out)
+    void push(const float* rows, size_t count) override
     {
         if (!d_splitter)
-            return d_finder.push(samples, count, out);
-        d_splitter->push(samples, count, d_split);
-        pass_on(out);
+            return plain_reader::push(rows, count * d_items.samples);
+        d_splitter->push(reinterpret_cast<const gr_complex*>(rows), count, d_split);
+        pass_on();
     }
 
-    void finish(std::vector<ble_detection>& out)
+    void finish() override
     {
         if (d_splitter) {
             d_splitter->finish(d_split);
-            pass_on(out);
+            pass_on();
             d_splitter.emplace(BLE_WIDE_RATE, d_offsets);
         }
-        d_finder.finish(out);
+        plain_reader::finish();
     }
 
-    const kernel::outcome_counts& outcomes() const { return d_finder.outcomes(); }
-
 private:
-    void pass_on(std::vector<ble_detection>& out)
+    void pass_on()
     {
-        d_finder.push(d_split.data(), d_split.size(), out);
+        d_finder.push(d_split.data(), d_split.size(), d_found);
         d_split.clear();
     }
 
-    kernel::ble_finder d_finder;
+    const std::vector<double> d_offsets;
+    const ble_items d_items;
     std::optional<kernel::channel_splitter> d_splitter;
-    std::vector<double> d_offsets;
     std::vector<gr_complex> d_split;
 };
 
 } // namespace
 
-ble_splitter::sptr ble_splitter::make(double sample_rate,
-                                      const std::vector<ble_channel>& channels,
-                                      ble_channel_plan retuned)
+converter_design
+ble_splitter(double sample_rate, const std::vector<ble_channel>& channels, ble_layout layout)
 {
-    return gnuradio::make_block_sptr<ble_splitter_impl>(
-        sample_rate, std::make_shared<std::vector<double>>(offsets_of(channels)), retuned);
+    using splitter = plain_kernel<kernel::channel_splitter, gr_complex, gr_complex>;
+    const ble_items items(channels.size(), layout);
+    converter_design design = design_of<splitter>(
+        "ble_splitter", sample_rate, items.rate, sample_rate, offsets_of(channels));
+    design.output_width *= items.samples;
+    // It is inside RBLE's control loop, where a packet that waits counts as lost.
+    design.buffered_seconds = 0.002;
+    return design;
 }
 
-deframer::sptr make_ble_deframer(const ble_config& config,
-                                 bool has_splitter,
-                                 pdu_maker<ble_detection> make_pdu)
+deframer_design
+ble_deframer(const ble_config& config, ble_layout layout, pdu_maker<ble_detection> make_pdu)
 {
-    const auto follow = [=](retunable_finder& finder, const tag_t& tag, int64_t) {
-        if (tags::is_retune(tag))
-            finder.retune(config.retuned(pmt::to_double(tag.value)), has_splitter);
-    };
-    const auto block =
-        gnuradio::make_block_sptr<deframer_block<retunable_finder, ble_detection, gr_complex>>(
-            "ble_deframer", config, std::move(make_pdu), follow);
-    if (config.channels.size() == 1)
-        block->accept_source(BLE_WIDE_RATE);
-    return block;
+    const ble_items items(config.channels.size(), layout);
+    deframer_design design =
+        reader_design<ble_reader>("ble_deframer", items.rate, make_pdu, config, layout);
+    design.input_width *= items.samples;
+    design.takes_capture = config.channels.size() == 1;
+    return design;
 }
 
-deframer::sptr make_pulse_deframer(double sample_rate, pdu_maker<pulse> make_pdu)
+deframer_design pulse_deframer(double sample_rate, pdu_maker<pulse> make_pdu)
 {
-    return gnuradio::make_block_sptr<deframer_block<kernel::pulse_finder, pulse>>(
-        "pulse_deframer", sample_rate, std::move(make_pdu));
+    return reader_design<plain_reader<kernel::pulse_finder, pulse>>(
+        "pulse_deframer", sample_rate, make_pdu, sample_rate);
 }
 
 } // namespace gr::backscatter

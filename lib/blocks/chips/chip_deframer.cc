@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/deframer_block.h"
+#include "blocks/frame_reader.h"
+#include "blocks/stream_tags.h"
 #include "kernel/hints/activity_meter.h"
 #include "kernel/hints/clock_scout.h"
 #include "kernel/chips/stream_finder.h"
@@ -31,30 +32,32 @@ public:
         }
     }
 
-    void read(const tag_t& tag, int64_t ahead)
+    void push_others(const std::vector<std::vector<float>>& branches)
     {
-        if (pmt::eq(tag.key, tags::OTHER_STATIONS)) {
-            std::vector<std::vector<float>> lanes;
-            for (size_t k = 0; k < pmt::length(tag.value); k++)
-                lanes.push_back(pmt::f32vector_elements(pmt::vector_ref(tag.value, k)));
-            for (const auto& finder : d_finders)
-                finder->branches().push_others(ahead, lanes);
-        } else if (pmt::eq(tag.key, tags::PHASES)) {
-            const std::vector<float> phases = pmt::f32vector_elements(tag.value);
-            for (const auto& finder : d_finders)
-                finder->branches().push_phase(ahead, phases);
-            if (d_scout)
-                d_scout->push_phase(ahead, phases);
-            for (meters& each : d_meters)
-                each.phase.push(phases.data(), phases.size());
-        } else if (pmt::eq(tag.key, tags::ERASURE)) {
-            const std::vector<double> span = pmt::f64vector_elements(tag.value);
-            for (const auto& finder : d_finders)
-                finder->branches().erase(ahead + span.at(0), ahead + span.at(1));
-        } else if (pmt::eq(tag.key, tags::NOTES)) {
-            for (const auto& finder : d_finders)
-                finder->note(ahead, pmt::f64vector_elements(tag.value));
-        }
+        for (const auto& finder : d_finders)
+            finder->branches().push_others(branches);
+    }
+
+    void push_phase(const std::vector<float>& phases)
+    {
+        for (const auto& finder : d_finders)
+            finder->branches().push_phase(0, phases);
+        if (d_scout)
+            d_scout->push_phase(phases);
+        for (meters& each : d_meters)
+            each.phase.push(phases.data(), phases.size());
+    }
+
+    void erase(double from, double to)
+    {
+        for (const auto& finder : d_finders)
+            finder->branches().erase(from, to);
+    }
+
+    void note(int64_t ahead, const std::vector<double>& notes)
+    {
+        for (const auto& finder : d_finders)
+            finder->note(ahead, notes);
     }
 
     void push(const float* samples, size_t count, std::vector<detection>& out)
@@ -145,12 +148,63 @@ private:
     std::optional<double> d_speed;
 };
 
+class chip_reader final : public plain_reader<any_chip_finder, detection>
+{
+public:
+    chip_reader(maker make_pdu, const deframer_config& config, unsigned branches)
+        : plain_reader(std::move(make_pdu), config), d_width(branches), d_others(branches - 1)
+    {
+    }
+
+    void read(const tag_t& tag, int64_t ahead) override
+    {
+        if (pmt::eq(tag.key, tags::HAS_PHASE)) {
+            d_has_phase = pmt::is_true(tag.value);
+        } else if (tags::holds_numbers(tag, tags::ERASURE)) {
+            const std::vector<double> span = pmt::f64vector_elements(tag.value);
+            d_finder.erase(ahead + span.at(0), ahead + span.at(1));
+        } else if (tags::holds_numbers(tag, tags::NOTES)) {
+            d_finder.note(ahead, pmt::f64vector_elements(tag.value));
+        }
+    }
+
+    void push(const float* rows, size_t count) override
+    {
+        for (size_t k = 0; k < d_others.size() && (k == 0 || !d_has_phase); k++)
+            take_column(rows + k + 1, d_width, count, d_others[k]);
+        if (d_width > 1 && count > 0)
+            d_has_phase ? d_finder.push_phase(d_others[0]) : d_finder.push_others(d_others);
+        plain_reader::push(at_width(rows, d_width, count, 1, d_first), count);
+    }
+
+    void finish() override
+    {
+        plain_reader::finish();
+        d_has_phase = false;
+    }
+
+    stage_findings findings() const override { return d_finder.findings(); }
+
+private:
+    const unsigned d_width;
+    std::vector<float> d_first;
+    std::vector<std::vector<float>> d_others;
+    bool d_has_phase = false;
+};
+
 } // namespace
 
-deframer::sptr make_chip_deframer(const deframer_config& config, pdu_maker<detection> make_pdu)
+deframer_design
+chip_deframer(const deframer_config& config, pdu_maker<detection> make_pdu, unsigned branches)
 {
-    return gnuradio::make_block_sptr<deframer_block<any_chip_finder, detection>>(
-        "chip_deframer", config, std::move(make_pdu), &any_chip_finder::read);
+    deframer_design design =
+        reader_design<chip_reader>("chip_deframer",
+                                   config.chip_rate * config.samples_per_chip,
+                                   make_pdu,
+                                   config,
+                                   branches);
+    design.input_width = branches;
+    return design;
 }
 
 } // namespace gr::backscatter

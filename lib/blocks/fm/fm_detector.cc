@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/converter_block.h"
+#include "blocks/converter_kernel.h"
 #include "fm_tags.h"
 #include "kernel/links/fm/tag_audio.h"
 #include <gnuradio/backscatter/fm/fm_detector.h>
@@ -7,35 +7,60 @@
 namespace gr::backscatter {
 namespace {
 
-class fm_detector_impl final
-    : public converter_block<fm_detector, kernel::tag_audio, gr_complex, float>
-{
-public:
-    explicit fm_detector_impl(const fm_config& config)
-        : gr::block("fm_detector", one(sizeof(gr_complex)), one(sizeof(float))),
-          converter_block(
-              [config] { return kernel::tag_audio(config); }, config.sample_rate, FM_AUDIO_RATE)
-    {
-    }
+struct sideband_kernel final : plain_kernel<kernel::station_canceller, gr_complex, gr_complex> {
+    using plain_kernel::plain_kernel;
 
-private:
-    void after_work(kernel::tag_audio& kernel, uint64_t first) override
+    output complete(std::vector<gr_complex>& sidebands) override
     {
-        for (const auto& [position, content] : kernel.take_reports()) {
-            const auto [key, value] =
-                std::visit([](const auto& each) { return tags::key_and_value(each); }, content);
-            add_item_tag(0, first + position, key, value);
-        }
+        for (const auto& [position, power] : d_kernel.take_station_powers())
+            add_tag(position, tags::STATION_POWER, pmt::from_double(power));
+        return output_of(sidebands);
     }
 };
 
-} // namespace
+struct audio_kernel final : plain_kernel<kernel::tag_audio, gr_complex, float> {
+    using plain_kernel::plain_kernel;
 
-fm_detector::sptr fm_detector::make(const fm_config& config)
+    void read(const tag_t& tag, int64_t ahead) override
+    {
+        if (pmt::eq(tag.key, tags::STATION_POWER) && pmt::is_real(tag.value))
+            d_kernel.note_station(ahead, pmt::to_double(tag.value));
+    }
+
+    output complete(std::vector<float>& audio) override
+    {
+        for (const auto& [position, content] : d_kernel.take_reports()) {
+            const auto [key, value] =
+                std::visit([](const auto& each) { return tags::key_and_value(each); }, content);
+            add_tag(position, key, value);
+        }
+        return output_of(audio);
+    }
+};
+
+double checked_sideband_rate(const fm_config& config)
 {
     if (!(config.sample_rate > 0 && config.deviation > 0))
         throw std::invalid_argument("the sample rate and the deviation must be positive");
-    return gnuradio::make_block_sptr<fm_detector_impl>(config);
+    return kernel::sideband_rate(config);
+}
+
+} // namespace
+
+converter_design fm_sidebands(const fm_config& config)
+{
+    converter_design design = design_of<sideband_kernel>(
+        "fm_sidebands", config.sample_rate, checked_sideband_rate(config), config);
+    design.output_width *= config.sidebands();
+    return design;
+}
+
+converter_design fm_detector(const fm_config& config)
+{
+    converter_design design = design_of<audio_kernel>(
+        "fm_detector", checked_sideband_rate(config), FM_AUDIO_RATE, config);
+    design.input_width *= config.sidebands();
+    return design;
 }
 
 } // namespace gr::backscatter

@@ -6,10 +6,13 @@
 #include <gnuradio/tags.h>
 #include <optional>
 
-// What an fm_detector tells its deframer. As tags, it needs no second connection, and it stays
-// in step with the audio across gaps.
 namespace gr::backscatter::tags {
 
+//! From fm_sidebands: the power of the station that was cancelled, or 0.
+inline const pmt::pmt_t STATION_POWER = pmt::mp("station_power");
+
+// From an fm_detector to its tone_deframer. The sidebands are at another rate than the audio,
+// and as tags they stay in step with it.
 inline const pmt::pmt_t FM_LEVELS = pmt::mp("fm_levels");
 inline const pmt::pmt_t FM_SIDEBANDS = pmt::mp("fm_sidebands");
 

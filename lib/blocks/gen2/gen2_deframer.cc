@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/deframer_block.h"
+#include "blocks/frame_reader.h"
 #include "kernel/links/gen2/exchange_finder.h"
 #include <gnuradio/backscatter/gen2/gen2_deframer.h>
 #include <gnuradio/backscatter/packet_record.h>
@@ -87,33 +87,54 @@ pmt::pmt_t gen2_status(const gen2_inventory& inventory)
 }
 
 template <typename Sample>
-deframer::sptr gen2_block(const gen2::finder_config& config)
+class exchange_reader final
+    : public plain_reader<gen2::exchange_finder, gen2::detection, Sample>
 {
+    using base = plain_reader<gen2::exchange_finder, gen2::detection, Sample>;
+
+public:
+    exchange_reader(typename base::maker make_pdu, const gen2::finder_config& config)
+        : base(std::move(make_pdu), config), d_keeper(config.inventory)
+    {
+    }
+
+    pmt::pmt_t status() const override
+    {
+        return packet_record()
+            .put("inventory", gen2_status(d_keeper->copy(TAGS_IN_STATUS)))
+            .as_dict();
+    }
+
+private:
+    const std::shared_ptr<gen2::inventory_keeper> d_keeper;
+};
+
+template <typename Sample>
+deframer_design gen2_design(const gen2::finder_config& config)
+{
+    if (!(config.sample_rate > 0))
+        throw std::invalid_argument("a Gen2 listener needs a sample rate");
     const auto make_pdu = [profile = pmt::intern(config.profile_name),
                            keep_bad = config.keep_bad](const gen2::detection& found,
                                                        const time_origin& origin) {
         return gen2_packet(found, origin, profile, keep_bad);
     };
-    const auto block = gnuradio::make_block_sptr<
-        deframer_block<gen2::exchange_finder, gen2::detection, Sample>>(
-        "gen2_deframer", config, make_pdu);
-    block->accept_source(config.sample_rate);
-    block->add_to_status("inventory", [keeper = config.inventory] {
-        return gen2_status(keeper->copy(TAGS_IN_STATUS));
-    });
-    return block;
+    deframer_design design = reader_design<exchange_reader<Sample>, gen2::detection>(
+        "gen2_deframer", config.sample_rate, make_pdu, config);
+    design.takes_capture = true;
+    return design;
 }
 
 } // namespace
 
-gen2_listener make_gen2_listener(const gen2_config& config)
+gen2_listener make_gen2_listener()
 {
-    if (!(config.sample_rate > 0))
-        throw std::invalid_argument("a Gen2 listener needs a sample rate");
     const auto keeper = std::make_shared<gen2::inventory_keeper>();
-    const gen2::finder_config whole{ config, keeper };
-    return { config.iq_input ? gen2_block<gr_complex>(whole) : gen2_block<float>(whole),
-             [keeper] { return keeper->copy(); } };
+    const auto design = [keeper](const gen2_config& config) {
+        const gen2::finder_config whole{ config, keeper };
+        return config.iq_input ? gen2_design<gr_complex>(whole) : gen2_design<float>(whole);
+    };
+    return { design, [keeper] { return keeper->copy(); } };
 }
 
 } // namespace gr::backscatter

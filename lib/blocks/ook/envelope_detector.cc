@@ -1,43 +1,63 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/converter_block.h"
-#include "blocks/side_channels.h"
+#include "blocks/branch_kernel.h"
 #include "kernel/links/ook/any_envelope.h"
+#include "kernel/links/ook/tag_comparator.h"
 #include <gnuradio/backscatter/ook/envelope_detector.h>
 
 namespace gr::backscatter {
 namespace {
 
-template <typename Kernel, typename In>
-class envelope_detector_impl final
-    : public converter_block<envelope_detector, Kernel, In, float>
+class comparing_kernel final : public converter_kernel
 {
-    using base = converter_block<envelope_detector, Kernel, In, float>;
-
 public:
-    envelope_detector_impl(std::function<Kernel()> make, const envelope_config& config)
-        : gr::block("envelope_detector", base::one(sizeof(In)), base::one(sizeof(float))),
-          base(std::move(make), config.sample_rate, config.chip_rate * config.samples_per_chip)
+    comparing_kernel(std::unique_ptr<converter_kernel> envelope,
+                     const comparator_config& config)
+        : d_envelope(std::move(envelope)), d_comparator(config)
     {
     }
+
+    output push(const float* const* inputs, size_t count) override
+    {
+        return compare(d_envelope->push(inputs, count));
+    }
+
+    output finish() override { return compare(d_envelope->finish()); }
 
 private:
-    void after_work([[maybe_unused]] Kernel& kernel, [[maybe_unused]] uint64_t first) override
+    output compare(output envelope)
     {
-        if constexpr (std::is_same_v<Kernel, kernel::any_envelope>)
-            tag_side_channels(*this, first, kernel.take_side_channels());
+        d_levels.resize(envelope.size);
+        d_comparator.compare(envelope.floats, envelope.size, d_levels.data());
+        return output_of(d_levels);
     }
+
+    const std::unique_ptr<converter_kernel> d_envelope;
+    kernel::tag_comparator d_comparator;
+    std::vector<float> d_levels;
 };
 
 } // namespace
 
-envelope_detector::sptr envelope_detector::make(const envelope_config& config)
+converter_design envelope_detector(const envelope_config& config, unsigned branches)
 {
-    using namespace kernel;
-    if (config.iq_input)
-        return gnuradio::make_block_sptr<envelope_detector_impl<any_envelope, gr_complex>>(
-            [=] { return any_envelope(config); }, config);
-    return gnuradio::make_block_sptr<envelope_detector_impl<box_resampler, float>>(
-        [=] { return box_resampler(config.inputs_per_output()); }, config);
+    const double rate = config.chip_rate * config.samples_per_chip;
+    if (!config.iq_input)
+        return design_of<plain_kernel<kernel::box_resampler, float, float>>(
+            "envelope_detector", config.sample_rate, rate, config.inputs_per_output());
+    converter_design design = design_of<branch_kernel<kernel::any_envelope>>(
+        "envelope_detector", config.sample_rate, rate, config, branches);
+    design.output_width = branches;
+    return design;
+}
+
+converter_design analog_receiver(const envelope_config& envelope,
+                                 const comparator_config& config)
+{
+    converter_design design = envelope_detector(envelope);
+    design.make_kernel = [config, make_envelope = design.make_kernel] {
+        return std::make_unique<comparing_kernel>(make_envelope(), config);
+    };
+    return design;
 }
 
 } // namespace gr::backscatter

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/converter_block.h"
-#include "blocks/deframer_block.h"
+#include "blocks/converter_kernel.h"
+#include "blocks/frame_reader.h"
 #include "kernel/plugins/symbol_finder.h"
 #include "kernel/plugins/window_cutter.h"
 #include <gnuradio/backscatter/plugins/symbol_blocks.h>
@@ -8,42 +8,43 @@
 namespace gr::backscatter {
 namespace {
 
-class symbol_demodulator_impl final
-    : public converter_block<symbol_demodulator, kernel::window_cutter, gr_complex, float>
+class score_reader final : public plain_reader<kernel::symbol_finder, detection>
 {
 public:
-    symbol_demodulator_impl(const window_config& config, const window_scorer& score)
-        : gr::block("symbol_demodulator", one(sizeof(gr_complex)), one(sizeof(float))),
-          converter_block([=] { return kernel::window_cutter(config, score); },
-                          config.sample_rate,
-                          config.symbol_rate * config.positions * config.symbols)
+    score_reader(maker make_pdu, const deframer_config& config)
+        : plain_reader(std::move(make_pdu), config), d_symbols(config.symbols())
     {
     }
 
-    int general_work(int room,
-                     gr_vector_int& available,
-                     gr_vector_const_void_star& inputs,
-                     gr_vector_void_star& outputs) override
+    void push(const float* rows, size_t count) override
     {
-        return guarded(d_logger, [&] {
-            return converter_block::general_work(room, available, inputs, outputs);
-        });
+        plain_reader::push(rows, count * d_symbols);
     }
+
+private:
+    const unsigned d_symbols;
 };
 
 } // namespace
 
-symbol_demodulator::sptr symbol_demodulator::make(const window_config& config,
-                                                  window_scorer score)
+converter_design symbol_demodulator(const window_config& config, window_scorer score)
 {
-    return gnuradio::make_block_sptr<symbol_demodulator_impl>(config, score);
+    converter_design design = design_of<plain_kernel<kernel::window_cutter, gr_complex, float>>(
+        "symbol_demodulator",
+        config.sample_rate,
+        config.symbol_rate * config.positions,
+        config,
+        score);
+    design.output_width = config.symbols;
+    return design;
 }
 
-deframer::sptr make_symbol_deframer(const deframer_config& config,
-                                    pdu_maker<detection> make_pdu)
+deframer_design symbol_deframer(const deframer_config& config, pdu_maker<detection> make_pdu)
 {
-    return gnuradio::make_block_sptr<deframer_block<kernel::symbol_finder, detection>>(
-        "symbol_deframer", config, std::move(make_pdu));
+    deframer_design design = reader_design<score_reader>(
+        "symbol_deframer", config.chip_rate * config.samples_per_chip, make_pdu, config);
+    design.input_width = config.symbols();
+    return design;
 }
 
 } // namespace gr::backscatter

@@ -27,6 +27,7 @@ public:
     }
 
     void end_stream() override { d_core.end_stream(); }
+    void note_retune(double frequency) override { d_core.note_retune(frequency); }
     source_status status() const override { return d_core.status(); }
 
     // The scheduler asks again four times a second while it waits for input. That is the

@@ -29,6 +29,7 @@ public:
     }
 
     void end_stream() override { d_core.end_stream(); }
+    void note_retune(double frequency) override { d_core.note_retune(frequency); }
     source_status status() const override { return d_core.status(); }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override

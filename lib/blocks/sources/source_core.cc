@@ -120,6 +120,8 @@ void source_core::deliver(gr::block& source,
 
     if (known.after_gap || known.after_break)
         tag_outputs(source, tags::RX_RATE, d_options.sample_rate);
+    if (const double frequency = d_retuned_to.exchange(NAN); !std::isnan(frequency))
+        known.retuned_to = frequency;
     if (known.retuned_to)
         tag_outputs(source, tags::RETUNED, *known.retuned_to);
     if (known.utc)

@@ -5,6 +5,7 @@
 #include "kernel/sources/level_meter.h"
 #include <gnuradio/backscatter/sources/watched_source.h>
 #include <atomic>
+#include <cmath>
 
 namespace gr::backscatter {
 
@@ -24,6 +25,7 @@ public:
     source_core(const source_options& options, unsigned components, gr::logger_ptr logger);
 
     void end_stream() { d_ended = true; }
+    void note_retune(double frequency) { d_retuned_to = frequency; }
     source_status status() const;
 
     //! How many of \p room samples may follow. At 0 the stream is over.
@@ -47,6 +49,7 @@ private:
     kernel::level_meter d_meter;
     kernel::arrival_clock d_clock;
     std::atomic<bool> d_ended = false;
+    std::atomic<double> d_retuned_to = NAN;
     std::optional<double> d_last_look;
     double d_waited_seconds = 0;
 

@@ -1,57 +1,45 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/converter_block.h"
-#include "blocks/deframer_block.h"
-#include "blocks/side_channels.h"
+#include "blocks/branch_kernel.h"
+#include "blocks/frame_reader.h"
 #include "kernel/links/subcarrier/keying_detector.h"
 #include "kernel/links/subcarrier/sensor_finder.h"
 #include <gnuradio/backscatter/subcarrier/subcarrier_blocks.h>
 
-#include <atomic>
-
 namespace gr::backscatter {
 namespace {
 
-class subcarrier_detector_impl final
-    : public converter_block<subcarrier_detector, kernel::keying_detector, gr_complex, float>
-{
-public:
-    explicit subcarrier_detector_impl(const keying_config& config)
-        : gr::block("subcarrier_detector", one(sizeof(gr_complex)), one(sizeof(float))),
-          converter_block([=] { return kernel::keying_detector(config); },
-                          config.channels.sample_rate,
-                          config.chip_rate * keying_config::SAMPLES_PER_CHIP)
+struct keying_kernel final : branch_kernel<kernel::keying_detector> {
+    using branch_kernel::branch_kernel;
+
+    void update(stage_findings& found, size_t) const override
     {
+        found["carrier"] = found["carrier"] > 0 || d_kernel.has_seen_carrier();
+        found["tones"] = found["tones"] > 0 || d_kernel.has_seen_tones();
     }
-
-    bool has_seen_carrier() const override { return d_has_seen_carrier; }
-    bool has_seen_tones() const override { return d_has_seen_tones; }
-
-private:
-    void after_work(kernel::keying_detector& detector, uint64_t first) override
-    {
-        tag_side_channels(*this, first, detector.take_side_channels());
-        d_has_seen_carrier = d_has_seen_carrier || detector.has_seen_carrier();
-        d_has_seen_tones = d_has_seen_tones || detector.has_seen_tones();
-    }
-
-    std::atomic<bool> d_has_seen_carrier = false, d_has_seen_tones = false;
 };
 
 } // namespace
 
-subcarrier_detector::sptr subcarrier_detector::make(const keying_config& config)
+converter_design subcarrier_detector(const keying_config& config)
 {
-    return gnuradio::make_block_sptr<subcarrier_detector_impl>(config);
+    const unsigned tones = config.channels.tones.size(), width = tones > 2 ? tones : 1;
+    converter_design design =
+        design_of<keying_kernel>("subcarrier_detector",
+                                 config.channels.sample_rate,
+                                 config.chip_rate * keying_config::SAMPLES_PER_CHIP,
+                                 config,
+                                 width);
+    design.output_width = width;
+    return design;
 }
 
-deframer::sptr make_sensor_reader(const sensor_config& config,
-                                  pdu_maker<sensor_reading> make_pdu)
+deframer_design sensor_reader(const sensor_config& config, pdu_maker<sensor_reading> make_pdu)
 {
-    const auto block = gnuradio::make_block_sptr<
-        deframer_block<kernel::sensor_finder, sensor_reading, gr_complex>>(
-        "sensor_reader", config, std::move(make_pdu));
-    block->accept_source(config.channels.sample_rate);
-    return block;
+    using reader = plain_reader<kernel::sensor_finder, sensor_reading, gr_complex>;
+    deframer_design design = reader_design<reader>(
+        "sensor_reader", config.channels.sample_rate, std::move(make_pdu), config);
+    design.takes_capture = true;
+    return design;
 }
 
 } // namespace gr::backscatter

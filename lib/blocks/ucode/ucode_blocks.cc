@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/converter_block.h"
-#include "blocks/deframer_block.h"
+#include "blocks/converter_kernel.h"
+#include "blocks/frame_reader.h"
+#include "blocks/stream_tags.h"
 #include "kernel/links/ucode/ucode_finder.h"
 #include <gnuradio/backscatter/ucode/ucode_blocks.h>
 
@@ -31,41 +32,64 @@ private:
     std::vector<kernel::cycle_sums> d_sums;
 };
 
-class ucode_correlator_impl final
-    : public converter_block<ucode_correlator, taxicab_correlator, float, float>
+class ucode_reader final : public plain_reader<kernel::ucode_finder, ucode_detection>
 {
 public:
-    ucode_correlator_impl(double rate, double chip_rate, unsigned chips, bool is_power)
-        : gr::block("ucode_correlator", one(sizeof(float)), one(sizeof(float))),
-          converter_block([=] { return taxicab_correlator(rate / chip_rate, chips, is_power); },
-                          rate,
-                          chip_rate / chips)
+    ucode_reader(maker make_pdu, const ucode_config& config, unsigned branches)
+        : plain_reader(std::move(make_pdu), config), d_width(branches)
     {
     }
+
+    void read(const tag_t& tag, int64_t) override
+    {
+        if (pmt::eq(tag.key, tags::HAS_PHASE))
+            d_has_phase = pmt::is_true(tag.value) && d_width > 1;
+        else if (tags::holds_numbers(tag, tags::NOTES))
+            d_finder.note(pmt::f64vector_elements(tag.value));
+    }
+
+    void push(const float* rows, size_t count) override
+    {
+        if (d_has_phase) {
+            take_column(rows + 1, d_width, count, d_column);
+            d_finder.push_phase(d_column);
+        }
+        plain_reader::push(at_width(rows, d_width, count, 1, d_column), count);
+    }
+
+    void finish() override
+    {
+        plain_reader::finish();
+        d_has_phase = false;
+    }
+
+private:
+    const unsigned d_width;
+    std::vector<float> d_column;
+    bool d_has_phase = false;
 };
 
 } // namespace
 
-deframer::sptr make_ucode_deframer(const ucode_config& config,
-                                   pdu_maker<ucode_detection> make_pdu)
+deframer_design ucode_deframer(const ucode_config& config,
+                               pdu_maker<ucode_detection> make_pdu,
+                               unsigned branches)
 {
-    return gnuradio::make_block_sptr<deframer_block<kernel::ucode_finder, ucode_detection>>(
-        "ucode_deframer",
-        config,
-        std::move(make_pdu),
-        [](kernel::ucode_finder& finder, const tag_t& tag, int64_t) {
-            if (pmt::eq(tag.key, tags::PHASES))
-                finder.push_phase(pmt::f32vector_elements(tag.value));
-            else if (pmt::eq(tag.key, tags::NOTES))
-                finder.note(pmt::f64vector_elements(tag.value));
-        });
+    deframer_design design = reader_design<ucode_reader>(
+        "ucode_deframer", config.envelope_rate, make_pdu, config, branches);
+    design.input_width = branches;
+    return design;
 }
 
-ucode_correlator::sptr
-ucode_correlator::make(double envelope_rate, double chip_rate, unsigned chips, bool is_power)
+converter_design
+ucode_correlator(double envelope_rate, double chip_rate, unsigned chips, bool is_power)
 {
-    return gnuradio::make_block_sptr<ucode_correlator_impl>(
-        envelope_rate, chip_rate, chips, is_power);
+    return design_of<plain_kernel<taxicab_correlator, float, float>>("ucode_correlator",
+                                                                     envelope_rate,
+                                                                     chip_rate / chips,
+                                                                     envelope_rate / chip_rate,
+                                                                     chips,
+                                                                     is_power);
 }
 
 } // namespace gr::backscatter

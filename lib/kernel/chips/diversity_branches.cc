@@ -39,8 +39,7 @@ void diversity_branches::branch::append(const float* samples, size_t count)
     stream.append(samples, count);
 }
 
-void diversity_branches::push_others(int64_t ahead,
-                                     const std::vector<std::vector<float>>& branches)
+void diversity_branches::push_others(const std::vector<std::vector<float>>& branches)
 {
     if (std::exchange(d_has_phase, false))
         d_branches.pop_back();
@@ -53,7 +52,7 @@ void diversity_branches::push_others(int64_t ahead,
                 std::find_if(first, samples.end(), [](float sample) { return sample != 0; });
             if (first == samples.end())
                 return;
-            d_branches.emplace_back(*d_config, d_pushed + ahead + (first - samples.begin()));
+            d_branches.emplace_back(*d_config, d_pushed + (first - samples.begin()));
         }
         d_branches[k + 1].append(samples.data() + (first - samples.begin()),
                                  samples.end() - first);

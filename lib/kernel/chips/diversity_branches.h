@@ -17,10 +17,10 @@ class diversity_branches
 public:
     explicit diversity_branches(const deframer_config& config);
 
-    //! Samples of the other branches, from \p ahead samples after end(). They precede the
-    //! first's.
-    void push_others(int64_t ahead, const std::vector<std::vector<float>>& branches);
-    //! Likewise for a steady carrier's phase, which is then the only other branch.
+    //! Samples of the other branches. They precede the first's for the same time.
+    void push_others(const std::vector<std::vector<float>>& branches);
+    //! A steady carrier's phase, from \p ahead samples after those pushed. It is then the only
+    //! other branch.
     void push_phase(int64_t ahead, const std::vector<float>& phases);
 
     //! A burst was blanked between these times, in samples after those pushed.

@@ -27,10 +27,10 @@ clock_scout::clock_scout(const deframer_config& config)
     d_config.is_envelope = false; // undoing droop as well would take too long
 }
 
-void clock_scout::push_phase(int64_t ahead, const std::vector<float>& phases)
+void clock_scout::push_phase(const std::vector<float>& phases)
 {
     if (d_samples.size() < d_most_samples)
-        d_phases.push_back({ d_samples.size(), ahead, phases });
+        d_phases.push_back({ d_samples.size(), phases });
 }
 
 void clock_scout::push(const float* samples, size_t count)
@@ -52,7 +52,7 @@ std::vector<detection> clock_scout::frames_for(const deframer_config& config) co
     for (size_t done = 0; done < d_samples.size(); done += PIECE_SAMPLES) {
         const size_t count = std::min(PIECE_SAMPLES, d_samples.size() - done);
         for (; run != d_phases.end() && run->pushed < done + count; ++run)
-            finder.branches().push_phase(run->ahead + int64_t(run->pushed - done), run->phases);
+            finder.branches().push_phase(run->pushed - done, run->phases);
         finder.push(&d_samples[done], count, frames);
         if (finder.work() > MOST_FITTED_CHIPS)
             break;

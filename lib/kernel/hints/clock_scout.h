@@ -14,7 +14,7 @@ class clock_scout
 public:
     explicit clock_scout(const deframer_config& config);
 
-    void push_phase(int64_t ahead, const std::vector<float>& phases);
+    void push_phase(const std::vector<float>& phases);
     void push(const float* samples, size_t count);
 
     //! Whether it has so little that a search costs next to nothing.
@@ -25,7 +25,6 @@ public:
 private:
     struct phase_run {
         size_t pushed; //!< samples before it
-        int64_t ahead;
         std::vector<float> phases;
     };
 

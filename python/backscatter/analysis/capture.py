@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
+from .. import _native
 from ..framing.packet import Packet
 from ..links.any_receiver import receiver
 from ..links.interface import Profile
-from ..links.ook import ook_demodulator
 from ..links.ook.settings import SAMPLES_PER_CHIP, OokSettings
+from ..links.ook.stages import OokStages
+from ..links.reception import Reception
 from ..sinks import packet_callback
 from ..sources import open_recording, recording_source
 from .waves import Array, Wave
@@ -50,7 +52,9 @@ class Capture:
         """As the `ook` receiver's first stage gives it."""
         assert isinstance(profile.settings, OokSettings)
         graph, sink = gr.top_block(), blocks.vector_sink_f()
-        graph.connect(self._source(), ook_demodulator(profile, self.rate), sink)
+        reception = Reception(profile, self.rate, width=1)
+        detector = _native.converter(OokStages(reception).demodulator(reception))
+        graph.connect(self._source(), detector, sink)
         graph.run()
         return Wave(
             np.array(sink.data(), np.float32), SAMPLES_PER_CHIP * profile.settings.chip_rate

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The receivers for noise-like carriers.
 #include "bindings.h"
-#include <gnuradio/backscatter/ook/analog_receiver.h>
+#include <gnuradio/backscatter/ook/envelope_detector.h>
 #include <gnuradio/backscatter/ucode/ucode_blocks.h>
 #include <gnuradio/backscatter/umo/umo_detector.h>
 
@@ -18,15 +18,13 @@ void bind_ambient(py::module& m)
         .def_readwrite("dead_band", &comparator_config::dead_band)
         .def_readwrite("longest_run_chips", &comparator_config::longest_run_chips);
 
-    sync_block_class<analog_receiver>(m, "analog_receiver")
-        .def(py::init(&analog_receiver::make), py::arg("config"));
+    m.def("analog_receiver", &analog_receiver, py::arg("envelope"), py::arg("config"));
 
-    block_class<umo_detector>(m, "umo_detector")
-        .def(py::init(&umo_detector::make),
-             py::arg("sample_rate"),
-             py::arg("chip_rate"),
-             py::arg("projects"))
-        .def("coherent_share", &umo_detector::coherent_share);
+    m.def("umo_detector",
+          &umo_detector,
+          py::arg("sample_rate"),
+          py::arg("chip_rate"),
+          py::arg("projects"));
 
     py::class_<ucode_config, frame_check>(m, "ucode_config")
         .def(py::init())
@@ -54,12 +52,16 @@ void bind_ambient(py::module& m)
         .def_readonly("confidence", &ucode_detection::confidence)
         .def_readonly("intact", &ucode_detection::intact);
 
-    m.def("ucode_deframer", &make_ucode_deframer, py::arg("config"), py::arg("make_pdu"));
+    m.def("ucode_deframer",
+          &ucode_deframer,
+          py::arg("config"),
+          py::arg("make_pdu"),
+          py::arg("branches"));
 
-    block_class<ucode_correlator>(m, "ucode_correlator")
-        .def(py::init(&ucode_correlator::make),
-             py::arg("envelope_rate"),
-             py::arg("chip_rate"),
-             py::arg("chips"),
-             py::arg("is_power"));
+    m.def("ucode_correlator",
+          &ucode_correlator,
+          py::arg("envelope_rate"),
+          py::arg("chip_rate"),
+          py::arg("chips"),
+          py::arg("is_power"));
 }

@@ -34,4 +34,5 @@ void bind_probes(py::module& m);
 void bind_receiving(py::module& m);
 void bind_simulation(py::module& m);
 void bind_sources(py::module& m);
+void bind_stages(py::module& m);
 void bind_subcarrier(py::module& m);

@@ -11,11 +11,10 @@ void bind_ble(py::module& m)
     m.def("ble_whitening", &ble_whitening, py::arg("channel"), py::arg("bytes"));
     m.def("ble_crc", &ble_crc, py::arg("pdu"), py::arg("init"));
 
-    block_class<ble_splitter>(m, "ble_splitter")
-        .def(py::init(&ble_splitter::make),
-             py::arg("sample_rate"),
-             py::arg("channels"),
-             py::arg("retuned"));
+    py::enum_<ble_layout>(m, "ble_layout")
+        .value("ROWS", ble_layout::ROWS)
+        .value("IN_TURN", ble_layout::IN_TURN)
+        .value("CAPTURE", ble_layout::CAPTURE);
 
     py::class_<ble_channel>(m, "ble_channel")
         .def(py::init<unsigned, std::optional<unsigned>, double>(),
@@ -23,10 +22,15 @@ void bind_ble(py::module& m)
              py::arg("swapped_index"),
              py::arg("offset"));
 
+    m.def("ble_splitter",
+          &ble_splitter,
+          py::arg("sample_rate"),
+          py::arg("channels"),
+          py::arg("layout"));
+
     py::class_<ble_config>(m, "ble_config")
         .def(py::init())
         .def_readwrite("channels", &ble_config::channels)
-        .def_readwrite("retuned", &ble_config::retuned)
         .def_readwrite("access_address", &ble_config::access_address)
         .def_readwrite("crc_init", &ble_config::crc_init)
         .def("set_repetition", [](ble_config& config, unsigned n) { *config.repetition = n; })
@@ -48,16 +52,16 @@ void bind_ble(py::module& m)
         .def_readonly("repaired", &ble_detection::repaired);
 
     m.def("ble_deframer",
-          &make_ble_deframer,
+          &ble_deframer,
           py::arg("config"),
-          py::arg("has_splitter"),
+          py::arg("layout"),
           py::arg("make_pdu"));
 
     py::class_<pulse>(m, "pulse")
         .def_readonly("start", &pulse::start)
         .def_readonly("duration", &pulse::duration);
 
-    m.def("pulse_deframer", &make_pulse_deframer, py::arg("sample_rate"), py::arg("make_pdu"));
+    m.def("pulse_deframer", &pulse_deframer, py::arg("sample_rate"), py::arg("make_pdu"));
 
     py::enum_<fsk_shape>(m, "fsk_shape")
         .value("GAUSSIAN", fsk_shape::GAUSSIAN)

@@ -25,8 +25,8 @@ void bind_fm(py::module& m)
         .def_readwrite("stereo", &fm_config::stereo)
         .def_readwrite("follow_subcarrier", &fm_config::follow_subcarrier);
 
-    block_class<fm_detector>(m, "fm_detector")
-        .def(py::init(&fm_detector::make), py::arg("config"));
+    m.def("fm_sidebands", &fm_sidebands, py::arg("config"));
+    m.def("fm_detector", &fm_detector, py::arg("config"));
 
     py::class_<programme_match>(m, "programme_match")
         .def_readonly("seconds", &programme_match::seconds)
@@ -84,7 +84,7 @@ void bind_fm(py::module& m)
         .def_readonly("is_matched", &tone_detection::is_matched)
         .def_readonly("levels", &tone_detection::levels);
 
-    m.def("tone_deframer", &make_tone_deframer, py::arg("config"), py::arg("make_pdu"));
+    m.def("tone_deframer", &tone_deframer, py::arg("config"), py::arg("make_pdu"));
     m.def("tone_source",
           &switch_source::make_tones,
           py::arg("sample_rate"),

@@ -41,7 +41,12 @@ void bind_gen2(py::module& m)
         .def_readonly("missed_link_frequency", &gen2_inventory::missed_link_frequency);
 
     py::class_<gen2_listener>(m, "gen2_listener")
-        .def(py::init(&make_gen2_listener), py::arg("config"))
-        .def_readonly("block", &gen2_listener::block)
+        .def(py::init(&make_gen2_listener))
+        .def(
+            "deframer",
+            [](const gen2_listener& listener, const gen2_config& config) {
+                return listener.deframer(config);
+            },
+            py::arg("config"))
         .def("inventory", [](const gen2_listener& listener) { return listener.inventory(); });
 }

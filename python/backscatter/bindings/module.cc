@@ -10,6 +10,7 @@ PYBIND11_MODULE(_native, m)
     bind_ports(m);
     bind_probes(m);
     bind_frames(m);
+    bind_stages(m);
     bind_receiving(m);
     bind_plugins(m);
     bind_sources(m);

@@ -9,10 +9,10 @@ using namespace gr::backscatter;
 namespace {
 
 //! Arrays cross as bytes, so that the module does not depend on NumPy's ABI.
-symbol_demodulator::sptr make_symbol_demodulator(const window_config& config,
-                                                 std::function<std::string(py::bytes)> score)
+converter_design demodulator_of_bytes(const window_config& config,
+                                      std::function<std::string(py::bytes)> score)
 {
-    return symbol_demodulator::make(
+    return symbol_demodulator(
         config, [=](const gr_complex* samples, size_t count, size_t windows, float* out) {
             const py::gil_scoped_acquire gil;
             const std::string scores =
@@ -37,8 +37,6 @@ void bind_plugins(py::module& m)
         .def_readwrite("positions", &window_config::positions)
         .def_readwrite("samples_per_symbol", &window_config::samples_per_symbol)
         .def_readwrite("margin", &window_config::margin);
-    block_class<symbol_demodulator>(m, "symbol_demodulator")
-        .def(py::init(&make_symbol_demodulator), py::arg("config"), py::arg("score"))
-        .def("failure", &symbol_demodulator::failure);
-    m.def("symbol_deframer", &make_symbol_deframer, py::arg("config"), py::arg("make_pdu"));
+    m.def("symbol_demodulator", &demodulator_of_bytes, py::arg("config"), py::arg("score"));
+    m.def("symbol_deframer", &symbol_deframer, py::arg("config"), py::arg("make_pdu"));
 }

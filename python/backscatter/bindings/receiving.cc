@@ -2,7 +2,6 @@
 #include "bindings.h"
 #include <gnuradio/backscatter/chips/chip_deframer.h>
 #include <gnuradio/backscatter/ook/envelope_detector.h>
-#include <gnuradio/backscatter/resampler.h>
 
 using namespace gr::backscatter;
 
@@ -26,8 +25,7 @@ void bind_receiving(py::module& m)
         .def_readwrite("channel_width", &envelope_config::channel_width)
         .def_readwrite("whiten", &envelope_config::whiten);
 
-    block_class<envelope_detector>(m, "envelope_detector")
-        .def(py::init(&envelope_detector::make), py::arg("config"));
+    m.def("envelope_detector", &envelope_detector, py::arg("config"), py::arg("branches") = 1);
 
     py::class_<deframer_config, frame_check>(m, "deframer_config")
         .def(py::init())
@@ -70,20 +68,9 @@ void bind_receiving(py::module& m)
         .def_readonly("branches", &detection::branches)
         .def_readonly("intact", &detection::intact);
 
-    py::class_<time_origin>(m, "time_origin")
-        .def_readonly("seconds", &time_origin::seconds)
-        .def_readonly("utc_at_start", &time_origin::utc_at_start);
-
-    block_class<deframer>(m, "deframer")
-        .def("outcomes", &deframer::outcomes)
-        .def("findings", &deframer::findings)
-        .def("set_legend", &deframer::set_legend, py::arg("legend"))
-        .def("failure", &deframer::failure);
-    m.def("chip_deframer", &make_chip_deframer, py::arg("config"), py::arg("make_pdu"));
-
-    block_class<resampler>(m, "resampler")
-        .def(py::init(&resampler::make),
-             py::arg("from_rate"),
-             py::arg("to_rate"),
-             py::arg("is_complex"));
+    m.def("chip_deframer",
+          &chip_deframer,
+          py::arg("config"),
+          py::arg("make_pdu"),
+          py::arg("branches"));
 }

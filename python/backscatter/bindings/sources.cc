@@ -14,6 +14,7 @@ void bind_watched(Class source)
 {
     using Block = typename Class::type;
     source.def("end_stream", &Block::end_stream)
+        .def("note_retune", &Block::note_retune, py::arg("frequency"))
         .def("status", &Block::status)
         .def("failure", &Block::failure);
 }

@@ -42,10 +42,7 @@ void bind_subcarrier(py::module& m)
         .def_readwrite("chip_correlation", &keying_config::chip_correlation)
         .def_readwrite("common_range_hz", &keying_config::common_range_hz)
         .def_readwrite("separate_range_hz", &keying_config::separate_range_hz);
-    block_class<subcarrier_detector>(m, "subcarrier_detector")
-        .def(py::init(&subcarrier_detector::make), py::arg("config"))
-        .def("has_seen_carrier", &subcarrier_detector::has_seen_carrier)
-        .def("has_seen_tones", &subcarrier_detector::has_seen_tones);
+    m.def("subcarrier_detector", &subcarrier_detector, py::arg("config"));
 
     py::class_<sensor_config>(m, "sensor_config")
         .def(py::init())
@@ -63,7 +60,7 @@ void bind_subcarrier(py::module& m)
         .def_readonly("energy_to_noise", &sensor_reading::energy_to_noise)
         .def_readonly("notes", &sensor_reading::notes)
         .def_readonly("amplitude", &sensor_reading::amplitude);
-    m.def("sensor_reader", &make_sensor_reader, py::arg("config"), py::arg("make_pdu"));
+    m.def("sensor_reader", &sensor_reader, py::arg("config"), py::arg("make_pdu"));
 
     py::class_<switch_tone>(m, "switch_tone").def(py::init<double, bool>());
     py::class_<tone_burst>(m, "tone_burst")

@@ -7,8 +7,7 @@ from gnuradio import gr
 
 from ..errors import as_warning
 from ..links.interface import INPUT_TYPE
-from ..links.stages import NO_STREAMS, streams
-from ..ports import expose_input
+from ..ports import NO_STREAMS, expose_input, streams
 from ..settings import checked
 from ..values import FREQUENCY, SAMPLE_RATE, OrAuto
 from .application import application

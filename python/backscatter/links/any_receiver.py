@@ -6,7 +6,6 @@ from typing import Any
 from ..errors import InputError
 from ..settings import Settings
 from .interface import Profile, Receiver, settings_of, sound_of
-from .registry import added_detector
 
 
 def receiver(
@@ -35,12 +34,9 @@ def receiver(
     if audio:
         sound_of(profile)
         options["audio"] = True
-    if not (added := added_detector(str(detector))):
-        options["detector"] = detector
-    elif link.name not in added:
-        raise InputError(f"the detector {detector} is for {' and '.join(added)}, not {link.name}")
-    make = added.get(link.name, link.receiver)
-    block: Any = make(profile, sample_rate, input_type=input_type, keep_bad=keep_bad, **options)
+    block: Any = link.receiver(
+        profile, sample_rate, detector=detector, input_type=input_type, keep_bad=keep_bad, **options
+    )
     needed = block.input_signature().min_streams()
     if inputs not in (None, needed):
         wanted = "one input" if needed == 1 else f"{needed} inputs"

@@ -11,11 +11,11 @@ from gnuradio import blocks, gr
 from .. import _native
 from ..errors import as_warning
 from ..framing.coded_frame import CodedFrame
+from ..ports import NO_STREAMS, streams
 from ..settings import Settings
 from .chip_settings import ChipSettings
 from .interface import Profile, settings_of
 from .schedule import AUTO_GAP_CHIPS, Schedule, SentFrame, TagSettings
-from .stages import NO_STREAMS, streams
 from .switching import Player, Switching, Table, keyed, level_constants, packed
 
 LEAST_GAP_BITS = 3  # for a spreading code

@@ -2,11 +2,12 @@
 """What every link provides, and the profile that configures one."""
 
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from ..errors import InputError, quote
+from ..errors import InputError, as_warning, quote
 from ..framing.frames import Frame
 from ..framing.packet import Packet
 from ..settings import Settings, checked
@@ -19,6 +20,9 @@ from .theory import Theory
 if TYPE_CHECKING:
     import click
 
+    from .reception import Reception
+    from .stages import Stages
+
 S = TypeVar("S", bound=Settings)
 
 DETECTOR = Choice("best", "paper")
@@ -30,6 +34,9 @@ FLAT_SHARE = 0.8  # of a radio's rate
 
 class Receiver(Protocol):
     """A hier block with samples in, and PDUs out of the message port `packets`."""
+
+    def set(self, profile: "ProfileSource | None" = None, /, **settings: object) -> None:
+        """Change settings while it runs. A value that is refused warns, and changes nothing."""
 
     def outcomes(self) -> dict[str, int]:
         """How many candidates ended in each way so far; the key `packet` is success."""
@@ -168,7 +175,8 @@ class Link:
 
     name: str
     default_settings: Settings
-    receiver: ReceiverFactory
+    stages: Callable[["Reception"], "Stages"]
+    receiver: ReceiverFactory  # the block around those
     tag: TagFactory
     surroundings: Callable[["Profile"], Surroundings]
     theory: Callable[["Profile"], Theory]
@@ -190,6 +198,7 @@ class Link:
     player: Callable[["Profile"], Player] | None = None  # for `tag --encoder`
 
     # Receiving
+    detectors: Choice = DETECTOR
     intake: Callable[["Profile"], Intake] = lambda _: Intake()
     # (profile, sample_rate): how far from the given frequency a radio tunes. The link's setting
     # `offset` then makes up for that.
@@ -223,6 +232,15 @@ class Profile:
 
     def changed(self, changes: Mapping[str, object]) -> "Profile":
         return replace(self, settings=self.settings.changed(changes))
+
+    def adjusted(self, **settings: object) -> "Profile":
+        """A copy with these settings, for a slider. For a wrong one, it warns and gives itself."""
+        with as_warning():
+            return self.changed(settings)
+        return self
+
+
+ProfileSource = str | os.PathLike[str] | Profile
 
 
 def sound_of(profile: Profile) -> Sound:

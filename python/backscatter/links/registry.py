@@ -6,16 +6,19 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from ..errors import users_code
-from .interface import Link, Receiver
+from .interface import Link
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
+    from .reception import Reception
+    from .stages import Stages
+
 ENTRY_POINTS = "gr_backscatter.plugins"
 BUILT_IN_DETECTORS = ("best", "paper", "analog")
 
-# By name, and then by link. Each takes the arguments of Link.receiver, but `detector`.
-ADDED_DETECTORS: dict[str, dict[str, Callable[..., Receiver]]] = {}
+StagesByLink = dict[str, Callable[["Reception"], "Stages"]]
+ADDED_DETECTORS: dict[str, StagesByLink] = {}
 
 
 @cache
@@ -48,8 +51,8 @@ class Links(dict[str, Link]):
         return name in self and name not in self.built_in
 
 
-def added_detector(name: str) -> dict[str, Callable[..., Receiver]]:
-    """For each link that it serves; empty if no plug-in has one of this name."""
+def added_detector(name: str) -> StagesByLink:
+    """Empty if no plug-in has one of this name."""
     if name not in BUILT_IN_DETECTORS and name not in ADDED_DETECTORS:
         load_installed(name)
     return ADDED_DETECTORS.get(name, {})

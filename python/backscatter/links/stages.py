@@ -1,157 +1,73 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the deframers and receivers of all links have in common."""
+"""What a link tells the shared blocks of its receiver."""
 
-import math
-from collections.abc import Callable
-from typing import Any, Protocol
-
-from gnuradio import gr
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from .. import _native
-from ..framing.bits import Bits
-from ..framing.packet import Packet
-from ..ports import expose_output
-from .interface import Profile
-from .legend import Legend
-
-NO_STREAMS = gr.io_signature(0, 0, 0)
-# Of the links whose frame a profile describes.
-FRAME_KEYS = ("confidence", "snr_db", "clock_error_ppm")
-PROVEN = 0.99  # the confidence from which a check that is no CRC vouches for a frame
+from .reception import Reception
+from .registry import added_detector
+from .wiring import Wire, Wiring
 
 
-def streams(count: int, kind: str) -> Any:
-    return gr.io_signature(
-        count, count, gr.sizeof_gr_complex if kind == "complex" else gr.sizeof_float
-    )
+@dataclass(frozen=True)
+class Results:
+    """What a block has come to so far."""
+
+    reception: Reception
+    findings: Mapping[str, float]  # of all its stages
+    outcomes: Mapping[str, int]
 
 
-class PacketSource(gr.hier_block2):
-    """A hier block that ends in a C++ deframer, and has its ports `packets` and `status`."""
+class Stages:
+    """A link's demodulator and deframer. Each block has one of these, for as long as it lives.
 
-    def _publish_from(self, deframer: Any) -> None:
-        """`deframer` is a C++ block, or another PacketSource."""
-        self._deframer = deframer
-        self._publisher: Any = (
-            deframer._publisher if isinstance(deframer, PacketSource) else deframer
-        )
-        for port in ("packets", "status"):
-            expose_output(self, port, self._publisher)
+    A design is asked for at the start and with each change of settings, and an InputError refuses
+    those. The C++ blocks hold this object, so it must not hold them.
+    """
 
-    def _explain(self, legend: Legend) -> None:
-        self._publisher.set_legend(legend.as_pmt())
+    is_one_stage = False  # its deframer takes the capture, so a receiver needs no demodulator
 
-    def outcomes(self) -> dict[str, int]:
-        """How many candidates ended in each way so far; the key `packet` is success."""
-        return dict(self._deframer.outcomes())
+    def __init__(self, first: Reception) -> None:
+        self.inputs = first.profile.link.intake(first.profile).antennas
 
-    def has_finished(self) -> bool:
-        """Whether its input has ended and every packet is delivered."""
-        return bool(_native.has_finished(self._publisher))
+    def width(self, reception: Reception) -> int:
+        """The floats in an item between the stages, with any detector."""
+        return 1
 
-    def failure(self) -> str:
-        """Why it ended early; empty if it did not."""
-        return str(self._deframer.failure())
+    def demodulator(self, reception: Reception) -> _native.converter_design:
+        return _native.copier(reception.sample_rate, 2)
 
-    def describe(self) -> str:
-        """What it has found out about its inputs, if anything."""
+    def deframer(self, reception: Reception) -> _native.deframer_design:
+        raise NotImplementedError
+
+    def fixed(self, reception: Reception) -> dict[str, object]:
+        """What decides its wiring, by the settings' names. That cannot change."""
+        return {}
+
+    def describe(self, results: Results) -> str:
         return ""
 
-    def warnings(self) -> list[str]:
-        """Why its inputs, as far as they have been read, are not what the profile needs."""
+    def warnings(self, results: Results) -> list[str]:
         return []
 
-    def hint(self) -> str:
-        """What the signal shows of why there were no packets, if anything."""
-        return self._deframer.hint() if isinstance(self._deframer, PacketSource) else ""
+    def hint(self, results: Results) -> str:
+        return ""
 
+    def with_detector(self, reception: Reception) -> "Stages":
+        """Itself, or those of a plug-in's detector."""
+        added = added_detector(reception.detector).get(reception.profile.link.name)
+        return added(reception) if added else self
 
-class StagedReceiver(PacketSource):
-    """A demodulator and its deframer. With `shows_stream`, what passes between is an output."""
-
-    def __init__(
-        self, demodulator: Any, deframer: PacketSource, shows_stream: bool = False
-    ) -> None:
-        inputs = demodulator.input_signature()
-        outputs = demodulator.output_signature() if shows_stream else NO_STREAMS
-        super().__init__(type(self).__name__, inputs, outputs)
-        self._demodulator = demodulator
-        self._publish_from(deframer)
-        for port in range(inputs.min_streams()):
-            self.connect((self, port), (demodulator, port))
-        self.connect(demodulator, deframer)
-        if shows_stream:
-            self.connect(demodulator, self)
-
-
-class PlainReceiver(StagedReceiver):
-    """One whose stages take no arguments but the usual ones, so a link need only name them."""
-
-    _demodulator_kind: Callable[..., Any]
-    _deframer_kind: Callable[..., PacketSource]
-
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-        keep_bad: bool = False,
-    ) -> None:
-        options = {"detector": detector, "input_type": input_type}
-        super().__init__(
-            self._demodulator_kind(profile, sample_rate, **options),
-            self._deframer_kind(profile, keep_bad=keep_bad, **options),
+    def wire_demodulator(self, wiring: Wiring) -> Wire:
+        return wiring.convert(
+            lambda reception: self.with_detector(reception).demodulator(reception),
+            *wiring.inputs,
+            width=wiring.reception.width,
         )
 
-
-class FoundFrame(Protocol):
-    @property
-    def bits(self) -> Bits: ...
-    @property
-    def intact(self) -> bool: ...
-    @property
-    def confidence(self) -> float: ...
-
-
-def packet_of(
-    profile: Profile,
-    found: FoundFrame,
-    origin: _native.time_origin,
-    span: tuple[float, float],
-) -> Packet:
-    """The keys that every link reports. `span` is in seconds from `origin`."""
-    payload, fields = profile.frame.read(bytes(found.bits))
-    start = max(0.0, span[0])
-    # A sum or a parity misses many errors, and need not cover every bit.
-    is_unproven = found.intact and not profile.frame.has_crc and found.confidence < PROVEN
-    return {
-        **timing_of(origin, start, span[1] - start),
-        "profile": profile.name,
-        "payload": payload,
-        "fields": fields,
-        "crc_ok": found.intact if profile.frame.has_check and not is_unproven else None,
-    }
-
-
-def trust_of(confidence: float, profile: Profile, least: float | None) -> Packet:
-    """`least` is the min_confidence, if frames below it are let out."""
-    keys: Packet = {"confidence": round(confidence, 4)}
-    if least is not None and not profile.frame.has_crc:
-        keys["trusted"] = confidence >= least
-    return keys
-
-
-def least_kept(config: Any) -> float | None:
-    return config.min_confidence if config.keep_bad else None
-
-
-def timing_of(origin: _native.time_origin, start: float, duration: float) -> Packet:
-    time = origin.seconds + start
-    utc = {} if origin.utc_at_start is None else {"utc": origin.utc_at_start + time}
-    return {"time": round(time, 7), **utc, "duration": round(duration, 7)}
-
-
-def decibels(power: float) -> float | None:
-    return round(10 * math.log10(power), 1) if 0 < power < math.inf else None
+    def wire_deframer(self, wiring: Wiring, wire: Wire) -> Any:
+        return wiring.deframe(
+            lambda reception: self.with_detector(reception).deframer(reception), wire
+        )

@@ -9,7 +9,7 @@ from gnuradio import gr
 from ..links.any_receiver import receiver
 from ..links.interface import Profile, Receiver, sound_of
 from ..links.schedule import SentFrame
-from ..links.stages import NO_STREAMS, streams
+from ..ports import NO_STREAMS, streams
 from ..scene import scene
 from ..scene.carriers import FROM_INPUT
 from ..sources import Recording, recording_source

@@ -15,7 +15,7 @@ from ..links.registry import ADDED_DETECTORS, BUILT_IN_DETECTORS
 from ..settings import checked
 from ..values import Choice, Integer
 from .link import link_for
-from .receiver import detector_receiver
+from .stages import PluginStages, chips_as_symbols
 
 SYMBOL_COUNTS = tuple(2**bits for bits in range(1, 9))
 POSITIONS, MARGIN = Integer(4, 256), Integer(0, 64)
@@ -88,4 +88,6 @@ class Detector(_Plugin):
                 if isinstance(link.default_settings, ChipSettings)
             ]
             link = checked("link", Choice(*with_chips), getattr(cls, "link", ""))
-        ADDED_DETECTORS.setdefault(cls.name, {})[link] = partial(detector_receiver, cls)
+        ADDED_DETECTORS.setdefault(cls.name, {})[link] = partial(
+            PluginStages, cls, chips_as_symbols
+        )

@@ -19,21 +19,22 @@ from ..links.chip_settings import usable_rate
 from ..links.envelope import WIDE_CARRIERS, channel_width
 from ..links.frame_tag import FreeTag, switch_source
 from ..links.interface import (
-    DETECTOR,
     Link,
     Profile,
     Surroundings,
     radio_rate_for,
     settings_of,
 )
+from ..links.packet_keys import FRAME_KEYS
+from ..links.reception import Reception
 from ..links.schedule import AUTO_GAP_CHIPS, Schedule
 from ..links.sites import site_of
-from ..links.stages import FRAME_KEYS
+from ..links.staged_blocks import PlainReceiver
 from ..links.switching import Switching, keyed
 from ..links.theory import Channel, Theory, q_function
-from ..settings import Settings, checked, setting
+from ..settings import Settings, setting
 from ..values import Choice, Number
-from .receiver import Symbols, plugin_receiver
+from .stages import PluginStages, Symbols
 
 if TYPE_CHECKING:
     from .bases import Modulation
@@ -150,19 +151,10 @@ def _band(waveform: _Waveform) -> float:
     return least if carrier == "steady" else max(least, channel_width(carrier, 0))
 
 
-def _receiver(
-    kind: type["Modulation"],
-    profile: Profile,
-    sample_rate: float,
-    *,
-    detector: str = "best",
-    input_type: str = "complex",
-    keep_bad: bool = False,
-) -> plugin_receiver:
-    waveform, is_best = _Waveform(kind, profile), checked("detector", DETECTOR, detector) == "best"
-    symbols = Symbols(waveform.coded, waveform.symbol_rate, _band(waveform), waveform.steps)
-    rate = waveform.usable_rate(sample_rate)
-    return plugin_receiver(kind, symbols, profile, rate, is_best, input_type, keep_bad)
+def _symbols(kind: type["Modulation"], reception: Reception) -> Symbols:
+    waveform = _Waveform(kind, reception.profile)
+    waveform.usable_rate(reception.sample_rate)
+    return Symbols(waveform.coded, waveform.symbol_rate, _band(waveform), waveform.steps)
 
 
 def _surroundings(kind: type["Modulation"], profile: Profile) -> Surroundings:
@@ -209,7 +201,8 @@ def link_for(kind: type["Modulation"]) -> Link:
     link = Link(
         name=kind.name,
         default_settings=PluginSettings(),
-        receiver=partial(_receiver, kind),
+        stages=partial(PluginStages, kind, partial(_symbols, kind)),
+        receiver=PlainReceiver,
         tag=plugin_tag,
         surroundings=partial(_surroundings, kind),
         theory=partial(_theory, kind),

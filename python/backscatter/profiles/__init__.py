@@ -7,12 +7,11 @@ from pathlib import Path
 from ..errors import InputError, about, unknown
 from ..links import LINKS
 from ..links.interface import Profile
+from ..links.interface import ProfileSource as ProfileSource
 from ..plugins import load_plugin
 from ..text_files import read_text
 from .document import parse_document
 from .schema import read_profile
-
-ProfileSource = str | os.PathLike[str] | Profile
 
 BUILT_IN_FOLDER = Path(__file__).parent / "built_in"
 # A plug-in's link is also a profile, with the standard frame. This folder does not exist.

@@ -85,7 +85,11 @@ def make_carrier(
 
 
 def _resampled(from_rate: float, to_rate: float) -> list[Any]:
-    return [_native.resampler(from_rate, to_rate, True)] if from_rate != to_rate else []
+    return (
+        [_native.converter(_native.resampler(from_rate, to_rate, True))]
+        if from_rate != to_rate
+        else []
+    )
 
 
 def _television(kind: str, sample_rate: float, offset: float, seed: int) -> list[Any]:

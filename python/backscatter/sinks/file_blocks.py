@@ -10,7 +10,7 @@ from gnuradio import gr
 from ..errors import InputError, about
 from ..links import LINKS
 from ..links.interface import INPUT_TYPE
-from ..links.stages import NO_STREAMS, streams
+from ..ports import NO_STREAMS, streams
 from ..settings import checked
 from ..values import FREQUENCY, SAMPLE_RATE, Choice, Integer, OrAuto
 from .blocks import packet_callback, take_packets

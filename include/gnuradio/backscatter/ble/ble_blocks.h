@@ -2,30 +2,30 @@
 #pragma once
 
 #include <gnuradio/backscatter/ble/ble_config.h>
-#include <gnuradio/backscatter/deframer.h>
 #include <gnuradio/backscatter/ble/pulse.h>
+#include <gnuradio/backscatter/converter.h>
+#include <gnuradio/backscatter/deframer.h>
 
 namespace gr::backscatter {
 
-//! \brief From a capture to these channels, interleaved, at BLE_WIDE_RATE.
-class BACKSCATTER_API ble_splitter : virtual public gr::block
-{
-public:
-    using sptr = std::shared_ptr<ble_splitter>;
-
-    static sptr make(double sample_rate,
-                     const std::vector<ble_channel>& channels,
-                     ble_channel_plan retuned);
+//! How a stream holds channels at BLE_WIDE_RATE.
+enum class ble_layout {
+    ROWS,    //!< an item has a sample of each
+    IN_TURN, //!< an item is one sample, so a retune can change their number freely
+    CAPTURE, //!< the capture itself, which has that rate. For a deframer only
 };
 
-//! For LE 1M packets in the output of a ble_splitter, or else in a capture at BLE_WIDE_RATE
-//! whose one channel is at its centre.
-BACKSCATTER_API deframer::sptr make_ble_deframer(const ble_config& config,
-                                                 bool has_splitter,
-                                                 pdu_maker<ble_detection> make_pdu);
+//! From a capture to these channels. There may be none.
+BACKSCATTER_API converter_design ble_splitter(double sample_rate,
+                                              const std::vector<ble_channel>& channels,
+                                              ble_layout layout);
+
+//! For LE 1M packets.
+BACKSCATTER_API deframer_design ble_deframer(const ble_config& config,
+                                             ble_layout layout,
+                                             pdu_maker<ble_detection> make_pdu);
 
 //! For bursts in the output of an envelope_detector.
-BACKSCATTER_API deframer::sptr make_pulse_deframer(double sample_rate,
-                                                   pdu_maker<pulse> make_pdu);
+BACKSCATTER_API deframer_design pulse_deframer(double sample_rate, pdu_maker<pulse> make_pdu);
 
 } // namespace gr::backscatter

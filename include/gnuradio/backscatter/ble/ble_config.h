@@ -26,12 +26,8 @@ struct ble_channel {
     double offset = 0; //!< from the capture's centre
 };
 
-//! The channels to decode in a capture with this centre frequency. There may be none.
-using ble_channel_plan = std::function<std::vector<ble_channel>(double frequency)>;
-
 struct ble_config {
     std::vector<ble_channel> channels; //!< as they are interleaved in the stream
-    ble_channel_plan retuned;
     uint32_t access_address = 0, crc_init = 0;
     //! Copies of a config share it, so that a command can change it in a running deframer.
     std::shared_ptr<std::atomic<unsigned>> repetition =

@@ -6,8 +6,9 @@
 
 namespace gr::backscatter {
 
-//! For line-coded frames in a stream of floats.
-BACKSCATTER_API deframer::sptr make_chip_deframer(const deframer_config& config,
-                                                  pdu_maker<detection> make_pdu);
+//! For line-coded frames in soft chips, with a column for each diversity branch.
+BACKSCATTER_API deframer_design chip_deframer(const deframer_config& config,
+                                              pdu_maker<detection> make_pdu,
+                                              unsigned branches = 1);
 
 } // namespace gr::backscatter

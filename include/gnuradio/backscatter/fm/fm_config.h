@@ -20,6 +20,8 @@ struct fm_config {
     bool keep_sidebands = false;    //!< for a matched receiver
     bool stereo = false;            //!< give L-R in place of L+R
     bool follow_subcarrier = false; //!< find L-R at any phase, and without a pilot
+
+    unsigned sidebands() const { return cancel_station && use_mirror ? 2 : 1; }
 };
 
 //! Powers, where full scale is 1.

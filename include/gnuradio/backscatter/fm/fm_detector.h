@@ -1,20 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/backscatter/api.h>
+#include <gnuradio/backscatter/converter.h>
 #include <gnuradio/backscatter/fm/fm_config.h>
-#include <gnuradio/block.h>
 
 namespace gr::backscatter {
 
-//! \brief From IQ to an FM tag's audio, not shifted in time, with tags for its levels and
-//! sidebands.
-class BACKSCATTER_API fm_detector : virtual public gr::block
-{
-public:
-    using sptr = std::shared_ptr<fm_detector>;
+//! From IQ to an FM tag's own signal at 0 Hz, with a complex sample for each sideband in use.
+BACKSCATTER_API converter_design fm_sidebands(const fm_config& config);
 
-    static sptr make(const fm_config& config);
-};
+//! From those to the tag's audio, with tags that a tone_deframer reads.
+BACKSCATTER_API converter_design fm_detector(const fm_config& config);
 
 } // namespace gr::backscatter

@@ -7,7 +7,7 @@
 namespace gr::backscatter {
 
 //! For frames of tones, in audio at FM_AUDIO_RATE.
-BACKSCATTER_API deframer::sptr make_tone_deframer(const tone_config& config,
-                                                  pdu_maker<tone_detection> make_pdu);
+BACKSCATTER_API deframer_design tone_deframer(const tone_config& config,
+                                              pdu_maker<tone_detection> make_pdu);
 
 } // namespace gr::backscatter

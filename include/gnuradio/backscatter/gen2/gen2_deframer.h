@@ -7,16 +7,16 @@
 
 namespace gr::backscatter {
 
-//! A block for both sides of an EPC Gen2 exchange, and what it has heard.
+//! What has been heard of an EPC Gen2 exchange, and the deframers that add to it.
 struct gen2_listener {
-    deframer::sptr block;
+    /*!
+     * It makes its own PDUs, because a reader and its tags send thousands of packets a second.
+     * Its status has the inventory too.
+     */
+    std::function<deframer_design(const gen2_config&)> deframer;
     std::function<gen2_inventory()> inventory; //!< for any thread
 };
 
-/*!
- * It makes its own PDUs, because a reader and its tags send thousands of packets a second.
- * Its status has the inventory too.
- */
-BACKSCATTER_API gen2_listener make_gen2_listener(const gen2_config& config);
+BACKSCATTER_API gen2_listener make_gen2_listener();
 
 } // namespace gr::backscatter

@@ -15,14 +15,14 @@ struct envelope_config {
     bool iq_input = true;
     std::vector<gr_complex> taps = { 1 }; //!< of the channel filter
     unsigned decimation = 1;
-    //! A steady carrier is looked for, from `offset` on, and its phase goes into stream tags.
+    //! A steady carrier is looked for, from `offset` on.
     bool is_steady = false;
     bool may_be_steady = false; //!< the signal decides between that and what follows here
     //! Lamps, spurs and bursts are taken from a steady carrier.
     bool cancel_interference = false;
     double slowest_square_hz = 0; //!< that the tag can send. A lamp must flicker more slowly
     bool cancel_ripple = false;   //!< for a carrier of constant amplitude, as FM is
-    //! At most so many FM stations are detected. Those besides the first go into stream tags.
+    //! At most so many FM stations are detected.
     unsigned stations = 1;
     double offset = 0, channel_width = 0; //!< of the taps, in Hz
     bool whiten = false;                  //!< for a noise-like one

@@ -1,24 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/backscatter/api.h>
+#include <gnuradio/backscatter/converter.h>
+#include <gnuradio/backscatter/ook/comparator_config.h>
 #include <gnuradio/backscatter/ook/envelope_config.h>
-#include <gnuradio/block.h>
 
 namespace gr::backscatter {
 
 /*!
- * \brief The power in one channel, at a fixed number of samples a chip.
- *
- * The output is not shifted in time, and covers the input to its last sample. After a gap
- * (see watched_source) it starts afresh, and tells a deframer to do the same.
+ * The power in one channel, at a fixed number of samples a chip. Further \p branches are a
+ * steady carrier's phase in radians, or the powers of further FM stations.
  */
-class BACKSCATTER_API envelope_detector : virtual public gr::block
-{
-public:
-    using sptr = std::shared_ptr<envelope_detector>;
+BACKSCATTER_API converter_design envelope_detector(const envelope_config& config,
+                                                   unsigned branches = 1);
 
-    static sptr make(const envelope_config& config);
-};
+//! The 0 and 1 that a tag's own receiver makes of that envelope.
+BACKSCATTER_API converter_design analog_receiver(const envelope_config& envelope,
+                                                 const comparator_config& config);
 
 } // namespace gr::backscatter

@@ -34,7 +34,7 @@ struct source_status {
  * What every source of received samples offers, whether a file or a radio is behind it.
  *
  * Its stream carries three tags: "rx_rate" on the first sample after each gap or retune, as
- * GNU Radio's own radio blocks do; "retuned" with a recording's new centre frequency; and
+ * GNU Radio's own radio blocks do; "retuned" with a new centre frequency; and
  * "utc" with a sample's time in seconds since 1970, where known.
  */
 class BACKSCATTER_API watched_source : public fallible
@@ -44,6 +44,8 @@ public:
 
     //! Ends the stream here, so that the blocks downstream flush. Any thread may call it.
     virtual void end_stream() = 0;
+    //! Tags the next sample with a new centre frequency. Any thread may call it.
+    virtual void note_retune(double frequency) = 0;
     virtual source_status status() const = 0;
 };
 

@@ -14,14 +14,8 @@ constexpr double SAME_SECONDS = 2e-6;
 
 ble_finder::ble_finder(ble_config config) : d_config(std::move(config))
 {
-    if (d_config.channels.empty() || *d_config.repetition == 0)
-        throw std::invalid_argument("there must be a channel, and a repetition");
-    restart();
-}
-
-void ble_finder::set_channels(std::vector<ble_channel> channels)
-{
-    d_config.channels = std::move(channels);
+    if (*d_config.repetition == 0)
+        throw std::invalid_argument("the repetition must be at least 1");
     restart();
 }
 

@@ -17,9 +17,6 @@ public:
     //! Flushes, and is then ready for a new stream.
     void finish(std::vector<ble_detection>& out);
 
-    //! For the next stream. With none, it is ignored.
-    void set_channels(std::vector<ble_channel> channels);
-
     const outcome_counts& outcomes() const { return d_outcomes; }
 
 private:

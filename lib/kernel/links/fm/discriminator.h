@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "station_canceller.h"
+#include "sideband_combiner.h"
 
 namespace gr::backscatter::kernel {
 

@@ -2,56 +2,43 @@
 #pragma once
 
 #include "kernel/dsp/channelizer.h"
-#include "sideband_block.h"
 #include <gnuradio/backscatter/fm/fm_config.h>
 #include <array>
-#include <deque>
-#include <optional>
+#include <utility>
 
 namespace gr::backscatter::kernel {
 
-//! A stretch of the tag's own FM signal, at 0 Hz.
-struct tag_block {
-    std::array<gr_complex, channelizer::BLOCK> samples;
-    size_t length = 0;
-    fm_levels levels;
-    float carrier_to_noise = 0;              //!< as a ratio, in the whole band of the samples
-    std::optional<sideband_block> sidebands; //!< for a matched receiver
+//! Mean |x|^4 over the squared power is 2 - (C / (C + N))^2 for FM in noise.
+struct power_moments {
+    double power, kurtosis;
 };
 
+power_moments moments_of(const gr_complex* samples, size_t count);
+
+//! Of each sideband that a station_canceller gives.
+double sideband_rate(const fm_config& config);
+
 /*!
- * From a wide capture to the tag's signal alone. The tag's channel is multiplied by the
- * station's conjugate, which removes the programme and the tuning error, and the two
- * sidebands are added. Without a station, it is just the tag's channel.
+ * From a wide capture to the tag's signal alone, with the sidebands' samples in turn. Each of
+ * the tag's channels is multiplied by the station's conjugate, which removes the programme and
+ * the tuning error. Without a station, it is just the tag's channel, and the mirror is 0.
  */
 class station_canceller
 {
 public:
     explicit station_canceller(const fm_config& config);
 
-    double output_rate() const { return d_channelizer.output_rate(); }
+    void push(const gr_complex* samples, size_t count, std::vector<gr_complex>& out);
+    void finish(std::vector<gr_complex>& out);
 
-    void push(const gr_complex* samples, size_t count, std::vector<tag_block>& out);
-    void finish(std::vector<tag_block>& out);
+    //! Where the station's power has changed, since the last call. It is 0 without a station.
+    auto take_station_powers() { return std::exchange(d_station_powers, {}); }
 
 private:
-    //! Sums over samples. "Named" is the sideband that the shift names.
-    struct moments {
-        double count = 0, named = 0, mirror = 0;
-        double steady_squared = 0; //!< of the named one's power, less its noise
-        std::complex<double> cross;
-    };
-    struct sidebands {
-        tag_block named;
-        std::array<gr_complex, channelizer::BLOCK> mirror;
-        moments sums;
-    };
-
-    void take_blocks(std::vector<tag_block>& out);
+    void take_blocks(std::vector<gr_complex>& out);
     float find_station(size_t length);
+    void note_station(float power);
     channelizer::response wiener_filter() const;
-    sideband_block kept(const sidebands& now, bool is_strong) const;
-    void combine_next(std::vector<tag_block>& out);
 
     fm_config d_config;
     channelizer d_channelizer;
@@ -60,8 +47,8 @@ private:
     std::array<gr_complex, channelizer::BLOCK> d_station; //!< of unit power
     double d_station_kurtosis = 0;
     size_t d_station_blocks = 0;
-    std::deque<sidebands> d_window;
-    size_t d_next = 0; //!< in the window
+    std::vector<std::pair<int64_t, float>> d_station_powers;
+    float d_noted_power = 0;
     int64_t d_blocks_made = 0;
 };
 

@@ -12,23 +12,23 @@ constexpr double SHORTEST_DC_MEMORY = 0.05 * FM_AUDIO_RATE, DC_MEMORY = FM_AUDIO
 } // namespace
 
 tag_audio::tag_audio(const fm_config& config)
-    : d_canceller(config), d_discriminator(config, d_canceller.output_rate())
+    : d_combiner(config), d_discriminator(config, d_combiner.rate())
 {
     if (config.stereo)
-        d_stereo.emplace(d_canceller.output_rate(), config.follow_subcarrier);
+        d_stereo.emplace(d_combiner.rate(), config.follow_subcarrier);
     else
-        d_mono.emplace(d_canceller.output_rate(), FM_AUDIO_RATE, AUDIO_BAND);
+        d_mono.emplace(d_combiner.rate(), FM_AUDIO_RATE, AUDIO_BAND);
 }
 
 void tag_audio::push(const gr_complex* samples, size_t count, std::vector<float>& out)
 {
-    d_canceller.push(samples, count, d_blocks);
+    d_combiner.push(samples, count, d_blocks);
     demodulate(false, out);
 }
 
 void tag_audio::finish(std::vector<float>& out)
 {
-    d_canceller.finish(d_blocks);
+    d_combiner.finish(d_blocks);
     demodulate(true, out);
 }
 
@@ -44,7 +44,7 @@ void tag_audio::demodulate(bool has_ended, std::vector<float>& out)
 {
     const size_t before = out.size();
     for (tag_block& block : d_blocks) {
-        const double seconds = d_blocks_seen * channelizer::BLOCK / d_canceller.output_rate();
+        const double seconds = d_blocks_seen * channelizer::BLOCK / d_combiner.rate();
         const int64_t position = seconds * FM_AUDIO_RATE;
         if (d_blocks_seen++ % BLOCKS_PER_REPORT == 0)
             d_reports.push_back({ position, block.levels });

@@ -8,7 +8,7 @@
 
 namespace gr::backscatter::kernel {
 
-//! From IQ to the tag's audio, not shifted in time.
+//! From a station_canceller's sidebands to the tag's audio, not shifted in time.
 class tag_audio
 {
 public:
@@ -19,6 +19,7 @@ public:
 
     explicit tag_audio(const fm_config& config);
 
+    void note_station(int64_t ahead, float power) { d_combiner.note_station(ahead, power); }
     void push(const gr_complex* samples, size_t count, std::vector<float>& out);
     void finish(std::vector<float>& out);
 
@@ -30,7 +31,7 @@ private:
     void convert(std::vector<float>& out);
     void remove_dc(float* audio, size_t count);
 
-    station_canceller d_canceller;
+    sideband_combiner d_combiner;
     discriminator d_discriminator;
     std::optional<rate_converter<float>> d_mono;
     std::optional<stereo_decoder> d_stereo;

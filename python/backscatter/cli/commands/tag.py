@@ -154,7 +154,10 @@ def _wav_chain(
         shift, deviation = (switching.constants[key][0] for key in ("SHIFT_HZ", "DEVIATION_HZ"))
         source = blocks.vector_source_f((switching.values - shift) / deviation)
         rate = rate or switching.step_rate
-        return [source, _native.resampler(switching.step_rate, rate, False)], rate
+        return [
+            source,
+            _native.converter(_native.resampler(switching.step_rate, rate, False)),
+        ], rate
     if switching.is_frequency:
         rate = rate or profile.link.surroundings(profile).sample_rate
     rate = rate or round(max(LEAST_WAV_RATE, SAMPLES_PER_STEP * switching.step_rate))

@@ -16,6 +16,7 @@ from .pcap import PCAP
 from .receiver import ble_channelizer, ble_deframer, ble_receiver
 from .senders import ble_tag, ble_transmitter, switching
 from .settings import BleSettings
+from .stages import BleStages
 from .theory import theory
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ def _commands() -> list["click.Command"]:
 LINK: Link = Link(
     name="ble",
     default_settings=BleSettings(),
+    stages=BleStages,
     receiver=ble_receiver,
     tag=ble_tag,
     surroundings=_surroundings,

@@ -8,17 +8,16 @@ from gnuradio import gr
 from ... import _native
 from ...errors import InputError
 from ...framing.packet import Packet, Pmt, packet_from_pdu, packet_to_pdu
-from ...ports import expose_input, expose_output
+from ...ports import NO_STREAMS, expose_input, expose_output
 from ...settings import checked
 from ...values import Flag, Integer
 from ..interface import Profile, settings_of
-from ..stages import NO_STREAMS
 from .air import TONE_PERIOD
 from .channels import FIRST_ADVERTISING, frequency_of
 from .controller import Controller
 from .downlink import command_record
-from .receiver import channels_heard
 from .settings import BleSettings
+from .stages import channels_heard
 
 USUAL_PERIOD, PERIOD = 350, Integer(10, 10**5)  # excitations
 # The exciter's own skirts cover the next channel.

@@ -15,10 +15,11 @@ from ...errors import InputError
 from ...framing.bits import BitOrder
 from ...framing.crc import NAMED_CRCS
 from ...framing.packet import Packet, Pmt, packet_to_pdu
+from ...ports import NO_STREAMS, expose_output, streams
 from ...settings import checked
 from ...values import Number, OneOf
 from ..envelope import envelope_config
-from ..stages import NO_STREAMS, PacketSource, streams, timing_of
+from ..packet_keys import timing_of
 from .air import RADIO_INDEX, Emission, deviations
 from .channels import CHANNEL, COUNT
 from .packets import BEFORE_TONE_BYTES, BIT_SECONDS, CRC_BYTES, excitation_pdu, on_air
@@ -88,7 +89,7 @@ def _emissions(bits: Sequence[int], interval: float) -> Iterator[Emission]:
     yield Emission((len(bits) + 1) * interval, [])
 
 
-class rble_command_receiver(PacketSource):
+class rble_command_receiver(gr.hier_block2):
     """The tag's side: IQ in, of which it uses only the envelope; commands out of `packets`."""
 
     def __init__(self, sample_rate: float) -> None:
@@ -96,11 +97,27 @@ class rble_command_receiver(PacketSource):
         rate = checked("sample rate", DOWNLINK_RATE, sample_rate)
         envelope = _native.envelope_detector(envelope_config(rate, ENVELOPE_RATE, 1, True, 0))
         self._parser = _Parser()
-        self._publish_from(_native.pulse_deframer(ENVELOPE_RATE, self._parser.pdu))
-        self.connect(self, envelope, self._deframer)
+        self._deframer = _native.deframer(_native.pulse_deframer(ENVELOPE_RATE, self._parser.pdu))
+        self.connect(self, _native.converter(envelope), self._deframer)
+        for port in ("packets", "status"):
+            expose_output(self, port, self._deframer)
 
     def outcomes(self) -> dict[str, int]:
         return {"packet": self._parser.commands}
+
+    def has_finished(self) -> bool:
+        return _native.has_finished(self._deframer)
+
+    def failure(self) -> str:
+        return self._deframer.failure()
+
+    def describe(self) -> str:
+        return ""
+
+    hint = describe
+
+    def warnings(self) -> list[str]:
+        return []
 
 
 @dataclass

@@ -8,11 +8,10 @@ from gnuradio import gr
 from ... import _native
 from ...errors import as_warning
 from ...framing.packet import Pmt, packet_from_pdu
-from ...ports import expose_input, expose_output
+from ...ports import NO_STREAMS, expose_input, expose_output, streams
 from ...settings import checked
 from ...values import Flag
 from ..interface import Profile, settings_of
-from ..stages import NO_STREAMS, streams
 from .air import RADIO_INDEX, TONE_PERIOD, deviations
 from .downlink import DATA_BYTES, DOWNLINK_RATE, INTERVAL, command_bits, command_of
 from .packets import BIT_SECONDS, MAX_ADVERTISED_BYTES, excitation_pdu, on_air

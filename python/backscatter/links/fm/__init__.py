@@ -5,12 +5,11 @@ import math
 
 from ..capabilities import FixedReceiver
 from ..interface import Intake, Link, Profile, Sound, Surroundings, radio_rate_for, settings_of
+from ..packet_keys import FRAME_KEYS
 from ..sites import FM_STATION
-from ..stages import FRAME_KEYS
-from .deframer import fm_deframer
-from .demodulator import AUDIO_RATE, fm_demodulator
-from .receiver import LEARNING, fm_receiver
+from .receiver import LEARNING, fm_deframer, fm_demodulator, fm_receiver
 from .settings import FmSettings
+from .stages import AUDIO_RATE, FmStages
 from .switching import player, switching
 from .tag import fm_sound_tag, fm_tag
 from .theory import theory
@@ -47,6 +46,7 @@ def _intake(profile: Profile) -> Intake:
 LINK: Link = Link(
     name="fm",
     default_settings=FmSettings(),
+    stages=FmStages,
     receiver=fm_receiver,
     tag=fm_tag,
     surroundings=_surroundings,

@@ -1,7 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where the station and the tag's two channels lie in a capture, and their detectors."""
-
-from typing import Any
+"""Where the station and the tag's two channels lie in a capture, and how each is detected."""
 
 from ... import _native
 from ...errors import InputError
@@ -37,22 +35,22 @@ def legend_of(profile: Profile, is_tuned_to_tag: bool = False) -> Legend:
     return Legend(profile.name, "match with 1, less match with 0", bands)
 
 
-def tag_detector(settings: FmSettings, sample_rate: float, is_best: bool) -> Any:
+def tag_channel(settings: FmSettings, sample_rate: float, is_best: bool) -> _native.fm_config:
     _check_in_view(settings, sample_rate)
     config = _config(settings, sample_rate, settings.shift)
     config.cancel_station = is_best and has_station(settings, sample_rate)
     config.use_mirror = is_in_view(settings.offset - settings.shift, sample_rate)
     config.keep_sidebands = settings.mode != "stereo"
     config.stereo, config.follow_subcarrier = settings.mode == "stereo", is_best
-    return _native.fm_detector(config)
+    return config
 
 
-def plain_detector(settings: FmSettings, sample_rate: float) -> Any:
+def plain_channel(settings: FmSettings, sample_rate: float) -> _native.fm_config:
     """Of whatever is at `offset`."""
     _check_width(sample_rate)
     if not is_in_view(settings.offset, sample_rate):
         raise InputError(f"offset {format_number(settings.offset, 'Hz')} {_outside(sample_rate)}")
-    return _native.fm_detector(_config(settings, sample_rate, 0))
+    return _config(settings, sample_rate, 0)
 
 
 def _config(settings: FmSettings, sample_rate: float, shift: float) -> _native.fm_config:

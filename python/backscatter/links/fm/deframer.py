@@ -5,47 +5,34 @@ from functools import partial
 
 from ... import _native
 from ...framing.packet import Pmt, packet_to_pdu
-from ...settings import checked
-from ..interface import DETECTOR, Profile, settings_of
-from ..stages import NO_STREAMS, PacketSource, decibels, least_kept, packet_of, streams, trust_of
+from ..interface import Profile, settings_of
+from ..packet_keys import decibels, least_kept, packet_of, trust_of
+from ..reception import Reception
 from .channels import legend_of
-from .learning import LearntTag
 from .settings import PILOT_SHARE, FmSettings
 
 
-class fm_deframer(PacketSource):
-    """Finds frames of tones in audio at 48 kS/s, and publishes them on `packets`."""
-
-    def __init__(self, profile: Profile, *, detector: str = "best", keep_bad: bool = False) -> None:
-        super().__init__("fm_deframer", streams(1, "float"), NO_STREAMS)
-        settings, frame = settings_of(profile, FmSettings), profile.frame
-        config = _native.tone_config()
-        config.set_format(frame.format)
-        config.plan = settings.tones.native(settings.complex_gains(unknown=0))
-        config.known_bits = [*frame.air_preamble, *frame.air_sync]
-        config.max_frame_bits = frame.format.longest()
-        config.repeats = settings.repeats
-        config.min_confidence = settings.min_confidence
-        config.equalise = checked("detector", DETECTOR, detector) == "best"
-        if config.equalise:
-            config.matched_deviation = settings.deviation * (1 - PILOT_SHARE * settings.pilot)
-            config.shift = abs(settings.shift)
-            config.shift_error = settings.shift_error
-            config.coupling = _native.high_pass(settings.coupling_hz, settings.coupling_q)
-            config.clock_error = settings.tone_error_ppm * 1e-6
-        config.keep_bad = bool(keep_bad)
-        self._publish_from(
-            _native.tone_deframer(config, partial(_pdu, profile, least_kept(config)))
-        )
-        self.connect(self, self._deframer)
-        self._explain(legend_of(profile))
-        self._settings = settings
-
-    def _learnt(self) -> LearntTag:
-        return LearntTag(self._deframer.findings(), self._settings)
-
-    def describe(self) -> str:
-        return self._learnt().describe()
+def tone_deframer(reception: Reception) -> _native.deframer_design:
+    profile = reception.profile
+    settings, frame = settings_of(profile, FmSettings), profile.frame
+    config = _native.tone_config()
+    config.set_format(frame.format)
+    config.plan = settings.tones.native(settings.complex_gains(unknown=0))
+    config.known_bits = [*frame.air_preamble, *frame.air_sync]
+    config.max_frame_bits = frame.format.longest()
+    config.repeats = settings.repeats
+    config.min_confidence = settings.min_confidence
+    config.equalise = reception.is_best
+    if config.equalise:
+        config.matched_deviation = settings.deviation * (1 - PILOT_SHARE * settings.pilot)
+        config.shift = abs(settings.shift)
+        config.shift_error = settings.shift_error
+        config.coupling = _native.high_pass(settings.coupling_hz, settings.coupling_q)
+        config.clock_error = settings.tone_error_ppm * 1e-6
+    config.keep_bad = reception.keep_bad
+    design = _native.tone_deframer(config, partial(_pdu, profile, least_kept(config)))
+    design.legend = legend_of(profile, is_tuned_to_tag=bool(reception.second_rate)).as_pmt()
+    return design
 
 
 def _pdu(

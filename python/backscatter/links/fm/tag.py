@@ -9,12 +9,12 @@ from gnuradio import blocks, filter, gr
 
 from ... import _native
 from ...errors import InputError
+from ...ports import streams
 from ...settings import checked
 from ...values import SAMPLE_RATE, SEED, format_number
 from ..frame_tag import FreeTag
 from ..interface import Profile, settings_of
 from ..schedule import Schedule, TagSettings
-from ..stages import streams
 from .settings import FmSettings
 
 TYPICAL_CLOCK_ERROR = 50e-6
@@ -71,9 +71,11 @@ class fm_sound_tag(gr.hier_block2):
         has_preamble = settings.pilot and settings.mode != "stereo"
         self.connect(
             self,
-            _native.resampler(checked("audio rate", SAMPLE_RATE, audio_rate), SOUND_RATE, False),
+            _native.converter(
+                _native.resampler(checked("audio rate", SAMPLE_RATE, audio_rate), SOUND_RATE, False)
+            ),
             blocks.delay(gr.sizeof_float, round(has_preamble * CALIBRATION_SECONDS * SOUND_RATE)),
-            _native.resampler(SOUND_RATE * (1 + clock_error), rate, False),
+            _native.converter(_native.resampler(SOUND_RATE * (1 + clock_error), rate, False)),
             *_coupling(settings, rate),
             _oscillator(settings, rate, clock_error),
             self,

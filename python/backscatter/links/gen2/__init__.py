@@ -7,7 +7,7 @@ from ..sites import RFID_READER
 from .inventory import listing
 from .messages import Epcs
 from .packets import FIELDS, KEYS, TABLE, is_epc_reply
-from .receiver import gen2_receiver
+from .receiver import Gen2Stages, gen2_receiver
 from .senders import gen2_reader, gen2_tag, switching
 from .settings import Gen2Settings
 from .theory import theory
@@ -34,6 +34,7 @@ def _tags(profile: Profile) -> list[Profile]:
 LINK: Link = Link(
     name="gen2",
     default_settings=Gen2Settings(),
+    stages=Gen2Stages,
     receiver=gen2_receiver,
     tag=gen2_tag,
     surroundings=_surroundings,

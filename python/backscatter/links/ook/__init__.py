@@ -15,12 +15,11 @@ from ..interface import (
     radio_rate_for,
     settings_of,
 )
+from ..packet_keys import FRAME_KEYS
 from ..sites import site_of
-from ..stages import FRAME_KEYS
-from .deframer import ook_deframer
-from .demodulator import ook_demodulator
-from .receiver import ook_receiver
-from .settings import OokSettings
+from .receiver import ook_deframer, ook_demodulator, ook_receiver
+from .settings import OOK_DETECTOR, OokSettings
+from .stages import OokStages
 from .tag import ook_tag
 from .theory import theory
 
@@ -62,7 +61,9 @@ def _surroundings(profile: Profile) -> Surroundings:
 LINK: Link = Link(
     name="ook",
     default_settings=OokSettings(),
+    stages=OokStages,
     receiver=ook_receiver,
+    detectors=OOK_DETECTOR,
     tag=ook_tag,
     surroundings=_surroundings,
     theory=theory,

@@ -4,14 +4,13 @@
 from collections.abc import Sequence
 
 from ..interface import Link, Profile, settings_of
+from ..packet_keys import FRAME_KEYS
 from ..schedule import PayloadRules
-from ..stages import FRAME_KEYS
-from .deframer import subcarrier_deframer
-from .demodulator import subcarrier_demodulator
-from .receiver import subcarrier_receiver
+from .receiver import subcarrier_deframer, subcarrier_demodulator, subcarrier_receiver
 from .report import KEYS
 from .sensors import FIELD_NAMES, Sensors
 from .settings import SubcarrierSettings
+from .stages import SubcarrierStages
 from .switching import player, switching
 from .tag import subcarrier_tag
 from .theory import theory
@@ -39,6 +38,7 @@ def _payload_rules(profile: Profile) -> PayloadRules:
 LINK: Link = Link(
     name="subcarrier",
     default_settings=SubcarrierSettings(),
+    stages=SubcarrierStages,
     receiver=subcarrier_receiver,
     tag=subcarrier_tag,
     surroundings=surroundings,

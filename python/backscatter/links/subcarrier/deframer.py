@@ -6,12 +6,12 @@ from functools import partial
 
 from ... import _native
 from ...framing.packet import Packet
-from ...settings import checked
-from ..chip_deframer import ChipDeframer
-from ..interface import DETECTOR, Profile
+from ..chip_stages import chip_deframer
+from ..interface import Profile
 from ..legend import Legend
-from ..stages import decibels
-from .demodulator import SAMPLES_PER_CHIP, keyed_view
+from ..packet_keys import decibels
+from ..reception import Reception
+from .demodulator import SAMPLES_PER_CHIP
 from .report import bands_of, level_keys, whole
 from .settings import SubcarrierSettings
 from .view import Method, View
@@ -25,37 +25,21 @@ TONES_FREEDOM = 0.8  # the share of their degrees of freedom that sync_search.cc
 LABELS = {"fsk": "tone of 1 less tone of 0", "ook": "tone's amplitude", "bpsk": "tone's phase"}
 
 
-class subcarrier_deframer(ChipDeframer):
-    """Finds frames in the output of a subcarrier_demodulator, and publishes them on `packets`.
-
-    `sample_rate` and `input_type` are those of the demodulator, which decide what it gives.
-    """
-
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-        keep_bad: bool = False,
-    ) -> None:
-        view = keyed_view(profile, sample_rate, input_type)
-        modulation, is_power = view.settings.modulation, view.method is Method.POWER
-        super().__init__(
-            "subcarrier_deframer",
-            profile.changed({"polarity": _polarity(view, profile)}),
-            SAMPLES_PER_CHIP,
-            checked("detector", DETECTOR, detector) == "best",
-            keep_bad,
-            _keys_of_power if is_power else partial(_keys, view),
-            is_matched=not is_power,
-            is_centred=not is_power and modulation != "ook",
-            **({"tones": len(view.settings.tones)} if view.settings.is_m_fsk else {}),
-        )
-        label = "copy's power" if is_power else LABELS[modulation]
-        label = "tone of 0 less the mean" if view.settings.is_m_fsk else label
-        self._explain(Legend(profile.name, label, bands_of(view)))
+def deframer(reception: Reception, view: View) -> _native.deframer_design:
+    profile, settings = reception.profile, view.settings
+    is_power, tones = view.method is Method.POWER, len(settings.tones) * settings.is_m_fsk
+    label = "copy's power" if is_power else LABELS[settings.modulation]
+    label = "tone of 0 less the mean" if tones else label
+    return chip_deframer(
+        reception.changed({"polarity": _polarity(view, profile)}),
+        SAMPLES_PER_CHIP,
+        Legend(profile.name, label, bands_of(view), settings.offset),
+        _keys_of_power if is_power else partial(_keys, view),
+        tones or 1,
+        is_matched=not is_power,
+        is_centred=not is_power and settings.modulation != "ook",
+        tones=tones,
+    )
 
 
 def _polarity(view: View, profile: Profile) -> str:

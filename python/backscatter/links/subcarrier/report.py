@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...framing.packet import Packet
 from ..legend import Band
-from ..stages import decibels
+from ..packet_keys import decibels
 from ..theory import SIDEBAND_SHARE
 from .view import Method, View
 

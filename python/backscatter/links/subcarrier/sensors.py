@@ -9,10 +9,10 @@ from ... import _native
 from ...errors import InputError
 from ...framing.bits import BitOrder, Bits
 from ...framing.packet import Pmt, packet_to_pdu
-from ..chip_deframer import SECONDS_PER_HOUR
+from ..chip_stages import SECONDS_PER_HOUR
 from ..interface import Profile
 from ..legend import Legend
-from ..stages import NO_STREAMS, PacketSource, decibels, streams, timing_of
+from ..packet_keys import decibels, timing_of
 from .channels import channel_plan
 from .report import bands_of, level_keys
 from .settings import SubcarrierSettings
@@ -66,26 +66,23 @@ class Sensors:
         return BitOrder.MSB.from_bytes(payload[1:])
 
 
-class SensorReader(PacketSource):
-    def __init__(self, profile: Profile, view: View, is_best: bool) -> None:
-        super().__init__("sensor_reader", streams(1, "complex"), NO_STREAMS)
-        settings, sensors = view.settings, Sensors(view.settings)
-        config = _native.sensor_config()
-        config.channels, config.interval = channel_plan(view, is_best), settings.interval
-        config.bands = [sensors.band(sensor) for sensor in range(len(settings.tones))]
-        config.tones = [] if settings.carrier == "none" else settings.tones
-        readings_an_hour = len(settings.tones) * SECONDS_PER_HOUR / settings.interval
-        config.false_alarms_per_reading = settings.false_alarms / readings_an_hour
-        reporter = _Reporter(profile.name, sensors, view.method is not Method.ENVELOPE)
-        self._publish_from(_native.sensor_reader(config, reporter.pdu))
-        self._explain(Legend(profile.name, "band's spectrum, dB", bands_of(view)))
-        self.connect(self, self._deframer)
+def sensor_reader(profile: Profile, view: View, is_best: bool) -> _native.deframer_design:
+    settings, sensors = view.settings, Sensors(view.settings)
+    config = _native.sensor_config()
+    config.channels, config.interval = channel_plan(view, is_best), settings.interval
+    config.bands = [sensors.band(sensor) for sensor in range(len(settings.tones))]
+    config.tones = [] if settings.carrier == "none" else settings.tones
+    readings_an_hour = len(settings.tones) * SECONDS_PER_HOUR / settings.interval
+    config.false_alarms_per_reading = settings.false_alarms / readings_an_hour
+    reporter = _Reporter(profile.name, sensors, view.method is not Method.ENVELOPE)
+    design = _native.sensor_reader(config, reporter.pdu)
+    legend = Legend(profile.name, "band's spectrum, dB", bands_of(view), settings.offset)
+    design.legend = legend.as_pmt()
+    return design
 
 
 @dataclass(frozen=True)
 class _Reporter:
-    """Apart from the block, because a C++ callback that held it would keep it alive for ever."""
-
     profile: str
     sensors: Sensors
     has_level: bool

@@ -6,10 +6,11 @@ from dataclasses import replace
 from ..capabilities import FixedReceiver
 from ..envelope import CARRIER_KEYS
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
+from ..packet_keys import FRAME_KEYS
 from ..sites import site_of
-from ..stages import FRAME_KEYS
 from .receiver import ucode_correlator, ucode_deframer, ucode_demodulator, ucode_receiver
 from .settings import UcodeSettings
+from .stages import UcodeStages
 from .tag import player, switching, ucode_tag
 from .theory import theory
 
@@ -52,6 +53,7 @@ def _tags(profile: Profile) -> list[Profile]:
 LINK: Link = Link(
     name="ucode",
     default_settings=UcodeSettings(),
+    stages=UcodeStages,
     receiver=ucode_receiver,
     tag=ucode_tag,
     surroundings=_surroundings,

@@ -4,10 +4,11 @@
 from ..capabilities import FixedReceiver
 from ..frame_tag import ChipTag, chip_player, chip_switching
 from ..interface import Intake, Link, Profile, Surroundings, settings_of
+from ..packet_keys import FRAME_KEYS
 from ..sites import site_of
-from ..stages import FRAME_KEYS
 from .receiver import umo_deframer, umo_demodulator, umo_receiver
 from .settings import SAMPLES_PER_CHIP, UmoSettings
+from .stages import UmoStages
 from .theory import theory
 
 __all__ = ["LINK", "umo_deframer", "umo_demodulator", "umo_receiver", "umo_tag"]
@@ -39,6 +40,7 @@ def _surroundings(profile: Profile) -> Surroundings:
 LINK: Link = Link(
     name="umo",
     default_settings=UmoSettings(),
+    stages=UmoStages,
     receiver=umo_receiver,
     tag=umo_tag,
     surroundings=_surroundings,

@@ -137,6 +137,7 @@ class radio_source(Source):
                 raise InputError("it cannot be tuned across its own sample rate while it runs")
             self._radio.tune(self._radio, request)
             self._request, self.frequency = request, request.frequency
+            self._watched[0].note_retune(self.frequency)
 
     def describe(self) -> str:
         radio, request = self._radio, self._request

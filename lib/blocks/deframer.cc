@@ -1,73 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#pragma once
-
 #include "buffer_size.h"
-#include "gap_watch.h"
-#include "kernel/outcomes.h"
+#include "frame_reader.h"
 #include "packet_batch.h"
+#include "stage_input.h"
 #include "status_reporter.h"
 #include "stream_end.h"
-#include <gnuradio/backscatter/deframer.h>
 #include <gnuradio/backscatter/packet_record.h>
 #include <gnuradio/io_signature.h>
-#include <algorithm>
 #include <atomic>
 #include <iterator>
-#include <memory>
-#include <utility>
 
 namespace gr::backscatter {
+namespace {
 
-template <typename Finder>
-auto findings_of(const Finder& finder, int) -> decltype(finder.findings())
-{
-    return finder.findings();
-}
-
-template <typename Finder>
-std::map<std::string, double> findings_of(const Finder&, long)
-{
-    return {};
-}
-
-//! The block around any finder of frames, with push(), finish() and outcomes().
-template <typename Finder, typename Detection, typename In = float>
-class deframer_block final : public deframer
+class deframer_impl final : public deframer
 {
 public:
-    //! Gets every stream tag, and how far it lies ahead of what the finder has had.
-    using tag_reader = std::function<void(Finder&, const tag_t&, int64_t ahead)>;
-
-    template <typename Config>
-    deframer_block(const std::string& name,
-                   const Config& config,
-                   pdu_maker<Detection> make_pdu,
-                   tag_reader read_tag = {})
-        : gr::block(name, io_signature::make(1, 1, sizeof(In)), io_signature::make(0, 0, 0)),
-          d_finder(config),
-          d_make_pdu(std::move(make_pdu)),
-          d_read_tag(std::move(read_tag))
+    deframer_impl(const deframer_design& design,
+                  redesigner<deframer_design> redesign,
+                  unsigned input_width)
+        : gr::block(design.name,
+                    io_signature::make(1, 1, input_width * sizeof(float)),
+                    io_signature::make(0, 0, 0)),
+          d_design(design),
+          d_redesign(std::move(redesign)),
+          d_input_width(input_width),
+          d_input(*this, 1, design.input_rate),
+          d_reader(design.make_reader())
     {
         message_port_register_out(d_port);
-    }
-
-    //! For a finder that can do without a demodulator, and so may get a source's own tags.
-    void accept_source(double sample_rate)
-    {
-        d_source_rate = sample_rate;
-        d_gap_watch = tags::gap_watch(sample_rate);
-    }
-
-    void add_to_status(const std::string& key, std::function<pmt::pmt_t()> value)
-    {
-        d_status.add(key, std::move(value));
     }
 
     // Buffers are sized between these two. A sink that kept the rate would never get the tail.
     bool check_topology(int, int) override
     {
-        if (d_source_rate > 0)
-            ask_for_long_inputs(*this, d_source_rate);
+        if (d_design.takes_capture)
+            ask_for_long_inputs(*this, d_design.input_rate);
         return true;
     }
     bool start() override
@@ -82,12 +50,14 @@ public:
         return true;
     }
 
-    void set_legend(pmt::pmt_t legend) override { d_status.set_legend(std::move(legend)); }
+    void change(const pmt::pmt_t& changes) override { d_input.change(changes); }
 
     std::map<std::string, uint64_t> outcomes() const override
     {
         const std::lock_guard lock(d_outcomes_mutex);
         auto outcomes = d_outcomes;
+        for (const auto& [outcome, count] : d_earlier_outcomes)
+            outcomes[outcome] += count;
         for (const auto& [outcome, count] : d_withheld) {
             outcomes[kernel::outcome::PACKET] -= count;
             outcomes[outcome] += count;
@@ -95,7 +65,7 @@ public:
         return outcomes;
     }
 
-    std::map<std::string, double> findings() const override
+    stage_findings findings() const override
     {
         const std::lock_guard lock(d_outcomes_mutex);
         return d_findings;
@@ -116,31 +86,23 @@ public:
             return WORK_DONE;
         return guarded(d_logger, [&] {
             const bool is_last = is_last_input(*this, available[0]);
-            std::vector<tag_t> found;
-            get_tags_in_window(found, 0, 0, available[0] - !is_last);
-            if (d_source_rate > 0) {
-                const std::vector<tag_t> made = tags::for_deframer(
-                    d_gap_watch.sifted(found, nitems_read(0)), d_source_rate);
-                // These come again in `made`, after the restart that they belong to.
-                found.erase(std::remove_if(found.begin(), found.end(), tags::is_retune),
-                            found.end());
-                found.insert(found.end(), made.begin(), made.end());
-            }
-            const tags::unbroken_run run(
-                found, nitems_read(0), available[0] - !is_last, tags::is_restart);
-            for (const tag_t& tag : run.tags)
-                follow(tag);
-            d_finder.push(static_cast<const In*>(inputs[0]), run.length, d_frames);
+            const stage_input::run run = d_input.next(available[0] - !is_last);
+            follow(run);
+            d_reader->push(
+                at_width(inputs[0], d_input_width, run.length, d_design.input_width, d_spare),
+                run.length);
             const bool has_ended = is_last && run.length == available[0];
             if (has_ended)
-                d_finder.finish(d_frames);
+                d_reader->finish();
             consume_each(run.length);
             publish();
-            if (d_status.is_watched())
-                d_status.report(outcomes(), has_ended);
+            if (d_status.is_due(has_ended))
+                d_status.report(pmt::dict_update(d_design.legend, d_reader->status()),
+                                outcomes(),
+                                has_ended);
             if (has_ended) {
                 deliver_messages(*this, d_port);
-                d_origin = {};
+                d_input.reset();
             }
             return 0;
         });
@@ -149,37 +111,51 @@ public:
 private:
     static constexpr size_t MAX_QUEUED_PACKETS = 1024, MAX_BATCH_PACKETS = 64;
 
-    void follow(const tag_t& tag)
+    void follow(const stage_input::run& run)
     {
-        if (tags::is_restart(tag)) {
-            d_finder.finish(d_frames);
+        if (run.follows_break && nitems_read(0) > 0) {
+            d_reader->finish();
             publish();
-            d_origin = { pmt::to_double(tag.value), std::nullopt };
-        } else if (tags::holds_seconds(tag, tags::UTC_AT_START)) {
-            d_origin.utc_at_start = pmt::to_double(tag.value);
-        } else if (d_read_tag) {
-            d_read_tag(d_finder, tag, tag.offset - nitems_read(0));
+            d_status.forget_carrier();
         }
+        d_origin = run.origin;
+        if (auto next = run.changes && d_redesign ? d_redesign(run.changes) : std::nullopt)
+            adopt(std::move(*next));
+        for (const tag_t& tag : run.descriptions) {
+            d_reader->read(tag, tag.offset - nitems_read(0));
+            d_status.read(tag);
+        }
+    }
+
+    void adopt(deframer_design design)
+    {
+        d_reader = design.make_reader();
+        d_design = std::move(design);
+        d_input.set_rate(d_design.input_rate);
+        const std::lock_guard lock(d_outcomes_mutex);
+        for (const auto& [outcome, count] : std::exchange(d_outcomes, {}))
+            d_earlier_outcomes[outcome] += count;
     }
 
     void publish()
     {
         {
             const std::lock_guard lock(d_outcomes_mutex);
-            d_outcomes = d_finder.outcomes();
-            d_findings = findings_of(d_finder, 0);
+            d_outcomes = d_reader->outcomes();
+            d_findings = d_reader->findings();
         }
-        if (d_frames.empty())
+        std::vector<found_frame> frames = d_reader->take_frames();
+        if (frames.empty())
             return;
         if (!d_status.is_watched() && feeds_only_a_packet_sink(*this, d_port))
-            publish_batches(std::exchange(d_frames, {}));
+            publish_batches(std::move(frames));
         else
-            publish_pdus(std::exchange(d_frames, {}));
+            publish_pdus(std::move(frames));
     }
 
-    void publish_pdus(std::vector<Detection> frames)
+    void publish_pdus(std::vector<found_frame> frames)
     {
-        for (Detection& frame : frames) {
+        for (found_frame& frame : frames) {
             wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
             if (const pmt::pmt_t packet = packet_of(frame, d_origin)) {
                 const auto* record = dynamic_cast<const packet_record*>(packet.get());
@@ -189,9 +165,9 @@ private:
         }
     }
 
-    void publish_batches(std::vector<Detection> frames)
+    void publish_batches(std::vector<found_frame> frames)
     {
-        for (Detection& frame : frames)
+        for (found_frame& frame : frames)
             frame.trace = {};
         for (auto next = std::make_move_iterator(frames.begin());
              next.base() != frames.end();) {
@@ -199,7 +175,7 @@ private:
             batch->size = std::min<size_t>(MAX_BATCH_PACKETS, frames.end() - next.base());
             batch->make = [this,
                            kept_alive = shared_from_this(),
-                           own = std::vector<Detection>(next, next + batch->size),
+                           own = std::vector<found_frame>(next, next + batch->size),
                            origin = d_origin](size_t i) {
                 return packet_in_sink(own[i], origin);
             };
@@ -210,9 +186,9 @@ private:
     }
 
     //! Null if there is none to publish.
-    pmt::pmt_t packet_of(const Detection& frame, const time_origin& origin)
+    pmt::pmt_t packet_of(const found_frame& frame, const time_origin& origin)
     {
-        pmt::pmt_t packet = d_make_pdu(frame, origin);
+        pmt::pmt_t packet = frame.make_packet(origin);
         if (!packet || !pmt::is_symbol(packet))
             return packet;
         const std::lock_guard lock(d_outcomes_mutex);
@@ -221,7 +197,7 @@ private:
     }
 
     //! A failure there is this block's, and ends its stream.
-    pmt::pmt_t packet_in_sink(const Detection& frame, const time_origin& origin)
+    pmt::pmt_t packet_in_sink(const found_frame& frame, const time_origin& origin)
     {
         pmt::pmt_t packet;
         if (guarded(d_logger, [&] { return packet = packet_of(frame, origin), 0; }) ==
@@ -231,19 +207,31 @@ private:
     }
 
     const pmt::pmt_t d_port = pmt::mp("packets");
-    Finder d_finder;
-    const pdu_maker<Detection> d_make_pdu;
-    const tag_reader d_read_tag;
-    std::vector<Detection> d_frames;
+    deframer_design d_design;
+    const redesigner<deframer_design> d_redesign;
+    const unsigned d_input_width;
+    stage_input d_input;
+    std::unique_ptr<frame_reader> d_reader;
+    std::vector<float> d_spare;
     time_origin d_origin;
-    double d_source_rate = 0;
-    tags::gap_watch d_gap_watch;
     status_reporter d_status{ *this };
     std::atomic<bool> d_has_failed_in_sink = false;
     // A copy, so that asking never waits for a callback, which may want Python's lock.
     mutable std::mutex d_outcomes_mutex;
-    std::map<std::string, uint64_t> d_outcomes, d_withheld;
-    std::map<std::string, double> d_findings;
+    std::map<std::string, uint64_t> d_outcomes, d_earlier_outcomes, d_withheld;
+    stage_findings d_findings;
 };
+
+} // namespace
+
+void deframer_design::check() const { make_reader(); }
+
+deframer::sptr deframer::make(const deframer_design& design,
+                              redesigner<deframer_design> redesign,
+                              unsigned input_width)
+{
+    return gnuradio::make_block_sptr<deframer_impl>(
+        design, std::move(redesign), input_width ? input_width : design.input_width);
+}
 
 } // namespace gr::backscatter

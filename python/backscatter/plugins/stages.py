@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A receiver around a plug-in's `demodulate`."""
+"""A receiver's stages around a plug-in's `demodulate`."""
 
 import math
 from collections.abc import Callable
@@ -7,28 +7,20 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from gnuradio import blocks
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _native
 from ..errors import InputError, users_code
 from ..framing.coded_frame import CodedFrame
 from ..framing.packet import Pmt, packet_to_pdu
-from ..links.chip_deframer import SECONDS_PER_HOUR
 from ..links.chip_settings import POLARITIES, ChipSettings
+from ..links.chip_stages import SECONDS_PER_HOUR
 from ..links.envelope import carrier_bands, check_offset
-from ..links.interface import FLAT_SHARE, INPUT_TYPE, Profile, settings_of
+from ..links.interface import FLAT_SHARE, Profile, settings_of
 from ..links.legend import Legend
-from ..links.stages import (
-    NO_STREAMS,
-    PacketSource,
-    decibels,
-    least_kept,
-    packet_of,
-    streams,
-    trust_of,
-)
-from ..settings import checked
+from ..links.packet_keys import decibels, least_kept, packet_of, trust_of
+from ..links.reception import Reception
+from ..links.stages import Stages
 
 if TYPE_CHECKING:
     from .bases import _Plugin
@@ -47,62 +39,69 @@ class Symbols:
     polarity: int = 1
 
 
-class plugin_receiver(PacketSource):
-    def __init__(
-        self,
-        kind: type["_Plugin"],
-        symbols: Symbols,
-        profile: Profile,
-        sample_rate: float,
-        is_best: bool,
-        input_type: str,
-        keep_bad: bool,
-    ) -> None:
-        input_type = checked("input_type", INPUT_TYPE, input_type)
-        super().__init__(kind.name, streams(1, input_type), NO_STREAMS)
-        settings: Any = profile.settings
-        windows = _window_config(kind, symbols, profile, sample_rate, input_type == "complex")
-        self._demodulator = _native.symbol_demodulator(windows, _scorer(kind, settings, windows))
+class PluginStages(Stages):
+    """Between them is a score for each symbol, at each place where one might begin."""
 
+    def __init__(
+        self, kind: type["_Plugin"], symbols_for: Callable[[Reception], Symbols], first: Reception
+    ) -> None:
+        super().__init__(first)
+        self._kind, self._symbols_for = kind, symbols_for
+
+    def width(self, reception: Reception) -> int:
+        return self._symbols_for(reception).coded.code.symbols
+
+    def _windows(self, reception: Reception) -> _native.window_config:
+        reception.need_width(count := self.width(reception), f"the scores of {count} symbols")
+        return _window_config(self._kind, self._symbols_for(reception), reception)
+
+    def demodulator(self, reception: Reception) -> _native.converter_design:
+        windows = self._windows(reception)
+        return _native.symbol_demodulator(
+            windows, _scorer(self._kind, reception.profile.settings, windows)
+        )
+
+    def deframer(self, reception: Reception) -> _native.deframer_design:
+        profile, symbols = reception.profile, self._symbols_for(reception)
+        settings: Any = profile.settings
         config = symbols.coded.deframer_config()
-        config.samples_per_chip, config.polarity = kind.positions, symbols.polarity
-        config.clock_tolerance = settings.clock_tolerance
+        config.samples_per_chip, config.chip_rate = self._kind.positions, symbols.rate
+        config.polarity, config.clock_tolerance = symbols.polarity, settings.clock_tolerance
         config.false_alarms_per_chip = settings.false_alarms / SECONDS_PER_HOUR / symbols.rate
-        config.min_confidence = settings.min_confidence * is_best
-        config.robust, config.keep_bad = is_best, bool(keep_bad)
+        config.robust, config.keep_bad = reception.detector != "paper", reception.keep_bad
+        config.min_confidence = settings.min_confidence * config.robust
         reporter = _Reporter(
             replace(profile, frame=symbols.coded.frame), symbols, least_kept(config)
         )
-        self._publish_from(_native.symbol_deframer(config, reporter.pdu))
-        converter = [blocks.float_to_complex()] if input_type == "float" else []
-        self.connect(self, *converter, self._demodulator, self._deframer)
-        around = profile.link.surroundings(profile)
-        bands = carrier_bands(around.carrier, windows.offset, symbols.band)
-        self._explain(Legend(profile.name, "symbol's lead over the next best", bands))
+        design = _native.symbol_deframer(config, reporter.pdu)
+        carrier, offset = (
+            profile.link.surroundings(profile).carrier,
+            self._windows(reception).offset,
+        )
+        bands = carrier_bands(carrier, offset, symbols.band)
+        design.legend = Legend(profile.name, "symbol's lead over the next best", bands).as_pmt()
+        return design
 
-    def failure(self) -> str:
-        return str(self._demodulator.failure()).removeprefix("RunError: ") or super().failure()
 
-
-def detector_receiver(
-    kind: type["_Plugin"], profile: Profile, sample_rate: float, *, input_type: str, keep_bad: bool
-) -> plugin_receiver:
+def chips_as_symbols(reception: Reception) -> Symbols:
+    """For a detector on a built-in link."""
+    profile, name = reception.profile, reception.detector
     settings, frame = settings_of(profile, ChipSettings), profile.frame
     if profile.link.intake(profile).antennas > 1 or not profile.link.needs_frame(settings):
-        raise InputError(f"the detector {kind.name} needs frames from one antenna")
+        raise InputError(f"the detector {name} needs frames from one antenna")
     if frame.is_stream or frame.other_syncs:
-        raise InputError(f"the detector {kind.name} needs a frame with one sync word")
-    rate, around = settings.usable_rate(sample_rate), profile.link.surroundings(profile)
-    band = around.width / FLAT_SHARE if input_type == "complex" else 0
-    symbols = Symbols(
+        raise InputError(f"the detector {name} needs a frame with one sync word")
+    settings.usable_rate(reception.sample_rate)
+    band = profile.link.surroundings(profile).width / FLAT_SHARE if reception.is_iq else 0
+    return Symbols(
         settings.coded(frame), settings.chip_rate, band, polarity=POLARITIES[settings.polarity]
     )
-    return plugin_receiver(kind, symbols, profile, rate, True, input_type, keep_bad)
 
 
 def _window_config(
-    kind: type["_Plugin"], symbols: Symbols, profile: Profile, sample_rate: float, is_iq: bool
+    kind: type["_Plugin"], symbols: Symbols, reception: Reception
 ) -> _native.window_config:
+    profile, sample_rate, is_iq = reception.profile, reception.sample_rate, reception.is_iq
     if len(symbols.coded.head) - symbols.coded.preamble_chips < 4:
         raise InputError(f"{kind.name} needs a sync word of at least 4 symbols")
     config, unit = _native.window_config(), math.lcm(kind.positions, symbols.steps)
@@ -147,8 +146,6 @@ def _scorer(
 
 @dataclass(frozen=True)
 class _Reporter:
-    """Apart from the block, because a C++ callback that held it would keep it alive for ever."""
-
     profile: Profile
     symbols: Symbols
     least_confidence: float | None

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "converter_kernel.h"
+#include "kernel/side_channels.h"
+#include "stream_tags.h"
+
+namespace gr::backscatter {
+
+/*!
+ * For a kernel with side channels. Each diversity branch gets a column, as far as the width
+ * goes, and is 0 while it is not there. The rest becomes tags.
+ */
+template <typename Kernel>
+class branch_kernel : public plain_kernel<Kernel, gr_complex, float>
+{
+    using base = plain_kernel<Kernel, gr_complex, float>;
+
+public:
+    template <typename Config>
+    branch_kernel(const Config& config, unsigned width) : base(config), d_width(width)
+    {
+    }
+
+private:
+    converter_kernel::output complete(std::vector<float>& first) final
+    {
+        const kernel::side_channels side = this->d_kernel.take_side_channels();
+        for (const auto& [position, notes] : side.notes)
+            this->add_tag(position, tags::NOTES, pmt::init_f64vector(notes.size(), notes));
+        for (const auto& [position, span] : side.erasures)
+            this->add_tag(position, tags::ERASURE, pmt::init_f64vector(span.size(), span));
+        if (d_width == 1)
+            return this->output_of(first);
+
+        d_rows.resize(first.size() * d_width);
+        copy_rows(first.data(), 1, first.size(), d_rows.data(), d_width);
+        for (const auto& [position, stations] : side.stations) {
+            for (size_t k = 0; k < stations.size() && k + 1 < d_width; k++)
+                put(k + 1, position, stations[k]);
+        }
+        int64_t phase_end = d_given;
+        for (const auto& [position, phases] : side.phases) {
+            if (position > phase_end)
+                mark_phase(phase_end, false);
+            mark_phase(position, true);
+            put(1, position, phases);
+            phase_end = position + phases.size();
+        }
+        d_given += first.size();
+        if (phase_end < d_given)
+            mark_phase(phase_end, false);
+        return this->output_of(d_rows);
+    }
+
+    void put(unsigned column, int64_t position, const std::vector<float>& values)
+    {
+        float* out = d_rows.data() + (position - d_given) * d_width + column;
+        copy_column(values.data(), 1, values.size(), out, d_width);
+    }
+
+    void mark_phase(int64_t position, bool has_phase)
+    {
+        if (std::exchange(d_has_phase, has_phase) != has_phase)
+            this->add_tag(position, tags::HAS_PHASE, pmt::from_bool(has_phase));
+    }
+
+    const unsigned d_width;
+    std::vector<float> d_rows;
+    int64_t d_given = 0;
+    bool d_has_phase = false;
+};
+
+} // namespace gr::backscatter

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+// Streams whose items are rows of floats; see stage.
+namespace gr::backscatter {
+
+template <typename Sample>
+constexpr unsigned WIDTH_OF = sizeof(Sample) / sizeof(float);
+
+inline void
+copy_column(const float* in, unsigned in_width, size_t count, float* out, unsigned out_width)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i * out_width] = in[i * in_width];
+}
+
+inline void take_column(const float* in, unsigned width, size_t count, std::vector<float>& out)
+{
+    out.resize(count);
+    copy_column(in, width, count, out.data(), 1);
+}
+
+//! Cuts each row short, or fills it up with zeros.
+inline void
+copy_rows(const float* in, unsigned in_width, size_t count, float* out, unsigned out_width)
+{
+    if (in_width == out_width) {
+        std::copy_n(in, count * in_width, out);
+        return;
+    }
+    if (in_width < out_width)
+        std::fill_n(out, count * out_width, 0);
+    for (unsigned column = 0; column < std::min(in_width, out_width); column++)
+        copy_column(in + column, in_width, count, out + column, out_width);
+}
+
+//! The rows at another width. They are in \p spare, unless they have it already.
+inline const float* at_width(
+    const void* in, unsigned in_width, size_t count, unsigned width, std::vector<float>& spare)
+{
+    if (in_width == width)
+        return static_cast<const float*>(in);
+    spare.resize(count * width);
+    copy_rows(static_cast<const float*>(in), in_width, count, spare.data(), width);
+    return spare.data();
+}
+
+} // namespace gr::backscatter
