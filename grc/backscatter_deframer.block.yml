@@ -70,8 +70,6 @@ outputs:
     optional: true
 asserts:
 - ${ sample_rate >= 0 }
-- ${ profile not in ('umo',) or input in ('two_iq', 'two_real') }
-- ${ profile not in ('ble', 'rble') or input == 'iq' }
 - ${ vlen > 0 }
 templates:
     imports: |-
@@ -102,7 +100,7 @@ templates:
     - 'set(**{''frequency'': ${frequency}})'
     - 'set(**{''detector'': ${detector}})'
     - 'set(**{''keep_bad'': ${keep_bad}})'
-    - 'warnings.warn(''${id}: Demodulators Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Demodulator’s Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Second Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SECOND_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Vector Length cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''VLEN''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-

@@ -52,7 +52,7 @@ templates:
     - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Audio Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''AUDIO_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Clock Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Clock Error cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Turns audio within ±1 into a tag's switch waveform, for a Scene.
 

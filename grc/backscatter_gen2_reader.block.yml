@@ -74,9 +74,9 @@ templates:
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: EPCs cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PAYLOADS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Reads cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PACKETS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Clock Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Jitter (chips) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''JITTER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Gap (s) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''GAP''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Clock Error cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Jitter cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''JITTER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Gap cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''GAP''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Seed cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SEED''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     A simulated reader that takes inventory again and again, for the carrier input of a

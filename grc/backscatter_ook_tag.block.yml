@@ -75,8 +75,8 @@ templates:
     - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Frames cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PACKETS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Clock Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Jitter (chips) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''JITTER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Clock Error cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLOCK_ERROR_PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Jitter cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''JITTER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Seed cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SEED''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     A tag's switch waveform, from 0 to 1, for a Scene. It cycles through Payloads, a list of

@@ -101,12 +101,12 @@ templates:
     - set_gain(${gain})
     - 'warnings.warn(''${id}: Device cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''DEVICE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Crystal Error (ppm) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Crystal Error cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PPM''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Antenna cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''ANTENNA''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Keep DC Away (Hz) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLEAR_BAND''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Keep DC Away cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CLEAR_BAND''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Channels cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CHANNELS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Duration (s) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''DURATION''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Filter Width (Hz) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''BANDWIDTH''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Duration cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''DURATION''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Filter Width cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''BANDWIDTH''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Bias Tee cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''BIAS_TEE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Live samples, centred on Frequency. Device is rtlsdr[:serial], uhd[:args], soapy:args,

@@ -42,7 +42,7 @@ templates:
     callbacks:
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Channel cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CHANNEL''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Packet Interval (s) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''INTERVAL''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Packet Interval cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''INTERVAL''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     An exciter that tells its tag a channel and a repetition, once. Each bit of the command
     is a short or a long packet.

@@ -62,7 +62,7 @@ templates:
     - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Centre Frequency cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''FREQUENCY''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Period (excitations) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PERIOD''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Period cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PERIOD''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Hopping cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''HOPPING''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Keeps an RBLE tag readable. When over a quarter of a period's packets are lost, it has

@@ -58,7 +58,7 @@ templates:
     - 'warnings.warn(''${id}: Profile cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PROFILE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Settings cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SETTINGS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Packet Interval (s) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''INTERVAL''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Packet Interval cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''INTERVAL''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     The signal that an RBLE tag reflects: Bluetooth LE advertisements whose data is one tone,
     at amplitude 1. Tune the transmitter to the profile's excitation_channel, which is 37

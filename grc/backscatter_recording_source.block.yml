@@ -90,7 +90,7 @@ templates:
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Format cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''FORMAT''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Channels cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''CHANNELS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
-    - 'warnings.warn(''${id}: Duration (s) cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''DURATION''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Duration cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''DURATION''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Second File cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SECOND_PATH''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Swap I and Q cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SWAP_IQ''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Mix to Mono cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''MONO''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'

@@ -75,7 +75,7 @@ templates:
         %>set(${profile}, **${as_dict(settings)})
     - 'set(**{''detector'': ${detector}})'
     - 'set(**{''keep_bad'': ${keep_bad}})'
-    - 'warnings.warn(''${id}: Demodulators Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Demodulator’s Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Use the Backscatter Deframer. This one follows the Subcarrier Demodulator.
 

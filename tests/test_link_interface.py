@@ -107,7 +107,7 @@ def stranger():
 
         return call
 
-    parts = ("receiver", "tag", "surroundings", "theory", "switching")
+    parts = ("stages", "receiver", "tag", "surroundings", "theory", "switching")
     return Link("stranger", Settings(), *map(borrowed, parts), model.link.keys)
 
 

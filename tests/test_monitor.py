@@ -23,12 +23,12 @@ OFFSCREEN = HEADLESS | {"QT_QPA_PLATFORM": "offscreen"}
 def watch(qt):
     """Runs a simulation to its end while the window does nothing, and then lets it draw."""
 
-    def run(profile, changes=None, packets=4, payloads=(), **options):
+    def run(profile, changes=None, packets=4, payloads=(), told=None, **options):
         profile = backscatter.load_profile(profile)
         simulation = Simulation(
             Setup.of(profile, changes or {}), packets=packets, payloads=payloads
         )
-        receiver = simulation.receiver(**options)
+        receiver = simulation.receiver(told and profile.changed(told), **options)
         monitor = backscatter.monitor(simulation.sample_rate, frequency=simulation.frequency)
         qt.append(monitor.widget)
         graph = gr.top_block()
@@ -196,3 +196,27 @@ def test_no_window_is_left_for_pyqt_to_delete_at_exit():
     before, after = map(int, done.stdout.split())
     assert (done.returncode, before > 0, after) == (0, True, 0)
     assert b"Traceback" not in done.stderr
+
+
+def middles(view):
+    return {label: np.mean(shade.getRegion()) for label, (shade, _) in view.spectrum.marks.items()}
+
+
+@pytest.mark.parametrize(
+    ("profile", "marks"),
+    [
+        ("fm0-sensor", {"carrier and tag": 60}),
+        ("subcarrier-fsk", {"carrier": 60, "tag, upper": 97.5, "tag, lower": 22.5}),
+    ],
+)
+def test_the_bands_follow_the_carrier_that_was_found(profile, marks, watch):
+    told = {"carrier": "steady", "offset": 20e3}
+    view, *_ = watch(profile, told | {"offset": 60e3}, told=told)
+    assert middles(view) == pytest.approx(marks, abs=0.5)
+
+
+def test_a_band_that_the_receiver_has_left_is_taken_away(watch):
+    view, *_ = watch("ble", {"channel": 37})
+    band = {"offset": 0, "width": 1e6, "has_tag": True}
+    view.spectrum.show_spectrum(np.linspace(-2e6, 2e6, 1024), np.zeros(1024), 0, {"ch 38": band})
+    assert middles(view) == {"ch 38": 0}

@@ -24,7 +24,7 @@ TYPES_KNOWN_ONLY_TO_THE_STUB = {
     "packet_sink.__init__",
     "read_pdu",
     "reader_config.__init__",
-    "symbol_demodulator.__init__",
+    "symbol_demodulator",
 }
 # The stub, and each release of pybind11, spell some types in their own way.
 SYNONYMS = {"optional": "none", "sequence": "list", "handle": "object", "_pmt": "pmt_base"}

@@ -92,14 +92,14 @@ private:
     void advance(const gr_vector_const_void_star& inputs, int available)
     {
         if (!d_run && is_last(0)) {
-            keep(d_kernel->finish());
+            keep(d_kernel->finish(), 0);
             d_state = state::ENDED;
             return;
         }
         if (!d_run)
             d_run = d_input.next(std::min(available, most_input()));
         if (d_run->follows_break && d_state == state::RUNNING) {
-            keep(d_kernel->finish());
+            keep(d_kernel->finish(), 0);
             d_state = state::FLUSHED;
             return;
         }
@@ -136,11 +136,9 @@ private:
         for (unsigned port = 0; port < d_ports; port++)
             rows.push_back(at_width(
                 inputs[port], d_input_width, count, d_design.input_width, d_spares[port]));
-        keep(d_kernel->push(rows.data(), count));
+        keep(d_kernel->push(rows.data(), count), count);
         d_state = state::RUNNING;
         consume_each(count);
-        const std::lock_guard lock(d_findings_mutex);
-        d_kernel->update(d_findings, count);
     }
 
     int most_input() const
@@ -156,11 +154,13 @@ private:
         d_state = state::FRESH;
     }
 
-    void keep(converter_kernel::output made)
+    void keep(converter_kernel::output made, int taken)
     {
         d_unsent = made;
         for (const tag_t& tag : d_kernel->take_tags())
             add_item_tag(0, d_first_output + tag.offset, tag.key, tag.value);
+        const std::lock_guard lock(d_findings_mutex);
+        d_kernel->update(d_findings, taken);
     }
 
     int send(float* out, int room)

@@ -23,7 +23,7 @@ public:
     virtual output finish() = 0;
     //! A tag that describes the signal, \p ahead items after those pushed.
     virtual void read(const tag_t&, int64_t /* ahead */) {}
-    //! After each push() of \p count items. The findings outlive the kernel.
+    //! After each call, which took \p count items. The findings outlive the kernel.
     virtual void update(stage_findings&, size_t /* count */) const {}
 
     //! Their offsets count from its first output.

@@ -166,7 +166,9 @@ def test_every_argument_is_offered_and_every_setter_is_called(name, place):
     drawn, top = place(name, {}, module)
     assert set(signature.parameters) - given <= NOT_OFFERED | NOT_OFFERED_BY.get(name, set())
 
-    own = {key for key in dir(type(top.block)) if key.startswith("set")} - set(dir(gr.hier_block2))
+    own = {key for key in dir(type(top.block)) if re.match("set(_|$)", key)} - set(
+        dir(gr.hier_block2)
+    )
     assert set(re.findall(r"self.block.(\w+)", str(drawn.get_callbacks()))) == own
 
 
@@ -179,6 +181,15 @@ def test_a_definition_is_documented_and_labelled_and_uses_its_parameters(name):
     for parameter in definition["parameters"]:
         assert re.search(rf"(\$\{{|<%)[^}}]*\b{parameter['id']}\b", template)
         assert len(parameter.get("option_labels", [])) == len(parameter.get("options", []))
+
+
+@pytest.mark.parametrize("name", DEFINITIONS)
+def test_a_parameter_is_underlined_as_live_or_labelled_as_fixed(name):
+    callbacks = DEFINITIONS[name]["templates"].get("callbacks", [])
+    for parameter in DEFINITIONS[name]["parameters"]:
+        if parameter["dtype"] not in ("enum", "name", "gui_hint"):
+            is_underlined = any(parameter["id"] in each for each in callbacks)  # as GRC decides
+            assert is_underlined != parameter["label"].endswith(", fixed"), parameter["id"]
 
 
 def test_the_settings_of_the_profile_block_show_for_their_links_alone(place):

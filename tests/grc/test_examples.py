@@ -70,7 +70,9 @@ def test_every_slider_reaches_a_block(compiled):
         code = Path(compiled["cwd"], f"{path.stem}.py").read_text()
         for setter in code.split("    def set_")[1:]:
             if f"self.set_{setter.partition('(')[0]}," in code:
-                assert ".set_" in setter.partition("\n\n")[0], f"{path.stem}: {setter}"
+                calls = setter.partition("\n\n")[0]
+                assert ".set_" in calls or ".set(" in calls, f"{path.stem}: {setter}"
+                assert "cannot change" not in calls, f"{path.stem}: {setter}"
 
 
 def test_a_recording_is_made_and_decoded_without_a_window(compiled):

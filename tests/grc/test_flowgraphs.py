@@ -17,7 +17,7 @@ from support import PPM4, ROOT, cli
 STATES = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
 
 
-def run_flowgraph(folder, blocks, connections):
+def run_flowgraph(folder, blocks, connections, script="graph.py"):
     options = {"id": "graph", "generate_options": "no_gui", "run_options": "run"}
     graph = {
         "options": {"parameters": options, "states": STATES},
@@ -33,7 +33,7 @@ def run_flowgraph(folder, blocks, connections):
     run = {"cwd": folder, "env": {**os.environ, "HOME": str(home)}, "capture_output": True}
     compiled = subprocess.run(["grcc", "graph.grc"], **run)
     assert compiled.returncode == 0, compiled.stdout + compiled.stderr
-    done = subprocess.run([ROOT / "run", "python", "graph.py"], timeout=60, **run)
+    done = subprocess.run([ROOT / "run", "python", script], timeout=60, **run)
     assert done.returncode == 0, done.stderr
     lines = done.stdout.splitlines()  # GNU Radio logs there too
     return [json.loads(line)["payload"] for line in lines if line.startswith(b"{")]
@@ -54,6 +54,54 @@ def test_a_simulated_link(tmp_path):
     }
     links = ["tag 0 scene 0", "scene 0 receiver 0", "receiver packets printer packets"]
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["53c5"] * 3
+
+
+SLIDERS = """
+import warnings
+from graph import graph
+
+top = graph()
+with warnings.catch_warnings(record=True) as said:
+    warnings.simplefilter("always")
+    top.set_bit_rate(-1)
+    top.set_seed(5)
+    top.set_samp_rate(1e6)
+    for name, value in {"bit_rate": 500, "offset": 300e3, "detector": "best"}.items():
+        getattr(top, f"set_{name}")(value)
+open("warnings", "w").writelines(f"{each.message}\\n" for each in said)
+top.run()
+"""
+
+
+@pytest.mark.parametrize("in_stages", [False, True])
+def test_sliders_change_a_receiver_and_warn_of_what_is_fixed(in_stages, tmp_path):
+    own = {"profile": "link", "settings": "dict(offset=offset, stations=1)"}
+    tag = {"payloads": "['53c5']", "packets": "3", "settings": "{'bit_rate': 500}", "seed": "seed"}
+    variables = {"samp_rate": "1e6", "bit_rate": "1000", "offset": "0", "seed": "0"}
+    blocks = {
+        **{name: ("variable", {"value": value}) for name, value in variables.items()},
+        "detector": ("variable", {"value": "'analog'"}),
+        "link": ("backscatter_profile", {"bit_rate": "bit_rate"}),
+        "tag": ("backscatter_ook_tag", tag),
+        "scene": ("backscatter_scene", {"offset": "300e3"}),
+        "first": (
+            f"backscatter_{'demodulator' if in_stages else 'receiver'}",
+            own | {"detector": "detector"},
+        ),
+        **({"second": ("backscatter_deframer", own)} if in_stages else {}),
+    }
+    links = ["tag 0 scene 0", "scene 0 first 0", *["first 0 second 0"] * in_stages]
+    links.append(f"{'second' if in_stages else 'first'} packets printer packets")
+    (tmp_path / "sliders.py").write_text(SLIDERS)
+    assert run_flowgraph(tmp_path, COMMON | blocks, links, "sliders.py") == ["53c5"] * 3
+    refusal, *fixed = (tmp_path / "warnings").read_text().splitlines()
+    assert refusal.startswith("bit_rate:")
+    assert refusal.endswith("nothing was changed")
+    assert {line.removesuffix(" cannot change while it runs") for line in fixed} == {
+        "tag: Seed",
+        "first: Second Sample Rate",
+        *(f"{name}: Sample Rate" for name in ("tag", "scene", "first")),
+    }
 
 
 def test_a_link_from_a_plugin(tmp_path):

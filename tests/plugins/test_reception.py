@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a plug-in's two functions receive."""
 
+import pickle
+
 import numpy as np
 import pytest
 from gnuradio import backscatter, blocks, gr
@@ -107,3 +109,47 @@ def test_the_theory_is_that_of_orthogonal_signals():
     es_n0 = 16  # of one slot, which lasts half a millisecond
     channel = Channel(0.01, es_n0 / 0.01**2 / 0.5e-3, RATE, False)
     assert profile.link.theory(profile).bit_error_rate(channel) == pytest.approx(2 * q_function(4))
+
+
+def test_a_modulation_may_have_settings_of_its_own(own_plugins):
+    class Slots(backscatter.Modulation):
+        name, symbols = "slots", 4
+        own_settings = {"turn": 0, "depth": 1.0, "order": ["up", "down"], "is_odd": False}  # noqa: RUF012
+
+        def modulate(self, symbols):
+            return self.settings.depth * np.eye(4)[(symbols + self.settings.turn) % 4]
+
+        def demodulate(self, windows):
+            slots = np.roll(
+                windows.reshape(len(windows), 4, -1).mean(axis=2), -self.settings.turn, 1
+            )
+            return abs(slots - slots.mean(axis=1, keepdims=True))
+
+    def heard(**settings):
+        return len(
+            list(backscatter.decode("slots", samples, sample_rate=truth["sample_rate"], **settings))
+        )
+
+    samples, truth = backscatter.simulate("slots", packets=2, turn=1)
+    assert (heard(turn="1"), heard()) == (2, 0)
+    rows = backscatter.sweep("slots", {"depth": [0, 1]}, packets=3, detectors=["best"])
+    assert [row["per"] for row in rows] == [1, 0]
+    profile = backscatter.load_profile("slots", order="down")
+    assert pickle.loads(pickle.dumps(profile)).settings == profile.settings
+    with pytest.raises(backscatter.InputError, match="order"):
+        backscatter.load_profile("slots", order="sideways")
+
+
+@pytest.mark.parametrize(
+    ("own", "reason"),
+    [
+        ({"tag_db": 1}, "tag_db already"),
+        ({"a b": 1}, "a name like"),
+        ({"x": None}, "its default"),
+        (["x"], "a dict"),
+    ],
+)
+def test_a_wrong_setting_of_its_own_is_refused(own, reason, own_plugins):
+    methods = {"modulate": lambda *_: [0], "demodulate": lambda *_: [0]}
+    with pytest.raises(backscatter.InputError, match=f"Mine: .*{reason}"):
+        type("Mine", (backscatter.Modulation,), {"name": "mine", "own_settings": own, **methods})

@@ -276,3 +276,18 @@ def test_gaps_anywhere_keep_the_times_and_the_other_frames(chunk, capture):
     graph.run(chunk)
     assert payloads(packets) == capture.payloads
     assert [p["time"] for p in packets] == pytest.approx(capture.times, abs=3e-5)
+
+
+def test_a_retune_is_told_to_the_receiver_even_if_the_driver_sends_no_tag(monkeypatch):
+    stub = StubUsrp([backscatter.simulate("ble", channel=39, packets=3, sample_rate=4e6)[0]])
+    stub.get_samp_rate, stub.get_center_freq = lambda *_: 4e6, lambda *_: 2402e6
+    monkeypatch.setattr(uhd, "usrp_source", lambda *_: stub)
+    radio = backscatter.radio_source("uhd", 2402e6, 4e6, clear_band=0)
+    receiver = backscatter.receiver(backscatter.load_profile("ble"), 4e6, frequency=radio.frequency)
+    stub.get_center_freq = lambda *_: 2480e6
+    radio.set_frequency(2480e6)
+    graph, packets = gr.top_block(), []
+    graph.connect(radio, receiver)
+    graph.msg_connect(receiver, "packets", backscatter.packet_callback(packets.append), "packets")
+    graph.run()
+    assert [packet["channel"] for packet in packets] == [39] * 3

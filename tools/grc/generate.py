@@ -75,13 +75,18 @@ def names_in(template: str) -> set[str]:
     return {node.id for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)}
 
 
+def bare(label: str) -> str:
+    """Without its unit."""
+    return label.partition(" (")[0]
+
+
 def callbacks(name: str, parameters: Table) -> dict[str, str]:
-    """Those whose method the block has, by their parameter's label without its unit."""
+    """Those whose method the block has, by their parameter's label."""
     kind = getattr(backscatter, name)
     if inspect.isfunction(kind):
         kind = inspect.signature(kind).return_annotation
     return {
-        each["label"].partition(" (")[0]: each["callback"]
+        bare(each["label"]): each["callback"]
         for each in parameters.values()
         if each.get("callback") and hasattr(kind, re.findall(r"set\w*", each["callback"])[0])
     }
@@ -95,7 +100,7 @@ def with_fixed_marked(block: Table) -> Table:
     warnings = []
     for each in block["parameters"]:
         if each["id"] not in taken and each["dtype"] not in UNTYPED:
-            words = {"label": each["label"].replace("'", ""), "key": each["id"].upper()}
+            words = {"label": bare(each["label"]).replace("'", "\u2019"), "key": each["id"].upper()}
             warnings.append(filled(SHARED["fixed_callback"], words))
             each["label"] += ", fixed"
     if warnings:

@@ -202,7 +202,7 @@ any_deframer:
   arguments: {sample_rate: '${sample_rate} or None', frequency: '${frequency}'}
   parameters:
     sample_rate: {label: Demodulator's Rate, default: '0', hide: part, asserts: [sample_rate >= 0]}
-    input: {label: Demodulator's Input, hide: part}
+    input: {label: Demodulator's Input, hide: part, asserts: []}
     second_rate: {hide: "${ 'part' if str(input).endswith('_pair') else 'all' }"}
     frequency: {hide: part}
     detector: {hide: part}

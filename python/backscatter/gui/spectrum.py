@@ -35,6 +35,9 @@ class SpectrumPanel(PlotPanel):
         self.curve.setData((centre + offsets) / unit, levels)
         low, high = (centre + offsets[0]) / unit, (centre + offsets[-1]) / unit
         self.frame(xRange=(low, high), yRange=self._steady_range(levels))
+        for label in self.marks.keys() - bands.keys():  # as after a retune
+            for item in self.marks.pop(label):
+                self.plot.removeItem(item)
         for label, band in bands.items():
             edges = (centre + band["offset"] + np.array([-0.5, 0.5]) * band["width"]) / unit
             shade, text = self.marks.get(label) or self._add_mark(label, band["has_tag"])

@@ -71,8 +71,8 @@ class MonitorView(QtWidgets.QWidget):
         if self.pause.isChecked():
             return
         if spectrum:
-            bands = status.get("bands") if self._probes.is_complex else None
-            self.spectrum.show_spectrum(*spectrum, self._probes.centre, bands or {})
+            bands = _bands_in(status) if self._probes.is_complex else {}
+            self.spectrum.show_spectrum(*spectrum, self._probes.centre, bands)
         if "trace" in status:
             self.waveform.show_trace(status["trace"], status["trace_label"])
         rate = self._probes.sample_rate
@@ -139,3 +139,11 @@ class MonitorView(QtWidgets.QWidget):
             for widget, share in row:
                 line.addWidget(widget, share)
             layout.addLayout(line, stretch)
+
+
+def _bands_in(status: Mapping[str, Any]) -> dict[str, Any]:
+    """They move with the carrier, if the receiver has found that."""
+    assumed = status.get("assumed_offset", 0)
+    shift = status.get("carrier_offset_hz", assumed) - assumed
+    bands = status.get("bands") or {}
+    return {label: {**band, "offset": band["offset"] + shift} for label, band in bands.items()}

@@ -20,7 +20,7 @@ class Legend:
     profile: str
     trace_label: str  # what the deframer's traces show
     bands: Mapping[str, Band] = field(default_factory=dict)
-    carrier_offset: float = 0  # as the bands assume it. They move with one that is found
+    assumed_offset: float = 0  # of the carrier. The bands move with one that is found
 
     def as_pmt(self) -> Pmt:
         return _native.to_pmt(asdict(self))

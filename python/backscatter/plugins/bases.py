@@ -2,6 +2,7 @@
 """The classes that a plug-in derives from. Defining one that has a `name` registers it."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, ClassVar
 
@@ -54,6 +55,7 @@ class Modulation(_Plugin):
     """A link of one's own. Give it a `name`, `symbols`, `modulate` and `demodulate`."""
 
     symbols: ClassVar[int] = 2  # how many there are. Neighbours differ in one bit (Gray)
+    own_settings: ClassVar[Mapping[str, object]] = {}  # further ones, with their defaults
 
     def modulate(self, symbols: NDArray[np.int64]) -> ArrayLike:
         """A frame's symbols to the switch's levels, from 0 to 1: as many steps for each symbol."""
@@ -66,7 +68,7 @@ class Modulation(_Plugin):
             cls._check(LINKS.built_in, "modulate", "demodulate")
             if cls.symbols not in SYMBOL_COUNTS:
                 raise InputError(f"symbols must be a power of 2 from 2 to 256, not {cls.symbols}")
-        LINKS[cls.name] = link_for(cls)
+            LINKS[cls.name] = link_for(cls)
 
 
 class Detector(_Plugin):

@@ -32,8 +32,7 @@ from ..links.sites import site_of
 from ..links.staged_blocks import PlainReceiver
 from ..links.switching import Switching, keyed
 from ..links.theory import Channel, Theory, q_function
-from ..settings import Settings, setting
-from ..values import Choice, Number
+from .settings import PluginSettings, default_settings
 from .stages import PluginStages, Symbols
 
 if TYPE_CHECKING:
@@ -44,24 +43,6 @@ SIMULATION_RATE_STEP, WIDE_SIMULATION_RATE = 256e3, 2e6
 TOP_LEVEL = 255  # a keyer's chips are bytes
 MOST_STEPS = 4096
 UNKNOWN_ALLOWANCE_DB = 3
-
-
-@dataclass(frozen=True)
-class PluginSettings(Settings):
-    bit_rate: float = setting(1000.0, Number(1, 1e6), "bits per second")
-    carrier: str = setting(
-        "steady", Choice("steady", "fm", *WIDE_CARRIERS), "what the tag reflects"
-    )
-    offset: float = setting(
-        0.0, Number(-100e6, 100e6), "the carrier's distance from the centre, Hz"
-    )
-    clock_tolerance: float = setting(0.01, Number(0, 0.25), "how far off the tag's clock may be")
-    false_alarms: float = setting(
-        1.0, Number(1e-12, 1e15), "sets how many of the sync word's symbols may be wrong"
-    )
-    min_confidence: float = setting(
-        0.8, Number(0, 1), "how likely to be right a frame without a CRC must be"
-    )
 
 
 @dataclass(frozen=True)
@@ -200,7 +181,7 @@ def _switching(kind: type["Modulation"], profile: Profile, payload: bytes) -> Sw
 def link_for(kind: type["Modulation"]) -> Link:
     link = Link(
         name=kind.name,
-        default_settings=PluginSettings(),
+        default_settings=default_settings(kind.name, kind.own_settings),
         stages=partial(PluginStages, kind, partial(_symbols, kind)),
         receiver=PlainReceiver,
         tag=plugin_tag,
