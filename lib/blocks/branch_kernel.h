@@ -27,9 +27,9 @@ private:
     {
         const kernel::side_channels side = this->d_kernel.take_side_channels();
         for (const auto& [position, notes] : side.notes)
-            this->add_tag(position, tags::NOTES, pmt::init_f64vector(notes.size(), notes));
+            this->add_tag(position, tags::NOTES, tags::tuple_of(notes));
         for (const auto& [position, span] : side.erasures)
-            this->add_tag(position, tags::ERASURE, pmt::init_f64vector(span.size(), span));
+            this->add_tag(position, tags::ERASURE, tags::tuple_of(span));
         if (d_width == 1)
             return this->output_of(first);
 

@@ -30,8 +30,8 @@ void status_reporter::keep(frame_trace trace)
 
 void status_reporter::read(const tag_t& tag)
 {
-    if (tags::holds_numbers(tag, tags::NOTES))
-        d_carrier_hz = pmt::length(tag.value) > 0 ? pmt::f64vector_ref(tag.value, 0) : NAN;
+    if (const auto notes = tags::numbers_in(tag, tags::NOTES))
+        d_carrier_hz = notes->empty() ? NAN : notes->front();
 }
 
 bool status_reporter::is_due(bool is_last) const

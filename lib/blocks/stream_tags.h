@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <optional>
 
 namespace gr::backscatter::tags {
 
@@ -19,9 +20,9 @@ inline const pmt::pmt_t SETTINGS = pmt::mp("new_settings");     //!< a dict of t
 
 //! Whether the second column is a steady carrier's phase from here on. A restart ends that.
 inline const pmt::pmt_t HAS_PHASE = pmt::mp("has_phase");
-//! An f64vector of slow measurements, of which the first is a steady carrier's frequency.
+//! A tuple of slow measurements, of which the first is a steady carrier's frequency.
 inline const pmt::pmt_t NOTES = pmt::mp("notes");
-//! An f64vector: where a blanked burst starts and ends, in samples after the tag.
+//! A tuple: where a blanked burst starts and ends, in samples after the tag.
 inline const pmt::pmt_t ERASURE = pmt::mp("erasure");
 
 //! gr-soapy and gr-uhd repeat the tags of their first sample after an overflow.
@@ -53,9 +54,24 @@ inline bool is_radios(const gr::tag_t& tag)
     return pmt::eq(tag.key, RX_RATE) || pmt::eq(tag.key, RX_TIME) || pmt::eq(tag.key, RX_FREQ);
 }
 
-inline bool holds_numbers(const gr::tag_t& tag, const pmt::pmt_t& key)
+//! A tuple, since a time sink prints 15 digits for each number of a vector.
+inline pmt::pmt_t tuple_of(const std::vector<double>& numbers)
 {
-    return pmt::eq(tag.key, key) && pmt::is_f64vector(tag.value);
+    const pmt::pmt_t each = pmt::make_vector(numbers.size(), pmt::PMT_NIL);
+    for (size_t i = 0; i < numbers.size(); i++)
+        pmt::vector_set(each, i, pmt::from_double(numbers[i]));
+    return pmt::to_tuple(each);
+}
+
+inline std::optional<std::vector<double>> numbers_in(const gr::tag_t& tag,
+                                                     const pmt::pmt_t& key)
+{
+    if (!pmt::eq(tag.key, key) || !pmt::is_tuple(tag.value))
+        return std::nullopt;
+    std::vector<double> numbers;
+    for (size_t i = 0; i < pmt::length(tag.value); i++)
+        numbers.push_back(pmt::to_double(pmt::tuple_ref(tag.value, i)));
+    return numbers;
 }
 
 //! The input up to the next break. A block takes one of these in each call.

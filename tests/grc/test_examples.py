@@ -15,6 +15,7 @@ EXAMPLES = sorted(ROOT.glob("apps/*.grc"))
 HELLO, WORLD = b"hello".hex(), b"world".hex()
 SIMULATIONS = {
     "simulate_fm0_sensor": {"53c5"},
+    "simulate_stages": {"53c5"},
     "simulate_fm_overlay": {HELLO, WORLD},
     "simulate_tv_ambient": {HELLO, WORLD},
     "simulate_umo": {HELLO, WORLD},

@@ -99,7 +99,7 @@ def test_sliders_change_a_receiver_and_warn_of_what_is_fixed(in_stages, tmp_path
     assert refusal.endswith("nothing was changed")
     assert {line.removesuffix(" cannot change while it runs") for line in fixed} == {
         "tag: Seed",
-        "first: Second Sample Rate",
+        *(f"{name}: Second Sample Rate" for name in ("first", "second")[: 1 + in_stages]),
         *(f"{name}: Sample Rate" for name in ("tag", "scene", "first")),
     }
 

@@ -160,11 +160,10 @@ public:
     {
         if (pmt::eq(tag.key, tags::HAS_PHASE)) {
             d_has_phase = pmt::is_true(tag.value);
-        } else if (tags::holds_numbers(tag, tags::ERASURE)) {
-            const std::vector<double> span = pmt::f64vector_elements(tag.value);
-            d_finder.erase(ahead + span.at(0), ahead + span.at(1));
-        } else if (tags::holds_numbers(tag, tags::NOTES)) {
-            d_finder.note(ahead, pmt::f64vector_elements(tag.value));
+        } else if (const auto span = tags::numbers_in(tag, tags::ERASURE)) {
+            d_finder.erase(ahead + span->at(0), ahead + span->at(1));
+        } else if (const auto notes = tags::numbers_in(tag, tags::NOTES)) {
+            d_finder.note(ahead, *notes);
         }
     }
 

@@ -44,8 +44,8 @@ public:
     {
         if (pmt::eq(tag.key, tags::HAS_PHASE))
             d_has_phase = pmt::is_true(tag.value) && d_width > 1;
-        else if (tags::holds_numbers(tag, tags::NOTES))
-            d_finder.note(pmt::f64vector_elements(tag.value));
+        else if (const auto notes = tags::numbers_in(tag, tags::NOTES))
+            d_finder.note(*notes);
     }
 
     void push(const float* rows, size_t count) override

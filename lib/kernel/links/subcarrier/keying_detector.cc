@@ -236,9 +236,10 @@ void keying_detector::note(const tone_tracker::tuning& tuning)
     };
     d_side.notes.push_back(
         { d_given,
-          { carrier.hz,
+          { std::round(carrier.hz),
             carrier.amplitude,
-            std::accumulate(tuning.hz.begin(), tuning.hz.end(), 0.0) / d_channels.tones(),
+            std::round(std::accumulate(tuning.hz.begin(), tuning.hz.end(), 0.0) /
+                       d_channels.tones()),
             double(is_used(tuning.weights[0]) + is_used(tuning.weights[1])) } });
 }
 
