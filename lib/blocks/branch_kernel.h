@@ -30,33 +30,38 @@ private:
             this->add_tag(position, tags::NOTES, tags::tuple_of(notes));
         for (const auto& [position, span] : side.erasures)
             this->add_tag(position, tags::ERASURE, tags::tuple_of(span));
-        if (d_width == 1)
-            return this->output_of(first);
+        const int64_t begin = std::exchange(d_given, d_given + first.size());
+        if (d_width > 1)
+            mark_phases(side, begin);
+        if (d_width == 1 || (side.stations.empty() && side.phases.empty()))
+            return { first.data(), first.size(), 1 };
 
         d_rows.resize(first.size() * d_width);
         copy_rows(first.data(), 1, first.size(), d_rows.data(), d_width);
+        const auto put =
+            [&](unsigned column, int64_t position, const std::vector<float>& values) {
+                float* out = d_rows.data() + (position - begin) * d_width + column;
+                copy_column(values.data(), 1, values.size(), out, d_width);
+            };
         for (const auto& [position, stations] : side.stations) {
             for (size_t k = 0; k < stations.size() && k + 1 < d_width; k++)
                 put(k + 1, position, stations[k]);
         }
-        int64_t phase_end = d_given;
+        for (const auto& [position, phases] : side.phases)
+            put(1, position, phases);
+        return this->output_of(d_rows);
+    }
+
+    void mark_phases(const kernel::side_channels& side, int64_t phase_end)
+    {
         for (const auto& [position, phases] : side.phases) {
             if (position > phase_end)
                 mark_phase(phase_end, false);
             mark_phase(position, true);
-            put(1, position, phases);
             phase_end = position + phases.size();
         }
-        d_given += first.size();
         if (phase_end < d_given)
             mark_phase(phase_end, false);
-        return this->output_of(d_rows);
-    }
-
-    void put(unsigned column, int64_t position, const std::vector<float>& values)
-    {
-        float* out = d_rows.data() + (position - d_given) * d_width + column;
-        copy_column(values.data(), 1, values.size(), out, d_width);
     }
 
     void mark_phase(int64_t position, bool has_phase)

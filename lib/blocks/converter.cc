@@ -32,7 +32,7 @@ public:
         ask_for_long_inputs(*this, design.input_rate, design.buffered_seconds);
         // Lets it run on while the next block is busy with a frame.
         const long items = std::clamp<long>(design.output_rate / 10, 1 << 14, 1 << 18);
-        set_min_output_buffer(0, std::min<long>(items, MOST_FLOATS / output_width));
+        set_min_output_buffer(0, std::min<long>(items, BUFFERED_FLOATS / output_width));
     }
 
     void change(const pmt::pmt_t& changes) override { d_input.change(changes); }
@@ -77,7 +77,7 @@ public:
 private:
     enum class state { FRESH, RUNNING, FLUSHED, ENDED }; //!< of the kernel
 
-    static constexpr long MOST_FLOATS = 1 << 21;
+    static constexpr long BUFFERED_FLOATS = 1 << 21, CACHED_ITEMS = 1 << 16;
 
     bool is_last(int items) const
     {
@@ -143,8 +143,9 @@ private:
 
     int most_input() const
     {
-        const double floats = d_design.output_rate * d_design.output_width;
-        return std::clamp(MOST_FLOATS * d_design.input_rate / floats, 1.0, 1e9);
+        const double items =
+            std::min<long>(CACHED_ITEMS, BUFFERED_FLOATS / d_design.output_width);
+        return std::clamp(items * d_design.input_rate / d_design.output_rate, 1.0, 1e9);
     }
 
     void renew_kernel()
@@ -165,7 +166,7 @@ private:
 
     int send(float* out, int room)
     {
-        const unsigned width = d_design.output_width;
+        const unsigned width = d_unsent.width ? d_unsent.width : d_design.output_width;
         const size_t count = std::min<size_t>(room, d_unsent.size / width);
         copy_rows(d_unsent.floats, width, count, out, d_output_width);
         d_unsent.floats += count * width, d_unsent.size -= count * width;

@@ -15,6 +15,7 @@ public:
     struct output {
         const float* floats = nullptr;
         size_t size = 0;
+        unsigned width = 0; //!< if that is less than the design's, as the rest is 0
     };
 
     virtual ~converter_kernel() = default;

@@ -30,6 +30,52 @@ private:
     std::vector<float> d_out;
 };
 
+class chained_kernel final : public converter_kernel
+{
+public:
+    chained_kernel(const converter_design& first, const converter_design& second)
+        : d_first(first.make_kernel()),
+          d_second(second.make_kernel()),
+          d_width(second.input_width)
+    {
+    }
+
+    output push(const float* const* inputs, size_t count) override
+    {
+        return pass_on(d_first->push(inputs, count));
+    }
+
+    output finish() override
+    {
+        const output early = pass_on(d_first->finish());
+        d_rest.assign(early.floats, early.floats + early.size);
+        const output late = with_tags(d_second->finish());
+        d_rest.insert(d_rest.end(), late.floats, late.floats + late.size);
+        return output_of(d_rest);
+    }
+
+private:
+    output pass_on(output between)
+    {
+        for (const tag_t& tag : d_first->take_tags())
+            d_second->read(tag, tag.offset - d_passed);
+        d_passed += between.size / d_width;
+        return with_tags(d_second->push(&between.floats, between.size / d_width));
+    }
+
+    output with_tags(output made)
+    {
+        for (const tag_t& tag : d_second->take_tags())
+            add_tag(tag.offset, tag.key, tag.value);
+        return made;
+    }
+
+    const std::unique_ptr<converter_kernel> d_first, d_second;
+    const unsigned d_width;
+    int64_t d_passed = 0;
+    std::vector<float> d_rest;
+};
+
 template <typename Item>
 converter_design resampler_of(double from, double to)
 {
@@ -38,6 +84,16 @@ converter_design resampler_of(double from, double to)
 }
 
 } // namespace
+
+converter_design chained(const converter_design& first, const converter_design& second)
+{
+    if (first.output_width != second.input_width || second.inputs != 1)
+        throw std::invalid_argument("the second converter does not take what the first gives");
+    converter_design design = first;
+    design.output_rate = second.output_rate, design.output_width = second.output_width;
+    design.make_kernel = [=] { return std::make_unique<chained_kernel>(first, second); };
+    return design;
+}
 
 converter_design copier(double rate, unsigned width)
 {

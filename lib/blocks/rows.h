@@ -18,10 +18,30 @@ copy_column(const float* in, unsigned in_width, size_t count, float* out, unsign
         out[i * out_width] = in[i * in_width];
 }
 
+//! With a constant width, the loop is vectorised.
+template <unsigned WIDTH>
+void gather(const float* in, size_t count, float* out)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = in[i * WIDTH];
+}
+
+template <unsigned WIDTH>
+void spread(const float* in, size_t count, float* out)
+{
+    for (size_t i = 0; i < count; i++) {
+        for (unsigned column = 0; column < WIDTH; column++)
+            out[i * WIDTH + column] = column == 0 ? in[i] : 0;
+    }
+}
+
 inline void take_column(const float* in, unsigned width, size_t count, std::vector<float>& out)
 {
     out.resize(count);
-    copy_column(in, width, count, out.data(), 1);
+    if (width == 2 || width == 4)
+        (width == 2 ? gather<2> : gather<4>)(in, count, out.data());
+    else
+        copy_column(in, width, count, out.data(), 1);
 }
 
 //! Cuts each row short, or fills it up with zeros.
@@ -32,6 +52,8 @@ copy_rows(const float* in, unsigned in_width, size_t count, float* out, unsigned
         std::copy_n(in, count * in_width, out);
         return;
     }
+    if (in_width == 1 && (out_width == 2 || out_width == 4))
+        return (out_width == 2 ? spread<2> : spread<4>)(in, count, out);
     if (in_width < out_width)
         std::fill_n(out, count * out_width, 0);
     for (unsigned column = 0; column < std::min(in_width, out_width); column++)
@@ -45,7 +67,10 @@ inline const float* at_width(
     if (in_width == width)
         return static_cast<const float*>(in);
     spare.resize(count * width);
-    copy_rows(static_cast<const float*>(in), in_width, count, spare.data(), width);
+    if (width == 1)
+        take_column(static_cast<const float*>(in), in_width, count, spare);
+    else
+        copy_rows(static_cast<const float*>(in), in_width, count, spare.data(), width);
     return spare.data();
 }
 

@@ -37,6 +37,10 @@ public:
                      unsigned output_width = 0);
 };
 
+//! Both in one block, which spares a buffer and a thread.
+BACKSCATTER_API converter_design chained(const converter_design& first,
+                                         const converter_design& second);
+
 //! Changes nothing, and keeps the tags that describe the signal.
 BACKSCATTER_API converter_design copier(double rate, unsigned width);
 

@@ -148,6 +148,14 @@ private:
     std::optional<double> d_speed;
 };
 
+unsigned nonzeros(const float* values, size_t count)
+{
+    unsigned found = 0;
+    for (size_t i = 0; i < count; i++)
+        found += values[i] != 0;
+    return found;
+}
+
 class chip_reader final : public plain_reader<any_chip_finder, detection>
 {
 public:
@@ -169,26 +177,41 @@ public:
 
     void push(const float* rows, size_t count) override
     {
-        for (size_t k = 0; k < d_others.size() && (k == 0 || !d_has_phase); k++)
-            take_column(rows + k + 1, d_width, count, d_others[k]);
-        if (d_width > 1 && count > 0)
-            d_has_phase ? d_finder.push_phase(d_others[0]) : d_finder.push_others(d_others);
-        plain_reader::push(at_width(rows, d_width, count, 1, d_first), count);
+        constexpr size_t CACHED_ROWS = 1 << 15;
+        for (size_t done = 0; done < count; done += CACHED_ROWS)
+            push_piece(rows + done * d_width, std::min(CACHED_ROWS, count - done));
     }
 
     void finish() override
     {
         plain_reader::finish();
-        d_has_phase = false;
+        d_has_phase = d_has_others = false;
     }
 
     stage_findings findings() const override { return d_finder.findings(); }
 
 private:
+    void push_piece(const float* rows, size_t count)
+    {
+        const float* first = at_width(rows, d_width, count, 1, d_first);
+        if (d_has_phase && d_width > 1) {
+            take_column(rows + 1, d_width, count, d_others[0]);
+            d_finder.push_phase(d_others[0]);
+        } else if (d_width > 1) {
+            d_has_others =
+                d_has_others || nonzeros(rows, count * d_width) > nonzeros(first, count);
+            for (size_t k = 0; k < d_others.size() && d_has_others; k++)
+                take_column(rows + k + 1, d_width, count, d_others[k]);
+            if (d_has_others)
+                d_finder.push_others(d_others);
+        }
+        plain_reader::push(first, count);
+    }
+
     const unsigned d_width;
     std::vector<float> d_first;
     std::vector<std::vector<float>> d_others;
-    bool d_has_phase = false;
+    bool d_has_phase = false, d_has_others = false;
 };
 
 } // namespace

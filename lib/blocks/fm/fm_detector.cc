@@ -7,10 +7,10 @@
 namespace gr::backscatter {
 namespace {
 
-struct sideband_kernel final : plain_kernel<kernel::station_canceller, gr_complex, gr_complex> {
+struct sideband_kernel final : plain_kernel<kernel::station_canceller, gr_complex, float> {
     using plain_kernel::plain_kernel;
 
-    output complete(std::vector<gr_complex>& sidebands) override
+    output complete(std::vector<float>& sidebands) override
     {
         for (const auto& [position, power] : d_kernel.take_station_powers())
             add_tag(position, tags::STATION_POWER, pmt::from_double(power));
@@ -51,7 +51,7 @@ converter_design fm_sidebands(const fm_config& config)
 {
     converter_design design = design_of<sideband_kernel>(
         "fm_sidebands", config.sample_rate, checked_sideband_rate(config), config);
-    design.output_width *= config.sidebands();
+    design.output_width = 2 * config.sidebands();
     return design;
 }
 

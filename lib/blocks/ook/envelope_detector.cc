@@ -7,33 +7,16 @@
 namespace gr::backscatter {
 namespace {
 
-class comparing_kernel final : public converter_kernel
-{
-public:
-    comparing_kernel(std::unique_ptr<converter_kernel> envelope,
-                     const comparator_config& config)
-        : d_envelope(std::move(envelope)), d_comparator(config)
+struct comparator : kernel::tag_comparator {
+    using tag_comparator::tag_comparator;
+
+    void push(const float* envelope, size_t count, std::vector<float>& out)
     {
+        out.resize(out.size() + count);
+        compare(envelope, count, out.data() + out.size() - count);
     }
 
-    output push(const float* const* inputs, size_t count) override
-    {
-        return compare(d_envelope->push(inputs, count));
-    }
-
-    output finish() override { return compare(d_envelope->finish()); }
-
-private:
-    output compare(output envelope)
-    {
-        d_levels.resize(envelope.size);
-        d_comparator.compare(envelope.floats, envelope.size, d_levels.data());
-        return output_of(d_levels);
-    }
-
-    const std::unique_ptr<converter_kernel> d_envelope;
-    kernel::tag_comparator d_comparator;
-    std::vector<float> d_levels;
+    void finish(std::vector<float>&) {}
 };
 
 } // namespace
@@ -53,11 +36,10 @@ converter_design envelope_detector(const envelope_config& config, unsigned branc
 converter_design analog_receiver(const envelope_config& envelope,
                                  const comparator_config& config)
 {
-    converter_design design = envelope_detector(envelope);
-    design.make_kernel = [config, make_envelope = design.make_kernel] {
-        return std::make_unique<comparing_kernel>(make_envelope(), config);
-    };
-    return design;
+    const double rate = envelope.chip_rate * envelope.samples_per_chip;
+    return chained(
+        envelope_detector(envelope),
+        design_of<plain_kernel<comparator, float, float>>("comparator", rate, rate, config));
 }
 
 } // namespace gr::backscatter

@@ -30,6 +30,7 @@ void bind_stages(py::module& m)
              py::arg("redesign") = py::none(),
              py::arg("input_width") = 0,
              py::arg("output_width") = 0);
+    m.def("chained", &chained, py::arg("first"), py::arg("second"));
     m.def("copier", &copier, py::arg("rate"), py::arg("width"));
     m.def("resampler",
           &resampler,

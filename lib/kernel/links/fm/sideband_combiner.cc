@@ -2,7 +2,9 @@
 #include "sideband_combiner.h"
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/order_statistics.h"
+#include "kernel/dsp/simd.h"
 #include "kernel/dsp/vectors.h"
+#include <cstring>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -13,6 +15,17 @@ constexpr double STRONG_CORRELATION = 0.6;
 constexpr int STRONG_BLOCKS = 6;      // more than an impulse or two can fill
 constexpr double IMPULSE_POWER = 1.5; // of a block, over the usual
 constexpr float TINY = 1e-30f;
+
+BACKSCATTER_SIMD void deinterleave(const gr_complex* __restrict pairs,
+                                   size_t count,
+                                   gr_complex* __restrict first,
+                                   gr_complex* __restrict second)
+{
+    for (size_t i = 0; i < count; i++) {
+        std::memcpy(static_cast<void*>(first + i), pairs + 2 * i, sizeof(gr_complex));
+        std::memcpy(static_cast<void*>(second + i), pairs + 2 * i + 1, sizeof(gr_complex));
+    }
+}
 
 //! Matching adds up a whole symbol, so one impulse could otherwise drown it.
 void clip_impulses(std::vector<gr_complex>& samples, double power, std::vector<double> around)
@@ -46,10 +59,10 @@ void sideband_combiner::push(const gr_complex* samples,
         auto& [named, mirror, sums] =
             d_pushed % BLOCK == 0 ? d_window.emplace_back() : d_window.back();
         const size_t first = named.length, length = std::min(count, BLOCK - first);
-        for (size_t i = 0; i < length; i++)
-            named.samples[first + i] = samples[i * stride];
-        for (size_t i = 0; i < length && stride == 2; i++)
-            mirror[first + i] = samples[2 * i + 1];
+        if (stride == 2)
+            deinterleave(samples, length, &named.samples[first], &mirror[first]);
+        else
+            std::copy_n(samples, length, &named.samples[first]);
         named.length += length, d_pushed += length;
         samples += length * stride, count -= length;
         if (named.length == BLOCK)

@@ -4,6 +4,7 @@
 #include "kernel/dsp/order_statistics.h"
 #include "kernel/dsp/simd.h"
 #include "kernel/dsp/vectors.h"
+#include <cstring>
 
 namespace gr::backscatter::kernel {
 namespace {
@@ -26,6 +27,15 @@ constexpr float LEAST_POWER = 1e-30f;
 unsigned decimation_for(const fm_config& config)
 {
     return std::max(1.0, config.sample_rate / MIN_OUTPUT_RATE);
+}
+
+BACKSCATTER_SIMD void
+interleave(const gr_complex* first, const gr_complex* second, size_t count, float* out)
+{
+    for (size_t i = 0; i < count; i++) {
+        std::memcpy(out + 4 * i, first + i, sizeof(gr_complex));
+        std::memcpy(out + 4 * i + 2, second + i, sizeof(gr_complex));
+    }
 }
 
 BACKSCATTER_SIMD void limit(const gr_complex* samples, gr_complex* out)
@@ -67,44 +77,45 @@ station_canceller::station_canceller(const fm_config& config)
 {
 }
 
-void station_canceller::push(const gr_complex* samples,
-                             size_t count,
-                             std::vector<gr_complex>& out)
+void station_canceller::push(const gr_complex* samples, size_t count, std::vector<float>& out)
 {
     d_channelizer.push(samples, count);
     take_blocks(out);
 }
 
-void station_canceller::finish(std::vector<gr_complex>& out)
+void station_canceller::finish(std::vector<float>& out)
 {
     d_channelizer.finish();
     take_blocks(out);
 }
 
-void station_canceller::take_blocks(std::vector<gr_complex>& out)
+void station_canceller::take_blocks(std::vector<float>& out)
 {
-    const size_t stride = d_config.sidebands();
-    std::array<gr_complex, BLOCK> product;
+    std::array<gr_complex, BLOCK> named, mirror;
     for (size_t length; (length = d_channelizer.next_block()); d_blocks_made++) {
-        const size_t first = out.size();
-        out.resize(first + length * stride);
-        const auto put = [&](size_t side, const gr_complex* samples) {
-            for (size_t i = 0; i < length; i++)
-                out[first + i * stride + side] = samples[i];
-        };
         const float station = d_config.cancel_station ? find_station(length) : 0;
         note_station(station);
 
         const gr_complex* channel =
             d_channelizer.channel(d_station_bin + d_shift_bins, d_tag_filter);
-        if (station > 0)
-            multiply_conj(channel, d_station.data(), BLOCK, product.data());
-        put(0, station > 0 ? product.data() : channel);
-        if (station > 0 && stride == 2) {
-            channel = d_channelizer.channel(d_station_bin - d_shift_bins, d_tag_filter);
-            multiply_conj(d_station.data(), channel, BLOCK, product.data());
-            put(1, product.data());
+        if (station > 0) {
+            multiply_conj(channel, d_station.data(), BLOCK, named.data());
+            channel = named.data();
         }
+        if (d_config.sidebands() == 1) {
+            const auto* floats = reinterpret_cast<const float*>(channel);
+            out.insert(out.end(), floats, floats + 2 * length);
+            continue;
+        }
+        if (station > 0) {
+            const gr_complex* other =
+                d_channelizer.channel(d_station_bin - d_shift_bins, d_tag_filter);
+            multiply_conj(d_station.data(), other, BLOCK, mirror.data());
+        } else {
+            mirror.fill(0);
+        }
+        out.resize(out.size() + 4 * length);
+        interleave(channel, mirror.data(), length, &out[out.size() - 4 * length]);
     }
 }
 

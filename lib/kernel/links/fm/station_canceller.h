@@ -19,7 +19,7 @@ power_moments moments_of(const gr_complex* samples, size_t count);
 double sideband_rate(const fm_config& config);
 
 /*!
- * From a wide capture to the tag's signal alone, with the sidebands' samples in turn. Each of
+ * From a wide capture to the tag's signal alone, as I and Q of each sideband in turn. Each of
  * the tag's channels is multiplied by the station's conjugate, which removes the programme and
  * the tuning error. Without a station, it is just the tag's channel, and the mirror is 0.
  */
@@ -28,14 +28,14 @@ class station_canceller
 public:
     explicit station_canceller(const fm_config& config);
 
-    void push(const gr_complex* samples, size_t count, std::vector<gr_complex>& out);
-    void finish(std::vector<gr_complex>& out);
+    void push(const gr_complex* samples, size_t count, std::vector<float>& out);
+    void finish(std::vector<float>& out);
 
     //! Where the station's power has changed, since the last call. It is 0 without a station.
     auto take_station_powers() { return std::exchange(d_station_powers, {}); }
 
 private:
-    void take_blocks(std::vector<gr_complex>& out);
+    void take_blocks(std::vector<float>& out);
     float find_station(size_t length);
     void note_station(float power);
     channelizer::response wiener_filter() const;

@@ -53,8 +53,7 @@ class fm_receiver(StagedReceiver):
         super().__init__(reception, streams(1, "float") if audio else NO_STREAMS)
 
     def _wire(self, wiring: Wiring) -> None:
-        stages = self._link_stages
-        sound = stages.wire_sound(wiring, stages.wire_demodulator(wiring))
+        sound = self._link_stages.wire_sound(wiring)
         gives_sound = self.output_signature().min_streams() > 0
         if gives_sound:
             wiring.give(sound)
@@ -91,8 +90,7 @@ class fm_demodulator(OldDemodulator):
         super().__init__(Reception.of(profile, FmSettings, sample_rate=sample_rate, **options))
 
     def _wire(self, wiring: Wiring) -> None:
-        stages = self._link_stages
-        wiring.give(stages.wire_sound(wiring, stages.wire_demodulator(wiring)))
+        wiring.give(self._link_stages.wire_sound(wiring))
 
 
 class fm_deframer(OldDeframer):

@@ -37,6 +37,7 @@ def has_sidebands(reception: Reception) -> bool:
 
 
 def _tag(reception: Reception) -> _native.fm_config:
+    _check_station(reception)
     config = tag_channel(_settings(reception), reception.sample_rate, reception.is_best)
     config.use_mirror &= reception.width >= 4
     return config
@@ -75,7 +76,6 @@ class FmStages(Stages):
         return fixed
 
     def demodulator(self, reception: Reception) -> _native.converter_design:
-        _check_station(reception)
         return _native.fm_sidebands(_tag(reception))
 
     def deframer(self, reception: Reception) -> _native.deframer_design:
@@ -83,7 +83,6 @@ class FmStages(Stages):
 
     def wire_demodulator(self, wiring: Wiring) -> Wire:
         reception = wiring.reception
-        _check_station(reception)
         if has_sidebands(reception):
             return super().wire_demodulator(wiring)
         audio = self._tags_audio(wiring)
@@ -91,14 +90,16 @@ class FmStages(Stages):
             return audio
         return wiring.convert(lambda _: _native.copier(AUDIO_RATE, 1), audio, width=reception.width)
 
-    def wire_sound(self, wiring: Wiring, wire: Wire) -> Wire:
-        """From what is between the stages to the tag's audio at 48 kS/s."""
-        sound = wiring.convert(_sound_design, wire)
-        is_cooperative = _settings(wiring.reception).mode == "cooperative"
-        return wiring.through(_pilot_notch(), sound) if is_cooperative else sound
-
     def wire_deframer(self, wiring: Wiring, wire: Wire) -> Any:
-        return wiring.deframe(tone_deframer, self.wire_sound(wiring, wire))
+        return wiring.deframe(
+            tone_deframer, _without_pilot(wiring, wiring.convert(_sound_design, wire))
+        )
+
+    def wire_sound(self, wiring: Wiring) -> Wire:
+        """From the inputs straight to the tag's audio at 48 kS/s, for a tone_deframer."""
+        if not has_sidebands(wiring.reception):
+            return _without_pilot(wiring, self._tags_audio(wiring))
+        return _without_pilot(wiring, _detected(wiring, _tag, wiring.inputs[0]))
 
     def describe(self, results: Results) -> str:
         """How two recordings were last found to relate, or else what was learnt of the tag."""
@@ -131,6 +132,7 @@ class FmStages(Stages):
 
     def _tags_audio(self, wiring: Wiring) -> Wire:
         reception, inputs = wiring.reception, wiring.inputs
+        _check_station(reception)
         if reception.is_iq:
             tag, station = (
                 (_first_radio, _second_radio) if reception.second_rate else (_tag, _first_radio)
@@ -175,8 +177,16 @@ def _sound_design(reception: Reception) -> _native.converter_design:
 
 
 def _detected(wiring: Wiring, channel: Callable[[Reception], _native.fm_config], iq: Wire) -> Wire:
-    sidebands = wiring.convert(lambda reception: _native.fm_sidebands(channel(reception)), iq)
-    return wiring.convert(lambda reception: _native.fm_detector(channel(reception)), sidebands)
+    def design(reception: Reception) -> _native.converter_design:
+        config = channel(reception)
+        return _native.chained(_native.fm_sidebands(config), _native.fm_detector(config))
+
+    return wiring.convert(design, iq)
+
+
+def _without_pilot(wiring: Wiring, sound: Wire) -> Wire:
+    is_cooperative = _settings(wiring.reception).mode == "cooperative"
+    return wiring.through(_pilot_notch(), sound) if is_cooperative else sound
 
 
 def _resampled(wiring: Wiring, rate: float, audio: Wire) -> Wire:
