@@ -9,10 +9,8 @@ import socket
 import subprocess
 from itertools import pairwise
 
-import numpy as np
 import pytest
 from gnuradio.backscatter.measure.sweep.axis import Axis
-from gnuradio.backscatter.measure.tally import Tally, bit_error_rate, packet_error_rate
 from scipy import optimize, stats
 
 from support import cli
@@ -173,22 +171,3 @@ def test_refusals(arguments, phrase):
 def test_a_range_ends_on_its_last_point():
     assert Axis.parse("x=-0.3:0.3:0.1").values == ("-0.3", "-0.2", "-0.1", "0", "0.1", "0.2", "0.3")
     assert Axis.parse("x=2k:1k:-600").values == ("2000", "1400")
-
-
-def test_independent_errors_get_wilsons_interval():
-    rate = packet_error_rate([Tally(frames=20, right=18)] * 10)
-    wanted = stats.binomtest(20, 200).proportion_ci(method="wilson")
-    assert (rate.low, rate.high) == pytest.approx((wanted.low, wanted.high), rel=1e-3)
-
-
-def test_the_interval_holds_when_errors_come_together():
-    """Each run draws a share of frames to lose whole."""
-    rng, held = np.random.default_rng(1), 0
-    for _ in range(200):
-        lost = rng.random((20, 20)) < rng.beta(1, 4, (20, 1))
-        frames = [
-            [Tally.of_frame([0] * 32, None if x else [0] * 32, not x) for x in run] for run in lost
-        ]
-        rate = bit_error_rate([sum(run, Tally()) for run in frames])
-        held += rate.low <= 0.1 <= rate.high
-    assert held >= 0.88 * 200

@@ -91,8 +91,15 @@ def test_its_sweep_is_taken_up_again(release, tmp_path):
     command = "sweep fm0-sensor --over tag_db=-36,-30,-20 --packets 20 --csv sweep.csv"
     run = cli(*command.split(), cwd=tmp_path)
     assert "Resuming: 2 of 3 points" in run.err
-    before = (release / "sweep.csv").read_text()
-    assert (tmp_path / "sweep.csv").read_text().startswith(before)
+    before, now = (
+        [line.split(",") for line in (folder / "sweep.csv").read_text().splitlines()]
+        for folder in (release, tmp_path)
+    )
+    assert now[0] == before[0]
+    # Their intervals took the frames of a run for independent, and so were too narrow.
+    kept = [at for at, key in enumerate(before[0]) if not key.endswith(("_low", "_high"))]
+    for old, new in zip(before, now[: len(before)], strict=True):
+        assert [new[at] for at in kept] == [old[at] for at in kept]
 
 
 @pytest.mark.parametrize(

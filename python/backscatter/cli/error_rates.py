@@ -2,7 +2,7 @@
 """The error rates that `decode --expect` prints."""
 
 from ..measure.expectation import AnyExpectation
-from ..measure.tally import Rate, bit_error_rate, packet_error_rate
+from ..measure.intervals import Rate, bit_error_rate, packet_error_rate
 from ..values import count
 from .console import say
 
@@ -22,9 +22,8 @@ def say_error_rates(expectation: AnyExpectation, sent: int | None, seconds: floa
         f"{total.right} came out right, {total.frames - total.right - total.lost} had errors, "
         f"and {total.lost} went unheard."
     )
-    rates = [f"PER {_text(packet_error_rate([total]))}"]
-    if bits := bit_error_rate([total]):
-        rates.append(f"BER {_text(bits)}")
+    named = {"PER": packet_error_rate([total]), "BER": bit_error_rate([total])}
+    rates = [f"{name} {_text(rate)}" for name, rate in named.items() if rate]
     if total.lost and total.found_bit_error_rate is not None:
         rates.append(f"BER of those heard {total.found_bit_error_rate:.3g}")
     if seconds:

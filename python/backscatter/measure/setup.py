@@ -76,6 +76,16 @@ class Setup:
     def theory(self) -> Theory:
         return self.profile.link.theory(self.profile)
 
+    @property
+    def draws_channel(self) -> bool:
+        """Whether the seed chooses something that can make or break a whole run."""
+        scene = self.scene
+        has_echoes = (
+            not isinstance(self.carrier, Recording) if scene.echoes is None else scene.echoes
+        )
+        has_places = scene.site in SITES and scene.place is None
+        return bool(has_places or has_echoes or scene.tag_phase == RANDOM or scene.fading_hz)
+
     def changed(self, **conditions: object) -> "Setup":
         return replace(self, conditions={**self.conditions, **conditions})
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Counting bit and packet errors, and how far the rates can be trusted."""
+"""Counting bit and packet errors."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
@@ -10,8 +9,6 @@ from ..framing.bits import Bits
 from ..framing.packet import Packet, is_good
 from ..links.schedule import SentFrame
 from .score import score
-
-Z_95 = 1.96
 
 
 @dataclass(frozen=True)
@@ -85,41 +82,3 @@ def tally(
         is_right = any(is_good(each) and each["payload"] == frame.payload for each in near)
         total += Tally.of_frame(bits, heard, is_right)
     return total
-
-
-@dataclass(frozen=True)
-class Rate:
-    """With its 95% confidence interval."""
-
-    value: float
-    low: float
-    high: float
-
-
-def packet_error_rate(runs: Sequence[Tally]) -> Rate:
-    return _rate([(run.frames - run.right, run.frames) for run in runs])
-
-
-def bit_error_rate(runs: Sequence[Tally]) -> Rate | None:
-    """None if the payloads are empty."""
-    total = sum(runs, Tally())
-    if not total.bits:
-        return None
-    between_frames = (total.squared_errors - total.errors**2 / total.frames) / total.bits**2
-    return _rate([(run.errors, run.bits) for run in runs], between_frames)
-
-
-def _rate(runs: Sequence[tuple[float, int]], least_variance: float = 0) -> Rate:
-    """Wilson's interval. Errors come together, in a frame or in one draw of the channel, so the
-    trials count for only as many independent ones as would vary that much."""
-    trials = sum(count for _, count in runs)
-    share, variance = sum(errors for errors, _ in runs) / trials, least_variance
-    if len(runs) > 1:
-        squares = sum((errors - share * count) ** 2 for errors, count in runs)
-        variance = max(variance, squares * len(runs) / (len(runs) - 1) / trials**2)
-    spread = share * (1 - share)
-    worth = min(trials, spread / variance) if variance > 0 and spread > 0 else trials
-    pull = Z_95**2 / worth
-    middle = (share + pull / 2) / (1 + pull)
-    reach = math.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
-    return Rate(share, max(0.0, min(share, middle - reach)), min(1.0, max(share, middle + reach)))

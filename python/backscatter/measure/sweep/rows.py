@@ -5,7 +5,8 @@ import csv
 from collections.abc import Sequence
 from typing import Any, TextIO
 
-from ..tally import Tally, bit_error_rate, packet_error_rate
+from ..intervals import bit_error_rate, packet_error_rate
+from ..tally import Tally
 from .axis import number_or_text
 from .experiment import Experiment, Tallies
 
@@ -13,29 +14,29 @@ Row = dict[str, Any]
 
 
 def rows_of(experiment: Experiment, value: str, runs: Sequence[Tallies]) -> list[Row]:
-    theory = experiment.setup(value).ideal_bit_error_rate()
+    setup = experiment.setup(value)
+    theory = setup.ideal_bit_error_rate()
     return [
         {
             experiment.key: number_or_text(value),
             "detector": detector,
-            **{
-                k: _rounded(v) for k, v in _figures([run[detector] for run in runs], theory).items()
-            },
+            **figures_of([run[detector] for run in runs], setup.draws_channel, theory),
         }
         for detector in experiment.detectors
     ]
 
 
-def _figures(runs: Sequence[Tally], theory: float | None) -> Row:
-    total, bits, packets = sum(runs, Tally()), bit_error_rate(runs), packet_error_rate(runs)
-    return {
+def figures_of(runs: Sequence[Tally], by_run: bool, theory: float | None = None) -> Row:
+    total = sum(runs, Tally())
+    bits, packets = bit_error_rate(runs, by_run), packet_error_rate(runs, by_run)
+    figures = {
         "ber": bits and bits.value,
-        "per": packets.value,
-        "goodput_bps": total.right_bits / total.seconds,
+        "per": packets and packets.value,
+        "goodput_bps": total.right_bits / total.seconds if total.seconds else None,
         "ber_low": bits and bits.low,
         "ber_high": bits and bits.high,
-        "per_low": packets.low,
-        "per_high": packets.high,
+        "per_low": packets and packets.low,
+        "per_high": packets and packets.high,
         "ber_found": total.found_bit_error_rate,
         "ber_theory": theory,
         "packets": total.frames,
@@ -43,6 +44,7 @@ def _figures(runs: Sequence[Tally], theory: float | None) -> Row:
         "wrong": total.wrong,
         "bits": total.bits,
     }
+    return {key: _rounded(figure) for key, figure in figures.items()}
 
 
 def _rounded(figure: float | None) -> float | None:
