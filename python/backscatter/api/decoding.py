@@ -14,6 +14,7 @@ import numpy as np
 from ..errors import InputError, InputWarning
 from ..framing.packet import Packet
 from ..links.interface import Profile
+from ..measure.expectation import expectation_of
 from ..pipeline.decoding import Decoding, Wishes
 from ..pipeline.inputs import Input, InputOptions
 from ..pipeline.report import WarningsOnly
@@ -46,13 +47,15 @@ def decode(
     variable: str | None = None,
     direct_sampling: str | None = None,
     reconnect: bool = False,
+    expect: bytes | str | None = None,
     **settings: object,
 ) -> Generator[Packet, None, None]:
     """The packets in a recording, an array or a radio's signal, each as a dict, as they come.
 
     `input` is a path, a NumPy array or a radio's name; or a pair of them, for a profile that takes
-    two. `also` names further profiles. Other keywords change the settings of `profile`. A wrong
-    call raises InputError at once. Leaving the loop, or `close()`, stops the run.
+    two. `also` names further profiles. With `expect`, a payload in which x is any hex digit, each
+    packet has `bit_errors`. Other keywords change the settings of `profile`. A wrong call raises
+    InputError at once. Leaving the loop, or `close()`, stops the run.
     """
     given = InputOptions(
         rate=typed(sample_rate),
@@ -76,13 +79,16 @@ def decode(
         is_one = isinstance(also, str | os.PathLike | Profile) or not isinstance(also, Iterable)
         further: Any = [also] if is_one else also
         profiles = [load_profile(profile).changed(settings), *map(load_profile, further)]
-        wishes = Wishes(detector=detector, keep_bad=keep_bad)
+        expected = None if expect is None else expectation_of(profiles[0], typed(expect))
+        wishes = Wishes(detector=detector, keep_bad=keep_bad, expect=expected)
         decoding = Decoding(profiles, as_inputs(input), given, wishes, mailbox)
     return _packets(decoding, mailbox)
 
 
 def typed(value: object) -> str | None:
     """As it would be on the command line."""
+    if isinstance(value, bytes | bytearray):
+        return value.hex()
     if isinstance(value, list | tuple):
         return ",".join(map(str, value))
     return None if value is None else str(value)
@@ -148,6 +154,8 @@ def _packets(decoding: Decoding, mailbox: _Mailbox) -> Generator[Packet, None, N
                 decoding.conclude(decoding.run(mailbox.put_packet))
             for hint in decoding.hints():
                 mailbox.warn(hint)
+            if decoding.expectation and decoding.expectation.mismatch.is_notable:
+                mailbox.warn(str(decoding.expectation.mismatch))
         except Exception as error:
             mailbox.put(error)
         finally:

@@ -9,7 +9,7 @@ from ..errors import InputError
 
 _KEYWORDS = {
     **{name: name for name in ("format", "duration", "gain", "ppm", "antenna", "timeout", "over")},
-    "variable": "variable",
+    **{name: name for name in ("variable", "expect", "sent", "by")},
     "bandwidth": "bandwidth",
     "bias-tee": "bias_tee",
     "direct-sampling": "direct_sampling",
@@ -22,7 +22,8 @@ _KEYWORDS = {
 }
 # A value follows only where a message gives an example.
 _OPTION = re.compile(
-    r"(?<![\w-])--([a-z][a-z-]*)(?: (\d[\d.,]*[kMG]?|c?[fsu]\d+(?:_be)?|iq|real|audio)\b)?"
+    r"(?<![\w-])--([a-z][a-z-]*)"
+    r"(?: (\d[\d.,]*[kMG]?|c?[fsu]\d+(?:_be)?|iq|real|audio|(?<=expect )[\da-fx]+)\b)?"
 )
 
 

@@ -3,11 +3,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError, about
+from ..errors import InputError
 from ..framing.frames import STREAM_PACKET_BITS as BITS
 from ..framing.packet import Packet
 from ..framing.patterns import prbs, prbs_named
@@ -15,7 +14,7 @@ from ..links.chip_settings import ChipSettings
 from ..links.interface import Profile, settings_of
 from ..links.schedule import SentFrame
 from ..values import parse_hex
-from .tally import Tally
+from .counting import Expectation
 
 MAX_PATTERN_BYTES = 4096
 FALSE_LOCK = 1e-3  # the chance that random bits are taken for some place in the pattern
@@ -48,20 +47,18 @@ def as_sent(
     ]
 
 
-class StreamExpectation:
+class StreamExpectation(Expectation):
     """Locks to a repeating pattern, in either direction and polarity, as a test bench does."""
 
     stranger = "that fit nowhere in the pattern"
 
     def __init__(self, profile: Profile, pattern: str) -> None:
+        super().__init__(BITS)
         self._order = profile.frame.bit_order
-        with about("--expect"):
-            name = prbs_named(pattern)
-            period = np.array(
-                list(prbs(name)) if name else self._order.from_bytes(parse_hex(pattern))
-            )
-            if not name and not 0 < len(period) <= 8 * MAX_PATTERN_BYTES:
-                raise InputError(f"a pattern has 1 to {MAX_PATTERN_BYTES} bytes")
+        name = prbs_named(pattern)
+        period = np.array(list(prbs(name)) if name else self._order.from_bytes(parse_hex(pattern)))
+        if not name and not 0 < len(period) <= 8 * MAX_PATTERN_BYTES:
+            raise InputError(f"a pattern has 1 to {MAX_PATTERN_BYTES} bytes")
         # Half the world numbers a register's taps from the other end, which reverses a PRBS.
         ways = [period, period[::-1]] if name else [period]
         if settings_of(profile, ChipSettings).polarity == "auto":
@@ -73,9 +70,8 @@ class StreamExpectation:
         chances = np.cumsum([math.comb(BITS, errors) / 2**BITS for errors in range(BITS)])
         self._most_errors = int(np.searchsorted(chances * self._words.size, FALSE_LOCK)) - 1
         self._next: tuple[int, int] | None = None
-        self._found, self.others = Tally(), 0
 
-    def count(self, packet: Packet) -> float | None:
+    def count(self, packet: Packet) -> int | None:
         """Its wrong bits, unless it is no part of the pattern."""
         heard = self._order.from_bytes(packet["payload"])
         word = np.packbits(heard).view(">u8")[0]
@@ -90,13 +86,6 @@ class StreamExpectation:
                 return None
             place = divmod(int(wrong.argmin()), self._period)
         self._next = place[0], (place[1] + BITS) % self._period
-        expected = np.unpackbits(np.array([self._words[place]], ">u8").view(np.uint8)).tolist()
-        found = Tally.of_frame(expected, heard, expected == heard)
-        self._found += replace(found, wrong=not found.right)
-        return found.errors
-
-    def period(self) -> float | None:
-        return None
-
-    def tally(self, sent: int | None) -> Tally:
-        return self._found.with_lost(max(0, (sent or 0) - self._found.frames), BITS)
+        errors = int(self._words[place] ^ word).bit_count()
+        self._note(packet, errors, BITS)
+        return errors

@@ -13,7 +13,7 @@ from ..framing.packet import Packet, is_good
 from ..links import LINKS
 from ..links.capabilities import PcapFormat
 from ..links.interface import Profile, Receiver
-from ..measure.expectation import AnyExpectation, expectation_of
+from ..measure.counting import Expectation
 from ..sinks.blocks import BurstSink
 from ..sinks.csv_file import Columns, CsvFile, check_fit
 from ..sinks.mqtt import Broker, Publisher
@@ -39,7 +39,7 @@ class Wishes:
 
     detector: str = "best"
     keep_bad: bool = False
-    expect: str | None = None
+    expect: Expectation | None = None
     csv: Path | None = None
     append: bool = False
     record: Path | None = None
@@ -67,7 +67,7 @@ class Decoding:
         self.layout = layout_for(profiles, wishes.keep_bad)
         self._wishes, self._report, first = wishes, report, profiles[0]
         self._pcap = _pcap_format(profiles) if wishes.pcap else None
-        self.expectation = None if wishes.expect is None else expectation_of(first, wishes.expect)
+        self.expectation = wishes.expect
         self._broker = None if wishes.mqtt is None else Broker.parse(wishes.mqtt)
         sound_options = sound.receiver_options(first, wishes.audio, wishes.play)
         recordings = examine_inputs(inputs, given, profiles)
@@ -109,9 +109,7 @@ class Decoding:
         check_fit(wishes.csv, columns := columns_for(self.profiles, certain))
         return columns
 
-    def _receive(
-        self, profile: Profile, expected: AnyExpectation | None, **sound: bool
-    ) -> Receiver:
+    def _receive(self, profile: Profile, expected: Expectation | None, **sound: bool) -> Receiver:
         wishes = self._wishes
         keep_bad = wishes.keep_bad or bool(expected)
         with about(self._label(profile)):
@@ -243,7 +241,7 @@ def _pcap_format(profiles: Sequence[Profile]) -> PcapFormat:
 
 
 def _with_bit_errors(
-    expectation: AnyExpectation | None, keep_bad: bool, write: PacketWriter
+    expectation: Expectation | None, keep_bad: bool, write: PacketWriter
 ) -> PacketWriter:
     """For a receiver that lets out bad frames, which are passed on only with `keep_bad`."""
 
@@ -253,6 +251,6 @@ def _with_bit_errors(
             return
         if not keep_bad:
             packet.pop("trusted", None)
-        write({**packet, "bit_errors": None if errors is None else int(errors)})
+        write({**packet, "bit_errors": errors})
 
     return take

@@ -14,6 +14,7 @@ from ...gui import monitor
 from ...links import LINKS
 from ...links.interface import Profile
 from ...links.schedule import PACKET_COUNT
+from ...measure.expectation import expectation_of
 from ...pipeline.decoding import Decoding, Wishes
 from ...pipeline.inputs import InputOptions
 from ...pipeline.outputs import STANDARD_OUTPUT
@@ -63,12 +64,7 @@ OUTPUT_PATH = click.Path(path_type=Path)
     help="Publish the packets to mqtt[s]://[USER@]HOST[:PORT][/PREFIX]. "
     f"The password comes from {PASSWORD_VARIABLE}.",
 )
-@click.option(
-    "--expect",
-    metavar="HEX",
-    help="Measure error rates, for a tag that repeats this payload. "
-    "For a stream, also prbs7, prbs9 or prbs15.",
-)
+@options.expect
 @click.option(
     "--sent",
     type=options.Value(PACKET_COUNT, "N"),
@@ -126,7 +122,7 @@ def decode(
     wishes = Wishes(
         detector=detector,
         keep_bad=keep_bad,
-        expect=expect,
+        expect=None if expect is None else expectation_of(profiles[0], expect),
         csv=csv,
         append=append,
         record=record,

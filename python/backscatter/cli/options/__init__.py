@@ -92,6 +92,12 @@ plot = click.option(
 payloads = click.option(
     "--payload", "payloads", metavar="HEX", multiple=True, help="Random if absent. May be repeated."
 )
+expect = click.option(
+    "--expect",
+    metavar="HEX",
+    help="Count errors against this payload, in which x is any digit. "
+    "For a stream, a hex pattern, prbs7, prbs9 or prbs15.",
+)
 carrier = click.option(
     "--carrier", metavar="RECORDING", help=f"Reflect this, or one of: {', '.join(CARRIER_NAMES)}."
 )

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error counts of a real tag, whose frames nobody has listed."""
+
+from abc import ABC, abstractmethod
+from array import array
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..framing.packet import Packet, is_good
+from .beat import Beat
+from .mismatch import Mismatch
+from .tally import Tally
+
+
+@dataclass(frozen=True)
+class Count:
+    """Each frame is right, lost, or one of the two kinds here."""
+
+    tally: Tally
+    accepted_wrong: int  # came out as good, with other bits
+    rejected: int  # was heard, but failed a check or was too uncertain
+    surplus: int  # good packets beyond the number that was sent
+    beat: Beat | None
+
+    def __str__(self) -> str:
+        rejected = f"{self.rejected} failed a check or were too uncertain, " * bool(self.rejected)
+        return (
+            f"{self.tally.right} came out right, {self.accepted_wrong} had errors, {rejected}"
+            f"and {self.tally.lost} went unheard"
+        )
+
+
+class Expectation(ABC):
+    """What a tag should send. It takes the packets of a receiver that has `keep_bad`."""
+
+    stranger = ""  # follows "Left out 3 packets"
+
+    def __init__(self, compared_bits: int) -> None:
+        self.others, self.mismatch = 0, Mismatch()
+        self._bits, self._right_bits = compared_bits, 0
+        self._times, self._errors = array("d"), array("l")
+        self._is_good, self._is_credible = array("b"), array("b")
+
+    @abstractmethod
+    def count(self, packet: Packet) -> int | None:
+        """Its wrong bits; None if it is no frame of this tag."""
+
+    def _note(self, packet: Packet, errors: int, data_bits: int, is_alike: bool = True) -> None:
+        """A rejected frame may be mere noise, unless it `is_alike` to the expected one."""
+        self._times.append(packet["utc" if "utc" in packet else "time"])
+        self._errors.append(errors)
+        self._is_good.append(good := is_good(packet))
+        self._is_credible.append(good or is_alike)
+        self._right_bits += data_bits * (good and not errors)
+
+    def result(self, sent: int | None) -> Count:
+        """Without the number `sent`, the beat gives it, or else only the frames heard count."""
+        times, errors = np.array(self._times), np.array(self._errors, int)
+        good, credible = np.array(self._is_good, bool), np.array(self._is_credible, bool)
+        beat = Beat.of(times[credible]) if sent is None else None
+        may_count = credible | (sent is not None)
+        if beat:
+            may_count = (times >= times[credible].min()) & (times <= times[credible].max())
+        frames = sent if sent is not None else max(beat.frames if beat else 0, int(credible.sum()))
+        right = int(np.sum(good & (errors == 0)))
+        surplus, frames = max(0, int(good.sum()) - frames), max(frames, right)
+        # If more were found than sent, the least likely of them were no frames of this tag.
+        order = np.lexsort((errors, ~good))
+        heard = order[may_count[order]][:frames]
+        found = Tally(
+            frames=len(heard),
+            right=right,
+            bits=len(heard) * self._bits,
+            right_bits=self._right_bits,
+            errors=float(errors[heard].sum()),
+            squared_errors=float(np.sum(errors[heard] ** 2)),
+        )
+        total = found.with_lost(frames - len(heard), self._bits)
+        accepted = int(good[heard].sum())
+        total = replace(total, wrong=int(good.sum()) - right)
+        return Count(total, accepted - right, len(heard) - accepted, surplus, beat)
