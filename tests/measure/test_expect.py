@@ -159,7 +159,8 @@ def test_a_false_packet_is_wrong_but_no_frame_as_in_a_sweep():
 def test_the_kinds_of_frame_add_up_to_those_sent():
     result = counted([*RIGHT, (8, "53c5", False), (9, "53c4", True)], 12)
     assert str(result) == (
-        "8 came out right, 1 had errors, 1 failed a check or were too uncertain, and 2 went unheard"
+        "Of 12 frames, 8 came out right, 1 had errors, 1 failed a check or were too uncertain, "
+        "and 2 went unheard"
     )
     assert (result.tally.errors, result.tally.bits) == (1 + 16, 12 * 16)
 
@@ -167,6 +168,11 @@ def test_the_kinds_of_frame_add_up_to_those_sent():
 def test_a_tag_that_sends_at_random_has_no_beat():
     gaps = np.random.default_rng(0).exponential(1, (200, 30))
     assert sum(Beat.of(np.cumsum(0.05 + each)) is not None for each in gaps) <= 4
+
+
+def test_the_pauses_between_bursts_are_seldom_taken_for_losses():
+    starts = np.cumsum(np.random.default_rng(0).uniform(5, 30, (100, 20, 1)), axis=1)
+    assert sum(Beat.of((each + [0, 1, 2]).ravel()) is not None for each in starts) <= 15
 
 
 def test_a_beat_is_found_through_jitter_and_losses():

@@ -3,6 +3,7 @@
 
 from .analysing import analyse
 from .decoding import decode
+from .evaluating import evaluate
 from .measuring import simulate, sweep
 
-__all__ = ["analyse", "decode", "simulate", "sweep"]
+__all__ = ["analyse", "decode", "evaluate", "simulate", "sweep"]

@@ -20,6 +20,7 @@ from .commands.companion import companion, examples
 from .commands.decode import decode
 from .commands.demo import demo
 from .commands.doctor import doctor
+from .commands.evaluate import evaluate
 from .commands.list_profiles import list_profiles
 from .commands.simulate import simulate
 from .commands.survey import survey
@@ -40,6 +41,7 @@ FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
         decode,
         demo,
         doctor,
+        evaluate,
         examples,
         list_profiles,
         simulate,

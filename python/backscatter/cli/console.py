@@ -68,7 +68,9 @@ def print_table(
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(*headings, box=None, pad_edge=False)
+    table = Table(box=None, pad_edge=False)
+    for heading in headings:
+        table.add_column(Text(printable(heading)))
     for column in numbers:
         table.columns[column].justify = "right"
     for row in rows:

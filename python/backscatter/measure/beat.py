@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-LEAST_GAPS = 4
+LEAST_GAPS, LEAST_LONG_GAPS = 4, 6
 OFF_BEAT, MOSTLY = 0.27, 0.8  # of a period; of the gaps
-SIGNIFICANT = 2.6  # standard deviations
+SIGNIFICANT, SUGGESTIVE = 2.6, 1.3  # standard deviations
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,14 @@ class Beat:
         beats = gaps / period
         slack = np.minimum(OFF_BEAT * np.sqrt(np.maximum(beats, 1)), 0.4)
         is_near = np.mean(np.abs(beats - np.round(beats)) < slack) >= MOSTLY
-        # So are most gaps of a tag that sends at random. The V-test tells the two apart.
-        score = np.mean(np.cos(math.tau * beats)) * math.sqrt(2 * len(gaps))
-        if not (is_near and score > SIGNIFICANT):
+        # So are most gaps of a tag that sends at random, or in bursts.
+        long = beats[beats > 1.5]
+        is_kept = len(long) < LEAST_LONG_GAPS or _v_test(long) > SUGGESTIVE
+        if not (is_near and is_kept and _v_test(beats) > SIGNIFICANT):
             return None
         return cls(period, 1 + int(np.round(beats).sum()))
+
+
+def _v_test(beats: NDArray[np.float64]) -> float:
+    """How much nearer they lie to whole numbers than by chance, in standard deviations."""
+    return float(np.mean(np.cos(math.tau * beats))) * math.sqrt(2 * len(beats))

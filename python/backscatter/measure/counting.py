@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..framing.packet import Packet, is_good
+from ..values import count
 from .beat import Beat
 from .mismatch import Mismatch
 from .tally import Tally
@@ -21,13 +22,19 @@ class Count:
     accepted_wrong: int  # came out as good, with other bits
     rejected: int  # was heard, but failed a check or was too uncertain
     surplus: int  # good packets beyond the number that was sent
+    sent: int | None
     beat: Beat | None
 
     def __str__(self) -> str:
+        frames = count(self.tally.frames, "frame")
+        if self.beat:
+            frames += f" (one every {self.beat.period:.3g} s)"
+        elif self.sent is None:
+            frames += " (only those found; --sent counts the rest)"
         rejected = f"{self.rejected} failed a check or were too uncertain, " * bool(self.rejected)
         return (
-            f"{self.tally.right} came out right, {self.accepted_wrong} had errors, {rejected}"
-            f"and {self.tally.lost} went unheard"
+            f"Of {frames}, {self.tally.right} came out right, {self.accepted_wrong} had errors, "
+            f"{rejected}and {self.tally.lost} went unheard"
         )
 
 
@@ -79,4 +86,4 @@ class Expectation(ABC):
         total = found.with_lost(frames - len(heard), self._bits)
         accepted = int(good[heard].sum())
         total = replace(total, wrong=int(good.sum()) - right)
-        return Count(total, accepted - right, len(heard) - accepted, surplus, beat)
+        return Count(total, accepted - right, len(heard) - accepted, surplus, sent, beat)

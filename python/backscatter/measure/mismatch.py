@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import quote
 from ..framing.packet import Packet, is_good
-from .payload_pattern import PayloadPattern
+from .payload_pattern import ANY_DIGIT, PayloadPattern
 
 SURE = 0.99  # the confidence from which a packet without a CRC is taken to be as it was sent
 LEAST_UNLIKE, NOTABLE_SHARE = 3, 0.05
@@ -52,8 +52,9 @@ class Mismatch:
         if not self._example:
             return ""
         payload, pattern = self._example
+        widened = pattern.widened(self._varying)
+        cure = f"If the tag changes some digits, give --expect {widened}"
         return (
             f"{self.unlike} of {self.sure} clear packets have another payload than expected, such "
-            f"as {quote(payload.hex())}. If the tag changes those digits, give --expect "
-            f"{pattern.widened(self._varying)}"
+            f"as {quote(payload.hex())}. {cure if widened.strip(ANY_DIGIT) else 'Check --expect'}"
         )

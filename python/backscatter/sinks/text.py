@@ -140,13 +140,13 @@ def row_of(packet: Packet) -> dict[str, Any]:
     row: dict[str, Any] = {}
     for key, value in _with_iso_time(packet).items():
         if isinstance(value, dict):
-            row |= {f"{key}.{name}": _cell(item) for name, item in value.items()}
+            row |= {f"{key}.{name}": spreadsheet_cell(item) for name, item in value.items()}
         else:
-            row[key] = value if key == "utc" else _cell(value)
+            row[key] = value if key == "utc" else spreadsheet_cell(value)
     return row
 
 
-def _cell(value: Any) -> Any:
+def spreadsheet_cell(value: Any) -> Any:
     """What a spreadsheet will neither run, nor round, nor take for a number or a date."""
     if isinstance(value, bytes):
         return f"0x{value.hex()}" if value else ""

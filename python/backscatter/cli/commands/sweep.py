@@ -4,7 +4,6 @@
 import json
 import os
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 import click
@@ -12,7 +11,7 @@ import click
 from ...errors import InputError
 from ...measure.sweep.axis import Axis
 from ...measure.sweep.experiment import PACKETS_A_POINT, Experiment
-from ...measure.sweep.rows import Row, write_csv
+from ...measure.sweep.rows import write_csv
 from ...measure.sweep.workers import JOBS, dask_workers, local_workers
 from ...pipeline.inputs import files_behind
 from ...pipeline.outputs import STANDARD_OUTPUT, check_picture
@@ -20,7 +19,8 @@ from ...pipeline.sweeping import check_points, journal_for, run_sweep
 from ...profiles import locate_profile, profile_text
 from ...values import count
 from .. import options
-from ..console import ConsoleReport, print_table, say
+from ..console import ConsoleReport, say
+from ..error_rates import print_rates
 
 
 @click.command()
@@ -37,21 +37,12 @@ from ..console import ConsoleReport, print_table, say
     default=200,
     help="For each point (200).",
 )
-@click.option(
-    "--csv", metavar="OUT", type=click.Path(path_type=Path), help="Write the table; - is stdout."
-)
+@options.table_csv
 @options.plot
 @options.json_lines
 @options.changes
 @options.tag_db
-@click.option(
-    "--detector",
-    "detectors",
-    type=options.DetectorName(),
-    multiple=True,
-    default=("best", "paper"),
-    help="May be repeated; best and paper by default.",
-)
+@options.detectors("best", "paper")
 @options.payloads
 @options.carrier
 @options.rate
@@ -87,8 +78,7 @@ def sweep(
         locate_profile(profile_name),
         options.with_tag_db(changes, tag_db),
     )
-    if as_json and csv == STANDARD_OUTPUT:
-        raise InputError("--json and --csv - cannot both go to stdout")
+    options.check_one_on_stdout(as_json, csv)
     if jobs and scheduler:
         raise InputError("--jobs is for this machine's cores, and --scheduler for a cluster's")
     check_picture(plot)
@@ -99,7 +89,7 @@ def sweep(
         profile_text(path),
         axis.key,
         changes,
-        tuple(dict.fromkeys(detectors)),
+        detectors,
         packets,
         seed,
         payloads,
@@ -126,30 +116,10 @@ def sweep(
     elif as_json:
         print(*map(json.dumps, rows), sep="\n")
     else:
-        _print(axis.key, rows)
+        print_rates([axis.key], rows, {"goodput/bps": "goodput_bps"}, has_theory=True)
+    if any(experiment.setup(value).draws_channel for value in axis.values):
+        runs = count(experiment.runs, "run")
+        say(f"Each run draws its own channel, so the intervals count {runs}, and not the packets.")
     if journal.is_temporary:
         journal.path.unlink(missing_ok=True)
     return 0
-
-
-def _print(key: str, rows: Sequence[Row]) -> None:
-    def shown(row: Row, *columns: str) -> str:
-        return " to ".join("-" if row[name] is None else f"{row[name]:.3g}" for name in columns)
-
-    print_table(
-        (key, "detector", "BER", "95%", "theory", "PER", "95%", "goodput/bps"),
-        [
-            (
-                str(row[key]),
-                row["detector"],
-                shown(row, "ber"),
-                shown(row, "ber_low", "ber_high"),
-                shown(row, "ber_theory"),
-                shown(row, "per"),
-                shown(row, "per_low", "per_high"),
-                f"{row['goodput_bps']:.1f}",
-            )
-            for row in rows
-        ],
-        numbers=(0, 2, 4, 5, 7),
-    )

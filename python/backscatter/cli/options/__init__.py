@@ -1,17 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from ...errors import InputError, quote
 from ...links.registry import ADDED_DETECTORS, BUILT_IN_DETECTORS, added_detector
 from ...links.schedule import PACKET_COUNT
+from ...pipeline.outputs import STANDARD_OUTPUT
 from ...plugins import load_plugin
 from ...scene.carriers import CARRIER_NAMES
 from ...values import SAMPLE_RATE, SEED, Choice, Kind
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 class Value(click.ParamType):
@@ -89,6 +93,9 @@ plot = click.option(
     type=click.Path(path_type=Path),
     help="Draw it, as PNG, SVG or PDF.",
 )
+table_csv = click.option(
+    "--csv", metavar="OUT", type=click.Path(path_type=Path), help="Write the table; - is stdout."
+)
 payloads = click.option(
     "--payload", "payloads", metavar="HEX", multiple=True, help="Random if absent. May be repeated."
 )
@@ -103,6 +110,23 @@ carrier = click.option(
 )
 rate = click.option("--rate", type=Value(SAMPLE_RATE, "HZ"), help="The sample rate.")
 force = click.option("--force", is_flag=True, help="Overwrite output files that exist.")
+
+
+def detectors(*usual: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--detector",
+        "detectors",
+        type=DetectorName(),
+        multiple=True,
+        default=usual,
+        callback=lambda _context, _parameter, names: tuple(dict.fromkeys(names)),
+        help=f"May be repeated; {' and '.join(usual)} by default.",
+    )
+
+
+def check_one_on_stdout(as_json: bool, csv: Path | None) -> None:
+    if as_json and csv == STANDARD_OUTPUT:
+        raise InputError("--json and --csv - cannot both go to stdout")
 
 
 def with_tag_db(changes: dict[str, str], tag_db: str | None) -> dict[str, str]:

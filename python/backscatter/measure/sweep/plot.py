@@ -22,6 +22,7 @@ LABELS = {
     "bit_rate": "Bit rate (bit/s)",
     "clock_error_ppm": "Clock error (ppm)",
 }
+RATE_LABELS = {"ber": "Bit error rate", "per": "Packet error rate"}
 THEORY_POINTS = 120
 LOGARITHMIC_SPAN = 8
 
@@ -46,7 +47,7 @@ def plot_sweep(experiment: Experiment, rows: Sequence[Row], path: Path) -> None:
 
 
 def draw_rate(axes: Any, experiment: Experiment, rows: Sequence[Row], rate: str) -> None:
-    """A point without errors is drawn as a triangle at the upper end of its interval."""
+    """A point without errors is its interval alone, with a triangle at the upper end."""
     least = 0.1
     for behind, detector in enumerate(experiment.detectors, 1 - len(experiment.detectors)):
         places, own = _of(detector, experiment.key, rows)
@@ -56,13 +57,17 @@ def draw_rate(axes: Any, experiment: Experiment, rows: Sequence[Row], rate: str)
         colour, marker = _look(detector, experiment)
         shown = np.where(value > 0, value, np.nan)
         axes.plot(places, shown, color=colour, marker=marker, label=detector)
-        for place, *interval in np.array([places, low, high], object).T[value > 0]:
+        for place, *interval in zip(places, np.maximum(low, 1e-30), high, strict=True):
             axes.plot([place, place], interval, color=colour, linewidth=0.6)
         clean, size = np.where(value == 0, high, np.nan), 3 - 3 * behind  # so that they nest
         axes.plot(places, clean, "v", color=colour, fillstyle="none", ms=size, mew=0.7)
         least = np.nanmin([least, *shown, *high])
     axes.set(yscale="log", ylim=(least / 3, 1.4))
-    axes.set_ylabel("Bit error rate" if rate == "ber" else "Packet error rate")
+    axes.set_ylabel(RATE_LABELS[rate])
+    scale_places(axes, places)
+
+
+def scale_places(axes: Any, places: Sequence[Any]) -> None:
     if _is_logarithmic(places):
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))

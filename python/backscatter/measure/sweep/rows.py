@@ -29,7 +29,7 @@ def rows_of(experiment: Experiment, value: str, runs: Sequence[Tallies]) -> list
 def figures_of(runs: Sequence[Tally], by_run: bool, theory: float | None = None) -> Row:
     total = sum(runs, Tally())
     bits, packets = bit_error_rate(runs, by_run), packet_error_rate(runs, by_run)
-    figures = {
+    figures: Row = {
         "ber": bits and bits.value,
         "per": packets and packets.value,
         "goodput_bps": total.right_bits / total.seconds if total.seconds else None,
