@@ -76,6 +76,11 @@ add_library(backscatter-kernel OBJECT
     kernel/chips/stream_finder.cc
     kernel/chips/stream_window.cc
     kernel/chips/sync_search.cc
+    kernel/collisions/collision_resolver.cc
+    kernel/collisions/crowd.cc
+    kernel/collisions/edge_search.cc
+    kernel/collisions/joint_detector.cc
+    kernel/collisions/residual.cc
     kernel/descriptor.cc
     kernel/dsp/box_resampler.cc
     kernel/dsp/channel_filter.cc

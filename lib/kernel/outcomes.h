@@ -17,7 +17,8 @@ namespace outcome {
 inline constexpr char PACKET[] = "packet", NOISE[] = "noise", CUT_OFF[] = "cut_off",
                       CODING[] = "coding", SYNC[] = "sync", HEADER[] = "header",
                       UNCERTAIN[] = "uncertain", CRC[] = "crc", CONSTANT[] = "constant",
-                      POLARITY[] = "polarity", AMBIGUOUS[] = "ambiguous";
+                      POLARITY[] = "polarity", AMBIGUOUS[] = "ambiguous",
+                      COLLISION[] = "collision";
 
 //! A frame whose own bits are this sure is not weak, whatever its rivals cost it.
 inline constexpr double CLEAR_CONFIDENCE = 0.999;

@@ -98,21 +98,19 @@ void frame_contest::doubt(attempt& winner) const
         winner.outcome = is_clear || odds > 0.1 ? AMBIGUOUS : UNCERTAIN;
 }
 
-void frame_contest::release_before(double sample, std::vector<detection>& out)
+void frame_contest::release_before(double sample)
 {
     const double chip = sample / d_config.samples_per_chip;
     if (d_failed &&
         d_failed->start.start / d_config.samples_per_chip + d_config.sync_chips.size() < chip) {
-        d_outcomes[d_failed->outcome]++;
+        d_released.push_back(std::move(*d_failed));
         d_failed.reset();
     }
     if (std::optional<attempt> winner = d_best.release(chip)) {
         doubt(*winner);
-        d_outcomes[winner->outcome]++;
         if (winner->is_anchored)
             d_anchored_end = winner->frame->end;
-        if (d_config.keep_bad || winner->outcome == PACKET)
-            out.push_back(std::move(*winner->frame));
+        d_released.push_back(std::move(*winner));
     }
     while (!d_best.held() && !d_beaten.empty() && d_beaten.front().frame->end < chip)
         d_beaten.pop_front();

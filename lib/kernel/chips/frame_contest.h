@@ -6,6 +6,7 @@
 #include "sync_search.h"
 
 #include <optional>
+#include <utility>
 
 namespace gr::backscatter::kernel {
 
@@ -37,10 +38,10 @@ public:
     //! In the order of their starts.
     void enter(attempt next);
     //! No further candidate starts before this sample.
-    void release_before(double sample, std::vector<detection>& out);
+    void release_before(double sample);
+    //! In the order in which they were released.
+    std::vector<attempt> take_released() { return std::exchange(d_released, {}); }
     void restart();
-
-    const outcome_counts& outcomes() const { return d_outcomes; }
 
 private:
     bool may_be_wild(const attempt& frame) const;
@@ -53,7 +54,7 @@ private:
     std::optional<attempt> d_failed; //!< until its sync word has passed
     std::deque<attempt> d_beaten;    //!< until no later frame can overlap them
     double d_anchored_end = -1e9;
-    outcome_counts d_outcomes;
+    std::vector<attempt> d_released;
 };
 
 } // namespace gr::backscatter::kernel

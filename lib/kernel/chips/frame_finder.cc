@@ -47,14 +47,21 @@ frame_finder::frame_finder(deframer_config config)
       d_sidelobe_samples(sidelobe_chips(d_config) * d_config.samples_per_chip),
       d_limiters{ limiter_for(d_config, 1, candidate::LEAST_EVIDENCE),
                   limiter_for(d_config, CLEAR_WORK, candidate::CLEAR_EVIDENCE) },
-      d_contest(d_config)
+      d_contest(d_config),
+      d_collisions(d_config)
 {
 }
 
 void frame_finder::push(const float* samples, size_t count, std::vector<detection>& out)
 {
     d_branches.push(samples, count, d_candidates);
-    examine_candidates(out);
+    examine_candidates();
+    const double unsettled =
+        d_candidates.empty() ? d_branches.settled_until() : d_candidates.front().start;
+    d_contest.release_before(unsettled);
+    give(out);
+    forget_before(std::min(frame_span(d_config, { unsettled, 0 }, {}).first,
+                           d_collisions.needed_from(unsettled)));
 }
 
 void frame_finder::finish(std::vector<detection>& out)
@@ -62,22 +69,24 @@ void frame_finder::finish(std::vector<detection>& out)
     if (d_branches.pushed() > 0) {
         d_stream_end = d_branches.pushed();
         d_branches.finish(d_candidates);
-        examine_candidates(out);
-        d_contest.release_before(INFINITY, out);
+        examine_candidates();
+        d_contest.release_before(INFINITY);
+        give(out);
     }
     restart();
     d_contest.restart();
+    d_collisions.restart();
     for (work_limiter& limiter : d_limiters)
         limiter.restart();
     d_stream_end.reset();
     d_recent = {};
 }
 
-void frame_finder::examine_candidates(std::vector<detection>& out)
+void frame_finder::examine_candidates()
 {
     for (; !d_candidates.empty(); d_candidates.pop_front(), d_progress = {}) {
         const candidate& start = d_candidates.front();
-        d_contest.release_before(start.start, out);
+        d_contest.release_before(start.start);
         if (d_branches.settled_until() < start.start + d_sidelobe_samples && !d_stream_end)
             break;
         const bool is_sidelobe = is_outdone(start);
@@ -95,15 +104,33 @@ void frame_finder::examine_candidates(std::vector<detection>& out)
         if (next->frame) {
             limiter.refund(next->frame->start, next->frame->end);
             // Read by its edges, it may begin a chip later than it was found.
-            d_contest.release_before(next->frame->start * d_config.samples_per_chip, out);
+            d_contest.release_before(next->frame->start * d_config.samples_per_chip);
         }
         next->start = start;
         d_contest.enter(std::move(*next));
     }
-    const double unsettled =
-        d_candidates.empty() ? d_branches.settled_until() : d_candidates.front().start;
-    d_contest.release_before(unsettled, out);
-    forget_before(frame_span(d_config, { unsettled, 0 }, {}).first);
+}
+
+void frame_finder::give(std::vector<detection>& out)
+{
+    for (attempt& each :
+         d_collisions.settle(d_contest.take_released(), d_branches, d_stream_end.has_value())) {
+        d_outcomes[each.outcome]++;
+        if (!each.frame || !(d_config.keep_bad || each.outcome == PACKET))
+            continue;
+        if (each.frame->notes.empty())
+            each.frame->notes = notes_at(each.start.start);
+        out.push_back(std::move(*each.frame));
+    }
+}
+
+void frame_finder::consider_collision(const candidate& start, const frame_estimate& frame)
+{
+    const joint_fit& fit = frame.fit();
+    const double end = frame.problem().origin + frame.boundaries().back();
+    const double second = fit.branches.size() > 1 ? fit.branches[1].gain : 0;
+    d_collisions.consider(
+        d_branches, start.start, end, fit.snr, { fit.branches[0].gain, second });
 }
 
 bool frame_finder::is_outdone(const candidate& start) const
@@ -168,6 +195,8 @@ std::optional<attempt> frame_finder::examine(const candidate& start)
         else if (const char* fault = fault_of_part(search))
             verdict = { fault };
         limiter.charge(problem.work);
+        if (verdict && start.is_clear())
+            consider_collision(start, best);
         if (verdict)
             return verdict;
     }

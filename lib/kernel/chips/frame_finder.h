@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/collisions/collision_resolver.h"
 #include "chip_finder.h"
 #include "frame_contest.h"
 #include "hypothesis_search.h"
@@ -12,7 +13,7 @@ namespace gr::backscatter::kernel {
  * Finds line-coded frames in a stream of soft chips.
  *
  * A candidate is tried even inside another, so a false start cannot hide a true frame
- * behind it. Of frames that overlap, the best is reported.
+ * behind it. Of frames that overlap, the best is reported, unless they can all be read.
  */
 class frame_finder final : public chip_finder
 {
@@ -21,7 +22,7 @@ public:
 
     void push(const float* samples, size_t count, std::vector<detection>& out) override;
     void finish(std::vector<detection>& out) override;
-    const outcome_counts& outcomes() const override { return d_contest.outcomes(); }
+    const outcome_counts& outcomes() const override { return d_outcomes; }
     //! So far, in chips that were fitted.
     uint64_t work() const { return d_limiters[0].total() + d_limiters[1].total(); }
 
@@ -35,7 +36,9 @@ private:
         double share(double prior) const { return (2 * seen + prior) / (frames + 1); }
     };
 
-    void examine_candidates(std::vector<detection>& out);
+    void examine_candidates();
+    void give(std::vector<detection>& out);
+    void consider_collision(const candidate& start, const frame_estimate& frame);
     //! Whether it is a sidelobe, not worth the work.
     bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.
@@ -61,6 +64,8 @@ private:
     recent_count d_open_frames, d_other_syncs;
     std::array<work_limiter, 2> d_limiters; //!< for candidates that are not clear, and that are
     frame_contest d_contest;
+    collision_resolver d_collisions;
+    outcome_counts d_outcomes;
 };
 
 } // namespace gr::backscatter::kernel

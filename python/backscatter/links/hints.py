@@ -19,7 +19,7 @@ ANY_INPUT = ("the frequency", "the sample rate")
 FEWEST_LOST = 4
 SHOWN_BY_KEEP_BAD = ("ambiguous", "uncertain", "crc")
 # These come only after a clear sync word, which proves that the input was read rightly.
-PAST_THE_SYNC = ("coding", "polarity", "header", "constant", *SHOWN_BY_KEEP_BAD)
+PAST_THE_SYNC = ("coding", "polarity", "header", "constant", "collision", *SHOWN_BY_KEEP_BAD)
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ BY_STAGE = {
     "constant": Symptom(
         "frames were found, but their constants differ; check those, and the fields before them"
     ),
+    "collision": Symptom("several tags send at once, and could not be told apart"),
     "ambiguous": Symptom(
         "frames were found, but they fit as well at another place, clock or polarity",
         ("polarity", "sync", "line_code"),

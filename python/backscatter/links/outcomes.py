@@ -11,6 +11,7 @@ STAGES = {
     "polarity": "the other way up",
     "header": "with a bad header",
     "constant": "with a wrong constant",
+    "collision": "that collided with another",
     "ambiguous": "that fit as well elsewhere",
     "uncertain": "too weak to trust",
     "crc": "with a bad CRC",

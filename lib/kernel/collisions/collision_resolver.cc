@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "collision_resolver.h"
+#include "joint_detector.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/frames/line_decoder.h"
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr unsigned LEAST_SAMPLES_PER_CHIP = 8, LEAST_SYNC_CHIPS = 24;
+// Another tag is suspected if white noise alone would leave a frame this much clearer.
+constexpr double EXCESS_NOISE = 3, CLEAREST_SUSPECT = 300;
+// A real tag's faults can look so too. Then ever fewer suspects are examined.
+constexpr unsigned FREE_LONE_CROWDS = 3, MOST_SKIPPED = 15;
+constexpr double WORK_PER_SECOND = 2.5e5; // in fitted chips
+constexpr size_t REMEMBERED = 32;
+
+//! Only a CRC can tell that a wrong bit has not been cancelled along with its evidence.
+bool can_resolve(const deframer_config& config)
+{
+    return config.robust && config.has_decisive_check() && config.symbols() == 2 &&
+           !config.is_matched && config.samples_per_chip >= LEAST_SAMPLES_PER_CHIP &&
+           config.sync_chips.size() >= LEAST_SYNC_CHIPS && is_even(config.line_code) &&
+           !config.has_long_bits() && config.line_code.size() <= MOST_JOINT_STATES;
+}
+
+} // namespace
+
+collision_resolver::collision_resolver(const deframer_config& config)
+    : d_config(config),
+      d_is_possible(can_resolve(config)),
+      d_lead((config.preamble_chips.size() + config.sync_chips.size()) *
+             config.samples_per_chip),
+      d_limiter(WORK_PER_SECOND / config.chip_rate, 0, INFINITY)
+{
+}
+
+void collision_resolver::consider(const diversity_branches& streams,
+                                  double start,
+                                  double end,
+                                  double chip_snr,
+                                  std::array<double, 2> gains)
+{
+    if (!d_is_possible || chip_snr > CLEAREST_SUSPECT)
+        return;
+    double white_snr = 0;
+    for (size_t k = 0; k < std::min<size_t>(2, streams.size()); k++) {
+        if (const double noise = white_noise_of(streams[k], start, end); noise > 0)
+            white_snr += squared(gains[k] / noise) * d_config.samples_per_chip;
+    }
+    if (white_snr > EXCESS_NOISE * chip_snr)
+        d_suspects.push_back({ start, end });
+}
+
+std::vector<attempt> collision_resolver::settle(std::vector<attempt> attempts,
+                                                const diversity_branches& streams,
+                                                bool has_ended)
+{
+    if (!d_is_possible)
+        return attempts;
+    std::move(attempts.begin(), attempts.end(), std::back_inserter(d_held));
+    while (!d_suspects.empty() && resolve(streams, has_ended))
+        d_suspects.pop_front();
+
+    const double unsettled = d_suspects.empty() ? INFINITY : d_suspects[0].first - d_lead;
+    for (; !d_held.empty() && d_held[0].start.start < unsettled; d_held.pop_front())
+        take(std::move(d_held[0]));
+    std::vector<attempt> settled;
+    for (auto& [start, each] : std::exchange(d_settled, {}))
+        settled.push_back(std::move(each));
+    return settled;
+}
+
+void collision_resolver::take(attempt next)
+{
+    if (is_superseded(next))
+        return;
+    if (next.outcome == outcome::PACKET)
+        d_given.push_back(*next.frame);
+    if (d_given.size() > REMEMBERED)
+        d_given.pop_front();
+    d_settled.emplace(next.start.start, std::move(next));
+}
+
+//! The first suspect. False if it needs more of the stream.
+bool collision_resolver::resolve(const diversity_branches& streams, bool has_ended)
+{
+    const auto [start, end] = d_suspects[0];
+    if (!d_crowd) {
+        if (start < d_examined_until)
+            return true;
+        d_examined_until = end;
+        const unsigned rest = std::min(
+            MOST_SKIPPED, std::max(d_lone_crowds, FREE_LONE_CROWDS) - FREE_LONE_CROWDS);
+        if (d_skipped++ < rest || !d_limiter.admits(start / d_config.samples_per_chip, 0))
+            return true;
+        d_skipped = 0;
+        d_crowd.emplace(d_config, std::max(0.0, start - d_lead), end + d_lead);
+    }
+    while (!d_crowd->is_done() && d_limiter.allowance() > 0) {
+        if (d_crowd->end() > streams.end() && !has_ended)
+            return false;
+        d_limiter.charge(d_crowd->advance(streams));
+    }
+    conclude(streams);
+    d_crowd.reset();
+    return true;
+}
+
+void collision_resolver::conclude(const diversity_branches& streams)
+{
+    const auto [collided, unread] = d_crowd->collided();
+    d_examined_until = std::max(d_suspects[0].first, d_crowd->covered_until());
+    std::vector<detection> frames = d_crowd->frames(streams);
+    if (collided == 0 || frames.empty()) {
+        d_examined_until = std::max(d_examined_until, d_suspects[0].end);
+        d_lone_crowds++;
+    } else {
+        d_lone_crowds = 0;
+    }
+    if (collided == 0)
+        return;
+    for (detection& frame : frames) {
+        const double start = frame.start * d_config.samples_per_chip;
+        const bool is_inverted = std::isnan(frame.phase_step) &&
+                                 d_config.polarity * (frame.level_on - frame.level_off) < 0;
+        attempt made = is_inverted ? attempt{ outcome::POLARITY }
+                                   : attempt{ outcome::PACKET, std::move(frame) };
+        made.start.start = start;
+        take(std::move(made));
+    }
+    for (size_t k = 0; k < unread; k++)
+        d_settled.emplace(d_crowd->first(), attempt{ outcome::COLLISION });
+    d_collisions.push_back({ double(d_crowd->first()), d_crowd->covered_until() });
+    if (d_collisions.size() > REMEMBERED)
+        d_collisions.pop_front();
+}
+
+bool collision_resolver::is_superseded(const attempt& old) const
+{
+    if (old.outcome != outcome::PACKET)
+        return std::any_of(d_collisions.begin(), d_collisions.end(), [&](const stretch& each) {
+            return old.start.start >= each.first && old.start.start < each.end;
+        });
+    return std::any_of(d_given.begin(), d_given.end(), [&](const detection& given) {
+        return std::abs(given.start - old.frame->start) < d_config.sync_chips.size() / 2.0 &&
+               given.bits == old.frame->bits;
+    });
+}
+
+int64_t collision_resolver::needed_from(double unsettled) const
+{
+    return (d_suspects.empty() ? unsettled : d_suspects[0].first) - d_is_possible * d_lead - 1;
+}
+
+void collision_resolver::restart()
+{
+    d_limiter.restart();
+    d_examined_until = -INFINITY;
+    d_collisions.clear();
+    d_given.clear();
+}
+
+} // namespace gr::backscatter::kernel

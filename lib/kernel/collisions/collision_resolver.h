@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "crowd.h"
+#include "kernel/chips/frame_contest.h"
+#include "kernel/chips/work_limiter.h"
+
+namespace gr::backscatter::kernel {
+
+/*!
+ * Stands after a finder of single frames, and looks for several tags where that one saw more
+ * than a tag and white noise. It holds the finder's results back meanwhile.
+ */
+class collision_resolver
+{
+public:
+    explicit collision_resolver(const deframer_config& config);
+
+    /*!
+     * A frame, or its start, lies between these samples. Its \p chip_snr is as the finder saw
+     * it, and its \p gains are the first two branches'. These come in the order of their
+     * starts.
+     */
+    void consider(const diversity_branches& streams,
+                  double start,
+                  double end,
+                  double chip_snr,
+                  std::array<double, 2> gains);
+
+    //! Takes the finder's \p attempts, and gives those that are settled with what it adds.
+    std::vector<attempt>
+    settle(std::vector<attempt> attempts, const diversity_branches& streams, bool has_ended);
+    //! The first sample that it needs, if no later frame begins before \p unsettled.
+    int64_t needed_from(double unsettled) const;
+    void restart();
+
+private:
+    struct stretch {
+        double first, end;
+    };
+
+    bool resolve(const diversity_branches& streams, bool has_ended);
+    void conclude(const diversity_branches& streams);
+    void take(attempt next);
+    bool is_superseded(const attempt& old) const;
+
+    const deframer_config& d_config;
+    const bool d_is_possible;
+    const double d_lead; //!< samples before a sync word in which another may begin
+    work_limiter d_limiter;
+    std::deque<stretch> d_suspects;
+    std::optional<crowd> d_crowd; //!< of the first of those
+    double d_examined_until = -INFINITY;
+    unsigned d_lone_crowds = 0, d_skipped = 0; //!< in a row
+    std::deque<attempt> d_held;
+    std::multimap<double, attempt> d_settled; //!< by their starts
+    std::deque<stretch> d_collisions;         //!< the last few
+    std::deque<detection> d_given;            //!< likewise
+};
+
+} // namespace gr::backscatter::kernel

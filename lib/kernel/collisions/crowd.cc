@@ -1,0 +1,287 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "crowd.h"
+#include "edge_search.h"
+#include "joint_detector.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/frames/line_decoder.h"
+#include "kernel/sync/timing_filter.h"
+#include <cmath>
+
+namespace gr::backscatter::kernel {
+namespace {
+
+constexpr size_t MOST_TRIES = 24, MOST_IDLE_ROUNDS = 3;
+constexpr double MOST_GROWTH = 6, GROWTH_CHIPS = 128;
+constexpr double CLOCK_WANDER = 2e-5;
+constexpr timing_filter::prior KNOWN_CLOCK = { 0.25, 0.005 };
+constexpr double LEAST_SYNC_SHARE = 0.7; // of a tag's gain, that its sync word must show
+constexpr double STEPS_PER_FITTED_CHIP = 100;
+
+int rise_at(const collided_tag& tag, size_t chip)
+{
+    return tag.chips[chip] - (chip > 0 ? tag.chips[chip - 1] : 0);
+}
+
+//! What the steps at some of its edges say that the residual holds of it.
+branch_pair
+gain_left(const residual& rest, const collided_tag& tag, size_t first, size_t end, double width)
+{
+    branch_pair total = {};
+    float edges = 1e-9f;
+    for (size_t k = first; k < std::min(end, tag.chips.size()); k++) {
+        if (const int rise = rise_at(tag, k); rise && tag.edges[k] > width) {
+            const branch_pair step = rest.step(tag.edges[k], width);
+            total[0] += rise * step[0], total[1] += rise * step[1], edges++;
+        }
+    }
+    return { total[0] / edges, total[1] / edges };
+}
+
+} // namespace
+
+crowd::crowd(const deframer_config& config, int64_t first, int64_t end)
+    : d_config(config),
+      d_chip(config.samples_per_chip),
+      d_first(first),
+      d_last_end(first +
+                 MOST_GROWTH * std::max<double>(end - first, 2 * GROWTH_CHIPS * d_chip)),
+      d_end(end)
+{
+}
+
+uint64_t crowd::advance(const diversity_branches& streams)
+{
+    const bool has_grown = d_rest && int64_t(d_rest->size()) < d_end - d_first;
+    if (!d_rest || has_grown) {
+        const std::array<double, 2> units = { d_rest ? d_rest->unit(0) : 0,
+                                              d_rest ? d_rest->unit(1) : 0 };
+        d_rest.emplace(streams, d_first, d_end);
+        for (collided_tag& tag : d_tags) {
+            for (size_t k = 0; k < 2; k++)
+                tag.gain[k] *= d_rest->unit(k) > 0 ? units[k] / d_rest->unit(k) : 0;
+            extend_clock(tag);
+            d_rest->subtract(tag);
+        }
+    }
+    uint64_t work = (2 + d_tags.size()) * d_rest->size() / d_chip;
+    const bool has_added = !has_grown && add_tag(), has_read = decide(work);
+    const bool has_unread =
+        std::any_of(d_tags.begin(), d_tags.end(), [](const auto& tag) { return !tag.reading; });
+    d_idle_rounds = has_added || has_read || has_grown ? 0 : d_idle_rounds + 1;
+    d_is_done = !grow() && d_idle_rounds >= (has_unread ? MOST_IDLE_ROUNDS : 1);
+    return work;
+}
+
+bool crowd::add_tag()
+{
+    const size_t unread = std::count_if(
+        d_tags.begin(), d_tags.end(), [](const auto& tag) { return !tag.reading; });
+    if (unread == MOST_JOINT_TAGS || d_tried.size() == MOST_TRIES)
+        return false;
+    const std::optional<candidate> found = search_edges(d_config, *d_rest, d_tried);
+    if (!found)
+        return false;
+    d_tried.push_back(found->start);
+
+    collided_tag& tag = d_tags.emplace_back();
+    tag.chips = d_config.preamble_chips;
+    const double start = found->start - tag.chips.size() * found->chip_length;
+    tag.chips.insert(tag.chips.end(), d_config.sync_chips.begin(), d_config.sync_chips.end());
+    tag.edges = { start, start + found->chip_length };
+    tag.length = d_config.header_bits == 0 ? d_config.format->longest() : 0;
+    extend_clock(tag);
+    fit(tag), fit(tag);
+    return true;
+}
+
+//! Whether a tag was read, or its length.
+bool crowd::decide(uint64_t& work)
+{
+    std::vector<collided_tag*> unread;
+    for (collided_tag& tag : d_tags) {
+        if (!tag.reading)
+            unread.push_back(&tag);
+    }
+    if (unread.empty())
+        return false;
+    const branch_pair wander = d_rest->wander(d_chip / 2);
+    for (const collided_tag* tag : unread)
+        d_rest->restore(*tag);
+    work += detect_jointly(d_config, *d_rest, wander, unread) / STEPS_PER_FITTED_CHIP;
+    for (const collided_tag* tag : unread)
+        d_rest->subtract(*tag);
+
+    bool has_read = false;
+    for (collided_tag* tag : unread)
+        has_read |= read(*tag);
+    for (collided_tag& tag : d_tags)
+        fit(tag);
+    const auto is_false = [&](const collided_tag& tag) {
+        const bool is_false = !tag.reading && !(share_of_sync(tag) > LEAST_SYNC_SHARE);
+        if (is_false)
+            d_rest->restore(tag);
+        return is_false;
+    };
+    d_tags.erase(std::remove_if(d_tags.begin(), d_tags.end(), is_false), d_tags.end());
+    return has_read;
+}
+
+//! Its gain from the steps at its edges, and its clock from the area that a late edge leaves.
+void crowd::fit(collided_tag& tag)
+{
+    const double reach = d_chip / 4, power = dot(tag.gain, tag.gain);
+    std::vector<double> lags(tag.chips.size());
+    double squares = 0, edges = 0;
+    for (size_t k = 0; k < lags.size() && power > 0; k++) {
+        const double time = tag.edges[k];
+        if (const int rise = rise_at(tag, k);
+            rise && time > 2 * reach && time + 2 * reach < d_rest->size()) {
+            const double inner = dot(tag.gain, d_rest->sum(time - reach, time + reach)),
+                         whole = dot(tag.gain, d_rest->sum(time - 2 * reach, time + 2 * reach));
+            lags[k] = std::clamp(rise * (whole - 2 * inner) / power, -reach, reach);
+            squares += squared(lags[k]), edges++;
+        }
+    }
+    const branch_pair left = gain_left(*d_rest, tag, 0, SIZE_MAX, 1.5 * reach);
+
+    d_rest->restore(tag);
+    tag.gain = { tag.gain[0] + left[0], tag.gain[1] + left[1] };
+    if (squares > 0) {
+        timing_filter clock({ tag.edges[0], tag.edges[1] - tag.edges[0] },
+                            CLOCK_WANDER,
+                            KNOWN_CLOCK,
+                            lags.size());
+        for (size_t k = 0; k < lags.size(); k++, clock.advance()) {
+            if (lags[k] != 0)
+                clock.observe_with(tag.edges[k] + lags[k], squares / edges);
+        }
+        tag.edges = clock.smoothed_times();
+        extend_clock(tag);
+    }
+    d_rest->subtract(tag);
+}
+
+void crowd::extend_clock(collided_tag& tag) const
+{
+    const double period = std::max(d_chip / 2, tag.edges.back() - tag.edges.end()[-2]);
+    while (tag.edges.back() < d_end - d_first || tag.edges.size() <= tag.chips.size())
+        tag.edges.push_back(tag.edges.back() + period);
+}
+
+bool crowd::read(collided_tag& tag) const
+{
+    const frame_format& format = *d_config.format;
+    std::vector<double> llrs;
+    for (size_t k = d_config.preamble_chips.size() + d_config.sync_chips.size();
+         k < tag.chips.size();
+         k++)
+        llrs.push_back(tag.chips[k] ? 20 : -20);
+    const size_t decided = llrs.size() / d_config.chips_per_bit();
+    if (decided == 0 || decided < format.header_bits())
+        return false;
+    bit_vector bits =
+        decode_line(d_config.line_code, d_config.state_after_sync, llrs, decided, {}, false)
+            .data.bits;
+    const unsigned length =
+        d_config.frame_bits({ bits.begin(), bits.begin() + format.header_bits() });
+    const bool is_first_length = tag.length == 0 && length > 0 && format.has_checked_header();
+    if (format.header_bits() > 0 && format.has_checked_header())
+        tag.length = length;
+    if (length == 0 || length > decided)
+        return is_first_length && d_idle_rounds == 0;
+    bits.resize(length);
+    // No nearer readings are tried: with so many rounds, the CRC would be asked too often.
+    const frame_reading reading = format.read({ bits }, false);
+    if (reading.is_intact && format.vouches_for(reading.air_bits))
+        tag.reading = reading, tag.length = length;
+    return tag.reading.has_value();
+}
+
+double crowd::share_of_sync(const collided_tag& tag) const
+{
+    const size_t first = d_config.preamble_chips.size();
+    const branch_pair left =
+        gain_left(*d_rest, tag, first, first + d_config.sync_chips.size(), d_chip / 2);
+    return 1 + dot(left, tag.gain) / dot(tag.gain, tag.gain);
+}
+
+double crowd::end_of(const collided_tag& tag) const
+{
+    const double period = tag.edges[1] - tag.edges[0];
+    if (tag.length > 0 && !tag.reading)
+        return tag.edges[0] + period * (d_config.preamble_chips.size() +
+                                        d_config.chips_through(tag.length + 1));
+    return tag.edges[tag.chips.size()] +
+           !(tag.has_ended || tag.reading) * GROWTH_CHIPS * d_chip;
+}
+
+//! A sync word that begins in a frame's last chip must be in view too.
+bool crowd::grow()
+{
+    const double margin = (d_config.preamble_chips.size() + d_config.sync_chips.size()) *
+                          d_chip * (1 + d_config.clock_tolerance);
+    double wanted = 0;
+    for (const collided_tag& tag : d_tags)
+        wanted = std::max(wanted, d_first + end_of(tag) + margin);
+    if (wanted <= d_end || d_end == d_last_end)
+        return false;
+    d_end = std::min<double>(d_last_end, wanted + margin / 2);
+    return true;
+}
+
+double crowd::covered_until() const
+{
+    double until = 0;
+    for (const collided_tag& tag : d_tags)
+        until = std::max(until, end_of(tag));
+    for (const collided_tag& tag : d_tags) {
+        if (!tag.reading && end_of(tag) > d_end - d_first)
+            until = std::min(until, tag.edges[0]);
+    }
+    return d_first + until;
+}
+
+std::pair<size_t, size_t> crowd::collided() const
+{
+    size_t all = 0, unread = 0;
+    for (const collided_tag& tag : d_tags) {
+        const auto overlaps = [&](const collided_tag& other) {
+            return &other != &tag && other.edges[0] < end_of(tag) &&
+                   tag.edges[0] < end_of(other);
+        };
+        if (std::any_of(d_tags.begin(), d_tags.end(), overlaps))
+            all++, unread += !tag.reading && d_first + tag.edges[0] < covered_until();
+    }
+    return { all, unread };
+}
+
+std::vector<detection> crowd::frames(const diversity_branches& streams) const
+{
+    std::vector<detection> frames;
+    for (const collided_tag& tag : d_tags) {
+        if (!tag.reading)
+            continue;
+        const size_t first = d_config.preamble_chips.size(),
+                     chips = d_config.chips_through(tag.length);
+        const double start = tag.edges[first], end = tag.edges[first + chips],
+                     power = dot(tag.gain, tag.gain);
+        detection& found = frames.emplace_back();
+        found.bits = tag.reading->air_bits, found.intact = true;
+        found.confidence = tag.reading->confidence;
+        found.start = (d_first + start) / d_chip, found.end = (d_first + end) / d_chip;
+        found.clock_error = chips * d_chip / (end - start) - 1;
+        found.level_off = d_rest->offset(0) +
+                          d_rest->unit(0) * d_rest->sum(start, end)[0] / (end - start) +
+                          streams.removed_at(d_first + (start + end) / 2);
+        found.level_on = found.level_off + tag.gain[0] * d_rest->unit(0);
+        found.phase_step = streams.has_phase() ? tag.gain[1] * d_rest->unit(1) : NAN;
+        found.branches = !streams.has_phase() && d_rest->unit(1) > 0 ? 2 : 1;
+        double squares = 0; // of the step between two chips' means, along the gain
+        for (size_t k = first + 1; k < first + chips; k++)
+            squares += squared(dot(tag.gain, d_rest->step(tag.edges[k], d_chip))) / power;
+        found.chip_snr = power / 4 / (squares / 2 / (chips - 1));
+    }
+    return frames;
+}
+
+} // namespace gr::backscatter::kernel

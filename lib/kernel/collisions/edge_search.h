@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "residual.h"
+
+namespace gr::backscatter::kernel {
+
+/*!
+ * The best place for the sync word in a residual, by the steps at its edges. Other tags' edges
+ * seldom fall at the same times, so they disturb far less than their levels would.
+ *
+ * It gives nothing if noise could score as well. Places beside one that is
+ * \p taken are left out.
+ */
+std::optional<candidate> search_edges(const deframer_config& config,
+                                      const residual& rest,
+                                      const std::vector<double>& taken);
+
+} // namespace gr::backscatter::kernel
