@@ -124,15 +124,6 @@ void frame_finder::give(std::vector<detection>& out)
     }
 }
 
-void frame_finder::consider_collision(const candidate& start, const frame_estimate& frame)
-{
-    const joint_fit& fit = frame.fit();
-    const double end = frame.problem().origin + frame.boundaries().back();
-    const double second = fit.branches.size() > 1 ? fit.branches[1].gain : 0;
-    d_collisions.consider(
-        d_branches, start.start, end, fit.snr, { fit.branches[0].gain, second });
-}
-
 bool frame_finder::is_outdone(const candidate& start) const
 {
     for (const candidate& later : d_candidates) {
@@ -196,7 +187,7 @@ std::optional<attempt> frame_finder::examine(const candidate& start)
             verdict = { fault };
         limiter.charge(problem.work);
         if (verdict && start.is_clear())
-            consider_collision(start, best);
+            d_collisions.consider(best);
         if (verdict)
             return verdict;
     }

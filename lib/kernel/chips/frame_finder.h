@@ -38,7 +38,6 @@ private:
 
     void examine_candidates();
     void give(std::vector<detection>& out);
-    void consider_collision(const candidate& start, const frame_estimate& frame);
     //! Whether it is a sidelobe, not worth the work.
     bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.

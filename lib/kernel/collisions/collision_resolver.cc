@@ -8,11 +8,12 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr unsigned LEAST_SAMPLES_PER_CHIP = 8, LEAST_SYNC_CHIPS = 24;
-// Another tag is suspected if white noise alone would leave a frame this much clearer.
-constexpr double EXCESS_NOISE = 3, CLEAREST_SUSPECT = 300;
+// Another tag is suspected if a frame leaves so much more than white noise, and at least this
+// share of its own power.
+constexpr double EXCESS_NOISE = 3, FAINTEST_RIVAL = 0.003;
 // A real tag's faults can look so too. Then ever fewer suspects are examined.
 constexpr unsigned FREE_LONE_CROWDS = 3, MOST_SKIPPED = 15;
-constexpr double WORK_PER_SECOND = 2.5e5; // in fitted chips
+constexpr double WORK_PER_SECOND = 2.5e5, SAVED_SECONDS = 0.5; // in fitted chips
 constexpr size_t REMEMBERED = 32;
 
 //! Only a CRC can tell that a wrong bit has not been cancelled along with its evidence.
@@ -31,24 +32,27 @@ collision_resolver::collision_resolver(const deframer_config& config)
       d_is_possible(can_resolve(config)),
       d_lead((config.preamble_chips.size() + config.sync_chips.size()) *
              config.samples_per_chip),
-      d_limiter(WORK_PER_SECOND / config.chip_rate, 0, INFINITY)
+      d_limiter(WORK_PER_SECOND / config.chip_rate, SAVED_SECONDS * config.chip_rate, INFINITY)
 {
 }
 
-void collision_resolver::consider(const diversity_branches& streams,
-                                  double start,
-                                  double end,
-                                  double chip_snr,
-                                  std::array<double, 2> gains)
+void collision_resolver::consider(const frame_estimate& frame)
 {
-    if (!d_is_possible || chip_snr > CLEAREST_SUSPECT)
+    if (!d_is_possible)
         return;
-    double white_snr = 0;
-    for (size_t k = 0; k < std::min<size_t>(2, streams.size()); k++) {
-        if (const double noise = white_noise_of(streams[k], start, end); noise > 0)
-            white_snr += squared(gains[k] / noise) * d_config.samples_per_chip;
+    const frame_problem& problem = frame.problem();
+    const double start = problem.origin + frame.boundaries().front(),
+                 end = problem.origin + frame.boundaries().back();
+    double tag = 0, rest = 0; // powers, over that of white noise in a chip
+    for (size_t k = 0; k < std::min<size_t>(2, frame.fit().branches.size()); k++) {
+        const branch_fit& branch = frame.fit().branches[k];
+        const double white =
+            squared(white_noise_of(problem.streams[k], start, end)) / d_config.samples_per_chip;
+        if (white > 0)
+            tag += squared(branch.gain) / white,
+                rest = std::max(rest, squared(branch.noise) / branch.precision / white);
     }
-    if (white_snr > EXCESS_NOISE * chip_snr)
+    if (rest > EXCESS_NOISE && rest > FAINTEST_RIVAL * tag)
         d_suspects.push_back({ start, end });
 }
 
@@ -92,12 +96,12 @@ bool collision_resolver::resolve(const diversity_branches& streams, bool has_end
         d_examined_until = end;
         const unsigned rest = std::min(
             MOST_SKIPPED, std::max(d_lone_crowds, FREE_LONE_CROWDS) - FREE_LONE_CROWDS);
-        if (d_skipped++ < rest || !d_limiter.admits(start / d_config.samples_per_chip, 0))
+        if (d_skipped++ < rest || !may_work(start))
             return true;
         d_skipped = 0;
         d_crowd.emplace(d_config, std::max(0.0, start - d_lead), end + d_lead);
     }
-    while (!d_crowd->is_done() && d_limiter.allowance() > 0) {
+    while (!d_crowd->is_done() && may_work(d_crowd->end())) {
         if (d_crowd->end() > streams.end() && !has_ended)
             return false;
         d_limiter.charge(d_crowd->advance(streams));
@@ -105,6 +109,13 @@ bool collision_resolver::resolve(const diversity_branches& streams, bool has_end
     conclude(streams);
     d_crowd.reset();
     return true;
+}
+
+//! On the stream up to this sample.
+bool collision_resolver::may_work(double until)
+{
+    d_worked_until = std::max(d_worked_until, until);
+    return d_limiter.admits(d_worked_until / d_config.samples_per_chip, 0);
 }
 
 void collision_resolver::conclude(const diversity_branches& streams)
@@ -150,12 +161,15 @@ bool collision_resolver::is_superseded(const attempt& old) const
 
 int64_t collision_resolver::needed_from(double unsettled) const
 {
-    return (d_suspects.empty() ? unsettled : d_suspects[0].first) - d_is_possible * d_lead - 1;
+    constexpr double SLACK_CHIPS = 4; // by which a frame may begin before its candidate
+    const double first = d_suspects.empty() ? unsettled : d_suspects[0].first;
+    return first - d_is_possible * (d_lead + SLACK_CHIPS * d_config.samples_per_chip);
 }
 
 void collision_resolver::restart()
 {
     d_limiter.restart();
+    d_worked_until = 0;
     d_examined_until = -INFINITY;
     d_collisions.clear();
     d_given.clear();

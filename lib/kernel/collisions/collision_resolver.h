@@ -3,6 +3,7 @@
 
 #include "crowd.h"
 #include "kernel/chips/frame_contest.h"
+#include "kernel/chips/frame_estimate.h"
 #include "kernel/chips/work_limiter.h"
 
 namespace gr::backscatter::kernel {
@@ -16,16 +17,9 @@ class collision_resolver
 public:
     explicit collision_resolver(const deframer_config& config);
 
-    /*!
-     * A frame, or its start, lies between these samples. Its \p chip_snr is as the finder saw
-     * it, and its \p gains are the first two branches'. These come in the order of their
-     * starts.
-     */
-    void consider(const diversity_branches& streams,
-                  double start,
-                  double end,
-                  double chip_snr,
-                  std::array<double, 2> gains);
+    //! A frame as the finder has read it, or its first part. They come in the order of their
+    //! starts.
+    void consider(const frame_estimate& frame);
 
     //! Takes the finder's \p attempts, and gives those that are settled with what it adds.
     std::vector<attempt>
@@ -40,6 +34,7 @@ private:
     };
 
     bool resolve(const diversity_branches& streams, bool has_ended);
+    bool may_work(double until);
     void conclude(const diversity_branches& streams);
     void take(attempt next);
     bool is_superseded(const attempt& old) const;
@@ -50,7 +45,7 @@ private:
     work_limiter d_limiter;
     std::deque<stretch> d_suspects;
     std::optional<crowd> d_crowd; //!< of the first of those
-    double d_examined_until = -INFINITY;
+    double d_examined_until = -INFINITY, d_worked_until = 0;
     unsigned d_lone_crowds = 0, d_skipped = 0; //!< in a row
     std::deque<attempt> d_held;
     std::multimap<double, attempt> d_settled; //!< by their starts

@@ -10,11 +10,12 @@
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr size_t MOST_TRIES = 24, MOST_IDLE_ROUNDS = 3;
-constexpr double MOST_GROWTH = 6, GROWTH_CHIPS = 128;
+constexpr size_t MOST_TRIES = 16, MOST_IDLE_ROUNDS = 3;
+constexpr double MOST_GROWTH = 6, LEAST_GROWN_CHIPS = 512;
 constexpr double CLOCK_WANDER = 2e-5;
 constexpr timing_filter::prior KNOWN_CLOCK = { 0.25, 0.005 };
-constexpr double LEAST_SYNC_SHARE = 0.7; // of a tag's gain, that its sync word must show
+constexpr double SYNC_SLACK = 0.3; // by which its sync word may show another gain than the rest
+constexpr double ECHO_CHIPS = 2, FAINTEST_UNREAD = 0.1; // of the strongest tag's power
 constexpr double STEPS_PER_FITTED_CHIP = 100;
 
 int rise_at(const collided_tag& tag, size_t chip)
@@ -44,7 +45,7 @@ crowd::crowd(const deframer_config& config, int64_t first, int64_t end)
       d_chip(config.samples_per_chip),
       d_first(first),
       d_last_end(first +
-                 MOST_GROWTH * std::max<double>(end - first, 2 * GROWTH_CHIPS * d_chip)),
+                 MOST_GROWTH * std::max<double>(end - first, LEAST_GROWN_CHIPS * d_chip)),
       d_end(end)
 {
 }
@@ -78,7 +79,21 @@ bool crowd::add_tag()
         d_tags.begin(), d_tags.end(), [](const auto& tag) { return !tag.reading; });
     if (unread == MOST_JOINT_TAGS || d_tried.size() == MOST_TRIES)
         return false;
-    const std::optional<candidate> found = search_edges(d_config, *d_rest, d_tried);
+    // A frame that overlaps none of these is left to the next crowd.
+    double latest = d_tags.empty() ? d_rest->size() : 0;
+    for (const collided_tag& tag : d_tags)
+        latest = std::max(latest, end_of(tag) + d_config.preamble_chips.size() * d_chip);
+    // One that was dropped gets a second chance, as it may have fitted badly beside unknown
+    // tags.
+    std::vector<double> taken;
+    for (const collided_tag& tag : d_tags)
+        taken.push_back(tag.edges[d_config.preamble_chips.size()]);
+    for (const double start : d_tried) {
+        const auto is_near = [&](double other) { return std::abs(other - start) < d_chip / 4; };
+        if (std::count_if(d_tried.begin(), d_tried.end(), is_near) > 1)
+            taken.push_back(start);
+    }
+    const std::optional<candidate> found = search_edges(d_config, *d_rest, latest, taken);
     if (!found)
         return false;
     d_tried.push_back(found->start);
@@ -117,7 +132,7 @@ bool crowd::decide(uint64_t& work)
     for (collided_tag& tag : d_tags)
         fit(tag);
     const auto is_false = [&](const collided_tag& tag) {
-        const bool is_false = !tag.reading && !(share_of_sync(tag) > LEAST_SYNC_SHARE);
+        const bool is_false = !tag.reading && !(std::abs(share_of_sync(tag) - 1) < SYNC_SLACK);
         if (is_false)
             d_rest->restore(tag);
         return is_false;
@@ -168,7 +183,7 @@ void crowd::extend_clock(collided_tag& tag) const
         tag.edges.push_back(tag.edges.back() + period);
 }
 
-bool crowd::read(collided_tag& tag) const
+bool crowd::read(collided_tag& tag)
 {
     const frame_format& format = *d_config.format;
     std::vector<double> llrs;
@@ -184,17 +199,26 @@ bool crowd::read(collided_tag& tag) const
             .data.bits;
     const unsigned length =
         d_config.frame_bits({ bits.begin(), bits.begin() + format.header_bits() });
-    const bool is_first_length = tag.length == 0 && length > 0 && format.has_checked_header();
-    if (format.header_bits() > 0 && format.has_checked_header())
+    const bool is_first_length = tag.length == 0 && length > 0;
+    if (format.header_bits() > 0)
         tag.length = length;
     if (length == 0 || length > decided)
         return is_first_length && d_idle_rounds == 0;
     bits.resize(length);
     // No nearer readings are tried: with so many rounds, the CRC would be asked too often.
     const frame_reading reading = format.read({ bits }, false);
-    if (reading.is_intact && format.vouches_for(reading.air_bits))
-        tag.reading = reading, tag.length = length;
-    return tag.reading.has_value();
+    if (!reading.is_intact || !format.vouches_for(reading.air_bits))
+        return false;
+    tag.reading = reading, tag.length = length;
+    // While its length was not known, it may have taken another tag's edges for more bits.
+    const bool is_closed = decided > length && d_config.closing_bit > 0;
+    bits = reading.air_bits;
+    bits.insert(bits.end(), is_closed, 1);
+    d_rest->restore(tag);
+    tag.chips.resize(d_config.preamble_chips.size() + d_config.sync_chips.size());
+    encode_line(d_config.line_code, d_config.state_after_sync, bits, tag.chips);
+    d_rest->subtract(tag);
+    return true;
 }
 
 double crowd::share_of_sync(const collided_tag& tag) const
@@ -205,14 +229,15 @@ double crowd::share_of_sync(const collided_tag& tag) const
     return 1 + dot(left, tag.gain) / dot(tag.gain, tag.gain);
 }
 
+//! Of one whose length is not known, only the header counts, so a false tag cannot hold the
+//! crowd open.
 double crowd::end_of(const collided_tag& tag) const
 {
-    const double period = tag.edges[1] - tag.edges[0];
-    if (tag.length > 0 && !tag.reading)
-        return tag.edges[0] + period * (d_config.preamble_chips.size() +
-                                        d_config.chips_through(tag.length + 1));
-    return tag.edges[tag.chips.size()] +
-           !(tag.has_ended || tag.reading) * GROWTH_CHIPS * d_chip;
+    if (tag.reading)
+        return tag.edges[tag.chips.size()];
+    const size_t bits = 1 + (tag.length > 0 ? tag.length : d_config.header_bits);
+    const size_t chips = d_config.preamble_chips.size() + d_config.chips_through(bits);
+    return tag.edges[0] + chips * (tag.edges[1] - tag.edges[0]);
 }
 
 //! A sync word that begins in a frame's last chip must be in view too.
@@ -241,15 +266,29 @@ double crowd::covered_until() const
     return d_first + until;
 }
 
+//! What a real tag's filters leave of it has its sync word too, and its bits.
+bool crowd::is_distinct(const collided_tag& tag) const
+{
+    const double power = dot(tag.gain, tag.gain);
+    return std::none_of(d_tags.begin(), d_tags.end(), [&](const collided_tag& other) {
+        const double others = dot(other.gain, other.gain);
+        const bool is_beside = std::abs(other.edges[0] - tag.edges[0]) < ECHO_CHIPS * d_chip;
+        if (tag.reading)
+            return is_beside && others > power && other.reading &&
+                   other.reading->air_bits == tag.reading->air_bits;
+        return others * (is_beside ? 1 : FAINTEST_UNREAD) > power;
+    });
+}
+
 std::pair<size_t, size_t> crowd::collided() const
 {
     size_t all = 0, unread = 0;
     for (const collided_tag& tag : d_tags) {
         const auto overlaps = [&](const collided_tag& other) {
             return &other != &tag && other.edges[0] < end_of(tag) &&
-                   tag.edges[0] < end_of(other);
+                   tag.edges[0] < end_of(other) && is_distinct(other);
         };
-        if (std::any_of(d_tags.begin(), d_tags.end(), overlaps))
+        if (is_distinct(tag) && std::any_of(d_tags.begin(), d_tags.end(), overlaps))
             all++, unread += !tag.reading && d_first + tag.edges[0] < covered_until();
     }
     return { all, unread };
@@ -259,7 +298,7 @@ std::vector<detection> crowd::frames(const diversity_branches& streams) const
 {
     std::vector<detection> frames;
     for (const collided_tag& tag : d_tags) {
-        if (!tag.reading)
+        if (!tag.reading || !is_distinct(tag))
             continue;
         const size_t first = d_config.preamble_chips.size(),
                      chips = d_config.chips_through(tag.length);

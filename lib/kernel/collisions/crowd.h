@@ -35,9 +35,10 @@ private:
     bool decide(uint64_t& work);
     void fit(collided_tag& tag);
     void extend_clock(collided_tag& tag) const;
-    bool read(collided_tag& tag) const;
+    bool read(collided_tag& tag);
     double share_of_sync(const collided_tag& tag) const;
     double end_of(const collided_tag& tag) const;
+    bool is_distinct(const collided_tag& tag) const;
     bool grow();
 
     const deframer_config& d_config;

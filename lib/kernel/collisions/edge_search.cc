@@ -40,6 +40,7 @@ std::array<std::vector<float>, 2> whitened_steps(const residual& rest, double st
 
 std::optional<candidate> search_edges(const deframer_config& config,
                                       const residual& rest,
+                                      double latest,
                                       const std::vector<double>& taken)
 {
     const double step = double(config.samples_per_chip) / STEPS_PER_CHIP;
@@ -48,7 +49,7 @@ std::optional<candidate> search_edges(const deframer_config& config,
     const auto steps = whitened_steps(rest, step);
     if (steps[0].size() <= reach)
         return std::nullopt;
-    const size_t places = steps[0].size() - reach;
+    const size_t places = std::min<size_t>(steps[0].size() - reach, latest / step + 1);
     std::vector<double> energy = { 0 };
     for (size_t at = 0; at < steps[0].size(); at++)
         energy.push_back(energy.back() + steps[0][at] * steps[0][at] +
