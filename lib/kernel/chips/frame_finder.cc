@@ -187,7 +187,7 @@ std::optional<attempt> frame_finder::examine(const candidate& start)
             verdict = { fault };
         limiter.charge(problem.work);
         if (verdict && start.is_clear())
-            d_collisions.consider(best);
+            d_collisions.consider(best, verdict->outcome == PACKET);
         if (verdict)
             return verdict;
     }

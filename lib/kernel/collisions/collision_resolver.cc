@@ -11,8 +11,6 @@ constexpr unsigned LEAST_SAMPLES_PER_CHIP = 8, LEAST_SYNC_CHIPS = 24;
 // Another tag is suspected if a frame leaves so much more than white noise, and at least this
 // share of its own power.
 constexpr double EXCESS_NOISE = 3, FAINTEST_RIVAL = 0.003;
-// A real tag's faults can look so too. Then ever fewer suspects are examined.
-constexpr unsigned FREE_LONE_CROWDS = 3, MOST_SKIPPED = 15;
 constexpr double WORK_PER_SECOND = 2.5e5, SAVED_SECONDS = 0.5; // in fitted chips
 constexpr size_t REMEMBERED = 32;
 
@@ -36,7 +34,7 @@ collision_resolver::collision_resolver(const deframer_config& config)
 {
 }
 
-void collision_resolver::consider(const frame_estimate& frame)
+void collision_resolver::consider(const frame_estimate& frame, bool is_packet)
 {
     if (!d_is_possible)
         return;
@@ -53,7 +51,7 @@ void collision_resolver::consider(const frame_estimate& frame)
                 rest = std::max(rest, squared(branch.noise) / branch.precision / white);
     }
     if (rest > EXCESS_NOISE && rest > FAINTEST_RIVAL * tag)
-        d_suspects.push_back({ start, end });
+        d_suspects.push_back({ { start, end }, is_packet });
 }
 
 std::vector<attempt> collision_resolver::settle(std::vector<attempt> attempts,
@@ -86,19 +84,24 @@ void collision_resolver::take(attempt next)
     d_settled.emplace(next.start.start, std::move(next));
 }
 
+bool collision_resolver::backoff::skips()
+{
+    constexpr unsigned FREE = 2, MOST_DOUBLINGS = 5;
+    const unsigned period = 1 << (std::clamp(in_vain, FREE, FREE + MOST_DOUBLINGS) - FREE);
+    skipped = (skipped + 1) % period;
+    return skipped > 0;
+}
+
 //! The first suspect. False if it needs more of the stream.
 bool collision_resolver::resolve(const diversity_branches& streams, bool has_ended)
 {
-    const auto [start, end] = d_suspects[0];
+    const double start = d_suspects[0].first, end = d_suspects[0].end;
     if (!d_crowd) {
         if (start < d_examined_until)
             return true;
         d_examined_until = end;
-        const unsigned rest = std::min(
-            MOST_SKIPPED, std::max(d_lone_crowds, FREE_LONE_CROWDS) - FREE_LONE_CROWDS);
-        if (d_skipped++ < rest || !may_work(start))
+        if (d_backoffs[d_suspects[0].is_packet].skips() || !may_work(start))
             return true;
-        d_skipped = 0;
         d_crowd.emplace(d_config, std::max(0.0, start - d_lead), end + d_lead);
     }
     while (!d_crowd->is_done() && may_work(d_crowd->end())) {
@@ -123,12 +126,11 @@ void collision_resolver::conclude(const diversity_branches& streams)
     const auto [collided, unread] = d_crowd->collided();
     d_examined_until = std::max(d_suspects[0].first, d_crowd->covered_until());
     std::vector<detection> frames = d_crowd->frames(streams);
-    if (collided == 0 || frames.empty()) {
+    const bool is_in_vain = collided == 0 || frames.empty();
+    unsigned& in_vain = d_backoffs[d_suspects[0].is_packet].in_vain;
+    in_vain = is_in_vain ? in_vain + 1 : 0;
+    if (is_in_vain)
         d_examined_until = std::max(d_examined_until, d_suspects[0].end);
-        d_lone_crowds++;
-    } else {
-        d_lone_crowds = 0;
-    }
     if (collided == 0)
         return;
     for (detection& frame : frames) {

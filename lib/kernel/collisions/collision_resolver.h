@@ -19,7 +19,7 @@ public:
 
     //! A frame as the finder has read it, or its first part. They come in the order of their
     //! starts.
-    void consider(const frame_estimate& frame);
+    void consider(const frame_estimate& frame, bool is_packet);
 
     //! Takes the finder's \p attempts, and gives those that are settled with what it adds.
     std::vector<attempt>
@@ -32,6 +32,15 @@ private:
     struct stretch {
         double first, end;
     };
+    struct suspect : stretch {
+        bool is_packet;
+    };
+    //! A real tag's faults can look like another tag. Then ever fewer suspects are examined.
+    struct backoff {
+        unsigned in_vain = 0, skipped = 0; //!< in a row
+
+        bool skips();
+    };
 
     bool resolve(const diversity_branches& streams, bool has_ended);
     bool may_work(double until);
@@ -43,10 +52,10 @@ private:
     const bool d_is_possible;
     const double d_lead; //!< samples before a sync word in which another may begin
     work_limiter d_limiter;
-    std::deque<stretch> d_suspects;
+    std::deque<suspect> d_suspects;
     std::optional<crowd> d_crowd; //!< of the first of those
     double d_examined_until = -INFINITY, d_worked_until = 0;
-    unsigned d_lone_crowds = 0, d_skipped = 0; //!< in a row
+    std::array<backoff, 2> d_backoffs; //!< for frames that were lost, and for packets
     std::deque<attempt> d_held;
     std::multimap<double, attempt> d_settled; //!< by their starts
     std::deque<stretch> d_collisions;         //!< the last few

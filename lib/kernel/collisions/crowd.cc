@@ -236,7 +236,9 @@ double crowd::end_of(const collided_tag& tag) const
     if (tag.reading)
         return tag.edges[tag.chips.size()];
     const size_t bits = 1 + (tag.length > 0 ? tag.length : d_config.header_bits);
-    const size_t chips = d_config.preamble_chips.size() + d_config.chips_through(bits);
+    size_t chips = d_config.preamble_chips.size() + d_config.chips_through(bits);
+    if (tag.has_ended) // a header can hold by chance
+        chips = std::min(chips, 2 * tag.chips.size());
     return tag.edges[0] + chips * (tag.edges[1] - tag.edges[0]);
 }
 

@@ -1,19 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "edge_search.h"
+#include "kernel/dsp/numbers.h"
 #include "kernel/dsp/simd.h"
 #include <cmath>
+#include <cstring>
 
 namespace gr::backscatter::kernel {
 namespace {
 
 constexpr int STEPS_PER_CHIP = 8, EDGE_STEPS = 2; // to each side
-constexpr size_t MOST_CHIPS = 64;
+constexpr size_t MOST_CHIPS = 64, PLACES_AT_ONCE = 4 * LANES;
 constexpr double LEAST_SCORE = 40; // a chi-squared of two degrees, which noise reaches in e^-20
 
-BACKSCATTER_SIMD void accumulate(const float* steps, float sign, size_t count, float* sums)
+struct tap {
+    size_t offset;
+    float sign;
+};
+
+//! \p count is a multiple of PLACES_AT_ONCE, whose sums stay in registers.
+BACKSCATTER_SIMD void
+correlate_taps(const float* steps, const std::vector<tap>& taps, size_t count, float* out)
 {
-    for (size_t i = 0; i < count; i++)
-        sums[i] += sign * steps[i];
+    for (size_t at = 0; at < count; at += PLACES_AT_ONCE) {
+        float8 sums[PLACES_AT_ONCE / LANES] = {};
+        for (const auto& [offset, sign] : taps) {
+#pragma GCC unroll 4
+            for (size_t k = 0; k < PLACES_AT_ONCE / LANES; k++)
+                sums[k] += sign * lanes(steps + at + offset + k * LANES);
+        }
+        std::memcpy(out + at, sums, sizeof(sums));
+    }
 }
 
 //! Each step of the residual, with the branches uncorrelated and of unit variance.
@@ -46,7 +62,7 @@ std::optional<candidate> search_edges(const deframer_config& config,
     const double step = double(config.samples_per_chip) / STEPS_PER_CHIP;
     const size_t chips = std::min(MOST_CHIPS, config.sync_chips.size());
     const size_t span = chips * STEPS_PER_CHIP, reach = span * (1 + config.clock_tolerance) + 2;
-    const auto steps = whitened_steps(rest, step);
+    auto steps = whitened_steps(rest, step);
     if (steps[0].size() <= reach)
         return std::nullopt;
     const size_t places = std::min<size_t>(steps[0].size() - reach, latest / step + 1);
@@ -70,23 +86,22 @@ std::optional<candidate> search_edges(const deframer_config& config,
     const int clocks = std::ceil(config.clock_tolerance * span / 2);
     candidate best = { 0, 0, LEAST_SCORE };
     std::array<std::vector<float>, 2> sums;
+    for (size_t branch = 0; branch < 2; branch++) {
+        sums[branch].resize(round_up(places, PLACES_AT_ONCE));
+        steps[branch].resize(steps[branch].size() + PLACES_AT_ONCE);
+    }
     for (int clock = -clocks; clock <= clocks; clock++) {
         const double length =
             STEPS_PER_CHIP * (1 + config.clock_tolerance * clock / std::max(1, clocks));
-        size_t edges = 0;
-        for (size_t branch = 0; branch < 2; branch++) {
-            sums[branch].assign(places, 0);
-            edges = 0;
-            for (size_t k = 1; k < chips; k++) {
-                if (const int sign = config.sync_chips[k] - config.sync_chips[k - 1]) {
-                    accumulate(&steps[branch][std::lround(k * length)],
-                               sign,
-                               places,
-                               sums[branch].data());
-                    edges++;
-                }
-            }
+        std::vector<tap> taps;
+        for (size_t k = 1; k < chips; k++) {
+            if (const int sign = config.sync_chips[k] - config.sync_chips[k - 1])
+                taps.push_back({ size_t(std::lround(k * length)), float(sign) });
         }
+        const size_t edges = taps.size();
+        for (size_t branch = 0; branch < 2; branch++)
+            correlate_taps(
+                steps[branch].data(), taps, sums[branch].size(), sums[branch].data());
         for (size_t at = 0; at < places; at++) {
             const float power =
                 weights[at] * (sums[0][at] * sums[0][at] + sums[1][at] * sums[1][at]);

@@ -9,6 +9,7 @@ namespace {
 constexpr size_t MOST_PATHS = 32;
 constexpr float BEAM = 80;        // in squared innovations, behind the best path
 constexpr float ENDING_COST = 10; // of a frame whose length is not known
+constexpr float WRONG_LENGTH_COST = 40;
 constexpr float LEAST_WANDER = 1e-3f;
 constexpr double PIECES_PER_CHIP = 4; // so that a path's baseline can move within a chip
 
@@ -137,9 +138,10 @@ private:
         const size_t per_bit = branches[0].chips.size(),
                      data = chip - preamble.size() - sync.size();
         const size_t bits = data / per_bit, place = data % per_bit;
-        if (place == 0 && bits >= (tag.length ? tag.length : d_config.header_bits)) {
-            take({ 0, 0, code_place::ENDED }, tag.length ? 0 : ENDING_COST);
-            if (tag.length && bits >= tag.length + (d_config.closing_bit > 0))
+        if (place == 0 && bits >= d_config.header_bits) {
+            const float early = bits < tag.length ? WRONG_LENGTH_COST : 0;
+            take({ 0, 0, code_place::ENDED }, tag.length > 0 ? early : ENDING_COST);
+            if (tag.length > 0 && bits >= tag.length + (d_config.closing_bit > 0))
                 return;
         }
         const bool is_last = place + 1 == per_bit;

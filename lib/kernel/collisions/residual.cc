@@ -33,7 +33,6 @@ residual::residual(const diversity_branches& streams, int64_t first, int64_t end
             d_samples[branch][at - first] =
                 scale * (stream[std::min(at, stream.end() - 1)] - d_offsets[branch]);
     }
-    integrate();
 }
 
 void residual::add(const collided_tag& tag, float sign)
@@ -46,10 +45,10 @@ void residual::add(const collided_tag& tag, float sign)
             d_samples[0][at] += share * tag.gain[0], d_samples[1][at] += share * tag.gain[1];
         }
     }
-    integrate();
+    d_integral.clear();
 }
 
-void residual::integrate()
+void residual::integrate() const
 {
     d_integral.resize(size() + 2);
     std::array<double, 2> total = {};
@@ -62,6 +61,8 @@ void residual::integrate()
 
 branch_pair residual::sum(double from, double to) const
 {
+    if (d_integral.empty())
+        integrate();
     const auto integral = [&](double time, size_t branch) {
         time = std::clamp<double>(time, 0, size());
         const size_t whole = time;

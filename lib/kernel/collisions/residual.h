@@ -49,12 +49,12 @@ public:
 
 private:
     void add(const collided_tag& tag, float sign);
-    void integrate();
+    void integrate() const;
 
     int64_t d_origin;
     std::array<double, 2> d_units = {}, d_offsets = {};
     std::array<std::vector<float>, 2> d_samples;
-    std::vector<std::array<double, 2>> d_integral;
+    mutable std::vector<std::array<double, 2>> d_integral; //!< empty after a change
 };
 
 } // namespace gr::backscatter::kernel
