@@ -11,6 +11,7 @@ from statistics import fmean
 from typing import Any
 
 from ..errors import InputError
+from ..framing.frames import StandardFrame
 from ..links.interface import Profile, Surroundings
 from ..links.schedule import TagSettings
 from ..links.theory import Channel, Theory
@@ -84,7 +85,22 @@ class Setup:
             not isinstance(self.carrier, Recording) if scene.echoes is None else scene.echoes
         )
         has_places = scene.site in SITES and scene.place is None
-        return bool(has_places or has_echoes or scene.tag_phase == RANDOM or scene.fading_hz)
+        has_phases = scene.tag_phase == RANDOM or scene.crowd > 1
+        return bool(has_places or has_echoes or has_phases or scene.fading_hz)
+
+    def tags(self) -> list[Profile]:
+        """A profile for each that sends. In a crowd, standard frames count up their `source`."""
+        profile, count = self.profile, self.scene.crowd
+        if count == 1:
+            return profile.link.tags(profile)
+        if profile.link.carrier or profile.frame.is_stream or len(profile.link.tags(profile)) > 1:
+            raise InputError(
+                f"crowd is for tags that send frames by themselves, unlike this {profile.name}"
+            )
+        if not isinstance(frame := profile.frame, StandardFrame):
+            return [profile] * count
+        frames = (replace(frame, source=(frame.source + k) % 256) for k in range(count))
+        return [replace(profile, frame=each) for each in frames]
 
     def changed(self, **conditions: object) -> "Setup":
         return replace(self, conditions={**self.conditions, **conditions})

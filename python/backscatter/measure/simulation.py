@@ -72,7 +72,7 @@ class Simulation(gr.hier_block2):
                 on_frame=None if sending["packets"] is None else self.sent.append,
                 **sending,
             )
-            for index, own in enumerate(link.tags(self.profile))
+            for index, own in enumerate(self.setup.tags())
         ]
 
     def _sound_tags(self, sound: Recording, seed: int, timing: Mapping[str, object]) -> list[Any]:

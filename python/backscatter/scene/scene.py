@@ -8,7 +8,7 @@ from random import Random
 from gnuradio import blocks, filter, gr
 
 from .. import _native
-from ..errors import as_warning
+from ..errors import InputError, as_warning
 from ..settings import checked
 from ..sources import Recording
 from ..values import SAMPLE_RATE, SEED, Integer, parse_number
@@ -62,6 +62,10 @@ class scene(gr.hier_block2):
         offset, seed = checked("offset", parse_number, offset), checked("seed", SEED, seed)
         settings = scene_settings(conditions, carrier)
         self._settings = settings = replace(settings, place=settings.place or place_of(seed))
+        if settings.crowd > tags:
+            raise InputError(
+                f"a crowd of {settings.crowd} needs as many `tags`, which are its inputs"
+            )
         random = Random(f"scene {seed}")
         self._carrier = make_carrier(carrier, rate, offset, seed)
         self._rate, self._antennas = rate, antennas
@@ -74,7 +78,7 @@ class scene(gr.hier_block2):
 
         self._drawn_phases += [random.choice(POLARITIES) for _ in range(1, tags)]
         self._random_phase = random.uniform(-180, 180)
-        if isinstance(settings.tag_phase, str):
+        if isinstance(settings.tag_phase, str) or settings.crowd > 1:
             self._drawn_phases[1:] = [random.uniform(-180, 180) for _ in range(1, tags)]
         paths, noise_power = self._paths_and_noise()
         fading = _native.fading_config(

@@ -40,6 +40,9 @@ class PathSettings(Settings):
     other_tag_db: float | None = setting(
         None, OrAuto(Number(-300, 20)), "tag_db of any further tags; auto is the same"
     )
+    crowd: int = setting(
+        1, Integer(1, 16), "how many tags send, each with its own clock, pauses and phase"
+    )
     antenna_spacing: float = setting(0.5, Number(0, 100), "between two antennas, wavelengths")
     carrier_angle: float = setting(
         0.0, Number(-90, 90), "where the carrier comes from, degrees from broadside"
