@@ -86,7 +86,7 @@ void collision_resolver::take(attempt next)
 
 bool collision_resolver::backoff::skips()
 {
-    constexpr unsigned FREE = 2, MOST_DOUBLINGS = 5;
+    constexpr unsigned FREE = 2, MOST_DOUBLINGS = 6;
     const unsigned period = 1 << (std::clamp(in_vain, FREE, FREE + MOST_DOUBLINGS) - FREE);
     skipped = (skipped + 1) % period;
     return skipped > 0;

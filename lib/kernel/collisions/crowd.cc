@@ -15,7 +15,9 @@ constexpr double MOST_GROWTH = 6, LEAST_GROWN_CHIPS = 512;
 constexpr double CLOCK_WANDER = 2e-5;
 constexpr timing_filter::prior KNOWN_CLOCK = { 0.25, 0.005 };
 constexpr double SYNC_SLACK = 0.3; // by which its sync word may show another gain than the rest
-constexpr double ECHO_CHIPS = 2, FAINTEST_UNREAD = 0.1; // of the strongest tag's power
+constexpr double ECHO_CHIPS = 2;
+// Of the strongest tag's power: the least that is tried, and that counts if it is not read.
+constexpr double FAINTEST = 0.01, FAINTEST_UNREAD = 0.1;
 constexpr double STEPS_PER_FITTED_CHIP = 100;
 
 int rise_at(const collided_tag& tag, size_t chip)
@@ -65,7 +67,8 @@ uint64_t crowd::advance(const diversity_branches& streams)
         }
     }
     uint64_t work = (2 + d_tags.size()) * d_rest->size() / d_chip;
-    const bool has_added = !has_grown && add_tag(), has_read = decide(work);
+    const bool has_added = !has_grown && d_idle_rounds == 0 && add_tag(),
+               has_read = decide(work);
     const bool has_unread =
         std::any_of(d_tags.begin(), d_tags.end(), [](const auto& tag) { return !tag.reading; });
     d_idle_rounds = has_added || has_read || has_grown ? 0 : d_idle_rounds + 1;
@@ -106,7 +109,14 @@ bool crowd::add_tag()
     tag.length = d_config.header_bits == 0 ? d_config.format->longest() : 0;
     extend_clock(tag);
     fit(tag), fit(tag);
-    return true;
+    const auto drowns_it = [&](const collided_tag& other) {
+        return dot(tag.gain, tag.gain) < FAINTEST * dot(other.gain, other.gain);
+    };
+    if (std::none_of(d_tags.begin(), d_tags.end(), drowns_it))
+        return true;
+    d_rest->restore(tag);
+    d_tags.pop_back();
+    return false;
 }
 
 //! Whether a tag was read, or its length.
