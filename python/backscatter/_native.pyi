@@ -88,6 +88,9 @@ class length_rule:
         self, at: int, width: int, swap_bytes: bool, factor: int, offset: int, most: int
     ) -> None: ...
 
+class layer_edge:
+    def __init__(self, bits: int, is_from_end: bool) -> None: ...
+
 class frame_layer:
     class kind(_Enum):
         WHITENING: Final[frame_layer.kind]
@@ -100,6 +103,8 @@ class frame_layer:
     taps: Sequence[tuple[int, int]]
     code: Sequence[Sequence[code_branch]]
     tail_bits: int
+    first: layer_edge
+    end: layer_edge
     def __init__(self) -> None: ...
 
 class frame_layout:

@@ -58,6 +58,18 @@ def convolved(bits):
     return "".join(map(str, np.ravel(rows, "F")))
 
 
+def bcd(number, width):
+    return "".join(f"{int(digit):04b}" for digit in str(number)).zfill(width)[-width:]
+
+
+def sign_and(number, magnitude_bits):
+    return f"{int(number < 0)}{magnitude_bits}"
+
+
+def xored(bits, pattern):
+    return "".join(str(int(bit != pattern[at % len(pattern)])) for at, bit in enumerate(bits))
+
+
 def heard(profile, bursts, chip_rate, snr_db=17, clock=0.004, polarity=1, seed=0, **options):
     """The packets of bursts of chips. `snr_db` is a chip's E/N0."""
     rate, chip = SAMPLES_PER_CHIP * chip_rate, 1 / chip_rate / (1 + clock)

@@ -53,8 +53,29 @@ def _groups_of_fields(random):
         {"int": {"bytes": 3, "text": True}},
         {"blob": {"bits": 72}},
         {"grid": {"bits": 16, "row_bits": 4, "row_parity": "odd", "column_parity": "even"}},
+        {"sign": {"bits": 13, "bcd": True, "signed": "magnitude", "scale": 0.5}, "days": 3},
+        {"serial": {"bytes": random.randint(1, 8), "bcd": True, "byte_order": "little"}},
+        {
+            "tilt": {"bits": 8 - width, "signed": "magnitude"},
+            "fine": {"bits": 8 + width, "low_part_of": "tilt"},
+        },
+        {"key": {"bits": 8 * width + 4, "hex": True}, "flags": 4},
         {"n": 8, "data": {unit: random.choice(["n", "n - 2", "2 * n + 1"]), "max": 20}},
     ]
+
+
+def _over_some_fields(random, layers, names):
+    """Each later layer takes in the fields of the one before, so that none cuts through it."""
+    first = last = random.randrange(len(names))
+    for layer in layers:
+        if "with_sync" in layer.get("stuffing", ()) or random.random() < 0.4:
+            first, last = 0, len(names)
+        first, last = random.randint(0, first), random.randint(last, len(names))
+        yield (
+            layer
+            | ({"from": names[first]} if first else {})
+            | ({"to": names[last]} if last < len(names) else {})
+        )
 
 
 def random_profile(seed, link="ook"):
@@ -71,7 +92,7 @@ def random_profile(seed, link="ook"):
     }
     frame["bit_order"], frame["layers"] = (
         random.choice(["msb", "lsb"]),
-        random.sample(LAYERS, random.randint(0, 2)),
+        list(_over_some_fields(random, random.sample(LAYERS, random.randint(0, 2)), list(fields))),
     )
     if random.random() < 0.4:
         frame["crc"] = {"width": 12, "poly": 0x80F, "reflect": frame["bit_order"] == "lsb"}

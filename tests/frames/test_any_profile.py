@@ -53,8 +53,10 @@ def initialiser(frame, payload):
     members = []
     for field in (each for each in frame.fields if each.is_chosen and not each.part_of):
         value = values[field.name]
-        if field.is_number:
-            members.append(f"{round(value / field.scale) if field.scale != 1 else f'{value}ULL'}")
+        if field.is_hex:
+            members.append(f"0x{value.hex()}ULL")
+        elif field.is_number:
+            members.append(f"{round(value / field.scale) if field.signed else f'{value}ULL'}")
         else:
             data = ", ".join(map(str, value.encode() if field.is_text else value or [0]))
             members.append(f"(const uint8_t[]){{ {data} }}" if field.length else f"{{ {data} }}")

@@ -93,8 +93,12 @@ frame_format::frame_format(layout parts) : d_layout(std::move(parts))
                      std::none_of(d_layout.layers.begin(), d_layout.layers.end(), whitens);
     if (d_layout.length) {
         const unsigned lookahead = corrects_errors() ? CONVOLUTION_LOOKAHEAD_BITS : 0;
-        d_header_air_bits =
-            air_bits_for(std::min(d_layout.header_bits + lookahead, d_layout.fixed_bits));
+        unsigned shortest = d_layout.fixed_bits;
+        d_header_air_bits = std::min(d_layout.header_bits + lookahead, shortest);
+        for (const frame_layer& layer : d_layout.layers) {
+            d_header_air_bits = start_after(layer, d_header_air_bits, shortest);
+            shortest = length_after(layer, shortest);
+        }
     }
 }
 
@@ -124,14 +128,20 @@ unsigned frame_format::longest() const
     return air_bits_for(d_layout.fixed_bits + (d_layout.length ? d_layout.length->most : 0));
 }
 
-unsigned frame_format::free_bits(unsigned air_length) const
+unsigned frame_format::most_own_bits(unsigned air_length) const
 {
-    unsigned low = 0, high = air_length; // the most own bits that fit
+    unsigned low = 0, high = air_length;
     while (low < high) {
         const unsigned middle = (low + high + 1) / 2;
         air_bits_for(middle) <= air_length ? low = middle : high = middle - 1;
     }
-    return low - std::min(low, d_ruled_bits);
+    return low;
+}
+
+unsigned frame_format::free_bits(unsigned air_length) const
+{
+    const unsigned own_bits = most_own_bits(air_length);
+    return own_bits - std::min(own_bits, d_ruled_bits);
 }
 
 unsigned frame_format::own_length(const bit_vector& start) const
@@ -149,7 +159,9 @@ unsigned frame_format::air_length(const soft_bits& header) const
 {
     if (!d_layout.length)
         return air_bits_for(d_layout.fixed_bits);
-    soft_bits own = without_layers(header, false);
+    soft_bits own = header;
+    for (auto layer = d_layout.layers.rbegin(); layer != d_layout.layers.rend(); ++layer)
+        own = undo_start(*layer, std::move(own));
     own.bits.resize(d_layout.header_bits);
     const auto is_right = [&](const bit_vector& bits) { return header_holds(bits); };
     const size_t tries = d_crc_bits >= LEAST_SEARCHED_CRC_BITS ? HEADER_TRIES : 0;
@@ -160,7 +172,7 @@ unsigned frame_format::air_length(const soft_bits& header) const
 
 frame_reading frame_format::read(const soft_bits& air, bool may_search) const
 {
-    soft_bits own = without_layers(air, true);
+    soft_bits own = without_layers(air);
     unsigned length = d_layout.length && !has_layers() ? air.bits.size() : own_length(own.bits);
     const bool fits = length >= d_layout.fixed_bits && air_bits_for(length) == air.bits.size();
     if (!fits)
@@ -227,18 +239,36 @@ bit_vector frame_format::from_air(const bit_vector& air) const
 {
     if (!has_layers())
         return air;
-    bit_vector own = without_layers({ air }, true).bits;
+    bit_vector own = without_layers({ air }).bits;
     own.resize(std::max(own_length(own), d_layout.fixed_bits));
     return own;
 }
 
-soft_bits frame_format::without_layers(soft_bits air, bool is_whole) const
+soft_bits frame_format::without_layers(const soft_bits& air) const
 {
-    for (auto layer = d_layout.layers.rbegin(); layer != d_layout.layers.rend(); ++layer) {
-        air = undo(*layer, std::move(air), is_whole);
-        if (is_whole)
-            air.bits.resize(air.bits.size() -
-                            std::min<size_t>(air.bits.size(), layer->tail_bits));
+    const auto& layers = d_layout.layers;
+    if (!d_layout.length || std::all_of(layers.begin(), layers.end(), covers_all))
+        return without_layers(air, d_layout.fixed_bits);
+    // Where a layer ends depends on the frame's length. With padding several lengths fill the
+    // same air bits, so the longest is tried, and then the one that its header gives.
+    const int64_t most = std::max(most_own_bits(air.bits.size()), d_layout.fixed_bits);
+    const int64_t excess =
+        (most - d_layout.fixed_bits - d_layout.length->offset) % d_layout.length->factor;
+    const unsigned longest = most - std::max<int64_t>(excess, 0);
+    soft_bits own = without_layers(air, longest);
+    const unsigned stated = own_length(own.bits);
+    const bool is_other = stated != longest && air_bits_for(stated) == air.bits.size();
+    return is_other ? without_layers(air, stated) : own;
+}
+
+soft_bits frame_format::without_layers(soft_bits air, unsigned own_bits) const
+{
+    const auto& layers = d_layout.layers;
+    for (size_t k = layers.size(); k-- > 0;) {
+        size_t bits = own_bits;
+        for (size_t earlier = 0; earlier < k; earlier++)
+            bits = length_after(layers[earlier], bits);
+        air = undo(layers[k], std::move(air), bits);
     }
     return air;
 }

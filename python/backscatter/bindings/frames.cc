@@ -56,6 +56,9 @@ void bind_frames(py::module& m)
              py::arg("offset"),
              py::arg("most"));
 
+    py::class_<layer_edge>(m, "layer_edge")
+        .def(py::init<unsigned, bool>(), py::arg("bits"), py::arg("is_from_end"));
+
     py::class_<frame_layer> layer(m, "frame_layer");
     py::enum_<frame_layer::kind>(layer, "kind")
         .value("WHITENING", frame_layer::kind::WHITENING)
@@ -67,7 +70,9 @@ void bind_frames(py::module& m)
         .def_readwrite("data_bits", &frame_layer::data_bits)
         .def_readwrite("taps", &frame_layer::taps)
         .def_readwrite("code", &frame_layer::code)
-        .def_readwrite("tail_bits", &frame_layer::tail_bits);
+        .def_readwrite("tail_bits", &frame_layer::tail_bits)
+        .def_readwrite("first", &frame_layer::first)
+        .def_readwrite("end", &frame_layer::end);
 
     using layout = frame_format::layout;
     py::class_<layout>(m, "frame_layout")

@@ -7,7 +7,7 @@ from ..framing.bits import BitOrder, Bits
 from ..framing.crc import NAMED_CRCS
 from ..framing.fields import Field
 from ..framing.frames import Frame
-from ..framing.layers import BlockCode, Whitening
+from ..framing.layers import BlockCode, Layer, Whitening
 from ..framing.layout import Layout
 from ..values import count
 
@@ -32,16 +32,19 @@ def draw_frame(frame: Frame, width: int) -> Iterator[str]:
     ]
     yield from _in_rows(boxes, width)
     steps = [f"{'Lowest' if frame.bit_order is BitOrder.LSB else 'Highest'} bit first"]
-    steps += [
-        "whitening"
-        if isinstance(layer, Whitening)
-        else layer.name
-        if isinstance(layer, BlockCode)
-        else "the K=7 convolutional code"
-        for layer in frame.layers
-    ]
+    steps += [_name(layer) + _span(layer.first, layer.last) for layer in frame.layers]
     steps += [f"a 0 after {frame.stuffed_ones} ones"] * bool(frame.stuffed_ones)
     yield f"{'; then '.join(steps)}."
+
+
+def _name(layer: Layer) -> str:
+    if isinstance(layer, BlockCode):
+        return layer.name
+    return "whitening" if isinstance(layer, Whitening) else "the K=7 convolutional code"
+
+
+def _span(first: str | None, last: str | None) -> str:
+    return f" from {first}" * bool(first) + f" to {last}" * bool(last)
 
 
 def _in_rows(boxes: list[Box], width: int) -> Iterator[str]:
@@ -86,14 +89,16 @@ def _content(field: Field) -> str:
     if check := field.check:
         named = next((name for name, crc in NAMED_CRCS.items() if crc == check.crc), "CRC")
         kind = "parity" if check.word_bits == field.bits == 1 else check.kind
-        span = f" from {check.first}" * bool(check.first) + f" to {check.last}" * bool(check.last)
+        span = _span(check.first, check.last)
         notes.append(
             (named if kind == "crc" else kind + f", then {named}" * bool(check.crc)) + span
         )
     if field.rows:
         notes.append(f"{field.bits} in rows of {field.rows.bits} with parity")
     traits = {
-        "signed": field.signed,
+        "sign and magnitude" if field.has_sign_bit else "signed": field.signed,
+        "BCD": field.is_bcd,
+        "hex": field.is_hex,
         f"* {field.scale:g}": field.scale != 1,
         f"{field.offset:+g}": field.offset,
         "text": field.is_text,

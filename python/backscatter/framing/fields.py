@@ -9,7 +9,7 @@ from .bits import BitOrder, Bits
 from .crc import Crc
 from .packet import ReceivedText
 
-FieldValue = int | float | bytes | str
+FieldValue = int | float | bytes | str | None
 Fields = dict[str, FieldValue]
 
 MAX_NUMBER_BITS = 64
@@ -64,6 +64,9 @@ class Field:
     name: str
     bits: int  # of its value; 0 if `length` says
     signed: bool = False
+    has_sign_bit: bool = False  # before a magnitude, in place of two's complement
+    is_bcd: bool = False
+    is_hex: bool = False  # reported as bytes, the highest first
     scale: float = 1
     offset: float = 0
     swap_bytes: bool = False
@@ -77,7 +80,13 @@ class Field:
     low_part_of: str | None = None
 
     def __post_init__(self) -> None:
-        is_scaled = self.signed or self.scale != 1 or self.offset
+        is_scaled = self.is_scaled or self.is_bcd
+        if self.is_hex and (is_scaled or self.is_text):
+            raise InputError("hex does not go with text, bcd, signed, scale or offset")
+        if self.is_bcd and self.signed and not self.has_sign_bit:
+            raise InputError(
+                "BCD has no two's complement; for a sign bit, write `signed: magnitude`"
+            )
         if not self.is_number and (is_scaled or self.part_of):
             kind = (
                 "a field whose length varies"
@@ -85,8 +94,10 @@ class Field:
                 else f"a field of over {MAX_NUMBER_BITS} bits"
             )
             raise InputError(f"{'text is' if self.is_text else f'{kind} is bytes,'} not a number")
-        if self.part_of and is_scaled:
-            raise InputError(f"give signed, scale and offset to {self.part_of}, not to its part")
+        if self.part_of and (is_scaled or self.is_hex):
+            raise InputError(
+                f"give bcd, hex, signed, scale and offset to {self.part_of}, not to its part"
+            )
         steps = (self.length.factor, self.length.offset) if self.length else (self.bits,)
         if (self.swap_bytes or self.is_text) and any(step % 8 for step in steps):
             raise InputError(f"{'text' if self.is_text else 'byte_order'} needs whole bytes")
@@ -98,6 +109,10 @@ class Field:
     @property
     def is_number(self) -> bool:
         return not (self.length or self.is_text) and self.bits <= MAX_NUMBER_BITS
+
+    @property
+    def is_scaled(self) -> bool:
+        return bool(self.signed or self.scale != 1 or self.offset)
 
     @property
     def part_of(self) -> str | None:
@@ -127,12 +142,30 @@ class Field:
             order.from_int(swapped(number, self.bits) if self.swap_bytes else number, self.bits)
         )
 
-    def scaled(self, number: int, width: int) -> int | float:
-        if self.signed and number >> (width - 1):
-            number -= 1 << width
+    def value(self, number: int, width: int) -> FieldValue:
+        """What its bits stand for, with those of its parts. None if a BCD digit is over 9."""
+        if self.is_hex:
+            return number.to_bytes(-(-width // 8), "big")
+        is_negative = self.signed and number >> (width - 1)
+        if is_negative:
+            number -= 1 << (width - self.has_sign_bit)
+        if self.is_bcd:
+            if not (digits := f"{number:x}").isdigit():
+                return None
+            number = int(digits)
+        if is_negative and self.has_sign_bit:
+            number = -number
         if self.scale == 1 and self.offset == 0:
             return number
         return float(f"{number * self.scale + self.offset:.12g}")  # 0.3, not 0.30000000000000004
+
+    def magnitudes(self, width: int) -> int:
+        """How many it can hold, from 0 on. The highest BCD digit may have fewer than 4 bits."""
+        bits = width - self.has_sign_bit
+        return int(10 ** (bits // 4) * 2 ** (bits % 4) if self.is_bcd else 2**bits)
+
+    def number_for(self, magnitude: int) -> int:
+        return int(str(magnitude), 16) if self.is_bcd else magnitude
 
     def content(self, bits: Bits, order: BitOrder) -> bytes | str:
         """Of a field that is no number."""

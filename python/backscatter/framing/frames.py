@@ -15,6 +15,7 @@ from ..errors import InputError
 from .bits import BitOrder, Bits, parse_bits
 from .crc import NAMED_CRCS, Crc
 from .fields import Check, Field, Fields, Length
+from .layer_spans import Span, spans_of
 from .layers import BlockCode, Layer
 from .layout import Layout
 from .native_format import native_format
@@ -39,7 +40,7 @@ class Frame:
     stuffed_ones: int = 0  # a 0 follows so many 1s. The line code does it, since lengths vary
 
     def __post_init__(self) -> None:
-        _ = self.layout, self.air_preamble, self.air_sync  # which refuse contradictions
+        _ = self.spans, self.air_preamble, self.air_sync  # which refuse contradictions
 
     def with_each_sync(self) -> list["Frame"]:
         others = (replace(self, sync=sync, other_syncs=()) for sync in self.other_syncs)
@@ -61,8 +62,12 @@ class Frame:
         return Layout(fields, self.sync, self.bit_order)
 
     @cached_property
+    def spans(self) -> list[Span]:
+        return spans_of(self.layers, self.layout)
+
+    @cached_property
     def format(self) -> _native.frame_format:
-        return native_format(self.layout, self.sync, self.bit_order, self.layers)
+        return native_format(self.layout, self.sync, self.bit_order, self.spans)
 
     def __getstate__(self) -> dict[str, object]:
         """A profile can be copied and pickled, which its compiled form cannot."""
@@ -155,7 +160,7 @@ class Frame:
                 if is_number:
                     number = number << part.bits | part.number(bits, order)
                     width += part.bits
-            values[name] = field.scaled(number, width) if is_number else field.content(bits, order)
+            values[name] = field.value(number, width) if is_number else field.content(bits, order)
         return order.to_bytes(own), values
 
     def data_bits(self, payload: bytes) -> Bits:
@@ -176,7 +181,18 @@ class Frame:
                 for _ in range((field.bits or varying) // 8)
             ]
             _scatter(b"".join(letters), layout.value_slices(field, varying), own)
+        for field in filter(lambda field: field.is_bcd, self.fields):
+            width = layout.width_of(field.name)
+            sign = field.has_sign_bit and random.getrandbits(1)
+            digits = field.number_for(random.randrange(field.magnitudes(width)))
+            self._put(field.name, sign << (width - 1) | digits, own, varying)
         return self.bit_order.to_bytes(self.format.completed(bytes(own) + bytes(closing)))
+
+    def _put(self, name: str, number: int, own: bytearray, varying: int) -> None:
+        for part in reversed(self.layout.parts[name]):
+            bits = part.bits_for(number % 2**part.bits, self.bit_order)
+            _scatter(bits, self.layout.value_slices(part, varying), own)
+            number >>= part.bits
 
     def _through_layers(self, bits: Bits, what: str) -> Bits:
         for layer in self.layers:

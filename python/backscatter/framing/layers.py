@@ -11,8 +11,16 @@ from .bits import BitOrder, Bits
 Tap = tuple[int, int]  # an air bit is the parity of the data under a mask, plus a constant
 
 
+@dataclass(frozen=True, kw_only=True)
+class _OverFields:
+    """By default a layer covers all that follows the sync word."""
+
+    first: str | None = None
+    last: str | None = None
+
+
 @dataclass(frozen=True)
-class Whitening:
+class Whitening(_OverFields):
     """A shift register that moves towards its lowest bit, which is the output; or a pattern."""
 
     taps: tuple[int, ...] = ()  # the polynomial's powers, without the 0
@@ -51,7 +59,7 @@ NAMED_WHITENINGS = {
 
 
 @dataclass(frozen=True)
-class BlockCode:
+class BlockCode(_OverFields):
     """Bit 0 of a tap's mask is the first of the block's data."""
 
     name: str
@@ -120,7 +128,7 @@ def hamming(order: str, d1_is_last: bool = False) -> BlockCode:
 
 
 @dataclass(frozen=True)
-class Convolution:
+class Convolution(_OverFields):
     """The newest bit meets the highest of each polynomial. Zeros bring it to rest at the end."""
 
     polynomials: tuple[int, ...] = (0o171, 0o133)

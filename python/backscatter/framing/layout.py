@@ -90,6 +90,10 @@ class Layout:
         starts = range(first, end, rows.stride)[: field.bits // rows.bits]
         return [slice(start, start + rows.bits) for start in starts]
 
+    def width_of(self, name: str) -> int:
+        """Of a reported field's value, with its parts."""
+        return sum(part.bits for part in self.parts[name])
+
     def reported_slices(self, varying_bits: int) -> ReportedSlices:
         """Of each part of each reported field. The last are kept, as most frames are as long."""
         known, slices = self._reported_slices
@@ -124,7 +128,9 @@ class Layout:
                 f"its length, {counter.name}, must be a plain number "
                 f"of up to {MAX_LENGTH_BITS} bits",
             )
-        if counter.signed or counter.scale != 1 or counter.offset:
+        if counter.is_bcd:
+            raise FieldError(counter, "a length cannot be BCD")
+        if counter.is_scaled:
             raise FieldError(
                 counter,
                 "a length is not scaled; write the sum where it is used, as in `bytes: length - 1`",
@@ -162,6 +168,9 @@ class Layout:
             own.insert(own.index(whole) if part.high_part_of else len(own), part)
             if sum(each.bits for each in own) > MAX_NUMBER_BITS:
                 raise FieldError(whole, f"with its parts it has over {MAX_NUMBER_BITS} bits")
+        for name, own in parts.items():
+            if self.fields[name].has_sign_bit and sum(each.bits for each in own) < 2:
+                raise FieldError(self.fields[name], "a sign and a magnitude need at least 2 bits")
         return parts
 
     def _constants(self) -> Iterator[Rule]:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from .. import _native
 from .bits import BitOrder, Bits
+from .layer_spans import Span
 from .layers import BlockCode, Layer, Whitening
 from .layout import Layout, Place, Rule
 
 
 def native_format(
-    layout: Layout, sync: Bits, order: BitOrder, layers: Sequence[Layer]
+    layout: Layout, sync: Bits, order: BitOrder, spans: Sequence[Span]
 ) -> _native.frame_format:
     parts = _native.frame_layout()
     parts.sync, parts.lsb_first = list(sync), order is BitOrder.LSB
@@ -27,9 +28,11 @@ def native_format(
         )
     parts.rules = [_rule(rule) for rule in layout.rules]
     longest, made = layout.fixed_bits + layout.most_varying_bits, []
-    for layer in layers:
-        made.append(_layer(layer, longest, order))
-        longest = longest if isinstance(layer, Whitening) else layer.length(longest)
+    for span in spans:
+        made.append(layer := _layer(span.layer, longest, order))
+        layer.first = _native.layer_edge(span.first.bits, span.first.is_from_end)
+        layer.end = _native.layer_edge(span.end.bits, span.end.is_from_end)
+        longest += span.growth(longest)
     parts.layers = made
     return _native.frame_format(parts)
 

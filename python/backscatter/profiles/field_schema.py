@@ -34,7 +34,16 @@ def _fraction(value: object) -> float:
     return _FACTOR(_FACTOR(top) / divisor) if is_divided else _FACTOR(top)
 
 
-_SCALING: dict[str, Kind[Any]] = {"signed": Flag(), "scale": _fraction, "offset": _fraction}
+def _signs(value: object) -> dict[str, bool]:
+    if re.fullmatch(r"(sign[-_ ])?magnitude", str(value).lower()):
+        return {"signed": True, "has_sign_bit": True}
+    try:
+        return {"signed": Flag()(value)}
+    except InputError:
+        raise InputError(f"{quote(value)} must be true, false or magnitude") from None
+
+
+_SCALING: dict[str, Kind[Any]] = {"scale": _fraction, "offset": _fraction}
 _PARTS: dict[str, Kind[Any]] = {"high_part_of": str, "low_part_of": str}
 _CRC_KEYS: dict[str, Kind[Any]] = {
     "width": Integer(3, 64),
@@ -45,7 +54,10 @@ _CRC_KEYS: dict[str, Kind[Any]] = {
     "swap_bytes": Flag(),
 }
 _VALUE_KEYS = (
+    "signed",
     *_SCALING,
+    "bcd",
+    "hex",
     *_PARTS,
     "byte_order",
     "text",
@@ -161,7 +173,9 @@ def _constant(name: str, node: Node, order: BitOrder) -> Field:
 def _value(node: Node, kind: str, swaps: Callable[[int], bool], names: set[str]) -> Field:
     entries, unit = node.entries(), UNIT_BITS[kind]
     count = Integer(1, MAX_FRAME_BITS // unit)
-    given = node.values({"max": count, "text": Flag()})
+    given = node.values(
+        {"max": count, "text": Flag(), "bcd": Flag(), "hex": Flag(), "signed": _signs}
+    )
     bits, length, size = 0, None, entries[kind].read(str)
     if match := _LENGTH.fullmatch(size):
         factor, field, sign, offset = (None, size, None, None) if size in names else match.groups()
@@ -188,6 +202,9 @@ def _value(node: Node, kind: str, swaps: Callable[[int], bool], names: set[str])
         bits,
         swap_bytes=swap_bytes,
         is_text=is_text,
+        is_bcd=given.get("bcd", False),
+        is_hex=given.get("hex", False),
+        **given.get("signed", {}),
         length=length,
         rows=_rows(node),
         **node.values(_SCALING | _PARTS),

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a profile may say about its frame."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -10,6 +12,7 @@ from ..framing import layers
 from ..framing.bits import BitOrder, Bits, parse_bits
 from ..framing.fields import FieldError
 from ..framing.frames import Frame, StandardFrame, stream_frame
+from ..framing.layer_spans import LayerError
 from ..values import Choice, Flag, Integer, Kind, ListOf
 from .document import LineError, Node
 from .field_schema import BYTE_ORDER, WORD, read_crc, read_field, swaps_bytes
@@ -67,7 +70,7 @@ def read_frame(node: Node) -> Frame:
     if "layers" in entries:
         values |= _layers(entries["layers"], order)
     if layout == "standard":
-        with node.blamed():
+        with _blaming_parts(node):
             return StandardFrame(**values)
     node.entries(required=("fields",) if "sync_chips" in entries else ("sync", "fields"))
     return _with_fields(node, values, order)
@@ -103,28 +106,56 @@ def _with_fields(node: Node, values: dict[str, Any], order: BitOrder) -> Frame:
     named = entries["fields"].entries()
     names = set(named)
     fields = tuple(read_field(each, order, swaps, names) for each in named.values())
+    with _blaming_parts(node):
+        return Frame(fields=fields, **values)
+
+
+@contextmanager
+def _blaming_parts(node: Node) -> Iterator[None]:
+    """A fault of the frame gets the line of the field or the layer that it names."""
+    entries = node.entries()
     with node.blamed():
         try:
-            return Frame(fields=fields, **values)
+            yield
         except FieldError as error:
-            blamed = named.get(error.name) or entries["crc"]
+            if "fields" not in entries:
+                raise
+            blamed = entries["fields"].entries().get(error.name) or entries["crc"]
             raise LineError(blamed.line, f"{blamed.key}: {error}") from None
+        except LayerError as error:
+            blamed, _ = _layer_nodes(entries["layers"])[error.index]
+            raise LineError(blamed.line, f"{blamed.key}: {error}") from None
+
+
+def _layer_nodes(node: Node) -> list[tuple[Node, dict[str, str]]]:
+    """Each with the `from` and `to` that stand beside it."""
+    found = []
+    for group in node.value if isinstance(node.value, list) else [node]:
+        entries = group.entries([*_LAYERS, "from", "to"])
+        span = group.values({"from": str, "to": str})
+        if span and len(span) == len(entries):
+            raise LineError(
+                group.line, "from and to go beside a layer, as in {whitening: pn9, from: data}"
+            )
+        found += [(each, span) for key, each in entries.items() if key in _LAYERS]
+    return found
 
 
 def _layers(node: Node, order: BitOrder) -> dict[str, Any]:
     """In the order in which the tag applies them. A list lets one kind come twice."""
-    groups = node.value if isinstance(node.value, list) else [node]
-    nodes = [each for group in groups for each in group.entries(_LAYERS).values()]
     made: list[layers.Layer] = []
     ones, size = 0, 1000
-    for each in nodes:
+    for each, span in _layer_nodes(node):
         with each.blamed():
             if ones:
                 raise InputError("no layer can follow stuffing with after_ones")
-            if isinstance(layer := _LAYERS[each.key](each, order), int):
+            layer = _LAYERS[each.key](each, order)
+            if span and (isinstance(layer, int) or getattr(layer, "with_sync", False)):
+                raise InputError("after_ones and with_sync cover the frame, and take no from or to")
+            if isinstance(layer, int):
                 ones = layer
                 continue
-            made.append(layer)
+            made.append(replace(layer, first=span.get("from"), last=span.get("to")))
             size = size if isinstance(layer, layers.Whitening) else layer.length(size)
             if len(made) > MAX_LAYERS or size > 1000 * MAX_EXPANSION:
                 raise InputError(
@@ -194,7 +225,7 @@ def _convolution(node: Node, _order: BitOrder) -> layers.Convolution:
     return layers.Convolution((given["first"], given["second"]), inverted)
 
 
-_LAYERS = {
+_LAYERS: dict[str, Callable[[Node, BitOrder], layers.Layer | int]] = {
     "whitening": _whitening,
     "stuffing": _stuffing,
     "hamming": _hamming,

@@ -2,11 +2,13 @@
 """C99 that builds a profile's frame for any reading, on the tag. It needs no heap."""
 
 from collections.abc import Iterator
+from textwrap import indent
 from typing import TextIO
 
 from ..framing.bits import BitOrder, Bits
 from ..framing.crc import Crc
 from ..framing.fields import Field
+from ..framing.layer_spans import Edge, Span
 from ..framing.layers import BlockCode, Convolution, Whitening
 from ..framing.layout import Place, Rule
 from ..links.switching import Player, Table, packed
@@ -60,6 +62,32 @@ def _hex(value: int) -> str:
     return f"0x{value:X}{'ULL' if value >> 32 else 'UL' if value >> 15 else ''}"
 
 
+def _as_sent(field: Field, source: str, width: int) -> str:
+    """C for the bits that stand for a reading's number."""
+    number = f"($word){source}"
+    if field.has_sign_bit:
+        number = f"({source} < 0 ? 0 - {number} : {number})"
+    if field.is_bcd:
+        number = f"$bcd({number})"
+    if field.has_sign_bit:
+        sign = f"($word)({source} < 0) << {width - 1}"
+        number = f"(({number} & {_hex(2 ** (width - 1) - 1)}) | {sign})"
+    return number
+
+
+def _index(edge: Edge) -> str:
+    return f"length - {edge.bits}" if edge.is_from_end else str(edge.bits)
+
+
+def _length_after(layer: BlockCode | Convolution) -> str:
+    if isinstance(layer, Convolution):
+        return f"{len(layer.polynomials)} * (length + {layer.memory})"
+    size, sent = layer.data_bits, len(layer.taps)
+    if layer.may_end_early:
+        return f"length / {size} * {sent} + length % {size}"
+    return f"(length + {size - 1}) / {size} * {sent}"
+
+
 class _Builder:
     """The frame's own bits go into the buffer after `base` others, and grow there in place."""
 
@@ -78,9 +106,9 @@ class _Builder:
         bits = self._layout.fixed_bits + self._layout.most_varying_bits
         widths = [max(rule.width, rule.word_bits) for rule in self._layout.rules]
         widths += [self._width(name) for name in self._names if self._layout.fields[name].is_number]
-        for layer in self._frame.layers:
-            bits = bits if isinstance(layer, Whitening) else layer.length(bits)
-            widths += [layer.data_bits] if isinstance(layer, BlockCode) else []
+        for span in self._frame.spans:
+            bits += span.growth(bits)
+            widths += [span.layer.data_bits] if isinstance(span.layer, BlockCode) else []
         self.longest, self.word_bits = self._base + bits, 64 if max(widths, default=0) > 32 else 32
 
     def _parts(self, name: str) -> list[Field]:
@@ -105,7 +133,11 @@ class _Builder:
                 scaling = f" * {field.scale:g}" * (field.scale != 1) + f" {field.offset:+g}" * bool(
                     field.offset
                 )
-                note = f"{width} bits" + f", shown as this{scaling}" * bool(scaling)
+                note = f"{width} bits"
+                if field.is_bcd or field.has_sign_bit:
+                    most = field.magnitudes(width) - 1
+                    note = f"{-most * field.signed} to {most}" + ", sent as BCD" * field.is_bcd
+                note += f", shown as this{scaling}" * bool(scaling)
                 yield f"{'u' * (not field.signed)}int{size}_t {member}; /* {note} */"
 
     def statements(self) -> Iterator[str]:
@@ -128,15 +160,8 @@ class _Builder:
             yield from self._value(name)
         for rule in layout.rules:
             yield from self._rule(rule)
-        for index, layer in enumerate(self._frame.layers):
-            if isinstance(layer, Whitening):
-                yield self._whitening(layer, f"pattern{index}")
-            else:
-                yield (
-                    self._block(layer, f"{index}")
-                    if isinstance(layer, BlockCode)
-                    else self._convolution(layer)
-                )
+        for index, span in enumerate(self._frame.spans):
+            yield self._layer(span, index)
         yield from self._copy("lead", self._lead) if self._lead else ()
         yield f"frame->length = {self._base} + length;"
         yield f"frame->bit = {self._base};\nframe->step = frame->run = 0;\nreturn 1;"
@@ -164,9 +189,10 @@ class _Builder:
             yield f"for (uint32_t i = 0; i < {field.bits or 'varying'}; i++)"
             yield f"    $set(bits, {first} + {place}, $get({source}, i{' ^ 7' * self._lsb}));"
             return
+        number = _as_sent(field, source, lower)
         for part in self._parts(name):
             lower -= part.bits
-            value = f"($word){source}" + f" >> {lower}" * bool(lower)
+            value = number + f" >> {lower}" * bool(lower)
             value = f"$swapped({value}, {part.bits})" if part.swap_bytes else value
             size, stride = (part.rows.bits, part.rows.stride) if part.rows else (part.bits, 0)
             for row in range(part.bits // size):
@@ -197,43 +223,66 @@ class _Builder:
             rule.at, rule.width, f"$swapped({value}, {rule.width})" if rule.swap_bytes else value
         )
 
-    def _whitening(self, layer: Whitening, table: str) -> str:
+    def _layer(self, span: Span, index: int) -> str:
+        """Its code works on `length` bits from `base` on, so the bits after those make room."""
+        layer = span.layer
+        is_partial = bool(layer.first or layer.last)
+        base = "first" if is_partial else str(self._base)
+        if isinstance(layer, Whitening):
+            steps = [self._whitening(layer, base, f"pattern{index}")]
+        else:
+            longer = _length_after(layer)
+            make_room = f"""\
+for (uint32_t i = after; i-- > 0;)
+    $set(bits, first + {longer} + i, $get(bits, first + length + i));"""
+            code = (
+                self._block(layer, base, f"{index}")
+                if isinstance(layer, BlockCode)
+                else self._convolution(layer, base)
+            )
+            steps = [*[make_room] * is_partial, code, f"length = {longer};"]
+        if not is_partial:
+            return "\n".join(steps)
+        steps = [
+            f"const uint32_t before = {_index(span.first)}, after = length - ({_index(span.end)});",
+            f"const uint32_t first = {self._base} + before;",
+            "length -= before + after;",
+            *steps,
+            "length += before + after;",
+        ]
+        return "\n".join(["{", *(indent(each, "    ") for each in steps), "}"])
+
+    def _whitening(self, layer: Whitening, base: str, table: str) -> str:
         order = self._frame.bit_order
         if layer.pattern:
             self.tables[table] = packed(mask := layer.mask(0, order))
             return f"""\
 for (uint32_t i = 0; i < length; i++) /* whitening */
-    $set(bits, {self._base} + i, $get(bits, {self._base} + i) ^ $get(${table}, i % {len(mask)}));"""
+    $set(bits, {base} + i, $get(bits, {base} + i) ^ $get(${table}, i % {len(mask)}));"""
         return f"""\
 for (uint32_t i = 0, state = {_hex(layer.start)}; i < length + 7; i++) {{ /* whitening */
-    const uint32_t at = {self._base} + {"(i ^ 7)" if layer.reverses_bytes(order) else "i"};
-    if (at < {self._base} + length)
+    const uint32_t at = {base} + {"(i ^ 7)" if layer.reverses_bytes(order) else "i"};
+    if (at < {base} + length)
         $set(bits, at, $get(bits, at) ^ (state & 1));
     state = state >> 1 | (uint32_t)$parity(state & {_hex(layer.feedback)}) << {max(layer.taps) - 1};
 }}"""
 
-    def _block(self, layer: BlockCode, suffix: str) -> str:
+    def _block(self, layer: BlockCode, base: str, suffix: str) -> str:
         size, sent = layer.data_bits, len(layer.taps)
         self.tables[f"masks{suffix}"] = Table("$word", [_hex(mask) for mask, _ in layer.taps])
         self.tables[f"ones{suffix}"] = Table("uint8_t", [one for _, one in layer.taps])
-        blocks = f"(length + {size - 1}) / {size}"
-        longer = (
-            f"length / {size} * {sent} + length % {size}"
-            if layer.may_end_early
-            else f"{blocks} * {sent}"
-        )
+        blocks, longer = f"(length + {size - 1}) / {size}", _length_after(layer)
         return f"""\
 for (uint32_t block = {blocks}; block-- > 0;) {{ /* {layer.name} */
-    const $word word = $take(bits, {self._base} + block * {size}, {size}, {self._base} + length, 1);
+    const $word word = $take(bits, {base} + block * {size}, {size}, {base} + length, 1);
     for (uint32_t i = 0, at = block * {sent}; i < {sent} && at < {longer}; i++, at++)
-        $set(bits, {self._base} + at, $parity(word & $masks{suffix}[i]) ^ $ones{suffix}[i]);
-}}
-length = {longer};"""
+        $set(bits, {base} + at, $parity(word & $masks{suffix}[i]) ^ $ones{suffix}[i]);
+}}"""
 
-    def _convolution(self, layer: Convolution) -> str:
+    def _convolution(self, layer: Convolution, base: str) -> str:
         memory, sent = layer.memory, len(layer.polynomials)
         outputs = "\n".join(
-            f"    $set(bits, {self._base} + {sent} * i + {k}, "
+            f"    $set(bits, {base} + {sent} * i + {k}, "
             f"$parity(recent & {_hex(poly)}){' ^ 1' * one});"
             for k, (poly, one) in enumerate(zip(layer.polynomials, layer.inverted, strict=True))
         )
@@ -242,7 +291,6 @@ for (uint32_t i = length + {memory}; i-- > 0;) {{ /* convolution */
     $word recent = 0;
     for (uint32_t back = 0; back <= {memory}; back++)
         recent = recent << 1 |
-            (back <= i && i - back < length && $get(bits, {self._base} + i - back));
+            (back <= i && i - back < length && $get(bits, {base} + i - back));
 {outputs}
-}}
-length = {sent} * (length + {memory});"""
+}}"""

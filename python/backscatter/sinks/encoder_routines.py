@@ -37,6 +37,14 @@ for (uint8_t i = 0; i < width; i += 8)
     result = result << 8 | ((value >> i) & 0xFF);
 return result;""",
     ),
+    "bcd": (
+        "$word $bcd($word value)",
+        """\
+$word digits = 0;
+for (uint8_t shift = 0; value && shift < 8 * sizeof digits; shift += 4, value /= 10)
+    digits |= (value % 10) << shift;
+return digits;""",
+    ),
     "parity": (
         "uint8_t $parity($word value)",
         """\

@@ -44,6 +44,12 @@ struct length_rule {
     unsigned most = 0;
 };
 
+//! A place in the bits that go into a layer.
+struct layer_edge {
+    unsigned bits = 0;
+    bool is_from_end = false;
+};
+
 //! One step from a frame's bits to those on the air.
 struct frame_layer {
     enum class kind { WHITENING, BLOCK, CONVOLUTION };
@@ -55,6 +61,7 @@ struct frame_layer {
     std::vector<std::pair<uint64_t, uint8_t>> taps;
     code_table code; //!< a convolutional one, which `tail_bits` zeros return to state 0
     unsigned tail_bits = 0;
+    layer_edge first, end{ 0, true }; //!< the bits outside these pass unchanged
 };
 
 struct frame_reading {
@@ -114,7 +121,9 @@ public:
 
 private:
     unsigned air_bits_for(unsigned own_bits) const;
-    soft_bits without_layers(soft_bits air, bool is_whole) const;
+    unsigned most_own_bits(unsigned air_length) const;
+    soft_bits without_layers(const soft_bits& air) const;
+    soft_bits without_layers(soft_bits air, unsigned own_bits) const;
     uint64_t expected(const frame_rule& rule, const bit_vector& own) const;
     bool holds(const frame_rule& rule, const bit_vector& own) const;
     bool header_holds(const bit_vector& own) const;
