@@ -96,6 +96,10 @@ def random_profile(seed, link="ook"):
     )
     if random.random() < 0.4:
         frame["crc"] = {"width": 12, "poly": 0x80F, "reflect": frame["bit_order"] == "lsb"}
+    if random.random() < 0.5:
+        frame["sender"] = random.choice([each for each in ("id", "key", "d") if each in fields])
+    if counters := [each for each in ("days", "flags", "grid") if each in fields]:
+        frame["counter"] = random.choice(counters)
     code = random.choice(CODES)
     if link == "ook" and not code.startswith("uart") and random.random() < 0.15:
         frame["layers"].append({"stuffing": {"after_ones": 5}})

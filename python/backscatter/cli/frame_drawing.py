@@ -35,6 +35,9 @@ def draw_frame(frame: Frame, width: int) -> Iterator[str]:
     steps += [_name(layer) + _span(layer.first, layer.last) for layer in frame.layers]
     steps += [f"a 0 after {frame.stuffed_ones} ones"] * bool(frame.stuffed_ones)
     yield f"{'; then '.join(steps)}."
+    roles = {"sender": frame.sender, "counter": frame.counter}
+    if named := [f"The {role} is {name}." for role, name in roles.items() if name]:
+        yield " ".join(named)
 
 
 def _name(layer: Layer) -> str:

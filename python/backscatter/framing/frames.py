@@ -5,7 +5,8 @@ Its "own" bits are those after the sync word. Its layers make them into the "air
 the line code carries.
 """
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
@@ -19,6 +20,7 @@ from .layer_spans import Span, spans_of
 from .layers import BlockCode, Layer
 from .layout import Layout
 from .native_format import native_format
+from .roles import check_roles
 
 RANDOM_DATA_BITS = 32  # where the length is free
 STREAM_PACKET_BITS = 64
@@ -38,9 +40,12 @@ class Frame:
     crc: Crc | None = None
     layers: tuple[Layer, ...] = ()
     stuffed_ones: int = 0  # a 0 follows so many 1s. The line code does it, since lengths vary
+    sender: str | None = None  # the field that says which tag sent it
+    counter: str | None = None  # the field that goes up by 1 with each frame
 
     def __post_init__(self) -> None:
         _ = self.spans, self.air_preamble, self.air_sync  # which refuse contradictions
+        check_roles(self.layout, self.sender, self.counter)
 
     def with_each_sync(self) -> list["Frame"]:
         others = (replace(self, sync=sync, other_syncs=()) for sync in self.other_syncs)
@@ -93,6 +98,16 @@ class Frame:
         return any(
             rule.end.is_shifted or max(rule.end.offset, rule.at.offset) >= header for rule in crcs
         )
+
+    @cached_property
+    def counter_modulus(self) -> int:
+        name = self.counter
+        return self.layout.fields[name].magnitudes(self.layout.width_of(name)) if name else 0
+
+    @property
+    def sends_roles(self) -> bool:
+        """Whether its payload holds a sender or a counter."""
+        return bool(self.sender or self.counter)
 
     @property
     def is_stream(self) -> bool:
@@ -168,6 +183,27 @@ class Frame:
         own = bytes(self.bit_order.from_bytes(payload))
         varying = max(0, self._varying_bits(own, is_whole=True))
         return list(b"".join(own[each] for each in self._chosen(varying)))
+
+    def data_bits_of(self, name: str, size: int) -> Bits:
+        """Of so many data bits, a 1 for each that belongs to this field."""
+        varying = size - _size(self._chosen(0))
+        own = bytearray(self.layout.fixed_bits + varying)
+        self._put(name, 2 ** self.layout.width_of(name) - 1, own, varying)
+        return list(b"".join(own[each] for each in self._chosen(varying)))
+
+    def random_payloads(self, random: Random) -> Iterator[bytes]:
+        """As one tag would send them: it keeps its sender, and its counter counts from 0."""
+        layout, first = self.layout, b""
+        for number in itertools.count():
+            own = bytearray(self.encode(self.random_payload(random)))
+            first, varying = first or bytes(own), len(own) - layout.fixed_bits
+            for part in layout.parts[self.sender] if self.sender else ():
+                for place in layout.value_slices(part, varying):
+                    own[place] = first[place]
+            if self.counter:
+                digits = layout.fields[self.counter].number_for(number % self.counter_modulus)
+                self._put(self.counter, digits, own, varying)
+            yield self.decode(self.format.completed(bytes(own)))[0]
 
     def random_payload(self, random: Random) -> bytes:
         layout, (count, varying) = self.layout, self._usual_length()
@@ -282,12 +318,17 @@ class StandardFrame(Frame):
         Field("payload", 0, is_hidden=True, length=Length("length")),
     )
     crc: Crc | None = NAMED_CRCS["crc16-ccitt-false"]
+    sender: str | None = "source"
     source: int = 1
 
     def __post_init__(self) -> None:
         if self.crc is None:
             raise InputError("the standard frame needs a CRC")
         super().__post_init__()
+
+    @property
+    def sends_roles(self) -> bool:
+        return False
 
     def encode(self, payload: bytes) -> bytes:
         if len(payload) > _MAX_PAYLOAD_BYTES:

@@ -11,6 +11,9 @@ from .. import _native
 Packet = dict[str, Any]
 Pmt = Any
 
+# They repeat fields, for a sink that has no profile to say which those are.
+ROLE_KEYS = frozenset(("sender", "counter", "counter_modulus"))
+
 # GNU Radio's table loses its row for s8vectors to a later one with the same key (numpy.byte),
 # so that pmt.to_python would raise on received text.
 pmt_to_python.uvector_mappings.setdefault(pmt.is_s8vector, (pmt.s8vector_elements, "int8"))

@@ -30,17 +30,23 @@ def packet_of(
     span: tuple[float, float],
 ) -> Packet:
     """The keys that every link reports. `span` is in seconds from `origin`."""
-    payload, fields = profile.frame.read(bytes(found.bits))
+    frame = profile.frame
+    payload, fields = frame.read(bytes(found.bits))
     start = max(0.0, span[0])
     # A sum or a parity misses many errors, and need not cover every bit.
-    is_unproven = found.intact and not profile.frame.has_crc and found.confidence < PROVEN
-    return {
+    is_unproven = found.intact and not frame.has_crc and found.confidence < PROVEN
+    packet = {
         **timing_of(origin, start, span[1] - start),
         "profile": profile.name,
         "payload": payload,
         "fields": fields,
-        "crc_ok": found.intact if profile.frame.has_check and not is_unproven else None,
+        "crc_ok": found.intact if frame.has_check and not is_unproven else None,
     }
+    if frame.sender:
+        packet["sender"] = fields[frame.sender]
+    if frame.counter:
+        packet["counter"], packet["counter_modulus"] = fields[frame.counter], frame.counter_modulus
+    return packet
 
 
 def trust_of(confidence: float, profile: Profile, least: float | None) -> Packet:

@@ -13,6 +13,7 @@ from ..framing.bits import BitOrder, Bits, parse_bits
 from ..framing.fields import FieldError
 from ..framing.frames import Frame, StandardFrame, stream_frame
 from ..framing.layer_spans import LayerError
+from ..framing.roles import RoleError
 from ..values import Choice, Flag, Integer, Kind, ListOf
 from .document import LineError, Node
 from .field_schema import BYTE_ORDER, WORD, read_crc, read_field, swaps_bytes
@@ -39,10 +40,12 @@ _KINDS: dict[str, Kind[Any]] = {
     "sync_chips": _bits(SYNC_CHIPS, "chips"),
     "bit_order": lambda value: BitOrder(Choice("msb", "lsb")(value)),
     "source": Integer(0, 255),
+    "sender": str,
+    "counter": str,
 }
 _SHARED_KEYS = ("layout", "preamble", "sync", "sync_chips", "bit_order", "crc", "layers")
 _KEYS = {
-    "fixed": (*_SHARED_KEYS, "fields", "byte_order"),
+    "fixed": (*_SHARED_KEYS, "fields", "byte_order", "sender", "counter"),
     "standard": (*_SHARED_KEYS, "source"),
     "stream": ("layout", "bit_order"),
 }
@@ -112,7 +115,7 @@ def _with_fields(node: Node, values: dict[str, Any], order: BitOrder) -> Frame:
 
 @contextmanager
 def _blaming_parts(node: Node) -> Iterator[None]:
-    """A fault of the frame gets the line of the field or the layer that it names."""
+    """A fault of the frame gets the line of the field, the key or the layer that it names."""
     entries = node.entries()
     with node.blamed():
         try:
@@ -122,6 +125,8 @@ def _blaming_parts(node: Node) -> Iterator[None]:
                 raise
             blamed = entries["fields"].entries().get(error.name) or entries["crc"]
             raise LineError(blamed.line, f"{blamed.key}: {error}") from None
+        except RoleError as error:
+            raise LineError(entries[error.role].line, f"{error.role}: {error}") from None
         except LayerError as error:
             blamed, _ = _layer_nodes(entries["layers"])[error.index]
             raise LineError(blamed.line, f"{blamed.key}: {error}") from None

@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from .. import _native
 from ..errors import printable
-from ..framing.packet import Packet
+from ..framing.packet import ROLE_KEYS, Packet
 from ..links import LINKS
 from ..links.capabilities import Column, TableFormat
 
@@ -141,7 +141,7 @@ def row_of(packet: Packet) -> dict[str, Any]:
     for key, value in _with_iso_time(packet).items():
         if isinstance(value, dict):
             row |= {f"{key}.{name}": spreadsheet_cell(item) for name, item in value.items()}
-        else:
+        elif key not in ROLE_KEYS:
             row[key] = value if key == "utc" else spreadsheet_cell(value)
     return row
 
