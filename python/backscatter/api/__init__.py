@@ -5,5 +5,6 @@ from .analysing import analyse
 from .decoding import decode
 from .evaluating import evaluate
 from .measuring import simulate, sweep
+from .senders import count_senders
 
-__all__ = ["analyse", "decode", "evaluate", "simulate", "sweep"]
+__all__ = ["analyse", "count_senders", "decode", "evaluate", "simulate", "sweep"]
