@@ -8,6 +8,20 @@ parameters:
     label: Broker, fixed
     dtype: string
     default: mqtt://localhost/backscatter
+-   id: per_sender
+    label: Topics for each sender, fixed
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: drop_repeats
+    label: Drop repeats, fixed
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 inputs:
 -   domain: message
     id: packets
@@ -17,9 +31,16 @@ templates:
     imports: |-
         import warnings
         from gnuradio import backscatter
-    make: backscatter.mqtt_sink(${url})
+    make: |-
+        backscatter.mqtt_sink(
+            ${url},
+            per_sender=${per_sender},
+            drop_repeats=${drop_repeats},
+        )
     callbacks:
     - 'warnings.warn(''${id}: Broker cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''URL''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Topics for each sender cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''PER_SENDER''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Drop repeats cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''DROP_REPEATS''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Publishes each of a receiver's packets as JSON on the topic PREFIX/PROFILE, and each of its
     fields on PREFIX/PROFILE/FIELD.
@@ -27,6 +48,10 @@ documentation: |-
     Broker is mqtt://[USER@]HOST[:PORT][/PREFIX], or mqtts:// for TLS, with ?cafile=PATH if you
     made the certificate yourself. The password comes from the environment variable
     GR_BACKSCATTER_MQTT_PASSWORD, so that it is not saved in the flowgraph.
+
+    If the profile's frame has a sender, Topics for each sender also publishes on
+    PREFIX/PROFILE/SENDER and PREFIX/PROFILE/SENDER/FIELD, and the broker retains the last. If it
+    has a counter, Drop repeats leaves out a packet that its tag has just sent already.
 
     The broker must be there at the start. If it goes away later, the receiver runs on, and the
     newest 10,000 packets wait for it.

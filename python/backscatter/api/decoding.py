@@ -48,14 +48,16 @@ def decode(
     direct_sampling: str | None = None,
     reconnect: bool = False,
     expect: bytes | str | None = None,
+    drop_repeats: bool = False,
     **settings: object,
 ) -> Generator[Packet, None, None]:
     """The packets in a recording, an array or a radio's signal, each as a dict, as they come.
 
     `input` is a path, a NumPy array or a radio's name; or a pair of them, for a profile that takes
     two. `also` names further profiles. With `expect`, a payload in which x is any hex digit, each
-    packet has `bit_errors`. Other keywords change the settings of `profile`. A wrong call raises
-    InputError at once. Leaving the loop, or `close()`, stops the run.
+    packet has `bit_errors`. `drop_repeats` is for a frame with a `counter`. Other keywords change
+    the settings of `profile`. A wrong call raises InputError at once. Leaving the loop, or
+    `close()`, stops the run.
     """
     given = InputOptions(
         rate=typed(sample_rate),
@@ -80,7 +82,9 @@ def decode(
         further: Any = [also] if is_one else also
         profiles = [load_profile(profile).changed(settings), *map(load_profile, further)]
         expected = None if expect is None else expectation_of(profiles[0], typed(expect))
-        wishes = Wishes(detector=detector, keep_bad=keep_bad, expect=expected)
+        wishes = Wishes(
+            detector=detector, keep_bad=keep_bad, expect=expected, drop_repeats=drop_repeats
+        )
         decoding = Decoding(profiles, as_inputs(input), given, wishes, mailbox)
     return _packets(decoding, mailbox)
 

@@ -17,6 +17,7 @@ _KEYWORDS = {
     "rate": "sample_rate",
     "freq": "frequency",
     "channel": "channels",
+    "drop-repeats": "drop_repeats",
     "swap-iq": "swap_iq",
     "keep-bad": "keep_bad=True",
 }

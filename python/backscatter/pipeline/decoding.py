@@ -28,6 +28,7 @@ from .radio_centre import centred_for
 from .recorded_carrier import offset_to_frequency
 from .report import Report
 from .running import raise_failures, run_to_end
+from .senders import SenderCount
 from .several_profiles import columns_for, layout_for, named_apart
 from .summary import Evidence, summary_of
 from .watcher import Consumer, Watcher
@@ -45,6 +46,8 @@ class Wishes:
     record: Path | None = None
     pcap: Path | None = None
     mqtt: str | None = field(default=None, repr=False)
+    mqtt_per_sender: bool = False
+    drop_repeats: bool = False
     audio: Path | None = None
     play: bool = False
     save_profile: Path | None = None  # the first of `profile_files`, with what was learnt
@@ -69,6 +72,9 @@ class Decoding:
         self._pcap = _pcap_format(profiles) if wishes.pcap else None
         self.expectation = wishes.expect
         self._broker = None if wishes.mqtt is None else Broker.parse(wishes.mqtt)
+        self._senders = SenderCount(profiles, report, wishes.drop_repeats)
+        if wishes.mqtt_per_sender and not (self._broker and self._senders.has_senders):
+            raise InputError("--mqtt-per-sender needs --mqtt, and a frame that names its `sender`")
         sound_options = sound.receiver_options(first, wishes.audio, wishes.play)
         recordings = examine_inputs(inputs, given, profiles)
         read = list(wishes.profile_files)
@@ -120,9 +126,9 @@ class Decoding:
                 keep_bad=keep_bad,
                 **sound,
             )
-        take: PacketWriter = self._outputs
+        take = self._senders.before(self._outputs, profile)
         if wishes.expect is not None:
-            take = _with_bit_errors(expected, wishes.keep_bad, self._outputs)
+            take = _with_bit_errors(expected, wishes.keep_bad, take)
         self._evidence.append(take := Evidence(profile, take))
         # A sink for each, because GNU Radio ends one with the first of its publishers.
         self.graph.msg_connect(receiver, "packets", BurstSink(take, self._outputs.flush), "packets")
@@ -166,6 +172,8 @@ class Decoding:
                 for profile, receiver in zip(self.profiles, self.receivers, strict=True):
                     for line in summary_of(receiver, self.feed.first.seconds_read()):
                         self._report.say(self._about(profile, line))
+                for line in self._senders.lines(self.feed.first.seconds_read()):
+                    self._report.say(line)
 
     def _notices(self) -> list[str]:
         pairs = zip(self.profiles, self.receivers, strict=True)
@@ -177,7 +185,9 @@ class Decoding:
         if self._broker:
             publisher = Publisher(self._broker, self._report.warn, can_wait=self._is_file)
             outputs.callback(lambda: self._report.say(publisher.summary()))
-            outputs.add("MQTT", outputs.enter_context(closing(publisher)))
+            outputs.enter_context(closing(publisher))
+            sender_of = self._senders.sender_of if wishes.mqtt_per_sender else lambda _: None
+            outputs.add("MQTT", lambda packet: publisher(packet, sender_of(packet)))
         consumers: list[Consumer] = sound.connect_sound(
             self.graph, self.profiles[0], self.receivers[0], outputs, wishes.audio, wishes.play
         )

@@ -64,6 +64,12 @@ OUTPUT_PATH = click.Path(path_type=Path)
     help="Publish the packets to mqtt[s]://[USER@]HOST[:PORT][/PREFIX]. "
     f"The password comes from {PASSWORD_VARIABLE}.",
 )
+@click.option(
+    "--mqtt-per-sender", is_flag=True, help="Also give each tag its own topics, which are retained."
+)
+@click.option(
+    "--drop-repeats", is_flag=True, help="Leave out a packet that its tag has just sent already."
+)
 @options.expect
 @click.option(
     "--sent",
@@ -96,6 +102,8 @@ def decode(
     record: Path | None,
     pcap: Path | None,
     mqtt: str | None,
+    mqtt_per_sender: bool,
+    drop_repeats: bool,
     expect: str | None,
     sent: int | None,
     save_profile: Path | None,
@@ -128,6 +136,8 @@ def decode(
         record=record,
         pcap=pcap,
         mqtt=mqtt,
+        mqtt_per_sender=mqtt_per_sender,
+        drop_repeats=drop_repeats,
         audio=audio,
         play=play,
         save_profile=save_profile,

@@ -6,6 +6,9 @@ import weakref
 from gnuradio import gr
 
 from ...framing.packet import Packet
+from ...senders.roster import Roster
+from ...settings import checked
+from ...values import Flag
 from ..blocks import packet_callback
 from .broker import Broker
 from .publisher import Publisher
@@ -16,14 +19,22 @@ class mqtt_sink(packet_callback):
 
     `url` is `mqtt[s]://[USER@]HOST[:PORT][/PREFIX][?cafile=PATH]`. The password comes from the
     environment variable GR_BACKSCATTER_MQTT_PASSWORD. It never holds the receiver up.
+
+    With `per_sender`, each tag also has retained topics under PREFIX/PROFILE/SENDER. With
+    `drop_repeats`, a packet that has the counter and the payload of its tag's last is left out.
     """
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, *, per_sender: bool = False, drop_repeats: bool = False) -> None:
+        per_sender = checked("per_sender", Flag(), per_sender)
+        drop_repeats = checked("drop_repeats", Flag(), drop_repeats)
         log = gr.logger("mqtt_sink")
+        roster = Roster(log.warn)
         self._publisher = publisher = Publisher(Broker.parse(url), log.warn)
 
         def publish(packet: Packet) -> None:
-            publisher(packet)
+            sender = roster.add(packet) if per_sender or drop_repeats else None
+            if not (drop_repeats and sender and sender.is_copy):
+                publisher(packet, sender if per_sender else None)
 
         def close() -> None:
             publisher.close()

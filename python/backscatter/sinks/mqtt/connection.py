@@ -24,8 +24,8 @@ class Connection:
     window: int  # how many messages may await their receipts
     hears_refusals: bool  # MQTT 3.1.1 confirms even a message that the broker throws away
 
-    def publish(self, topic: str, text: str) -> None:
-        self.client.publish(topic, text.encode(errors="replace"), AT_LEAST_ONCE)
+    def publish(self, topic: str, text: str, is_retained: bool) -> None:
+        self.client.publish(topic, text.encode(errors="replace"), AT_LEAST_ONCE, is_retained)
 
     def disconnect(self) -> None:
         self.client.disconnect()

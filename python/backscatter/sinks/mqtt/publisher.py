@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from ...errors import printable
 from ...framing.packet import Packet, is_good
+from ...senders.roster import Sender, id_text
 from ...values import count
 from ..text import as_json, as_text
 from .broker import Broker
@@ -16,6 +17,8 @@ from .broker import Broker
 MAX_QUEUED_PACKETS = 10_000
 PATIENCE_SECONDS = 2  # without a receipt, after which the broker counts as away
 LONGEST_LEVEL = 200
+
+Message = tuple[str, str, bool]  # its topic, its text and whether the broker retains it
 
 
 def messages_of(packet: Packet, prefix: str) -> list[tuple[str, str]]:
@@ -28,6 +31,17 @@ def messages_of(packet: Packet, prefix: str) -> list[tuple[str, str]]:
         for name, value in (fields or {}).items()
         if value is not None
     ]
+
+
+def _with_senders_topics(packet: Packet, prefix: str, sender: Sender | None) -> list[Message]:
+    """A sender's level begins with a digit, and so is never a field's."""
+    usual = messages_of(packet, prefix)
+    messages = [(topic, text, False) for topic, text in usual]
+    # The broker would keep the topics of a sender that a bit error made for ever.
+    if sender and sender.is_sure and (number := id_text(sender.id)):
+        root = usual[0][0]
+        messages += [(f"{root}/{number}{topic[len(root) :]}", text, True) for topic, text in usual]
+    return messages
 
 
 def _level(name: object) -> str:
@@ -47,8 +61,8 @@ class Publisher:
     def __init__(self, broker: Broker, warn: Callable[[str], None], can_wait: bool = False) -> None:
         self._broker, self._warn, self._can_wait = broker, warn, can_wait
         self._changed = threading.Condition()
-        self._queue: deque[list[tuple[str, str]]] = deque()  # each packet's messages
-        self._under_way: deque[tuple[str, str]] = deque()  # the rest of the packet being sent
+        self._queue: deque[list[Message]] = deque()  # each packet's messages
+        self._under_way: deque[Message] = deque()  # the rest of the packet being sent
         # For each message that paho has: its topic, and whether it is its packet's last.
         self._unconfirmed: deque[tuple[str, bool]] = deque()
         self._packets = 0
@@ -58,8 +72,9 @@ class Publisher:
         self._connection = broker.connect(self._on_link, self._on_receipt)
         threading.Thread(target=self._send, name="mqtt", daemon=True).start()
 
-    def __call__(self, packet: Packet) -> None:
-        messages = messages_of(packet, self._broker.prefix)
+    def __call__(self, packet: Packet, sender: Sender | None = None) -> None:
+        """With its `sender`, the packet also goes to that tag's own topics."""
+        messages = _with_senders_topics(packet, self._broker.prefix, sender)
         with self._changed:
             if self._can_wait:
                 self._wait_while(lambda: len(self._queue) >= MAX_QUEUED_PACKETS)
@@ -105,10 +120,10 @@ class Publisher:
                 if not self._is_open:
                     return
                 self._under_way = self._under_way or deque(self._queue.popleft())
-                topic, text = self._under_way.popleft()
+                topic, text, is_retained = self._under_way.popleft()
                 self._unconfirmed.append((topic, not self._under_way))
             # Without the lock, because paho holds its own while it calls back.
-            self._connection.publish(topic, text)
+            self._connection.publish(topic, text, is_retained)
 
     def _on_receipt(self, refusal: str) -> None:
         with self._changed:
