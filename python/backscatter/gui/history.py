@@ -3,13 +3,15 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 from ..framing.packet import Packet
+from ..senders.roster import Roster, Sender
 from .probes import KEPT_PACKETS
 
-SENDER_COLOURS = 8
+SENDER_COLOURS = 13
 SENDER_FIELDS = ("source", "sender")  # and any whose name ends in _id
 SENDER_KEYS = ("chip_rate_hz", "channel")
 FRAMING_FIELDS = ("length", "check", "crc")
@@ -33,16 +35,34 @@ class Entry:
 class History:
     def __init__(self) -> None:
         self.entries: deque[Entry] = deque(maxlen=KEPT_PACKETS)
+        self.roster, self.has_missed = Roster(), False
         self._colours: dict[tuple[object, ...], int] = {}
+        self._latest_colours: WeakKeyDictionary[Sender, int] = WeakKeyDictionary()
 
-    def add(self, packets: Iterable[Packet]) -> None:
+    def add(self, packets: Sequence[Packet]) -> None:
+        if len(packets) >= KEPT_PACKETS:  # the probe was full, and may have dropped some
+            self.has_missed = True
+            self.roster.note_unseen_packets()
+        for packet in packets:
+            self.roster.add(packet)
         self.entries.extend(Entry(each, self._colour(each), _readings(each)) for each in packets)
 
+    def colour_of(self, sender: Sender) -> int:
+        return self._latest_colours.get(sender, SENDER_COLOURS - 1)
+
     def _colour(self, packet: Packet) -> int:
+        """If the frame does not name its sender, the fields' names suggest it."""
+        if sender := self.roster.sender_of(packet):
+            self._latest_colours[sender] = self._colour_for(packet, sender.profile, sender.id)
+            return self._latest_colours[sender]
+        if "sender" in packet:  # which may be a bit error
+            return SENDER_COLOURS - 1
+        fields = (packet.get("fields") or {}).items()
+        return self._colour_for(packet, *(str(v) for name, v in fields if _names_sender(name)))
+
+    def _colour_for(self, packet: Packet, *names: object) -> int:
         """Senders beyond the number of colours share the last."""
-        fields = packet.get("fields") or {}
-        sender = tuple(str(value) for name, value in fields.items() if _names_sender(name))
-        sender += tuple(str(packet.get(key)) for key in SENDER_KEYS)
+        sender = (*names, *(str(packet.get(key)) for key in SENDER_KEYS))
         if len(self._colours) < SENDER_COLOURS - 1:
             self._colours.setdefault(sender, len(self._colours))
         return self._colours.get(sender, SENDER_COLOURS - 1)

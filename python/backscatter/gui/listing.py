@@ -7,8 +7,8 @@ from typing import Any
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 from ..links.capabilities import Listing
-from .packet_table import ROOT
-from .panels import RED, Panel, PlainLabel
+from .packet_table import ROOT, SWATCH_PIXELS
+from .panels import RED, SENDERS, Panel, PlainLabel
 
 
 class ListingModel(QtCore.QAbstractTableModel):
@@ -16,6 +16,7 @@ class ListingModel(QtCore.QAbstractTableModel):
         super().__init__()
         self.headings: tuple[str, ...] = ()
         self.rows: Sequence[tuple[str, ...]] = []
+        self.colours: Sequence[int] = []  # of the rows, if they have any
 
     def rowCount(self, _parent: Any = ROOT) -> int:
         return len(self.rows)
@@ -29,6 +30,8 @@ class ListingModel(QtCore.QAbstractTableModel):
     def data(self, index: Any, role: int = 0) -> Any:
         if role == QtCore.Qt.TextAlignmentRole and index.column():
             return int(QtCore.Qt.AlignRight | QtCore.Qt.AlignVCenter)
+        if role == QtCore.Qt.DecorationRole and self.colours and not index.column():
+            return QtGui.QColor(SENDERS[self.colours[index.row()]])
         return self.rows[index.row()][index.column()] if role == QtCore.Qt.DisplayRole else None
 
 
@@ -46,6 +49,7 @@ class ListingPanel(Panel):
         layout.addWidget(table, 1)
         table.setModel(self.model)
         table.setFont(QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont))
+        table.setIconSize(QtCore.QSize(SWATCH_PIXELS, SWATCH_PIXELS))
         table.setShowGrid(False)
         table.setWordWrap(False)
         table.setTextElideMode(QtCore.Qt.ElideLeft)  # identifiers differ at their ends
@@ -60,12 +64,16 @@ class ListingPanel(Panel):
         self.warning.setVisible(bool(listing.warning))
         self.warning.show_text(listing.warning)
         if listing.headings != self.model.headings:
-            self._reset(listing.headings, [])  # the columns are as wide as their headings
-            self._table.horizontalHeader().setSectionResizeMode(0, QtWidgets.QHeaderView.Stretch)
-            for column in range(1, len(listing.headings)):
-                self._table.resizeColumnToContents(column)
+            self._reset(listing.headings, [])
+            self._fit_columns()
         if listing.rows != self.model.rows:
             self._reset(listing.headings, listing.rows)
+
+    def _fit_columns(self) -> None:
+        """To their headings. The first has the rest."""
+        self._table.horizontalHeader().setSectionResizeMode(0, QtWidgets.QHeaderView.Stretch)
+        for column in range(1, len(self.model.headings)):
+            self._table.resizeColumnToContents(column)
 
     def _reset(self, headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:
         self.model.beginResetModel()

@@ -12,7 +12,8 @@ from ..values import format_number
 
 # Mid-tones, which show on a light and on a dark theme.
 BLUE, ORANGE, GREEN, RED, GREY = "#2f7ed8", "#f08a24", "#2ca05a", "#d64541", "#8a8f98"
-SENDERS = (BLUE, ORANGE, GREEN, "#9467bd", "#17a2b8", "#e377c2", "#a6761d", GREY)
+SENDERS: tuple[str, ...] = (BLUE, ORANGE, GREEN, "#9467bd", "#17a2b8", "#e377c2", "#a6761d")
+SENDERS += ("#b5bd22", "#c2185b", "#5fd3b0", "#5145cd", "#8c564b", GREY)
 AXIS_WIDTH = 56
 TICK_PIXELS = {"left": 20, "bottom": 55}
 

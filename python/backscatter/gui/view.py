@@ -13,6 +13,7 @@ from .listing import ListingPanel
 from .packet_table import PacketsPanel
 from .panels import PlainLabel
 from .probes import Probes
+from .senders import SendersPanel
 from .spectrum import SpectrumPanel
 from .stages import StagesPanel
 from .trends import ReadingsPanel, SnrPanel
@@ -38,9 +39,10 @@ class MonitorView(QtWidgets.QWidget):
         self.spectrum, self.waveform = SpectrumPanel(), WaveformPanel()
         self.snr, self.readings = SnrPanel(), ReadingsPanel()
         self.packets, self.stages = PacketsPanel(), StagesPanel()
-        self.listing = ListingPanel()
+        self.listing, self.senders = ListingPanel(), SendersPanel()
         self._lay_out()
         self.listing.hide()
+        self.senders.hide()
 
         self._timer = QtCore.QTimer(self)
         self._timer.setSingleShot(True)
@@ -86,6 +88,7 @@ class MonitorView(QtWidgets.QWidget):
             entries, self._is_behind = list(self.history.entries), False
             for panel in (self.snr, self.readings, self.packets):
                 panel.show_entries(entries)
+        self.senders.show_history(self.history, self._probes.seconds())
         self._show_time(self._probes.seconds())
 
     @property
@@ -131,7 +134,7 @@ class MonitorView(QtWidgets.QWidget):
         for stretch, row in (
             (0, ((self.headline, 1), (self.pause, 0))),
             (6, ((self.spectrum, 1), (self.waveform, 1))),
-            (5, ((self.snr, 1), (self.readings, 1), (self.listing, 2))),
+            (5, ((self.snr, 1), (self.readings, 1), (self.listing, 2), (self.senders, 2))),
             (5, ((self.packets, 7), (self.stages, 3))),
         ):
             line = QtWidgets.QHBoxLayout()
