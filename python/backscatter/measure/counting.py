@@ -3,15 +3,19 @@
 
 from abc import ABC, abstractmethod
 from array import array
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..framing.packet import Packet, is_good
+from ..senders.roster import Roster
 from ..values import count
-from .beat import Beat
+from .beat import LEAST_GAPS, Beat
 from .mismatch import Mismatch
 from .tally import Tally
+
+MOST_REPEATS = 0.05  # of the packets
 
 
 @dataclass(frozen=True)
@@ -24,11 +28,12 @@ class Count:
     surplus: int  # good packets beyond the number that was sent
     sent: int | None
     beat: Beat | None
+    basis: str = ""  # of the beat, if that is not the frames' times
 
     def __str__(self) -> str:
         frames = count(self.tally.frames, "frame")
         if self.beat:
-            frames += f" (one every {self.beat.period:.3g} s)"
+            frames += f" ({self.basis or f'one every {self.beat.period:.3g} s'})"
         elif self.sent is None:
             frames += " (only those found; --sent counts the rest)"
         rejected = f"{self.rejected} failed a check or were too uncertain, " * bool(self.rejected)
@@ -47,6 +52,7 @@ class Expectation(ABC):
         self.others, self.mismatch = 0, Mismatch()
         self._bits, self._right_bits = compared_bits, 0
         self._times, self._errors = array("d"), array("l")
+        self._roster, self._numbered = Roster(), Counter[object]()  # packets, by sender
         self._is_good, self._is_credible = array("b"), array("b")
 
     @abstractmethod
@@ -61,11 +67,38 @@ class Expectation(ABC):
         self._is_credible.append(good or is_alike)
         self._right_bits += data_bits * (good and not errors)
 
+    def _note_counter(self, packet: Packet) -> None:
+        if "counter" in packet and (sender := self._roster.add(packet)):
+            self._numbered[sender.id] += 1
+
+    def _leave_out(self, packet: Packet) -> None:
+        """If it is this tag's all the same, the gap that it leaves in the count is no loss."""
+        self.others += 1
+        if "counter" in packet:
+            self._roster.add(packet)
+
+    def _by_counter(self) -> tuple[Beat, str] | None:
+        """With the mean period. A counter says nothing of how many repeats were lost."""
+        rows = [each.row() for each in self._roster.senders() if each.id in self._numbered]
+        rows = [row for row in rows if row["lost"] is not None]
+        packets = sum(self._numbered[row["sender"]] for row in rows)
+        if packets <= LEAST_GAPS or sum(row["repeats"] for row in rows) > MOST_REPEATS * packets:
+            return None
+        frames = packets + sum(row["lost"] - row["wrong"] - row["repeats"] for row in rows)
+        seconds = max(row["last_time"] for row in rows) - min(row["first_time"] for row in rows)
+        is_exact = all(row["lost_is_exact"] for row in rows)
+        basis = "by the counter" + ", which may have hidden more" * (not is_exact)
+        return Beat(seconds / max(1, frames - 1), frames), basis
+
     def result(self, sent: int | None) -> Count:
-        """Without the number `sent`, the beat gives it, or else only the frames heard count."""
+        """Without `sent`, the counter or the beat gives it, or else only the frames heard count."""
         times, errors = np.array(self._times), np.array(self._errors, int)
         good, credible = np.array(self._is_good, bool), np.array(self._is_credible, bool)
-        beat = Beat.of(times[credible]) if sent is None else None
+        beat, basis = None, ""
+        if sent is None:
+            beat, basis = self._by_counter() or (Beat.of(times[credible]), "")
+        if basis:  # a rejected frame's sender is not known, and the counter has counted it if ours
+            credible = good
         may_count = credible | (sent is not None)
         if beat:
             may_count = (times >= times[credible].min()) & (times <= times[credible].max())
@@ -86,4 +119,4 @@ class Expectation(ABC):
         total = found.with_lost(frames - len(heard), self._bits)
         accepted = int(good[heard].sum())
         total = replace(total, wrong=int(good.sum()) - right)
-        return Count(total, accepted - right, len(heard) - accepted, surplus, sent, beat)
+        return Count(total, accepted - right, len(heard) - accepted, surplus, sent, beat, basis)

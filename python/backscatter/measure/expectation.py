@@ -8,6 +8,7 @@ from ..framing.packet import Packet
 from ..framing.patterns import prbs_named
 from ..links.interface import Profile
 from .counting import Expectation
+from .mismatch import is_clear
 from .payload_pattern import PayloadPattern
 from .streams import StreamExpectation
 
@@ -26,6 +27,7 @@ class AnyPayload(Expectation):
     def count(self, packet: Packet) -> int | None:
         if not self._is_frame(packet):
             return None
+        self._note_counter(packet)
         self._note(packet, 0, len(self._data_bits(packet["payload"])), is_alike=False)
         return 0
 
@@ -39,6 +41,8 @@ class PayloadExpectation(Expectation):
         super().__init__(pattern.compared)
         self._pattern, self._is_frame = pattern, profile.link.is_frame
         self._data_bits = profile.link.payload_rules(profile).data_bits
+        if pattern.sender_mask:
+            self.stranger = "of another sender or length than expected"
         self._most_errors = (pattern.compared - ALIKE_DEVIATIONS * pattern.compared**0.5) / 2
 
     def count(self, packet: Packet) -> int | None:
@@ -46,9 +50,14 @@ class PayloadExpectation(Expectation):
             return None
         heard = self._data_bits(packet["payload"])
         if len(heard) != self._pattern.size:
-            self.others += 1
+            self._leave_out(packet)
             return None
         differences = self._pattern.differences(heard)
+        if not differences & self._pattern.sender_mask:
+            self._note_counter(packet)
+        elif is_clear(packet):
+            self.others += 1
+            return None
         self.mismatch.note(packet, differences, self._pattern)
         errors = differences.bit_count()
         self._note(packet, errors, len(heard), is_alike=errors < self._most_errors)

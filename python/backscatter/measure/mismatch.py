@@ -11,6 +11,10 @@ SURE = 0.99  # the confidence from which a packet without a CRC is taken to be a
 LEAST_UNLIKE, NOTABLE_SHARE = 3, 0.05
 
 
+def is_clear(packet: Packet) -> bool:
+    return is_good(packet) and bool(packet.get("crc_ok") or (packet.get("confidence") or 0) >= SURE)
+
+
 @dataclass
 class Mismatch:
     sure: int = 0
@@ -20,9 +24,9 @@ class Mismatch:
     _example: tuple[bytes, PayloadPattern] | None = None
 
     def note(self, packet: Packet, differences: int, pattern: PayloadPattern) -> None:
-        has_crc = bool(packet.get("crc_ok"))
-        if not (is_good(packet) and (has_crc or (packet.get("confidence") or 0) >= SURE)):
+        if not is_clear(packet):
             return
+        has_crc = bool(packet.get("crc_ok"))
         self.sure += 1
         if differences:
             self.unlike += 1

@@ -8,6 +8,7 @@ from random import Random
 
 from ..errors import InputError, quote
 from ..framing.bits import BitOrder, Bits
+from ..framing.frames import Frame
 from ..links.interface import Profile
 from ..values import joined_digits
 
@@ -33,7 +34,10 @@ class PayloadPattern:
         self._mask = (1 << self.size) - 1
         for at in self._open_places():
             self._mask &= ~self._bits_of_digit(at)
+        frame = profile.frame
+        self._mask &= ~self._bits_of_field(frame, frame.counter)
         self.compared = self._mask.bit_count()
+        self.sender_mask = self._bits_of_field(frame, frame.sender)
 
     def differences(self, heard: Bits) -> int:
         return (BitOrder.MSB.to_int(heard) ^ self._value) & self._mask
@@ -56,6 +60,11 @@ class PayloadPattern:
                     self._data_bits(changed)
                     digits = changed
             yield self._sendable(digits).hex()
+
+    def _bits_of_field(self, frame: Frame, name: str | None) -> int:
+        if not (name and frame.sends_roles):
+            return 0
+        return BitOrder.MSB.to_int(frame.data_bits_of(name, self.size))
 
     def _open_places(self) -> list[int]:
         return [at for at, digit in enumerate(self._digits) if digit == ANY_DIGIT]

@@ -183,7 +183,7 @@ class Evaluation:
         is_counted = heard.run.sent is not None or bool(result.beat or period)
         if not is_counted:
             report.warn(f"the tag keeps no beat by which to count lost frames; for rates, {cure}")
-        elif result.beat and result.beat.period > OTHER_BEAT * period:
+        elif result.beat and not result.basis and result.beat.period > OTHER_BEAT * period:
             report.warn(f"its beat is slower than the others', so losses may be missed; {cure}")
         elif heard.run.sent is None and not result.beat:
             whole = math.floor(heard.seconds / period - 0.5)  # the ends may cut a frame
