@@ -2,6 +2,7 @@
 """The parts that a frame is made of."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from ..errors import InputError
@@ -106,13 +107,17 @@ class Field:
         if self.rows and (self.length or self.bits % self.rows.bits):
             raise InputError(f"it must be a fixed number of whole rows of {self.rows.bits} bits")
 
-    @property
+    @cached_property
     def is_number(self) -> bool:
         return not (self.length or self.is_text) and self.bits <= MAX_NUMBER_BITS
 
     @property
     def is_scaled(self) -> bool:
         return bool(self.signed or self.scale != 1 or self.offset)
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        return not (self.is_scaled or self.is_bcd or self.is_hex)
 
     @property
     def part_of(self) -> str | None:
@@ -144,6 +149,8 @@ class Field:
 
     def value(self, number: int, width: int) -> FieldValue:
         """What its bits stand for, with those of its parts. None if a BCD digit is over 9."""
+        if self._is_plain:
+            return number
         if self.is_hex:
             return number.to_bytes(-(-width // 8), "big")
         is_negative = self.signed and number >> (width - 1)
