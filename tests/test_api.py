@@ -168,7 +168,7 @@ def test_what_is_simulated_is_decoded_with_the_keys_that_its_link_names(name):
     packets = list(backscatter.decode(name, samples, **where))
     profile = backscatter.load_profile(name)
     assert payloads(filter(profile.link.is_frame, packets)) == payloads(truth["frames"]) != []
-    common = {"time", "duration", "profile", "payload", "fields", "crc_ok"}
+    common = {"time", "duration", "profile", "payload", "fields", "crc_ok", "sender"}
     assert set(packets[0]) <= common | set(profile.link.keys)
     names, fields = profile.link.field_names(profile), list(packets[0]["fields"])
     assert fields == [each for each in names if each in fields or name != "gen2"]

@@ -5,7 +5,7 @@ The names in `__all__` are the public interface (docs/python.md). Submodules are
 """
 
 from ._version import VERSION as __version__
-from .api import analyse, decode, evaluate, simulate, sweep
+from .api import analyse, count_senders, decode, evaluate, simulate, sweep
 from .errors import InputError
 from .framing.packet import packet_from_pdu
 from .gui import monitor
@@ -56,6 +56,7 @@ __all__ = [
     "ble_receiver",
     "ble_tag",
     "ble_transmitter",
+    "count_senders",
     "decode",
     "deframer",
     "demodulator",

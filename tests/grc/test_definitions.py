@@ -24,7 +24,7 @@ DEFINITIONS = {
     for path in sorted(ROOT.glob("grc/*.yml"))
 }
 ONLY_IN_PYTHON = {
-    *("analyse", "decode", "evaluate", "simulate", "sweep"),
+    *("analyse", "count_senders", "decode", "evaluate", "simulate", "sweep"),
     *("packet_callback", "packet_from_pdu", "InputError", "__version__"),
     *("Detector", "Modulation", "load_plugin"),
 }

@@ -157,6 +157,10 @@ class Schedule:
             self._on_frame(SentFrame(time, duration, reported, error))
 
     def _all_payloads(self) -> Iterator[bytes]:
+        rules, random = self._rules, self._random
+        drawn: Iterator[bytes] = map(rules.random_payload, itertools.repeat(random))
+        if isinstance(rules, Frame) and rules.sends_roles:
+            drawn = rules.random_payloads(random)
         while True:
             given = next(self._payloads, None)
-            yield self._rules.random_payload(self._random) if given is None else given
+            yield next(drawn) if given is None else given
