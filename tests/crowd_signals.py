@@ -15,13 +15,18 @@ FRAME_SECONDS = 114 / BIT_RATE
 
 
 def on_air(starts, rng, seconds):
-    """`starts` has each tag's times. Gives the samples, and each tag's payloads."""
+    """`starts` has each tag's times. Gives the samples, and each tag's payloads.
+
+    A payload begins with the number of its tag and of its frame.
+    """
     time = np.arange(round(seconds * RATE)) / RATE
     paths, sent = np.ones(len(time), complex), []
-    for own in starts:
+    for tag, own in enumerate(starts):
         path = 10 ** (rng.uniform(-34, -28) / 20) * np.exp(2j * np.pi * rng.random())
         chip = CHIP / rng.uniform(0.99, 1.01)
-        sent.append([rng.bytes(4).hex() for _ in own])
+        sent.append(
+            [f"{tag % 256:02x}{at % 256:02x}{rng.bytes(4)[2:].hex()}" for at in range(len(own))]
+        )
         for start, payload in zip(own, sent[-1], strict=True):
             chips = np.array(signals.fm0(signals.bits_of(signals.standard_frame(payload)) + "1"))
             span = slice(*np.searchsorted(time, [start, start + len(chips) * chip]))

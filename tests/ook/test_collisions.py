@@ -3,7 +3,7 @@
 
 import numpy as np
 import pytest
-from crowd_signals import at_random, heard, on_air, tally, together
+from crowd_signals import RATE, at_random, heard, on_air, tally, together
 from gnuradio import backscatter
 
 from support import payloads, receive
@@ -25,6 +25,21 @@ def test_six_tags_that_send_at_random_lose_next_to_nothing():
     samples, sent, share = at_random(6, 20, 2, seed=3)
     right, wrong = tally(heard(samples)[0], sent)
     assert (share > 1 / 3, right >= 0.97 * sum(map(len, sent)), wrong) == (True, True, 0)
+
+
+def test_each_of_a_crowd_is_told_its_true_loss(write_profile):
+    profile = write_profile(
+        "link: ook\nsettings: {carrier: steady}\n"
+        "frame: {preamble: 0xAA, sync: 0x1ACFFC1D, crc: crc16-ccitt-false,"
+        " fields: {header: 24, node: 8, number: 8, value: 16}, sender: node, counter: number}"
+    )
+    samples, _, _ = at_random(12, 12, 0.5, seed=1)  # so crowded that some are lost
+    packets = list(backscatter.decode(profile, samples, sample_rate=RATE))
+    rows = backscatter.count_senders(packets)
+    for row in rows:
+        own = [packet["counter"] for packet in packets if packet["sender"] == row["sender"]]
+        assert row["lost"] == max(own) - min(own) + 1 - len(own)
+    assert (len(rows), sum(row["lost"] for row in rows) > 0) == (12, True)
 
 
 def test_the_result_does_not_depend_on_how_the_stream_is_cut():

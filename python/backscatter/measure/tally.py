@@ -4,6 +4,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
+from functools import partial
 
 from ..framing.bits import Bits
 from ..framing.packet import Packet, is_good
@@ -69,16 +70,26 @@ def tally(
     sent: Sequence[SentFrame], packets: Sequence[Packet], data_bits: Callable[[bytes], Bits]
 ) -> Tally:
     """`packets` come with keep_bad. A frame's own starts within half its length of it."""
-    packets = sorted(packets, key=lambda packet: packet["time"])
-    total = Tally(wrong=score(sent, list(filter(is_good, packets))).wrong)
-    for frame in sent:
-        first, end = (
-            bisect_left(packets, frame.time + side * frame.duration / 2, key=lambda p: p["time"])
-            for side in (-1, 1)
-        )
-        near, bits = packets[first:end], data_bits(frame.payload)
-        readings = (data_bits(packet["payload"]) for packet in near)
-        heard = min(readings, key=lambda reading: bit_errors(bits, reading), default=None)
-        is_right = any(is_good(each) and each["payload"] == frame.payload for each in near)
-        total += Tally.of_frame(bits, heard, is_right)
+    unclaimed = sorted(packets, key=lambda packet: packet["time"])
+    total = Tally(wrong=score(sent, list(filter(is_good, unclaimed))).wrong)
+
+    def places_near(frame: SentFrame) -> range:
+        edges = (frame.time + side * frame.duration / 2 for side in (-1, 1))
+        return range(*(bisect_left(unclaimed, edge, key=lambda p: p["time"]) for edge in edges))
+
+    # Frames may overlap, so each claims its packet before the others look among the rest.
+    missed = []
+    for frame in sorted(sent, key=lambda frame: frame.time):
+        for place in places_near(frame):
+            if is_good(unclaimed[place]) and unclaimed[place]["payload"] == frame.payload:
+                bits = data_bits(unclaimed.pop(place)["payload"])
+                total += Tally.of_frame(bits, bits, is_right=True)
+                break
+        else:
+            missed.append(frame)
+    for frame in missed:
+        bits = data_bits(frame.payload)
+        readings = (data_bits(unclaimed[place]["payload"]) for place in places_near(frame))
+        heard = min(readings, key=partial(bit_errors, bits), default=None)
+        total += Tally.of_frame(bits, heard, is_right=False)
     return total
