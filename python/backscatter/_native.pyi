@@ -397,6 +397,9 @@ class tone_config(frame_check):
 class fm_levels:
     channel: Final[float]
     station: Final[float]
+    sideband: Final[float]
+    phase: Final[float]
+    tag_to_noise: Final[float]
 
 class tone_detection:
     bits: Final[list[int]]
@@ -770,6 +773,7 @@ class ucode_detection:
     snr: Final[float]
     amplitude: Final[float]
     tag_phase: Final[float]
+    path: Final[float]
     notes: Final[list[float]]
     confidence: Final[float]
     intact: Final[bool]
