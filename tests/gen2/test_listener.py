@@ -110,6 +110,7 @@ def test_a_reply_tells_the_tag_s_path_and_clock(m, pilot):
         assert packet["tag_phase"] == pytest.approx(at, abs=3)
         assert packet["path_db"] == pytest.approx(-26, abs=1)
         assert packet["snr_db"] == pytest.approx(17.5, abs=1.5)
+        assert packet["ebn0_db"] == packet["snr_db"]
         assert packet["level_dbfs"] == pytest.approx(-6, abs=0.15)
         assert packet["link_frequency_hz"] == pytest.approx(160e3 * (1 + tag.clock), rel=0.002)
         assert packet["clock_error_ppm"] == pytest.approx(1e6 * tag.clock, abs=5e3)

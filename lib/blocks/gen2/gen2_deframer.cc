@@ -15,6 +15,7 @@ packet_record& put_levels(packet_record& record, const gen2_levels& levels)
 {
     return record.put_rounded("level_dbfs", levels.carrier_dbfs, 10)
         .put_rounded("snr_db", levels.eb_n0_db, 10)
+        .put_rounded("ebn0_db", levels.eb_n0_db, 10)
         .put_rounded("path_db", levels.path_db, 10)
         .put_rounded("tag_db", levels.in_phase_db, 10)
         .put_rounded("tag_phase", levels.phase_degrees, 10)

@@ -48,6 +48,7 @@ void bind_ambient(py::module& m)
         .def_readonly("snr", &ucode_detection::snr)
         .def_readonly("amplitude", &ucode_detection::amplitude)
         .def_readonly("tag_phase", &ucode_detection::tag_phase)
+        .def_readonly("path", &ucode_detection::path)
         .def_readonly("notes", &ucode_detection::notes)
         .def_readonly("confidence", &ucode_detection::confidence)
         .def_readonly("intact", &ucode_detection::intact);

@@ -18,7 +18,7 @@ from .stages import Results, Stages
 SECONDS_PER_HOUR = 3600
 TRACE_SECONDS = 0.005
 
-# Gives further keys of the packet.
+# Gives further keys of the packet, or better values for the usual ones.
 LevelReport = Callable[[_native.detection], Packet]
 
 
@@ -82,12 +82,14 @@ class _Reporter:
     def pdu(self, found: _native.detection, origin: _native.time_origin) -> Pmt:
         start = found.start - self.coded.preamble_chips / (1 + found.clock_error)
         span = (start / self.chip_rate, found.end / self.chip_rate)
+        eb_n0_db = decibels(self.coded.eb_n0(found.chip_snr))
         return packet_to_pdu(
             {
                 **packet_of(self.profile, found, origin, span),
                 **trust_of(found.confidence, self.profile, self.least_confidence),
-                "snr_db": decibels(self.coded.eb_n0(found.chip_snr)),
+                "snr_db": eb_n0_db,
                 "clock_error_ppm": round(found.clock_error * 1e6),
+                "ebn0_db": eb_n0_db,
                 **self.levels(found),
             }
         )

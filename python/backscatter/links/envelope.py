@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..framing.packet import Packet
 from ..values import format_number
 from .legend import Band
+from .sensing import degrees
 
 # The band that each noise-like carrier fills. Gaussian noise stands for any other.
 WIDE_CARRIERS = {"noise": math.inf, "atsc": 5.6e6, "dvbt": 7.7e6}
@@ -73,8 +74,7 @@ def has_true_level(notes: Sequence[float]) -> bool:
 
 def carrier_keys(notes: Sequence[float], tag_phase: float) -> Packet:
     """What only a steady carrier tells. `tag_phase` is in radians, or NaN."""
-    is_known = has_true_level(notes) and not math.isnan(tag_phase)
     return {
-        "tag_phase": round(math.degrees(tag_phase), 1) if is_known else None,
+        "tag_phase": degrees(tag_phase) if has_true_level(notes) else None,
         "carrier_offset_hz": round(notes[0]) if notes else None,
     }

@@ -32,6 +32,7 @@ struct ucode_detection {
     double confidence = 0;  //!< the probability that every bit is right
     bool intact = false;
     double tag_phase = 0;      //!< in radians, within ± a quarter turn; NaN if it is not known
+    double path = 0;           //!< the tag's over the direct one, as an amplitude; or NaN
     std::vector<double> notes; //!< the demodulator's latest
     frame_trace trace;         //!< the size of the tone in each bit
 };

@@ -155,4 +155,11 @@ std::pair<bit_grid, double> slice_store::aimed(bit_grid grid, const bit_vector& 
     }; // power moves twice as far
 }
 
+double slice_store::path_of(double size, const bit_grid& grid, double tag_phase)
+{
+    const double seen =
+        2 * grid.weights[0] * std::cos(tag_phase) + grid.weights[1] * std::sin(tag_phase);
+    return M_PI * size / seen; // a square wave from 0 to 1 has a tone of 1 / pi
+}
+
 } // namespace gr::backscatter::kernel

@@ -56,6 +56,8 @@ public:
 
     //! The grid with the weights that show these first bits best, and the tag's phase.
     std::pair<bit_grid, double> aimed(bit_grid grid, const bit_vector& bits) const;
+    //! The tag's path over the direct one, if its tone has this size on such a grid.
+    static double path_of(double size, const bit_grid& grid, double tag_phase);
 
 private:
     void store();

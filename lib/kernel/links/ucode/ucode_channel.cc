@@ -122,6 +122,7 @@ const char* ucode_channel::examine(const ucode_candidate& candidate,
                         reading.confidence,
                         intact,
                         tag_phase,
+                        slice_store::path_of(reading.size, grid, tag_phase),
                         {},
                         trace_of(d_slices.bit_tones(grid, sent.size()), sent) });
     }

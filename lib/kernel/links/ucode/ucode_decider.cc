@@ -69,6 +69,7 @@ ucode_reading decide_matched(const std::vector<gr_complex>& tones, const bit_vec
         const double noise = all.noise + DISTORTION * squared(all.size);
         const bool is_coherent = pass > 0 && keeps_phase(tones, before);
         reading = { known, squared(all.size) / all.noise, 1 };
+        reading.size = all.size;
         for (size_t k = known.size(); k < tones.size(); k++) {
             // The first pass goes by the bits just decided, so that it follows a fade too.
             const neighbourhood near(tones, pass > 0 ? before : reading.bits, k);

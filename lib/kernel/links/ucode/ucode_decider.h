@@ -9,6 +9,7 @@ struct ucode_reading {
     bit_vector bits; //!< with the known ones
     double snr = 0, confidence = 0;
     std::vector<double> llrs = {}; //!< of the others
+    double size = 0;               //!< of a 1's tone, without the noise
 };
 
 /*!

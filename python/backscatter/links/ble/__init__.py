@@ -91,7 +91,7 @@ LINK: Link = Link(
     switching=switching,
     keys=(
         *("crc", "channel", "access_address", "level_dbfs", "snr_db", "frequency_offset_hz"),
-        *("modulation_index", "repaired"),
+        *("modulation_index", "repaired", "ebn0_db"),
     ),
     field_names=lambda profile: KEYS + ("data",) * settings_of(profile, BleSettings).is_tag,
     payload_rules=lambda profile: Air(settings_of(profile, BleSettings)),

@@ -175,6 +175,7 @@ class _Reporter:
                 "access_address": settings.access_address.to_bytes(4, "big"),
                 "level_dbfs": decibels(found.power),
                 "snr_db": decibels(found.eb_n0),
+                "ebn0_db": decibels(found.eb_n0),
                 "frequency_offset_hz": int(round(found.frequency_offset, -2)),
                 "modulation_index": round(found.modulation_index, 2),
                 **({"repaired": found.intact and found.repaired} if settings.is_tag else {}),

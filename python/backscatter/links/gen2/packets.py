@@ -5,7 +5,7 @@ from ...framing.packet import Packet
 from ..capabilities import TableFormat
 
 KEYS = (
-    *("bits", "crc", "level_dbfs", "snr_db", "path_db", "tag_db", "tag_phase"),
+    *("bits", "crc", "level_dbfs", "snr_db", "ebn0_db", "path_db", "tag_db", "tag_phase"),
     *("link_frequency_hz", "clock_error_ppm", "carrier_offset_hz", "coding", "tari_us"),
 )
 FIELDS = (

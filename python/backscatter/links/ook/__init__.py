@@ -70,6 +70,6 @@ LINK: Link = Link(
     switching=chip_switching,
     intake=lambda profile: Intake(envelope_chip_rate=settings_of(profile, OokSettings).chip_rate),
     player=chip_player,
-    keys=(*FRAME_KEYS, "level_dbfs", "tag_db", "stations", "path_db", *CARRIER_KEYS),
+    keys=(*FRAME_KEYS, "ebn0_db", "level_dbfs", "tag_db", "stations", "path_db", *CARRIER_KEYS),
     receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
 )

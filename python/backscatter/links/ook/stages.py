@@ -75,12 +75,12 @@ class OokStages(ChipStages):
             )
         bands = carrier_bands(settings.carrier, settings.offset, settings.channel_width)
         label = "comparator" if is_analog else "power" if is_power else "envelope"
-        levels = _unknown if is_analog else _of_powers if is_power else _of_amplitudes
+        levels = _of_powers if is_power else _of_amplitudes
         return chip_deframer(
             reception,
             SAMPLES_PER_CHIP,
             Legend(reception.profile.name, label, bands, settings.offset),
-            partial(_keys, levels),
+            _keys_of_comparator if is_analog else partial(_keys, levels),
             self._branches(reception),
             is_envelope=is_best,
             may_turn=is_best and is_power and settings.carrier in ("steady", "auto"),
@@ -108,6 +108,10 @@ def _keys(levels: Callable[[float, float], Packet], found: _native.detection) ->
         "path_db": decibels(abs(path) ** 2),
         **carrier_keys(notes, cmath.phase(path)),
     }
+
+
+def _keys_of_comparator(found: _native.detection) -> Packet:
+    return {**_keys(_unknown, found), "ebn0_db": None}  # its 0 and 1 hide the noise
 
 
 def _of_amplitudes(off: float, on: float) -> Packet:

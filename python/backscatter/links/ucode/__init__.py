@@ -60,7 +60,7 @@ LINK: Link = Link(
     theory=theory,
     switching=switching,
     player=player,
-    keys=(*FRAME_KEYS, "chip_rate_hz", "level_dbfs", *CARRIER_KEYS),
+    keys=(*FRAME_KEYS, "ebn0_db", "chip_rate_hz", "level_dbfs", "path_db", *CARRIER_KEYS),
     tags=_tags,
     receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
 )

@@ -12,6 +12,7 @@ from ..interface import Profile, settings_of
 from ..legend import Legend
 from ..packet_keys import decibels, least_kept, packet_of, trust_of
 from ..reception import Reception
+from ..sensing import SHARE_OF_ONES
 from ..stages import Stages
 from .settings import SAMPLES_PER_CHIP, UcodeSettings
 
@@ -73,10 +74,12 @@ def _pdu(
             **trust_of(found.confidence, profile, least),
             "snr_db": decibels(found.snr),
             "clock_error_ppm": round(found.clock_error * 1e6),
+            "ebn0_db": decibels(found.snr * SHARE_OF_ONES),
             "chip_rate_hz": found.chip_rate,
             "level_dbfs": decibels(found.amplitude**2)
             if found.amplitude > 0 and has_true_level(found.notes)
             else None,
+            "path_db": decibels(found.path**2) if has_true_level(found.notes) else None,
             **carrier_keys(found.notes, found.tag_phase),
         }
     )

@@ -47,7 +47,7 @@ LINK: Link = Link(
     theory=theory,
     switching=chip_switching,
     player=chip_player,
-    keys=FRAME_KEYS,
+    keys=(*FRAME_KEYS, "ebn0_db"),
     intake=lambda _: Intake(antennas=2),
     receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
 )
