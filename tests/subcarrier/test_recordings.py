@@ -37,6 +37,9 @@ def test_a_slow_tag_beside_its_carrier(tmp_path):
     settings = "tones: [70, 150], bit_rate: 40"
     packets = received(tmp_path, "fsk_slow_40k.cf32", "f4", 40e3, settings, frame)
     assert payloads(packets) == ["0001068c"] * 3
+    # From each whole frame's spectrum in NumPy: -2.7, -4.3 and -5.5 degrees, at -8.5 dB.
+    assert [p["tag_phase"] for p in packets] == pytest.approx([-2.7, -4.3, -5.5], abs=2)
+    assert [p["path_db"] for p in packets] == pytest.approx([-8.5] * 3, abs=1)
 
 
 def test_a_plain_transmitter(tmp_path):

@@ -15,7 +15,11 @@ namespace gr::backscatter {
  * amplitude less the mean of all.
  *
  * Its notes are the carrier's frequency and amplitude (NaN if unknown), the tones' error in Hz,
- * and the sidebands in use. Its finding "carrier" is 1 once it has found a steady one, and
+ * and the sidebands in use. Then come three that need both sidebands and the carrier, or else
+ * are NaN: the tag's phase in radians, and the densities of the tag and of the noise in one
+ * sideband.
+ *
+ * Its finding "carrier" is 1 once it has found a steady one, and
  * "tones" once it has found keyed ones where the tag's should be.
  */
 BACKSCATTER_API converter_design subcarrier_detector(const keying_config& config);

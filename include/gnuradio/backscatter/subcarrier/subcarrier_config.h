@@ -79,7 +79,7 @@ struct sensor_reading {
     double start = 0, end = 0;         //!< seconds
     double hz = 0, uncertainty_hz = 0; //!< from the tone's centre; one standard deviation
     double energy_to_noise = 0;
-    std::vector<double> notes; //!< as a subcarrier_detector gives them
+    std::vector<double> notes; //!< a subcarrier_detector's, up to the tag's phase
     double amplitude = 0;      //!< of one sideband
     frame_trace trace;         //!< the band's spectrum, in dB over the noise
 };

@@ -40,6 +40,11 @@ public:
     void measure(const tone_channels& channels, size_t tone, int64_t hop, tone_spectrum& out);
     //! What a chip's matched filter at this cell would give.
     sideband_moments moments_at(const tone_spectrum& spectrum, int cell) const;
+    //! Such a moment as a power in each Hz.
+    double density_of(double moment) const
+    {
+        return moment / hop_length() / hop_length() / cell_hz();
+    }
 
 private:
     //! One channel's memory.

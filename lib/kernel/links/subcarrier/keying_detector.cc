@@ -234,13 +234,20 @@ void keying_detector::note(const tone_tracker::tuning& tuning)
     const auto is_used = [](gr_complex weight) {
         return std::norm(weight) > squared(USED_WEIGHT);
     };
+    const int sides = is_used(tuning.weights[0]) + is_used(tuning.weights[1]);
+    // These hops reach to the next note, so they hold the middle of any frame that takes this.
+    const auto path = sides == 2 && carrier.amplitude > 0 ? d_tracker.read_path(HOPS_PER_NOTE)
+                                                          : tone_tracker::path_reading{};
     d_side.notes.push_back(
         { d_given,
           { std::round(carrier.hz),
             carrier.amplitude,
             std::round(std::accumulate(tuning.hz.begin(), tuning.hz.end(), 0.0) /
                        d_channels.tones()),
-            double(is_used(tuning.weights[0]) + is_used(tuning.weights[1])) } });
+            double(sides),
+            path.phase,
+            path.shared,
+            path.noise } });
 }
 
 } // namespace gr::backscatter::kernel

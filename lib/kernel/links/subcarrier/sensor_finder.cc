@@ -4,6 +4,7 @@
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/order_statistics.h"
 #include "kernel/sync/vertex.h"
+#include "sideband_weights.h"
 
 #include <stdexcept>
 
@@ -186,18 +187,21 @@ std::optional<sensor_reading> sensor_finder::read(unsigned sensor)
 {
     const int64_t start = start_of(d_interval);
     const int passed = d_config.channels.tones[sensor].pass / d_bin_hz;
+    const int first = std::floor(d_config.bands[sensor].first / d_bin_hz);
+    const int last = std::ceil(d_config.bands[sensor].second / d_bin_hz);
     for (size_t index = 0; index < d_sides.size(); index++) {
         side& own = d_sides[index];
         own.values.resize(d_length);
         d_channels->copy(sensor, index, start, d_length, own.values.data());
         transform(own.values.data(), d_length, own.powers);
+        own.bins.resize(last - first + 1);
+        for (int bin = first; bin <= last; bin++)
+            own.bins[bin - first] = d_fft.output()[wrapped(bin)];
         zero_unusable(own.powers.data(), own.powers.size());
         own.noise = std::max<float>(noise_in(own, -passed, passed),
                                     *std::max_element(own.powers.begin(), own.powers.end()) /
                                         DYNAMIC_RANGE);
     }
-    const int first = std::floor(d_config.bands[sensor].first / d_bin_hz);
-    const int last = std::ceil(d_config.bands[sensor].second / d_bin_hz);
     const std::optional<int> line = best_line(first, last);
     if (!line)
         return std::nullopt;
@@ -232,7 +236,18 @@ std::optional<sensor_reading> sensor_finder::read(unsigned sensor)
     const double unexplained =
         squared(moved) - squared(CLEAR_DEVIATIONS * HALVES_ERROR * by_noise);
     reading.uncertainty_hz = std::sqrt(squared(by_noise) + std::max(0.0, unexplained) / 4);
-    reading.notes = { carrier.hz, carrier.amplitude, reading.hz, double(d_sides.size()) };
+    const side &upper = d_sides.front(), &lower = d_sides.back();
+    const auto is_heard = [&](const side& own) {
+        return own.powers[wrapped(*line)] > squared(CLEAR_DEVIATIONS) * own.noise;
+    };
+    const bool has_phase =
+        d_sides.size() == 2 && carrier.amplitude > 0 && is_heard(upper) && is_heard(lower);
+    const gr_complex cross = times_conj(upper.bins[*line - first], lower.bins[*line - first]);
+    reading.notes = { carrier.hz,
+                      carrier.amplitude,
+                      reading.hz,
+                      double(d_sides.size()),
+                      has_phase ? path_phase(cross) : NAN };
 
     const int step = (last - first) / frame_trace::MAX_POINTS + 1;
     for (int bin = first; bin <= last; bin += step) {

@@ -24,6 +24,7 @@ private:
     //! One sideband of one sensor, in one interval.
     struct side {
         samples values;
+        samples bins;              //!< of the sensor's band
         std::vector<float> powers; //!< a line's own at its peak
         float noise = 0;           //!< in a bin
     };

@@ -67,4 +67,10 @@ float difference_weight(const sideband_moments& moments)
     return (1 - noise / in_difference) / (1 - noise / in_sum); // their Wiener gains
 }
 
+double unshared_power(const sideband_moments& moments)
+{
+    const double first = moments.power[0], second = moments.power[1];
+    return (first + second) / 2 - std::hypot((first - second) / 2, std::abs(moments.cross));
+}
+
 } // namespace gr::backscatter::kernel

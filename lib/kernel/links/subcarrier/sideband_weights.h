@@ -26,4 +26,14 @@ sideband_weights weights_for(const sideband_moments& moments);
  */
 float difference_weight(const sideband_moments& moments);
 
+//! The noise in one sideband, from what the two do not share: their covariance's lesser
+//! eigenvalue.
+double unshared_power(const sideband_moments& moments);
+
+/*!
+ * The phase of the tag's path in radians, within ± a quarter turn. The tone's own phase has
+ * opposite signs in the two sidebands, so their product \p cross has only twice the path's.
+ */
+inline double path_phase(gr_complex cross) { return std::arg(cross) / 2; }
+
 } // namespace gr::backscatter::kernel

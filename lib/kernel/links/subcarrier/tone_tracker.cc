@@ -13,6 +13,8 @@ constexpr float EMPTY_PASSING = 0.9, CLEAR_PASSING = 0.55;
 constexpr float LOUDEST_JAM = 100;   // a louder one is remembered no longer
 constexpr float WEAKEST_WEIGHT = 2;  // in favour of all the tones, over one strong line
 constexpr double STRAY_SHARE = 0.25; // of their spacing, for one of many tones from the rest
+// Of the hops' products. With less, the path turns too fast for them to have one phase.
+constexpr double LEAST_COHERENCE = 0.85;
 
 //! Each value becomes the greatest of \p width, from itself on.
 void spread_peaks(std::vector<float>& values, size_t width)
@@ -60,17 +62,40 @@ tone_tracker::tuning tone_tracker::next(const tone_channels& channels)
     for (size_t tone = 0; tone < d_tones; tone++)
         gather_scores(tone);
 
-    const per_tone<int> cells = find_cells();
+    d_cells = find_cells();
     tuning found;
-    found.hz = refine(cells);
-    found.is_clear = at(d_next).least_passing < (EMPTY_PASSING + CLEAR_PASSING) / 2;
+    found.hz = refine(d_cells);
+    found.is_clear = at(d_next).is_clear();
     if (channels.sides() == 2) {
-        const sideband_moments moments = gather_moments(cells);
+        const sideband_moments moments = gather_moments();
         found.weights = weights_for(moments);
         found.difference_weight = difference_weight(moments);
     }
     d_next++;
     return found;
+}
+
+tone_tracker::path_reading tone_tracker::read_path(int64_t most_hops)
+{
+    const int64_t first = d_next - 1, end = std::min(first + most_hops, d_measured);
+    gr_complex cross = 0;
+    double shared = 0, noise = 0;
+    int64_t hops = 0;
+    for (; first + hops < end && at(first + hops).is_clear(); hops++) {
+        const sideband_moments moments = moments_of(at(first + hops));
+        cross += moments.cross;
+        shared += std::abs(moments.cross), noise += unshared_power(moments);
+    }
+    if (hops == 0)
+        return {};
+    return { std::abs(cross) > LEAST_COHERENCE * shared ? path_phase(cross) : NAN,
+             d_spectra.density_of(shared / hops),
+             d_spectra.density_of(noise / hops / d_tones) };
+}
+
+bool tone_tracker::hop::is_clear() const
+{
+    return least_passing < (EMPTY_PASSING + CLEAR_PASSING) / 2;
 }
 
 void tone_tracker::measure(const tone_channels& channels, int64_t index)
@@ -168,12 +193,18 @@ tone_tracker::per_tone<double> tone_tracker::refine(const per_tone<int>& cells) 
     return hz;
 }
 
-sideband_moments tone_tracker::gather_moments(const per_tone<int>& cells)
+sideband_moments tone_tracker::moments_of(const hop& own) const
+{
+    sideband_moments all;
+    for (size_t tone = 0; tone < d_tones; tone++)
+        all.add(d_spectra.moments_at(own.tones[tone], d_cells[tone]), 1);
+    return all;
+}
+
+sideband_moments tone_tracker::gather_moments()
 {
     const auto add = [&](sideband_moments& sum, const hop& own, float say) {
-        sideband_moments all;
-        for (size_t tone = 0; tone < d_tones; tone++)
-            all.add(d_spectra.moments_at(own.tones[tone], cells[tone]), 1);
+        const sideband_moments all = moments_of(own);
         const auto [less, more] = std::minmax(all.power[0], all.power[1]);
         const float size = std::max(
             { CLEAR_SCORE * std::min(all.noise[0], all.noise[1]), less, more / LOUDEST_JAM });

@@ -4,6 +4,7 @@
 #include "hop_spectra.h"
 
 #include <array>
+#include <cmath>
 #include <vector>
 
 namespace gr::backscatter::kernel {
@@ -29,11 +30,20 @@ public:
         bool is_clear = false;
     };
 
+    //! What the two sidebands tell together. NaN if they do not.
+    struct path_reading {
+        double phase = NAN;               //!< in radians, within ± a quarter turn
+        double shared = NAN, noise = NAN; //!< in one sideband, as powers in each Hz
+    };
+
     explicit tone_tracker(const keying_config& config);
 
     int64_t hop_length() const { return d_spectra.hop_length(); }
     //! For each hop in turn. The channels must reach LOOKAHEAD_HOPS beyond it, or have ended.
     tuning next(const tone_channels& channels);
+    //! From two sidebands, over the latest hop and those after it, as far as they are all
+    //! clear.
+    path_reading read_path(int64_t most_hops);
 
 private:
     struct hop {
@@ -41,6 +51,8 @@ private:
         per_tone<float> passing = {}; //!< how much of its neighbours' say it lets through
         float least_passing = 0;
         float scale = 1; //!< that keeps a strong hop from outvoting the rest
+
+        bool is_clear() const;
     };
 
     hop& at(int64_t index) { return d_hops[index % d_hops.size()]; }
@@ -49,7 +61,8 @@ private:
     int common_cell(int reach, int slack);
     per_tone<int> find_cells();
     per_tone<double> refine(const per_tone<int>& cells) const;
-    sideband_moments gather_moments(const per_tone<int>& cells);
+    sideband_moments moments_of(const hop& own) const;
+    sideband_moments gather_moments();
 
     hop_spectra d_spectra;
     size_t d_tones;
@@ -60,6 +73,7 @@ private:
     int64_t d_next = 0, d_measured = 0;
     std::vector<std::vector<float>> d_past, d_scores;
     std::vector<float> d_nearby, d_total, d_weakest;
+    per_tone<int> d_cells = {}; //!< of the tones, in the latest hop
     sideband_moments d_past_moments;
 };
 

@@ -3,6 +3,9 @@
 
 import math
 from functools import partial
+from itertools import combinations
+
+import numpy as np
 
 from ... import _native
 from ...framing.packet import Packet
@@ -11,8 +14,9 @@ from ..interface import Profile
 from ..legend import Legend
 from ..packet_keys import decibels
 from ..reception import Reception
+from ..sensing import SHARE_OF_ONES, degrees, sideband_path_db
 from .demodulator import SAMPLES_PER_CHIP
-from .report import bands_of, level_keys, whole
+from .report import Notes, bands_of, level_keys, whole
 from .settings import SubcarrierSettings
 from .view import Method, View
 
@@ -22,6 +26,8 @@ NOISE_BIAS = 0.8
 DEVIATIONS = {"fsk": 0.845, "ook": 1.2}
 SOUNDING_VARIANCE, SILENT_VARIANCE = 0.5, 1 - math.pi / 4  # of an amplitude: Rice's and Rayleigh's
 TONES_FREEDOM = 0.8  # the share of their degrees of freedom that sync_search.cc counts
+# A note whose power is this far from the frame's tells of another tag.
+MISMATCH = 4
 LABELS = {"fsk": "tone of 1 less tone of 0", "ook": "tone's amplitude", "bpsk": "tone's phase"}
 
 
@@ -34,7 +40,7 @@ def deframer(reception: Reception, view: View) -> _native.deframer_design:
         reception.changed({"polarity": _polarity(view, profile)}),
         SAMPLES_PER_CHIP,
         Legend(profile.name, label, bands_of(view), settings.offset),
-        _keys_of_power if is_power else partial(_keys, view),
+        _keys_of_power if is_power else partial(_keys, view, _leakage(settings)),
         tones or 1,
         is_matched=not is_power,
         is_centred=not is_power and settings.modulation != "ook",
@@ -63,24 +69,62 @@ def _deviation(settings: SubcarrierSettings) -> float | None:
     return 2 * math.sqrt(variance / TONES_FREEDOM)
 
 
-def _keys(view: View, found: _native.detection) -> Packet:
-    settings, chip_snr, notes = view.settings, found.chip_snr, found.notes
+def _leakage(settings: SubcarrierSettings) -> float:
+    """How much of a tone's amplitude another tone's filter passes, on average."""
+    if settings.modulation != "fsk":
+        return 0
+    gaps = [a - b for a, b in combinations(settings.tones, 2)]
+    return float(np.mean(abs(np.sinc(np.array(gaps) / settings.chip_rate))))
+
+
+def _tone_over_swing(swing: float, leakage: float) -> float:
+    """The swing is a tone's amplitude less that of its leakage and the noise together."""
+    bias, rest = NOISE_BIAS / max(swing, 1), 1 - leakage**2
+    return (1 + math.sqrt(leakage**2 + rest * bias**2)) / rest
+
+
+def _keys(view: View, leakage: float, found: _native.detection) -> Packet:
+    settings, chip_snr, notes = view.settings, found.chip_snr, Notes(*found.notes)
     swings_one_way = settings.modulation == "ook" or settings.is_m_fsk
     amplitude = abs(found.level_on - found.level_off) / (1 if swings_one_way else 2)
-    chip_energy = chip_snr / 2
+    chip_energy, unleaked = chip_snr / 2, 1.0
     if deviation := _deviation(settings):
         swing = deviation * math.sqrt(chip_snr)
         chip_energy = (swing + NOISE_BIAS) ** 2
-        amplitude *= 1 + NOISE_BIAS / max(swing, 1)
-    is_power = view.method is Method.ENVELOPE
-    error = notes[2] if notes else math.nan
+        amplitude *= _tone_over_swing(swing, 0)
+        unleaked = (_tone_over_swing(swing, leakage) / _tone_over_swing(swing, 0)) ** 2
+    if view.method is Method.ENVELOPE:
+        amplitude = math.nan
+    snr = chip_energy * settings.chip_rate / settings.bit_rate
     return {
-        "snr_db": decibels(chip_energy * settings.chip_rate / settings.bit_rate),
-        **level_keys(notes, math.nan if is_power else amplitude),
-        "tone_error_hz": whole(error),
+        "snr_db": decibels(snr),
+        **level_keys(notes, amplitude),
+        "tone_error_hz": whole(notes.tone_error_hz),
+        **_sensing_keys(settings, notes, unleaked * amplitude**2, snr),
+    }
+
+
+def _sensing_keys(settings: SubcarrierSettings, notes: Notes, power: float, snr: float) -> Packet:
+    """`power` is one sideband's and `snr` a bit's, both while a tone sounds."""
+    share = SHARE_OF_ONES if settings.modulation == "ook" else 1
+    noted = notes.tag_density * settings.chip_rate / share
+    is_of_frame = power / MISMATCH < noted < power * MISMATCH
+    if is_of_frame and notes.noise_density > 0:
+        # Each measure of the noise holds something else too: the chips' has their edges, and
+        # the sidebands' has a tag's motion. So the lesser is nearer.
+        snr = max(snr, notes.sidebands * power / settings.bit_rate / notes.noise_density)
+    return {
+        "ebn0_db": decibels(share * snr),
+        "path_db": sideband_path_db(power, notes.carrier**2),
+        "tag_phase": degrees(notes.phase) if is_of_frame else None,
     }
 
 
 def _keys_of_power(found: _native.detection) -> Packet:
     amplitude = math.sqrt(abs(found.level_on - found.level_off))
-    return {**level_keys((), amplitude), "tone_error_hz": None}
+    return {
+        **level_keys(Notes(), amplitude),
+        "tone_error_hz": None,
+        "path_db": None,
+        "tag_phase": None,
+    }

@@ -2,25 +2,36 @@
 """What packets and the monitor say of a subcarrier tag."""
 
 import math
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...framing.packet import Packet
 from ..legend import Band
 from ..packet_keys import decibels
-from ..theory import SIDEBAND_SHARE
+from ..sensing import SENSING_KEYS, sideband_path_db
 from .view import Method, View
 
-KEYS = ("level_dbfs", "tag_db", "sidebands", "carrier_offset_hz")
+KEYS = ("level_dbfs", "tag_db", "sidebands", "carrier_offset_hz", *SENSING_KEYS)
 
 
-def level_keys(notes: Sequence[float], amplitude: float) -> Packet:
-    """`notes` are those of subcarrier_blocks.h, or none. `amplitude` is that of one sideband."""
-    carrier_hz, carrier, _, sidebands = notes or (math.nan, math.nan, math.nan, 1)
+class Notes(NamedTuple):
+    """Those of subcarrier_blocks.h. A deframer that gets no stream tags has none."""
+
+    carrier_hz: float = math.nan
+    carrier: float = math.nan
+    tone_error_hz: float = math.nan
+    sidebands: float = 1
+    phase: float = math.nan
+    tag_density: float = math.nan
+    noise_density: float = math.nan
+
+
+def level_keys(notes: Notes, amplitude: float) -> Packet:
+    """`amplitude` is that of one sideband."""
     return {
         "level_dbfs": decibels(amplitude**2),
-        "tag_db": decibels((amplitude / carrier) ** 2 / SIDEBAND_SHARE) if carrier > 0 else None,
-        "sidebands": round(sidebands),
-        "carrier_offset_hz": whole(carrier_hz),
+        "tag_db": sideband_path_db(amplitude**2, notes.carrier**2),
+        "sidebands": round(notes.sidebands),
+        "carrier_offset_hz": whole(notes.carrier_hz),
     }
 
 

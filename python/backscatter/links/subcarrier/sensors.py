@@ -13,8 +13,9 @@ from ..chip_stages import SECONDS_PER_HOUR
 from ..interface import Profile
 from ..legend import Legend
 from ..packet_keys import decibels, timing_of
+from ..sensing import degrees
 from .channels import channel_plan
-from .report import bands_of, level_keys
+from .report import Notes, bands_of, level_keys
 from .settings import SubcarrierSettings
 from .view import Method, View
 
@@ -96,6 +97,8 @@ class _Reporter:
             *_rounded(low + place * (high - low), doubt),
             *_rounded(settings.tones[found.sensor] + found.hz, found.uncertainty_hz),
         )
+        notes = Notes(*found.notes)
+        levels = level_keys(notes, found.amplitude if self.has_level else math.nan)
         return packet_to_pdu(
             {
                 **timing_of(origin, found.start, found.end - found.start),
@@ -104,7 +107,10 @@ class _Reporter:
                 "fields": dict(zip(FIELD_NAMES, values, strict=True)),
                 "crc_ok": None,
                 "snr_db": decibels(found.energy_to_noise),
-                **level_keys(found.notes, found.amplitude if self.has_level else math.nan),
+                **levels,
+                "ebn0_db": None,  # it has no bits
+                "path_db": levels["tag_db"],
+                "tag_phase": degrees(notes.phase),
             }
         )
 
