@@ -123,7 +123,8 @@ def test_a_table_is_continued(tmp_path):
     run = cli(
         "decode", release / "tag.yaml", release / "tag.sigmf-meta", "--csv", table, "--append"
     )
-    assert (run.status, "warning" in run.err) == (0, False)
+    assert (run.status, run.err.count("warning")) == (0, 1)
+    assert "no column for ebn0_db, path_db, tag_phase" in run.err  # which came later
     assert table.read_text().startswith((release / "tag.csv").read_text())
     assert table.read_text().count("-21.5") == 4
 
