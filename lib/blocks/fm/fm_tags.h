@@ -18,7 +18,9 @@ inline const pmt::pmt_t FM_SIDEBANDS = pmt::mp("fm_sidebands");
 
 inline std::pair<pmt::pmt_t, pmt::pmt_t> key_and_value(const fm_levels& levels)
 {
-    return { FM_LEVELS, pmt::init_f32vector(2, { levels.channel, levels.station }) };
+    const auto [channel, station, sideband, phase, tag_to_noise] = levels;
+    return { FM_LEVELS,
+             pmt::init_f32vector(5, { channel, station, sideband, phase, tag_to_noise }) };
 }
 
 inline std::pair<pmt::pmt_t, pmt::pmt_t> key_and_value(const kernel::sideband_block& block)
@@ -35,9 +37,10 @@ inline std::pair<pmt::pmt_t, pmt::pmt_t> key_and_value(const kernel::sideband_bl
 inline std::optional<fm_levels> levels_in(const tag_t& tag)
 {
     if (!pmt::eq(tag.key, FM_LEVELS) || !pmt::is_f32vector(tag.value) ||
-        pmt::length(tag.value) != 2)
+        pmt::length(tag.value) != 5)
         return std::nullopt;
-    return fm_levels{ pmt::f32vector_ref(tag.value, 0), pmt::f32vector_ref(tag.value, 1) };
+    const std::vector<float> each = pmt::f32vector_elements(tag.value);
+    return fm_levels{ each[0], each[1], each[2], each[3], each[4] };
 }
 
 inline std::optional<kernel::sideband_block> sidebands_in(const tag_t& tag)

@@ -70,7 +70,10 @@ void bind_fm(py::module& m)
 
     py::class_<fm_levels>(m, "fm_levels")
         .def_readonly("channel", &fm_levels::channel)
-        .def_readonly("station", &fm_levels::station);
+        .def_readonly("station", &fm_levels::station)
+        .def_readonly("sideband", &fm_levels::sideband)
+        .def_readonly("phase", &fm_levels::phase)
+        .def_readonly("tag_to_noise", &fm_levels::tag_to_noise);
 
     py::class_<tone_detection>(m, "tone_detection")
         .def_readonly("bits", &tone_detection::bits)

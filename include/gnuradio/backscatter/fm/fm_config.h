@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cmath>
+
 namespace gr::backscatter {
 
 //! Of all audio between the blocks of the `fm` link. Full deviation is 1.
@@ -28,6 +30,11 @@ struct fm_config {
 struct fm_levels {
     float channel = 0; //!< all that is in the tag's channel
     float station = 0; //!< 0 if it was not cancelled
+
+    // From the product of the two sidebands. They are NaN if that is lost in the noise.
+    float sideband = NAN;     //!< the tag's own power in one
+    float phase = NAN;        //!< of the tag's path, in radians, within ± a quarter turn
+    float tag_to_noise = NAN; //!< the power in both over the noise density, in Hz
 };
 
 } // namespace gr::backscatter

@@ -14,6 +14,9 @@ constexpr size_t REACH_BLOCKS = 8; // the sidebands are compared over about ±20
 constexpr double STRONG_CORRELATION = 0.6;
 constexpr int STRONG_BLOCKS = 6;      // more than an impulse or two can fill
 constexpr double IMPULSE_POWER = 1.5; // of a block, over the usual
+// Of the sidebands' product, over what noise gives. The phase is then good to 3° and to 1°.
+constexpr double LEAST_DEVIATIONS = 7, AMPLE_DEVIATIONS = 20;
+constexpr double ALIKE = 2; // the sidebands' powers, unless another station lies on one
 constexpr float TINY = 1e-30f;
 
 BACKSCATTER_SIMD void deinterleave(const gr_complex* __restrict pairs,
@@ -124,6 +127,39 @@ sideband_block sideband_combiner::kept(const sidebands& now, bool is_strong) con
     return block;
 }
 
+void sideband_combiner::moments::add(const moments& other)
+{
+    count += other.count, named += other.named, mirror += other.mirror;
+    steady_squared += other.steady_squared, cross += other.cross;
+}
+
+/*
+ * The tag's own modulation cancels in the product of its sidebands, which leaves the square of
+ * its path. It takes no more blocks than it needs, since a short frame does not fill them all.
+ */
+void sideband_combiner::read_path(fm_levels& levels) const
+{
+    moments near = d_window[d_next].sums;
+    const auto stands_out = [&](double deviations) {
+        return std::norm(near.cross) * near.count >
+               squared(deviations) * near.named * near.mirror;
+    };
+    for (size_t reach = 1; reach <= REACH_BLOCKS && !stands_out(AMPLE_DEVIATIONS); reach++) {
+        if (reach <= d_next)
+            near.add(d_window[d_next - reach].sums);
+        if (d_next + reach < d_window.size())
+            near.add(d_window[d_next + reach].sums);
+    }
+    if (!stands_out(LEAST_DEVIATIONS))
+        return;
+    const double shared = std::abs(near.cross);
+    levels.sideband = shared / near.count, levels.phase = std::arg(near.cross) / 2;
+    if (std::max(near.named, near.mirror) < ALIKE * std::min(near.named, near.mirror)) {
+        const double noise = std::sqrt(near.named * near.mirror) - shared;
+        levels.tag_to_noise = 2 * shared / noise * 2 * sideband_reach(d_config);
+    }
+}
+
 /*
  * Maximal-ratio combining. The sidebands' correlation gives only the product of their
  * amplitudes. The named one is taken to be free of other stations, so its steady envelope
@@ -136,11 +172,7 @@ void sideband_combiner::combine_next(std::vector<tag_block>& out)
     for (const sidebands& each : d_window) {
         strong += std::norm(each.sums.cross) >
                   squared(STRONG_CORRELATION) * each.sums.named * each.sums.mirror;
-        all.count += each.sums.count;
-        all.named += each.sums.named;
-        all.mirror += each.sums.mirror;
-        all.steady_squared += each.sums.steady_squared;
-        all.cross += each.sums.cross;
+        all.add(each.sums);
     }
     const double named = all.named / all.count + TINY, mirror = all.mirror / all.count + TINY;
     const double chance = 2 / std::sqrt(all.count); // of a correlation between two noises
@@ -159,6 +191,7 @@ void sideband_combiner::combine_next(std::vector<tag_block>& out)
 
     const sidebands& now = d_window[d_next];
     tag_block& block = out.emplace_back(now.named);
+    read_path(block.levels);
     block.carrier_to_noise = signal / noise + squared(shared) / signal / mirror_noise;
     if (d_config.keep_sidebands && block.levels.station > 0)
         block.sidebands = kept(now, strong >= STRONG_BLOCKS);

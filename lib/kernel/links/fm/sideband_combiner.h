@@ -37,6 +37,8 @@ private:
         double count = 0, named = 0, mirror = 0;
         double steady_squared = 0; //!< of the named one's power, less its noise
         std::complex<double> cross;
+
+        void add(const moments& other);
     };
     struct sidebands {
         tag_block named;
@@ -46,6 +48,7 @@ private:
 
     void measure_last(std::vector<tag_block>& out);
     sideband_block kept(const sidebands& now, bool is_strong) const;
+    void read_path(fm_levels& levels) const;
     void combine_next(std::vector<tag_block>& out);
 
     fm_config d_config;

@@ -64,16 +64,20 @@ double sideband_rate(const fm_config& config)
     return config.sample_rate / decimation_for(config);
 }
 
+double sideband_reach(const fm_config& config)
+{
+    return config.shift == 0
+               ? WIDEST_HZ
+               : std::clamp(std::abs(config.shift) - STATION_SKIRT_HZ, NARROWEST_HZ, WIDEST_HZ);
+}
+
 station_canceller::station_canceller(const fm_config& config)
     : d_config(config),
       d_channelizer(config.sample_rate, decimation_for(config)),
       d_station_bin(d_channelizer.nearest_bin(config.offset)),
       d_shift_bins(d_channelizer.nearest_bin(config.shift)),
       d_station_filter(d_channelizer.low_pass(STATION_HALF_WIDTH_HZ)),
-      d_tag_filter(d_channelizer.low_pass(
-          config.shift == 0
-              ? WIDEST_HZ
-              : std::clamp(std::abs(config.shift) - STATION_SKIRT_HZ, NARROWEST_HZ, WIDEST_HZ)))
+      d_tag_filter(d_channelizer.low_pass(sideband_reach(config)))
 {
 }
 

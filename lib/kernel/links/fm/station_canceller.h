@@ -17,6 +17,8 @@ power_moments moments_of(const gr_complex* samples, size_t count);
 
 //! Of each sideband that a station_canceller gives.
 double sideband_rate(const fm_config& config);
+//! What its filter passes of each, to each side, in Hz.
+double sideband_reach(const fm_config& config);
 
 /*!
  * From a wide capture to the tag's signal alone, as I and Q of each sideband in turn. Each of

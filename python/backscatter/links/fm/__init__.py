@@ -6,6 +6,7 @@ import math
 from ..capabilities import FixedReceiver
 from ..interface import Intake, Link, Profile, Sound, Surroundings, radio_rate_for, settings_of
 from ..packet_keys import FRAME_KEYS
+from ..sensing import SENSING_KEYS
 from ..sites import FM_STATION
 from .receiver import LEARNING, fm_deframer, fm_demodulator, fm_receiver
 from .settings import FmSettings
@@ -53,7 +54,7 @@ LINK: Link = Link(
     theory=theory,
     switching=switching,
     player=player,
-    keys=(*FRAME_KEYS, "repeats", "matched", "level_dbfs", "station_dbfs"),
+    keys=(*FRAME_KEYS, "repeats", "matched", "level_dbfs", "station_dbfs", *SENSING_KEYS),
     intake=_intake,
     receivable_by=(FixedReceiver.FM_RADIO,),
     sound=Sound(fm_sound_tag, AUDIO_RATE),

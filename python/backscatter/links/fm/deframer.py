@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver's second stage: the tag's audio to packets."""
 
+import math
 from functools import partial
 
 from ... import _native
@@ -8,6 +9,7 @@ from ...framing.packet import Pmt, packet_to_pdu
 from ..interface import Profile, settings_of
 from ..packet_keys import decibels, least_kept, packet_of, trust_of
 from ..reception import Reception
+from ..sensing import degrees, sideband_path_db
 from .channels import legend_of
 from .settings import PILOT_SHARE, FmSettings
 
@@ -52,5 +54,15 @@ def _pdu(
             "matched": found.is_matched,
             "level_dbfs": levels and decibels(levels.channel),
             "station_dbfs": levels and decibels(levels.station),
+            "ebn0_db": decibels(_eb_n0(found, settings_of(profile, FmSettings))),
+            "path_db": levels and sideband_path_db(levels.sideband, levels.station),
+            "tag_phase": levels and degrees(levels.phase),
         }
     )
+
+
+def _eb_n0(found: _native.tone_detection, settings: FmSettings) -> float:
+    """Behind a discriminator, a tone's own ratio does not tell it."""
+    if found.is_matched:
+        return found.tone_snr / found.copies * settings.tones.symbol_rate / settings.bit_rate
+    return found.levels.tag_to_noise / settings.bit_rate if found.levels else math.nan
