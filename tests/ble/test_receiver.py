@@ -69,6 +69,7 @@ def test_a_packet_says_what_was_measured():
         "duration": pytest.approx(376e-6),
         "level_dbfs": pytest.approx(-20, abs=0.3),
         "snr_db": pytest.approx(17, abs=0.7),
+        "ebn0_db": mean["snr_db"],
         "frequency_offset_hz": pytest.approx(80e3, abs=1e3),
         "modulation_index": pytest.approx(0.47, abs=0.015),
     }
