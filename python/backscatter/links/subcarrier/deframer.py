@@ -2,7 +2,6 @@
 """The receiver's second stage: soft chips to packets."""
 
 import math
-from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -40,7 +39,7 @@ def deframer(reception: Reception, view: View) -> _native.deframer_design:
         reception.changed({"polarity": _polarity(view, profile)}),
         SAMPLES_PER_CHIP,
         Legend(profile.name, label, bands_of(view), settings.offset),
-        _keys_of_power if is_power else partial(_keys, view, _leakage(settings)),
+        _keys_of_power if is_power else _Levels(view),
         tones or 1,
         is_matched=not is_power,
         is_centred=not is_power and settings.modulation != "ook",
@@ -83,41 +82,47 @@ def _tone_over_swing(swing: float, leakage: float) -> float:
     return (1 + math.sqrt(leakage**2 + rest * bias**2)) / rest
 
 
-def _keys(view: View, leakage: float, found: _native.detection) -> Packet:
-    settings, chip_snr, notes = view.settings, found.chip_snr, Notes(*found.notes)
-    swings_one_way = settings.modulation == "ook" or settings.is_m_fsk
-    amplitude = abs(found.level_on - found.level_off) / (1 if swings_one_way else 2)
-    chip_energy, unleaked = chip_snr / 2, 1.0
-    if deviation := _deviation(settings):
-        swing = deviation * math.sqrt(chip_snr)
-        chip_energy = (swing + NOISE_BIAS) ** 2
-        amplitude *= _tone_over_swing(swing, 0)
-        unleaked = (_tone_over_swing(swing, leakage) / _tone_over_swing(swing, 0)) ** 2
-    if view.method is Method.ENVELOPE:
-        amplitude = math.nan
-    snr = chip_energy * settings.chip_rate / settings.bit_rate
-    return {
-        "snr_db": decibels(snr),
-        **level_keys(notes, amplitude),
-        "tone_error_hz": whole(notes.tone_error_hz),
-        **_sensing_keys(settings, notes, unleaked * amplitude**2, snr),
-    }
+class _Levels:
+    """A frame's keys. What the settings fix is worked out once, as a fast tag has many frames."""
 
+    def __init__(self, view: View) -> None:
+        settings = view.settings
+        self._chip_rate, self._bit_rate = settings.chip_rate, settings.bit_rate
+        self._deviation, self._leakage = _deviation(settings), _leakage(settings)
+        self._swings = 1 if settings.modulation == "ook" or settings.is_m_fsk else 2
+        self._share = SHARE_OF_ONES if settings.modulation == "ook" else 1
+        self._has_level = view.method is not Method.ENVELOPE
 
-def _sensing_keys(settings: SubcarrierSettings, notes: Notes, power: float, snr: float) -> Packet:
-    """`power` is one sideband's and `snr` a bit's, both while a tone sounds."""
-    share = SHARE_OF_ONES if settings.modulation == "ook" else 1
-    noted = notes.tag_density * settings.chip_rate / share
-    is_of_frame = power / MISMATCH < noted < power * MISMATCH
-    if is_of_frame and notes.noise_density > 0:
-        # Each measure of the noise holds something else too: the chips' has their edges, and
-        # the sidebands' has a tag's motion. So the lesser is nearer.
-        snr = max(snr, notes.sidebands * power / settings.bit_rate / notes.noise_density)
-    return {
-        "ebn0_db": decibels(share * snr),
-        "path_db": sideband_path_db(power, notes.carrier**2),
-        "tag_phase": degrees(notes.phase) if is_of_frame else None,
-    }
+    def __call__(self, found: _native.detection) -> Packet:
+        chip_snr, notes = found.chip_snr, Notes(*found.notes)
+        step = abs(found.level_on - found.level_off) / self._swings if self._has_level else math.nan
+        chip_energy, amplitude, with_leakage = chip_snr / 2, step, step
+        if self._deviation:
+            swing = self._deviation * math.sqrt(chip_snr)
+            chip_energy = (swing + NOISE_BIAS) ** 2
+            amplitude *= _tone_over_swing(swing, 0)
+            with_leakage *= _tone_over_swing(swing, self._leakage)
+        snr = chip_energy * self._chip_rate / self._bit_rate
+        return {
+            "snr_db": decibels(snr),
+            **level_keys(notes, amplitude),
+            "tone_error_hz": whole(notes.tone_error_hz),
+            **self._sensing_keys(notes, with_leakage**2, snr),
+        }
+
+    def _sensing_keys(self, notes: Notes, power: float, snr: float) -> Packet:
+        """`power` is one sideband's and `snr` a bit's, both while a tone sounds."""
+        noted = notes.tag_density * self._chip_rate / self._share
+        is_of_frame = power / MISMATCH < noted < power * MISMATCH
+        if is_of_frame and notes.noise_density > 0:
+            # Each measure of the noise holds something else too: the chips' has their edges, and
+            # the sidebands' has a tag's motion. So the lesser is nearer.
+            snr = max(snr, notes.sidebands * power / self._bit_rate / notes.noise_density)
+        return {
+            "ebn0_db": decibels(self._share * snr),
+            "path_db": sideband_path_db(power, notes.carrier**2),
+            "tag_phase": degrees(notes.phase) if is_of_frame else None,
+        }
 
 
 def _keys_of_power(found: _native.detection) -> Packet:
