@@ -29,7 +29,7 @@ def main(seed: int = 1000) -> None:
     print("|---|--:|--:|--:|--:|--:|")
     for tags in (1, 2, 3, 5, 7):
         print(row(f"{tags} together", *together(tags, ROUNDS, seed)), flush=True)
-    samples, sent, share = at_random(6, 60, 2.2, seed)
+    samples, sent, share = at_random(6, 120, 1.8, seed)
     print(row(f"6 at random, with {share:.0%} colliding", samples, sent))
 
 
