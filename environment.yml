@@ -7,6 +7,7 @@ dependencies:
   - gnuradio-core >=3.10.11
   - gnuradio-grc
   - gnuradio-qtgui
+  - qwt 6.3.0 *_0  # later builds are for Qt 6, with which GNU Radio's own plots abort
   - gnuradio-soapy
   - gnuradio-uhd
   - gnuradio-zeromq
