@@ -5,6 +5,8 @@ import warnings
 
 from .. import _native
 from ..ports import NO_STREAMS, streams
+from ..settings import Settings
+from .interface import Profile
 from .reception import Reception
 from .staged_blocks import PacketSource, StagedBlock, planned
 from .wiring import Wiring
@@ -43,3 +45,37 @@ class OldDeframer(PacketSource):
         if width > wire.width:
             wire = wiring.through(_native.tags_to_columns(width), wire)
         self._publish_from(self._link_stages.wire_deframer(wiring, wire))
+
+
+class PlainDemodulator(OldDemodulator):
+    """One that takes no arguments but the usual ones."""
+
+    _settings_kind: type[Settings]  # of the profiles that it takes
+
+    def __init__(
+        self,
+        profile: Profile,
+        sample_rate: float,
+        *,
+        detector: str = "best",
+        input_type: str = "complex",
+    ) -> None:
+        options = {"sample_rate": sample_rate, "detector": detector, "input_type": input_type}
+        super().__init__(Reception.of(profile, self._settings_kind, **options))
+
+
+class PlainDeframer(OldDeframer):
+    """One that takes no arguments but the usual ones."""
+
+    _settings_kind: type[Settings]
+
+    def __init__(
+        self,
+        profile: Profile,
+        *,
+        detector: str = "best",
+        input_type: str = "complex",
+        keep_bad: bool = False,
+    ) -> None:
+        options = {"detector": detector, "input_type": input_type, "keep_bad": keep_bad}
+        super().__init__(Reception.of(profile, self._settings_kind, **options))

@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks that receive."""
 
-from ..deprecated import OldDeframer, OldDemodulator
-from ..interface import Profile
-from ..reception import Reception
+from ..deprecated import PlainDeframer, PlainDemodulator
 from ..staged_blocks import PlainReceiver
 from .settings import OokSettings
 
@@ -18,31 +16,13 @@ class ook_receiver(PlainReceiver):
     _settings_kind = OokSettings
 
 
-class ook_demodulator(OldDemodulator):
+class ook_demodulator(PlainDemodulator):
     """Deprecated, in favour of `demodulator`. It gives the envelope at 16 samples a chip."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-    ) -> None:
-        options = {"detector": detector, "input_type": input_type}
-        super().__init__(Reception.of(profile, OokSettings, sample_rate=sample_rate, **options))
+    _settings_kind = OokSettings
 
 
-class ook_deframer(OldDeframer):
+class ook_deframer(PlainDeframer):
     """Deprecated, in favour of `deframer`."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-        keep_bad: bool = False,
-    ) -> None:
-        options = {"detector": detector, "input_type": input_type, "keep_bad": keep_bad}
-        super().__init__(Reception.of(profile, OokSettings, **options))
+    _settings_kind = OokSettings

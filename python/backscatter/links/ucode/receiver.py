@@ -9,7 +9,7 @@ from ... import _native
 from ...ports import streams
 from ...settings import checked
 from ...values import OrAuto
-from ..deprecated import OldDeframer, OldDemodulator
+from ..deprecated import PlainDeframer, PlainDemodulator
 from ..interface import INPUT_TYPE, Profile, settings_of
 from ..reception import Reception
 from ..staged_blocks import PlainReceiver
@@ -52,31 +52,13 @@ class ucode_correlator(gr.hier_block2):
         self.connect(self, *map(_native.converter, designs), self)
 
 
-class ucode_demodulator(OldDemodulator):
+class ucode_demodulator(PlainDemodulator):
     """Deprecated, in favour of `demodulator`. It gives the envelope at 4 samples a chip."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-    ) -> None:
-        options = {"detector": detector, "input_type": input_type}
-        super().__init__(Reception.of(profile, UcodeSettings, sample_rate=sample_rate, **options))
+    _settings_kind = UcodeSettings
 
 
-class ucode_deframer(OldDeframer):
+class ucode_deframer(PlainDeframer):
     """Deprecated, in favour of `deframer`."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-        keep_bad: bool = False,
-    ) -> None:
-        options = {"detector": detector, "input_type": input_type, "keep_bad": keep_bad}
-        super().__init__(Reception.of(profile, UcodeSettings, **options))
+    _settings_kind = UcodeSettings

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks that receive."""
 
-from ..deprecated import OldDeframer, OldDemodulator
+from ..deprecated import OldDeframer, PlainDemodulator
 from ..interface import Profile
 from ..reception import Reception
 from ..staged_blocks import PlainReceiver
@@ -14,19 +14,10 @@ class umo_receiver(PlainReceiver):
     _settings_kind = UmoSettings
 
 
-class umo_demodulator(OldDemodulator):
+class umo_demodulator(PlainDemodulator):
     """Deprecated, in favour of `demodulator`. It gives soft chips, at 4 samples each."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        sample_rate: float,
-        *,
-        detector: str = "best",
-        input_type: str = "complex",
-    ) -> None:
-        options = {"detector": detector, "input_type": input_type}
-        super().__init__(Reception.of(profile, UmoSettings, sample_rate=sample_rate, **options))
+    _settings_kind = UmoSettings
 
 
 class umo_deframer(OldDeframer):
