@@ -2,11 +2,14 @@
 """The exciter, the controller and the receiver in a loop, through the scene, around a NumPy tag."""
 
 import os
+import threading
+from unittest import mock
 
 import numpy as np
 import pytest
 import yaml
 from gnuradio import backscatter, blocks, gr
+from gnuradio.backscatter.links.ble.control_block import _Periods
 from scipy import signal
 
 from ble_signals import air_bits
@@ -28,6 +31,7 @@ class Tag(gr.sync_block):
         self.set_output_multiple(SLOT)
         self.channel, self.repetition, self.obeys = channel, 1, obeys
         self.bits, self.commands = "", []
+        self.counted = threading.Semaphore(0)  # the excitations that the controller has had
 
     def work(self, inputs, outputs):
         carrier, switch = inputs[0][:SLOT], outputs[0][:SLOT]
@@ -35,6 +39,7 @@ class Tag(gr.sync_block):
         lit = np.flatnonzero(abs(carrier) > 0.5)
         microseconds = len(lit) / PER_BIT
         if microseconds > 300:
+            self.counted.acquire(timeout=60)
             wave = self.packet()
             switch[lit[0] + 104 * PER_BIT :][: len(wave)] = wave
         elif microseconds > 100:
@@ -64,11 +69,23 @@ def jammer(channel):
     return blocks.vector_source_c(wave, True)
 
 
+def paced_controller(tag, **arguments):
+    """Messages hold no stream back. With no radio's clock, the loop would outrun a slow thread."""
+    take = _Periods.take_excitation
+
+    def take_and_count(periods, message):
+        tag.counted.release()
+        return take(periods, message)
+
+    with mock.patch.object(_Periods, "take_excitation", take_and_count):
+        return backscatter.rble_controller(**arguments)
+
+
 def run_loop(tag, slots, jammed=None, profile=PROFILE, air=os.devnull):
     heard = {"profile": profile, "sample_rate": RATE, "frequency": CENTRE}
     exciter = backscatter.rble_exciter(profile, RATE, interval=INTERVAL, on=True)
     receiver = backscatter.ble_receiver(**heard, keep_bad=True)
-    controller = backscatter.rble_controller(**heard, period=PERIOD)
+    controller = paced_controller(tag, **heard, period=PERIOD)
     scene = backscatter.scene(RATE, "input", echoes=0, cnr_db=60)
     graph, total, packets = gr.top_block(), blocks.add_cc(), []
     graph.connect(exciter, blocks.head(8, slots * SLOT), tag, scene, total, receiver)
