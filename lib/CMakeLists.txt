@@ -78,9 +78,15 @@ add_library(backscatter-kernel OBJECT
     kernel/chips/sync_search.cc
     kernel/collisions/collision_resolver.cc
     kernel/collisions/crowd.cc
-    kernel/collisions/edge_search.cc
-    kernel/collisions/joint_detector.cc
-    kernel/collisions/residual.cc
+    kernel/collisions/joint_search.cc
+    kernel/collisions/steps/edge_search.cc
+    kernel/collisions/steps/residual.cc
+    kernel/collisions/steps/step_mixture.cc
+    kernel/collisions/tones/tone_mixture.cc
+    kernel/collisions/tones/tone_model.cc
+    kernel/collisions/tones/tone_residual.cc
+    kernel/collisions/tones/tone_search.cc
+    kernel/collisions/tones/tone_watch.cc
     kernel/descriptor.cc
     kernel/dsp/box_resampler.cc
     kernel/dsp/channel_filter.cc

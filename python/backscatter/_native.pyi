@@ -125,6 +125,7 @@ class frame_format:
     def from_air(self, air: bytes, /) -> bytes: ...
 
 class frame_check:
+    def has_decisive_check(self) -> bool: ...
     def set_format(self, format: frame_format, /) -> None: ...
 
 # stages.cc
@@ -211,6 +212,9 @@ class deframer_config(frame_check):
     is_centred: bool
     is_envelope: bool
     may_turn: bool
+    tone_ranges: Sequence[float]
+    tone_spacing: float
+    is_bpsk: bool
     trace_spacing: float
     scouts: bool
     clock_tolerance: float
@@ -220,7 +224,14 @@ class deframer_config(frame_check):
     keep_bad: bool
     def __init__(self) -> None: ...
 
+class collided_tones:
+    amplitude: Final[float]
+    phase: Final[float]
+    chip_snr: Final[float]
+    error: Final[float]
+
 class detection:
+    tones: Final[collided_tones | None]
     bits: Final[bytes]
     start: Final[float]
     end: Final[float]
@@ -701,6 +712,7 @@ class keying_config:
     SAMPLES_PER_CHIP: Final[int]
     channels: channel_plan
     is_bpsk: bool
+    gives_sidebands: bool
     chip_rate: float
     hop_chips: int
     chip_correlation: float

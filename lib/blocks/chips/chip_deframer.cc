@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_reader.h"
 #include "blocks/stream_tags.h"
+#include "kernel/dsp/numbers.h"
 #include "kernel/hints/activity_meter.h"
 #include "kernel/hints/clock_scout.h"
 #include "kernel/chips/stream_finder.h"
@@ -46,6 +47,18 @@ public:
             d_scout->push_phase(phases);
         for (meters& each : d_meters)
             each.phase.push(phases.data(), phases.size());
+    }
+
+    //! In each row, they follow the chip and a column of zeros.
+    void push_sidebands(const float* rows, unsigned width, size_t count)
+    {
+        for (const auto& finder : d_finders) {
+            auto* out = reinterpret_cast<float*>(finder->branches().sidebands().grow(count));
+            constexpr unsigned KEPT = WIDTH_OF<kernel::diversity_branches::sideband_row>;
+            for (size_t i = 0; i < count; i++)
+                std::copy_n(rows + i * width + 2, std::min(KEPT, width - 2), out + i * KEPT);
+            kernel::zero_unusable(out, count * KEPT);
+        }
     }
 
     void erase(double from, double to)
@@ -160,7 +173,10 @@ class chip_reader final : public plain_reader<any_chip_finder, detection>
 {
 public:
     chip_reader(maker make_pdu, const deframer_config& config, unsigned branches)
-        : plain_reader(std::move(make_pdu), config), d_width(branches), d_others(branches - 1)
+        : plain_reader(std::move(make_pdu), config),
+          d_width(branches),
+          d_has_sidebands(!config.tone_ranges.empty()),
+          d_others(branches - 1)
     {
     }
 
@@ -194,7 +210,9 @@ private:
     void push_piece(const float* rows, size_t count)
     {
         const float* first = at_width(rows, d_width, count, 1, d_first);
-        if (d_has_phase && d_width > 1) {
+        if (d_has_sidebands) {
+            d_finder.push_sidebands(rows, d_width, count);
+        } else if (d_has_phase && d_width > 1) {
             take_column(rows + 1, d_width, count, d_others[0]);
             d_finder.push_phase(d_others[0]);
         } else if (d_width > 1) {
@@ -209,6 +227,7 @@ private:
     }
 
     const unsigned d_width;
+    const bool d_has_sidebands;
     std::vector<float> d_first;
     std::vector<std::vector<float>> d_others;
     bool d_has_phase = false, d_has_others = false;

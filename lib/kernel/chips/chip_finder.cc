@@ -34,6 +34,7 @@ deframer_config checked(deframer_config config)
                         (!branch.chips.empty() || config.symbols() > 2) && fits(branch.chips),
                     "the line code is not whole");
     }
+    require(config.tone_ranges.size() <= 2, "only two tones can come with their sidebands");
     require(config.format != nullptr, "the frame is not described");
     require(config.clock_tolerance >= 0 && config.clock_tolerance <= 0.25,
             "clock_tolerance must be between 0 and 0.25");

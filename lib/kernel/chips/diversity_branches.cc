@@ -165,6 +165,7 @@ void diversity_branches::forget_before(int64_t position)
         d_erasures.pop_front();
     for (branch& each : d_branches)
         each.stream.forget_before(std::min(position, each.searched_until));
+    d_sidebands.forget_before(position);
     if (d_steps)
         d_steps->forget_before(position);
 }

@@ -3,6 +3,8 @@
 
 #include "step_remover.h"
 #include "sync_search.h"
+#include <gnuradio/gr_complex.h>
+#include <array>
 #include <map>
 #include <optional>
 
@@ -22,6 +24,11 @@ public:
     //! A steady carrier's phase, from \p ahead samples after those pushed. It is then the only
     //! other branch.
     void push_phase(int64_t ahead, const std::vector<float>& phases);
+
+    //! The upper and the mirrored lower sideband of up to two tones, for collisions.
+    using sideband_row = std::array<gr_complex, 4>;
+    sliding_buffer<sideband_row>& sidebands() { return d_sidebands; }
+    const sliding_buffer<sideband_row>& sidebands() const { return d_sidebands; }
 
     //! A burst was blanked between these times, in samples after those pushed.
     void erase(double from, double to)
@@ -72,6 +79,7 @@ private:
 
     const deframer_config* d_config;
     std::vector<branch> d_branches;
+    sliding_buffer<sideband_row> d_sidebands;
     std::optional<step_remover> d_steps; //!< of the first
     int64_t d_pushed = 0, d_end = 0;     //!< which lags, while steps are looked for
     std::deque<std::pair<double, double>> d_erasures;

@@ -58,8 +58,7 @@ void frame_finder::push(const float* samples, size_t count, std::vector<detectio
     examine_candidates();
     const double unsettled =
         d_candidates.empty() ? d_branches.settled_until() : d_candidates.front().start;
-    d_contest.release_before(unsettled);
-    give(out);
+    give(unsettled, out);
     forget_before(std::min(frame_span(d_config, { unsettled, 0 }, {}).first,
                            d_collisions.needed_from(unsettled)));
 }
@@ -70,8 +69,7 @@ void frame_finder::finish(std::vector<detection>& out)
         d_stream_end = d_branches.pushed();
         d_branches.finish(d_candidates);
         examine_candidates();
-        d_contest.release_before(INFINITY);
-        give(out);
+        give(INFINITY, out);
     }
     restart();
     d_contest.restart();
@@ -111,10 +109,11 @@ void frame_finder::examine_candidates()
     }
 }
 
-void frame_finder::give(std::vector<detection>& out)
+void frame_finder::give(double unsettled, std::vector<detection>& out)
 {
+    d_contest.release_before(unsettled);
     for (attempt& each :
-         d_collisions.settle(d_contest.take_released(), d_branches, d_stream_end.has_value())) {
+         d_collisions.settle(d_contest.take_released(), d_branches, unsettled)) {
         d_outcomes[each.outcome]++;
         if (!each.frame || !(d_config.keep_bad || each.outcome == PACKET))
             continue;
@@ -186,10 +185,10 @@ std::optional<attempt> frame_finder::examine(const candidate& start)
         else if (const char* fault = fault_of_part(search))
             verdict = { fault };
         limiter.charge(problem.work);
-        if (verdict && start.is_clear())
-            d_collisions.consider(best, verdict->outcome == PACKET);
-        if (verdict)
+        if (verdict) {
+            d_collisions.consider(best, start.is_clear(), verdict->outcome == PACKET);
             return verdict;
+        }
     }
 }
 

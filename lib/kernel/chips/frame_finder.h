@@ -37,7 +37,7 @@ private:
     };
 
     void examine_candidates();
-    void give(std::vector<detection>& out);
+    void give(double unsettled, std::vector<detection>& out);
     //! Whether it is a sidelobe, not worth the work.
     bool is_outdone(const candidate& start) const;
     //! Nothing, if it needs more of the stream.

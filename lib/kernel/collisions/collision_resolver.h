@@ -5,6 +5,7 @@
 #include "kernel/chips/frame_contest.h"
 #include "kernel/chips/frame_estimate.h"
 #include "kernel/chips/work_limiter.h"
+#include "tones/tone_watch.h"
 
 namespace gr::backscatter::kernel {
 
@@ -19,22 +20,19 @@ public:
 
     //! A frame as the finder has read it, or its first part. They come in the order of their
     //! starts.
-    void consider(const frame_estimate& frame, bool is_packet);
+    void consider(const frame_estimate& frame, bool is_clear, bool is_packet);
 
-    //! Takes the finder's \p attempts, and gives those that are settled with what it adds.
+    /*!
+     * Takes the finder's \p attempts, and gives those that are settled with what it adds. No
+     * later frame begins before \p unsettled, which is infinite at the stream's end.
+     */
     std::vector<attempt>
-    settle(std::vector<attempt> attempts, const diversity_branches& streams, bool has_ended);
-    //! The first sample that it needs, if no later frame begins before \p unsettled.
+    settle(std::vector<attempt> attempts, const diversity_branches& streams, double unsettled);
+    //! The first sample that it needs.
     int64_t needed_from(double unsettled) const;
     void restart();
 
 private:
-    struct stretch {
-        double first, end;
-    };
-    struct suspect : stretch {
-        bool is_packet;
-    };
     //! A real tag's faults can look like another tag. Then ever fewer suspects are examined.
     struct backoff {
         unsigned in_vain = 0, skipped = 0; //!< in a row
@@ -45,6 +43,7 @@ private:
     bool resolve(const diversity_branches& streams, bool has_ended);
     bool may_work(double until);
     void conclude(const diversity_branches& streams);
+    double first_in_doubt(double otherwise) const;
     void take(attempt next);
     bool is_superseded(const attempt& old) const;
 
@@ -52,6 +51,7 @@ private:
     const bool d_is_possible;
     const double d_lead; //!< samples before a sync word in which another may begin
     work_limiter d_limiter;
+    std::optional<tone_watch> d_watch;
     std::deque<suspect> d_suspects;
     std::optional<crowd> d_crowd; //!< of the first of those
     double d_examined_until = -INFINITY, d_worked_until = 0;

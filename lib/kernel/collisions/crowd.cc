@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "crowd.h"
-#include "edge_search.h"
-#include "joint_detector.h"
 #include "kernel/dsp/numbers.h"
 #include "kernel/frames/line_decoder.h"
 #include "kernel/sync/timing_filter.h"
+#include "steps/step_mixture.h"
+#include "tones/tone_mixture.h"
 #include <cmath>
 
 namespace gr::backscatter::kernel {
@@ -18,27 +18,6 @@ constexpr double SYNC_SLACK = 0.3; // by which its sync word may show another ga
 constexpr double ECHO_CHIPS = 2;
 // Of the strongest tag's power: the least that is tried, and that counts if it is not read.
 constexpr double FAINTEST = 0.01, FAINTEST_UNREAD = 0.1;
-constexpr double STEPS_PER_FITTED_CHIP = 100;
-
-int rise_at(const collided_tag& tag, size_t chip)
-{
-    return tag.chips[chip] - (chip > 0 ? tag.chips[chip - 1] : 0);
-}
-
-//! What the steps at some of its edges say that the residual holds of it.
-branch_pair
-gain_left(const residual& rest, const collided_tag& tag, size_t first, size_t end, double width)
-{
-    branch_pair total = {};
-    float edges = 1e-9f;
-    for (size_t k = first; k < std::min(end, tag.chips.size()); k++) {
-        if (const int rise = rise_at(tag, k); rise && tag.edges[k] > width) {
-            const branch_pair step = rest.step(tag.edges[k], width);
-            total[0] += rise * step[0], total[1] += rise * step[1], edges++;
-        }
-    }
-    return { total[0] / edges, total[1] / edges };
-}
 
 } // namespace
 
@@ -48,23 +27,18 @@ crowd::crowd(const deframer_config& config, int64_t first, int64_t end)
       d_first(first),
       d_last_end(first +
                  MOST_GROWTH * std::max<double>(end - first, LEAST_GROWN_CHIPS * d_chip)),
-      d_end(end)
+      d_end(end),
+      d_rest(config.tone_ranges.empty() ? make_step_mixture(config) : make_tone_mixture(config))
 {
 }
 
 uint64_t crowd::advance(const diversity_branches& streams)
 {
-    const bool has_grown = d_rest && int64_t(d_rest->size()) < d_end - d_first;
-    if (!d_rest || has_grown) {
-        const std::array<double, 2> units = { d_rest ? d_rest->unit(0) : 0,
-                                              d_rest ? d_rest->unit(1) : 0 };
-        d_rest.emplace(streams, d_first, d_end);
-        for (collided_tag& tag : d_tags) {
-            for (size_t k = 0; k < 2; k++)
-                tag.gain[k] *= d_rest->unit(k) > 0 ? units[k] / d_rest->unit(k) : 0;
-            extend_clock(tag);
-            d_rest->subtract(tag);
-        }
+    const bool has_grown = d_rest->size() > 0 && int64_t(d_rest->size()) < d_end - d_first;
+    if (d_rest->size() == 0 || has_grown) {
+        d_rest->load(streams, d_first, d_end, d_tags);
+        for (collided_tag& tag : d_tags)
+            extend_clock(tag), d_rest->subtract(tag);
     }
     uint64_t work = (2 + d_tags.size()) * d_rest->size() / d_chip;
     const bool has_added = !has_grown && d_idle_rounds == 0 && add_tag(),
@@ -80,7 +54,7 @@ bool crowd::add_tag()
 {
     const size_t unread = std::count_if(
         d_tags.begin(), d_tags.end(), [](const auto& tag) { return !tag.reading; });
-    if (unread == MOST_JOINT_TAGS || d_tried.size() == MOST_TRIES)
+    if (unread == d_rest->most_unread() || d_tried.size() == MOST_TRIES)
         return false;
     // A frame that overlaps none of these is left to the next crowd.
     double latest = d_tags.empty() ? d_rest->size() : 0;
@@ -96,53 +70,43 @@ bool crowd::add_tag()
         if (std::count_if(d_tried.begin(), d_tried.end(), is_near) > 1)
             taken.push_back(start);
     }
-    const std::optional<candidate> found = search_edges(d_config, *d_rest, latest, taken);
+    collided_tag tag;
+    const std::optional<candidate> found = d_rest->search(latest, taken, tag);
     if (!found)
         return false;
     d_tried.push_back(found->start);
 
-    collided_tag& tag = d_tags.emplace_back();
     tag.chips = d_config.preamble_chips;
     const double start = found->start - tag.chips.size() * found->chip_length;
     tag.chips.insert(tag.chips.end(), d_config.sync_chips.begin(), d_config.sync_chips.end());
     tag.edges = { start, start + found->chip_length };
     tag.length = d_config.header_bits == 0 ? d_config.format->longest() : 0;
     extend_clock(tag);
+    d_rest->subtract(tag);
     fit(tag), fit(tag);
     const auto drowns_it = [&](const collided_tag& other) {
-        return dot(tag.gain, tag.gain) < FAINTEST * dot(other.gain, other.gain);
+        return tag.power() < FAINTEST * other.power();
     };
-    if (std::none_of(d_tags.begin(), d_tags.end(), drowns_it))
-        return true;
-    d_rest->restore(tag);
-    d_tags.pop_back();
-    return false;
+    if (std::any_of(d_tags.begin(), d_tags.end(), drowns_it))
+        return d_rest->restore(tag), false;
+    d_tags.push_back(std::move(tag));
+    return true;
 }
 
 //! Whether a tag was read, or its length.
 bool crowd::decide(uint64_t& work)
 {
-    std::vector<collided_tag*> unread;
-    for (collided_tag& tag : d_tags) {
-        if (!tag.reading)
-            unread.push_back(&tag);
-    }
-    if (unread.empty())
+    if (std::all_of(d_tags.begin(), d_tags.end(), [](const auto& tag) { return tag.reading; }))
         return false;
-    const branch_pair wander = d_rest->wander(d_chip / 2);
-    for (const collided_tag* tag : unread)
-        d_rest->restore(*tag);
-    work += detect_jointly(d_config, *d_rest, wander, unread) / STEPS_PER_FITTED_CHIP;
-    for (const collided_tag* tag : unread)
-        d_rest->subtract(*tag);
-
+    work += d_rest->decide(d_tags);
     bool has_read = false;
-    for (collided_tag* tag : unread)
-        has_read |= read(*tag);
+    for (collided_tag& tag : d_tags)
+        has_read |= !tag.reading && read(tag);
     for (collided_tag& tag : d_tags)
         fit(tag);
-    const auto is_false = [&](const collided_tag& tag) {
-        const bool is_false = !tag.reading && !(std::abs(share_of_sync(tag) - 1) < SYNC_SLACK);
+    const auto is_false = [&](collided_tag& tag) {
+        const bool is_false =
+            !tag.reading && !(std::abs(d_rest->share_of_sync(tag) - 1) < SYNC_SLACK);
         if (is_false)
             d_rest->restore(tag);
         return is_false;
@@ -151,26 +115,12 @@ bool crowd::decide(uint64_t& work)
     return has_read;
 }
 
-//! Its gain from the steps at its edges, and its clock from the area that a late edge leaves.
 void crowd::fit(collided_tag& tag)
 {
-    const double reach = d_chip / 4, power = dot(tag.gain, tag.gain);
-    std::vector<double> lags(tag.chips.size());
+    const edge_lags lags = d_rest->restore_and_fit(tag);
     double squares = 0, edges = 0;
-    for (size_t k = 0; k < lags.size() && power > 0; k++) {
-        const double time = tag.edges[k];
-        if (const int rise = rise_at(tag, k);
-            rise && time > 2 * reach && time + 2 * reach < d_rest->size()) {
-            const double inner = dot(tag.gain, d_rest->sum(time - reach, time + reach)),
-                         whole = dot(tag.gain, d_rest->sum(time - 2 * reach, time + 2 * reach));
-            lags[k] = std::clamp(rise * (whole - 2 * inner) / power, -reach, reach);
-            squares += squared(lags[k]), edges++;
-        }
-    }
-    const branch_pair left = gain_left(*d_rest, tag, 0, SIZE_MAX, 1.5 * reach);
-
-    d_rest->restore(tag);
-    tag.gain = { tag.gain[0] + left[0], tag.gain[1] + left[1] };
+    for (const double lag : lags)
+        squares += squared(lag), edges += lag != 0;
     if (squares > 0) {
         timing_filter clock({ tag.edges[0], tag.edges[1] - tag.edges[0] },
                             CLOCK_WANDER,
@@ -231,14 +181,6 @@ bool crowd::read(collided_tag& tag)
     return true;
 }
 
-double crowd::share_of_sync(const collided_tag& tag) const
-{
-    const size_t first = d_config.preamble_chips.size();
-    const branch_pair left =
-        gain_left(*d_rest, tag, first, first + d_config.sync_chips.size(), d_chip / 2);
-    return 1 + dot(left, tag.gain) / dot(tag.gain, tag.gain);
-}
-
 //! Of one whose length is not known, only the header counts, so a false tag cannot hold the
 //! crowd open.
 double crowd::end_of(const collided_tag& tag) const
@@ -262,7 +204,9 @@ bool crowd::grow()
         wanted = std::max(wanted, d_first + end_of(tag) + margin);
     if (wanted <= d_end || d_end == d_last_end)
         return false;
-    d_end = std::min<double>(d_last_end, wanted + margin / 2);
+    // By steps, since a length that was read amid other tags may be wild.
+    const double step = std::max<double>(d_end - d_first, LEAST_GROWN_CHIPS / 2 * d_chip);
+    d_end = std::min<double>({ double(d_last_end), wanted + margin / 2, d_end + step });
     return true;
 }
 
@@ -281,9 +225,9 @@ double crowd::covered_until() const
 //! What a real tag's filters leave of it has its sync word too, and its bits.
 bool crowd::is_distinct(const collided_tag& tag) const
 {
-    const double power = dot(tag.gain, tag.gain);
+    const double power = tag.power();
     return std::none_of(d_tags.begin(), d_tags.end(), [&](const collided_tag& other) {
-        const double others = dot(other.gain, other.gain);
+        const double others = other.power();
         const bool is_beside = std::abs(other.edges[0] - tag.edges[0]) < ECHO_CHIPS * d_chip;
         if (tag.reading)
             return is_beside && others > power && other.reading &&
@@ -314,23 +258,13 @@ std::vector<detection> crowd::frames(const diversity_branches& streams) const
             continue;
         const size_t first = d_config.preamble_chips.size(),
                      chips = d_config.chips_through(tag.length);
-        const double start = tag.edges[first], end = tag.edges[first + chips],
-                     power = dot(tag.gain, tag.gain);
+        const double start = tag.edges[first], end = tag.edges[first + chips];
         detection& found = frames.emplace_back();
         found.bits = tag.reading->air_bits, found.intact = true;
         found.confidence = tag.reading->confidence;
         found.start = (d_first + start) / d_chip, found.end = (d_first + end) / d_chip;
         found.clock_error = chips * d_chip / (end - start) - 1;
-        found.level_off = d_rest->offset(0) +
-                          d_rest->unit(0) * d_rest->sum(start, end)[0] / (end - start) +
-                          streams.removed_at(d_first + (start + end) / 2);
-        found.level_on = found.level_off + tag.gain[0] * d_rest->unit(0);
-        found.phase_step = streams.has_phase() ? tag.gain[1] * d_rest->unit(1) : NAN;
-        found.branches = !streams.has_phase() && d_rest->unit(1) > 0 ? 2 : 1;
-        double squares = 0; // of the step between two chips' means, along the gain
-        for (size_t k = first + 1; k < first + chips; k++)
-            squares += squared(dot(tag.gain, d_rest->step(tag.edges[k], d_chip))) / power;
-        found.chip_snr = power / 4 / (squares / 2 / (chips - 1));
+        d_rest->describe(tag, first, first + chips, streams, found);
     }
     return frames;
 }

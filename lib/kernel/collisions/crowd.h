@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "residual.h"
+#include "mixture.h"
 
 namespace gr::backscatter::kernel {
 
 /*!
  * The tags in one stretch of the stream. It adds the likeliest sync word in what is left,
  * decides all the unread tags' chips jointly, fits their clocks and gains to those, and goes
- * round again. A tag whose CRC holds is only subtracted from then on.
+ * round again. A tag whose CRC holds keeps its chips from then on.
  */
 class crowd
 {
@@ -36,7 +36,6 @@ private:
     void fit(collided_tag& tag);
     void extend_clock(collided_tag& tag) const;
     bool read(collided_tag& tag);
-    double share_of_sync(const collided_tag& tag) const;
     double end_of(const collided_tag& tag) const;
     bool is_distinct(const collided_tag& tag) const;
     bool grow();
@@ -45,7 +44,7 @@ private:
     const double d_chip; //!< in samples
     const int64_t d_first, d_last_end;
     int64_t d_end;
-    std::optional<residual> d_rest;
+    const std::unique_ptr<mixture> d_rest;
     std::vector<collided_tag> d_tags;
     std::vector<double> d_tried; //!< starts of sync words
     unsigned d_idle_rounds = 0;

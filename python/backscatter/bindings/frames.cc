@@ -101,6 +101,7 @@ void bind_frames(py::module& m)
         });
 
     py::class_<frame_check>(m, "frame_check")
+        .def("has_decisive_check", &frame_check::has_decisive_check)
         .def("set_format", [](frame_check& check, std::shared_ptr<frame_format> format) {
             check.set_format(format);
         });

@@ -39,7 +39,7 @@ def chip_deframer(
     legend: Legend,
     levels: LevelReport = lambda _: {},
     branches: int = 1,
-    **traits: int,
+    **traits: object,
 ) -> _native.deframer_design:
     """`traits` are those of the input in deframer_config.h, such as `is_envelope`."""
     profile, is_best, keep_bad = reception.profile, reception.is_best, reception.keep_bad

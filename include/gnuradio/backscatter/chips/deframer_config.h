@@ -5,6 +5,7 @@
 #include <gnuradio/backscatter/frames/frame_check.h>
 
 #include <algorithm>
+#include <optional>
 
 namespace gr::backscatter {
 
@@ -31,6 +32,10 @@ struct deframer_config : frame_check {
     //! It is an envelope, whose level a gain control can step and whose chips can droop.
     bool is_envelope = false;
     bool may_turn = false; //!< a carrier's phase may come with it, and show a tag that moves
+    //! For each tone whose sidebands come with it: how far off it may be, in cycles a chip.
+    std::vector<double> tone_ranges;
+    double tone_spacing = 0; //!< from the first to the second, likewise
+    bool is_bpsk = false;    //!< on the one such tone
 
     double clock_tolerance = 0;       //!< as a fraction of the chip rate
     double false_alarms_per_chip = 0; //!< sets the threshold for reporting a frame
@@ -82,6 +87,13 @@ struct deframer_config : frame_check {
     bool is_balanced() const { return longest_run > 0 && longest_run <= 8; }
 };
 
+//! A tag's own tones, where it was read from a collision.
+struct collided_tones {
+    double amplitude, phase; //!< of a sideband, and of the path within ± a quarter turn
+    double chip_snr;         //!< of both sidebands, while a tone sounds
+    double error;            //!< in cycles a chip
+};
+
 //! One received frame. Levels are in the units of the input.
 struct detection {
     bit_vector bits;        //!< all after the sync word, without the closing bit
@@ -95,7 +107,8 @@ struct detection {
     bool intact = false;       //!< there are checks, and they hold
     unsigned branches = 1;     //!< how many were combined
     std::vector<double> notes; //!< what the demodulator measured in the middle of the frame
-    frame_trace trace;         //!< the input, from the sync word on
+    std::optional<collided_tones> tones; //!< in place of the levels and chip_snr
+    frame_trace trace;                   //!< the input, from the sync word on
 };
 
 } // namespace gr::backscatter

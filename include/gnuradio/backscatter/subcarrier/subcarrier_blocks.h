@@ -14,6 +14,9 @@ namespace gr::backscatter {
  * amplitude, and for BPSK that with a sign. With more than two tones, each has a column: its
  * amplitude less the mean of all.
  *
+ * If it gives sidebands, a column of zeros follows. Then come each tone's upper and mirrored
+ * lower sideband as IQ, with the tone at 0 Hz. A lone sideband stands for both.
+ *
  * Its notes are the carrier's frequency and amplitude (NaN if unknown), the tones' error in Hz,
  * and the sidebands in use. Then come three that need both sidebands and the carrier, or else
  * are NaN: the tag's phase in radians, and the densities of the tag and of the noise in one

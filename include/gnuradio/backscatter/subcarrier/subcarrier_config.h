@@ -59,6 +59,7 @@ struct keying_config {
 
     channel_plan channels; //!< with a tone for each symbol of FSK
     bool is_bpsk = false;
+    bool gives_sidebands = false; //!< of one or two tones
     double chip_rate = 0;
     unsigned hop_chips = 16;      //!< about how often the tones are measured
     double chip_correlation = 0;  //!< of neighbours, which shapes a tone's spectrum

@@ -89,6 +89,7 @@ keying_detector::keying_detector(const keying_config& config)
       d_chip_length(d_rate / config.chip_rate),
       d_output_step(d_chip_length / keying_config::SAMPLES_PER_CHIP),
       d_margin(config.is_bpsk * PHASE_MARGIN_HOPS * d_tracker.hop_length() / d_output_step),
+      d_gives_sidebands(config.gives_sidebands),
       d_amplitudes(d_channels.tones())
 {
     if (config.is_bpsk)
@@ -129,6 +130,8 @@ void keying_detector::detect_hop(int64_t stream_end, std::vector<float>& out)
         compare_tones(count, chips);
     }
     zero_unusable(chips, count);
+    if (count > 0 && d_gives_sidebands)
+        give_sidebands(end);
     if (count > 0)
         note(tuning);
     d_channels.list_erasures(d_output_step, d_given, end, d_side);
@@ -218,6 +221,32 @@ const samples& keying_detector::filter(
         values[k] = (values[k + 2 * PER_CHIP] - values[k]) * scale;
     chips.resize(edges - PER_CHIP);
     return chips;
+}
+
+void keying_detector::give_sidebands(int64_t end)
+{
+    const size_t count = end - d_given;
+    const double earliest = d_given * d_output_step;
+    const int64_t from = std::floor(earliest);
+    const size_t length = round_up((count + 1) * d_output_step + 3, LANES);
+    const float scale = 1 / d_output_step;
+    std::vector<std::vector<float>> columns(1 + 4 * d_channels.tones(),
+                                            std::vector<float>(count));
+    d_stretch.resize(length), d_chips.resize(count + 1);
+    for (size_t k = 0; k < 2 * d_channels.tones(); k++) {
+        d_channels.copy(k / 2, k % d_channels.sides(), from, length, d_stretch.data());
+        integrate(d_stretch.data(),
+                  length,
+                  earliest - from,
+                  d_output_step,
+                  room_in(d_sums, length),
+                  d_chips);
+        for (size_t i = 0; i < count; i++) {
+            const gr_complex mean = scale * (d_chips[i + 1] - d_chips[i]);
+            columns[1 + 2 * k][i] = mean.real(), columns[2 + 2 * k][i] = mean.imag();
+        }
+    }
+    d_side.stations.emplace_back(d_given, std::move(columns));
 }
 
 void keying_detector::note(const tone_tracker::tuning& tuning)

@@ -30,12 +30,14 @@ private:
     void compare_tones(size_t count, float* out);
     const samples&
     filter(size_t tone, double hz, sideband_weights weights, int64_t first, int64_t end);
+    void give_sidebands(int64_t end);
     void note(const tone_tracker::tuning& tuning);
 
     tone_channels d_channels;
     tone_tracker d_tracker;
     double d_rate, d_chip_length, d_output_step; //!< the last two in a channel's samples
     int64_t d_margin; //!< outputs to each side of a hop that its phase is taken from
+    bool d_gives_sidebands;
     std::optional<phase_reader> d_phase_reader;
     int64_t d_hop = 0, d_given = 0, d_clear_hops = 0;
     samples d_stretch, d_other_side, d_sums, d_chips;

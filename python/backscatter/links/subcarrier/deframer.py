@@ -14,6 +14,7 @@ from ..legend import Legend
 from ..packet_keys import decibels
 from ..reception import Reception
 from ..sensing import SHARE_OF_ONES, degrees, sideband_path_db
+from .collisions import sideband_width, tone_ranges
 from .demodulator import SAMPLES_PER_CHIP
 from .report import Notes, bands_of, level_keys, whole
 from .settings import SubcarrierSettings
@@ -35,15 +36,19 @@ def deframer(reception: Reception, view: View) -> _native.deframer_design:
     is_power, tones = view.method is Method.POWER, len(settings.tones) * settings.is_m_fsk
     label = "copy's power" if is_power else LABELS[settings.modulation]
     label = "tone of 0 less the mean" if tones else label
+    ranges = tone_ranges(reception, view)
     return chip_deframer(
         reception.changed({"polarity": _polarity(view, profile)}),
         SAMPLES_PER_CHIP,
         Legend(profile.name, label, bands_of(view), settings.offset),
         _keys_of_power if is_power else _Levels(view),
-        tones or 1,
+        sideband_width(reception) if ranges else tones or 1,
         is_matched=not is_power,
         is_centred=not is_power and settings.modulation != "ook",
         tones=tones,
+        tone_ranges=ranges,
+        tone_spacing=(settings.tones[-1] - settings.tones[0]) / settings.chip_rate,
+        is_bpsk=settings.modulation == "bpsk",
     )
 
 
@@ -91,10 +96,12 @@ class _Levels:
         self._deviation, self._leakage = _deviation(settings), _leakage(settings)
         self._swings = 1 if settings.modulation == "ook" or settings.is_m_fsk else 2
         self._share = SHARE_OF_ONES if settings.modulation == "ook" else 1
-        self._has_level = view.method is not Method.ENVELOPE
+        self._has_level, self._sides = view.method is not Method.ENVELOPE, len(view.sides)
 
     def __call__(self, found: _native.detection) -> Packet:
         chip_snr, notes = found.chip_snr, Notes(*found.notes)
+        if found.tones:
+            return self._keys_in_collision(found.tones, notes)
         step = abs(found.level_on - found.level_off) / self._swings if self._has_level else math.nan
         chip_energy, amplitude, with_leakage = chip_snr / 2, step, step
         if self._deviation:
@@ -108,6 +115,20 @@ class _Levels:
             **level_keys(notes, amplitude),
             "tone_error_hz": whole(notes.tone_error_hz),
             **self._sensing_keys(notes, with_leakage**2, snr),
+        }
+
+    def _keys_in_collision(self, own: _native.collided_tones, notes: Notes) -> Packet:
+        """Of the notes, only the carrier's are of use: the others mix all the tags."""
+        amplitude = own.amplitude if self._has_level else math.nan
+        snr = own.chip_snr * self._chip_rate / self._bit_rate
+        has_phase = self._sides == 2 and notes.carrier > 0
+        return {
+            "snr_db": decibels(snr),
+            **level_keys(notes._replace(sidebands=self._sides), amplitude),
+            "tone_error_hz": whole(own.error * self._chip_rate),
+            "ebn0_db": decibels(self._share * snr),
+            "path_db": sideband_path_db(amplitude**2, notes.carrier**2),
+            "tag_phase": degrees(own.phase) if has_phase else None,
         }
 
     def _sensing_keys(self, notes: Notes, power: float, snr: float) -> Packet:

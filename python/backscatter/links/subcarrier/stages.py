@@ -6,6 +6,7 @@ from .. import hints
 from ..chip_stages import ChipStages
 from ..reception import Reception
 from ..stages import Results
+from .collisions import sideband_width, tone_ranges
 from .deframer import deframer
 from .demodulator import demodulator
 from .sensors import sensor_reader
@@ -27,7 +28,9 @@ class SubcarrierStages(ChipStages):
 
     def width(self, reception: Reception) -> int:
         settings = checked_settings(reception.profile)
-        return 2 if settings.is_analog else len(settings.tones) if settings.is_m_fsk else 1
+        if settings.is_m_fsk:
+            return len(settings.tones)
+        return 2 if settings.is_analog else sideband_width(reception) or 1
 
     def fixed(self, reception: Reception) -> dict[str, object]:
         return {"modulation": checked_settings(reception.profile).is_analog}
@@ -35,7 +38,8 @@ class SubcarrierStages(ChipStages):
     def demodulator(self, reception: Reception) -> _native.converter_design:
         if self.is_one_stage:
             return super().demodulator(reception)
-        return demodulator(_view(reception), reception.is_best)
+        view = _view(reception)
+        return demodulator(view, reception.is_best, bool(tone_ranges(reception, view)))
 
     def deframer(self, reception: Reception) -> _native.deframer_design:
         if self.is_one_stage:

@@ -1,30 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/chips/diversity_branches.h"
-#include <array>
+#include "kernel/collisions/mixture.h"
 
 namespace gr::backscatter::kernel {
-
-//! A value for each of the first two branches, in units of that branch's white noise.
-using branch_pair = std::array<float, 2>;
-
-inline float dot(branch_pair a, branch_pair b) { return a[0] * b[0] + a[1] * b[1]; }
-
-//! One tag of a collision. Times are in samples from the start of the residual.
-struct collided_tag {
-    std::vector<double> edges; //!< where each chip begins, from the preamble to past the end
-    bit_vector chips;          //!< as far as they have been decided
-    branch_pair gain = {};     //!< what a chip of 1 adds
-    bool has_ended = false;    //!< so that the switch is off after those chips
-    unsigned length = 0;       //!< in bits after the sync word, once that is known
-    std::optional<frame_reading> reading; //!< once its CRC holds
-};
 
 //! The deviation of a sample's white noise, which the edges of a few tags hardly change.
 double white_noise_of(const sliding_buffer<float>& stream, int64_t first, int64_t end);
 
-//! A stretch of the first two branches, less the tags that are taken to be in it.
+//! A stretch of the first two branches, each in units of its white noise, less the tags that
+//! are taken to be in it.
 class residual
 {
 public:
