@@ -33,7 +33,8 @@ private:
         const int64_t begin = std::exchange(d_given, d_given + first.size());
         if (d_width > 1)
             mark_phases(side, begin);
-        if (d_width == 1 || (side.stations.empty() && side.phases.empty()))
+        if (d_width == 1 ||
+            (side.stations.empty() && side.phases.empty() && side.sidebands.empty()))
             return { first.data(), first.size(), 1 };
 
         d_rows.resize(first.size() * d_width);
@@ -49,6 +50,13 @@ private:
         }
         for (const auto& [position, phases] : side.phases)
             put(1, position, phases);
+        for (const auto& [position, rows] : side.sidebands)
+            copy_sidebands(reinterpret_cast<const float*>(rows.data()),
+                           WIDTH_OF<kernel::sideband_row>,
+                           rows.size(),
+                           d_rows.data() + (position - begin) * d_width + SIDEBAND_COLUMN,
+                           d_width,
+                           d_width / FLOATS_PER_TONE);
         return this->output_of(d_rows);
     }
 

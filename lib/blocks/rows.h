@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <vector>
 
 // Streams whose items are rows of floats; see stage.
@@ -58,6 +59,25 @@ copy_rows(const float* in, unsigned in_width, size_t count, float* out, unsigned
         std::fill_n(out, count * out_width, 0);
     for (unsigned column = 0; column < std::min(in_width, out_width); column++)
         copy_column(in + column, in_width, count, out + column, out_width);
+}
+
+//! Where a row's tones begin, after its soft chip and a zero. Each has two sidebands, as IQ.
+constexpr unsigned SIDEBAND_COLUMN = 2, FLOATS_PER_TONE = 4;
+
+//! Of one or two tones. A constant size saves a call for each row.
+inline void copy_sidebands(const float* in,
+                           unsigned in_width,
+                           size_t count,
+                           float* out,
+                           unsigned out_width,
+                           size_t tones)
+{
+    for (size_t i = 0; i < count; i++, in += in_width, out += out_width) {
+        std::memcpy(out, in, FLOATS_PER_TONE * sizeof(float));
+        if (tones == 2)
+            std::memcpy(
+                out + FLOATS_PER_TONE, in + FLOATS_PER_TONE, FLOATS_PER_TONE * sizeof(float));
+    }
 }
 
 //! The rows at another width. They are in \p spare, unless they have it already.

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/gr_complex.h>
+#include <array>
 #include <cstdint>
 #include <utility>
 #include <vector>
 
 namespace gr::backscatter::kernel {
+
+//! The upper and the mirrored lower sideband of each of one or two tones.
+using sideband_row = std::array<gr_complex, 4>;
 
 //! What a demodulator gives besides its one stream. Each part begins at a position in that.
 struct side_channels {
@@ -15,6 +20,7 @@ struct side_channels {
     //! A run of each further station, of one length. A place without a station has zeros.
     parts<std::vector<float>> stations;
     parts<float> phases; //!< of a steady carrier, in radians
+    parts<sideband_row> sidebands;
     parts<double> notes; //!< slow measurements, which hold until the next
     //! Where bursts were blanked: the start and the end of each, in samples after its position.
     parts<double> erasures;
@@ -27,7 +33,7 @@ struct side_channels {
                 to.emplace_back(origin + position, std::move(part));
         };
         move(other.stations, stations), move(other.phases, phases), move(other.notes, notes);
-        move(other.erasures, erasures);
+        move(other.sidebands, sidebands), move(other.erasures, erasures);
     }
 };
 

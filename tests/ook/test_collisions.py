@@ -47,6 +47,11 @@ def test_the_result_does_not_depend_on_how_the_stream_is_cut():
     assert heard(samples, chunk=1500) == heard(samples, chunk=9999) == heard(samples)
 
 
+def test_no_packet_comes_twice_from_a_long_piece_of_the_stream():
+    samples, sent = together(5, 40, seed=5)
+    assert tally(heard(samples)[0], sent)[1] == 0
+
+
 def test_each_has_its_own_time_and_level_and_no_bad_frame_is_left_over():
     starts = [0.2, 0.2133, 0.2471]
     samples, sent = on_air([[each] for each in starts], np.random.default_rng(2), 0.5)

@@ -49,14 +49,13 @@ public:
             each.phase.push(phases.data(), phases.size());
     }
 
-    //! In each row, they follow the chip and a column of zeros.
     void push_sidebands(const float* rows, unsigned width, size_t count)
     {
         for (const auto& finder : d_finders) {
             auto* out = reinterpret_cast<float*>(finder->branches().sidebands().grow(count));
-            constexpr unsigned KEPT = WIDTH_OF<kernel::diversity_branches::sideband_row>;
-            for (size_t i = 0; i < count; i++)
-                std::copy_n(rows + i * width + 2, std::min(KEPT, width - 2), out + i * KEPT);
+            constexpr unsigned KEPT = WIDTH_OF<kernel::sideband_row>;
+            copy_sidebands(
+                rows + SIDEBAND_COLUMN, width, count, out, KEPT, width / FLOATS_PER_TONE);
             kernel::zero_unusable(out, count * KEPT);
         }
     }

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/side_channels.h"
 #include "step_remover.h"
 #include "sync_search.h"
-#include <gnuradio/gr_complex.h>
-#include <array>
 #include <map>
 #include <optional>
 
@@ -25,8 +24,7 @@ public:
     //! other branch.
     void push_phase(int64_t ahead, const std::vector<float>& phases);
 
-    //! The upper and the mirrored lower sideband of up to two tones, for collisions.
-    using sideband_row = std::array<gr_complex, 4>;
+    //! For collisions of tags that key tones.
     sliding_buffer<sideband_row>& sidebands() { return d_sidebands; }
     const sliding_buffer<sideband_row>& sidebands() const { return d_sidebands; }
 

@@ -113,8 +113,9 @@ void collision_resolver::take(attempt next)
 
 bool collision_resolver::backoff::skips()
 {
-    constexpr unsigned FREE = 2, MOST_DOUBLINGS = 6;
-    const unsigned period = 1 << (std::clamp(in_vain, FREE, FREE + MOST_DOUBLINGS) - FREE);
+    if (in_vain <= free)
+        return false;
+    const unsigned period = std::min<double>(std::pow(growth, in_vain - free), longest);
     skipped = (skipped + 1) % period;
     return skipped > 0;
 }
@@ -154,10 +155,13 @@ void collision_resolver::conclude(const diversity_branches& streams)
     d_examined_until = std::max(d_suspects[0].first, d_crowd->covered_until());
     std::vector<detection> frames = d_crowd->frames(streams);
     const bool is_in_vain = collided == 0 || (frames.empty() && collided <= MOST_APPARENT_TAGS);
-    unsigned& in_vain = d_backoffs[d_suspects[0].is_packet].in_vain;
-    in_vain = is_in_vain ? in_vain + 1 : 0;
-    if (is_in_vain)
+    if (is_in_vain) {
+        d_backoffs[d_suspects[0].is_packet].in_vain++;
         d_examined_until = std::max(d_examined_until, d_suspects[0].end);
+    } else {
+        for (backoff& each : d_backoffs)
+            each.in_vain = 0;
+    }
     if (collided == 0)
         return;
     for (detection& frame : frames) {

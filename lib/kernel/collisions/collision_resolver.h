@@ -35,6 +35,7 @@ public:
 private:
     //! A real tag's faults can look like another tag. Then ever fewer suspects are examined.
     struct backoff {
+        unsigned free, growth, longest;    //!< tries; then of the period, in suspects
         unsigned in_vain = 0, skipped = 0; //!< in a row
 
         bool skips();
@@ -55,7 +56,9 @@ private:
     std::deque<suspect> d_suspects;
     std::optional<crowd> d_crowd; //!< of the first of those
     double d_examined_until = -INFINITY, d_worked_until = 0;
-    std::array<backoff, 2> d_backoffs; //!< for frames that were lost, and for packets
+    //! For frames that were lost, and for packets, which cost more than they are likely to
+    //! gain.
+    std::array<backoff, 2> d_backoffs = { { { 2, 2, 64 }, { 1, 6, 256 } } };
     std::deque<attempt> d_held;
     std::multimap<double, attempt> d_settled; //!< by their starts
     std::deque<stretch> d_collisions;         //!< the last few

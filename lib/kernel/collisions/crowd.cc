@@ -10,7 +10,7 @@
 namespace gr::backscatter::kernel {
 namespace {
 
-constexpr size_t MOST_TRIES = 16, MOST_IDLE_ROUNDS = 3;
+constexpr size_t MOST_TRIES = 16, TRIES_PER_TAG = 3, MOST_IDLE_ROUNDS = 3;
 constexpr double MOST_GROWTH = 6, LEAST_GROWN_CHIPS = 512;
 constexpr double CLOCK_WANDER = 2e-5;
 constexpr timing_filter::prior KNOWN_CLOCK = { 0.25, 0.005 };
@@ -54,7 +54,8 @@ bool crowd::add_tag()
 {
     const size_t unread = std::count_if(
         d_tags.begin(), d_tags.end(), [](const auto& tag) { return !tag.reading; });
-    if (unread == d_rest->most_unread() || d_tried.size() == MOST_TRIES)
+    if (unread == d_rest->most_unread() ||
+        d_tried.size() >= std::min(MOST_TRIES, TRIES_PER_TAG * (d_tags.size() + 1)))
         return false;
     // A frame that overlaps none of these is left to the next crowd.
     double latest = d_tags.empty() ? d_rest->size() : 0;

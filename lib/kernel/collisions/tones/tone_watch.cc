@@ -53,9 +53,9 @@ void tone_watch::advance(const diversity_branches& streams,
 double tone_watch::power_of_block(const diversity_branches& streams) const
 {
     double total = 0;
-    const diversity_branches::sideband_row* row = streams.sidebands().at(d_now);
+    const sideband_row* row = streams.sidebands().at(d_now);
     for (size_t chip = 0; chip < BLOCK_CHIPS; chip++) {
-        diversity_branches::sideband_row sums = {};
+        sideband_row sums = {};
         for (size_t k = 0; k < d_chip; k++, row++) {
             for (size_t column = 0; column < sums.size(); column++)
                 sums[column] += (*row)[column];

@@ -230,8 +230,7 @@ void keying_detector::give_sidebands(int64_t end)
     const int64_t from = std::floor(earliest);
     const size_t length = round_up((count + 1) * d_output_step + 3, LANES);
     const float scale = 1 / d_output_step;
-    std::vector<std::vector<float>> columns(1 + 4 * d_channels.tones(),
-                                            std::vector<float>(count));
+    auto& rows = d_side.sidebands.emplace_back(d_given, count).second;
     d_stretch.resize(length), d_chips.resize(count + 1);
     for (size_t k = 0; k < 2 * d_channels.tones(); k++) {
         d_channels.copy(k / 2, k % d_channels.sides(), from, length, d_stretch.data());
@@ -241,12 +240,9 @@ void keying_detector::give_sidebands(int64_t end)
                   d_output_step,
                   room_in(d_sums, length),
                   d_chips);
-        for (size_t i = 0; i < count; i++) {
-            const gr_complex mean = scale * (d_chips[i + 1] - d_chips[i]);
-            columns[1 + 2 * k][i] = mean.real(), columns[2 + 2 * k][i] = mean.imag();
-        }
+        for (size_t i = 0; i < count; i++)
+            rows[i][k] = scale * (d_chips[i + 1] - d_chips[i]);
     }
-    d_side.stations.emplace_back(d_given, std::move(columns));
 }
 
 void keying_detector::note(const tone_tracker::tuning& tuning)
