@@ -38,6 +38,9 @@ inputs:
 -   domain: message
     id: status
     optional: true
+-   domain: message
+    id: trace
+    optional: true
 asserts:
 - ${ source or sample_rate > 0 }
 - ${ frequency >= 0 }
@@ -61,6 +64,7 @@ documentation: |-
     what became of every candidate.
 
     Give it the samples that the receiver gets, and the receiver's ports packets and status.
+    With the port trace too, it plots each tag's path.
     It never holds the flowgraph back. Centre Frequency labels the spectrum, and can be
     changed while it runs.
 

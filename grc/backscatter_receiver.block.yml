@@ -64,6 +64,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: trace
+    label: Path Trace, fixed
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if trace else 'part' }
+-   id: trace_frequency
+    label: Trace's Centre Frequency, fixed
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if trace else 'all' }
 inputs:
 -   domain: stream
     dtype: ${ input.type }
@@ -78,10 +90,15 @@ outputs:
 -   domain: message
     id: status
     optional: true
+-   domain: message
+    id: trace
+    optional: true
+    hide: ${ not trace }
 asserts:
 - ${ source or sample_rate > 0 }
 - ${ profile not in ('umo',) or input in ('two_iq', 'two_real') }
 - ${ profile not in ('ble', 'rble') or input == 'iq' }
+- ${ trace_frequency >= 0 }
 templates:
     imports: |-
         import warnings
@@ -90,13 +107,14 @@ templates:
         backscatter.receiver(
             backscatter.load_profile(${profile}, **${settings}),
             ${'self.%s.sample_rate' % source if source else sample_rate},
-            frequency=${'self.%s.frequency or ' % source if source else ''}${frequency},
+            frequency=${'self.%s.frequency or ' % source if source else ''}${trace_frequency if trace else frequency},
             detector=${detector},
             input_type='${input.type}',
             keep_bad=${keep_bad},
             second_rate=${second_rate if str(input).endswith('_pair') else None},
             audio=${audio},
             inputs=${input.ports},
+            trace=${trace},
         )
     callbacks:
     - |-
@@ -115,6 +133,8 @@ templates:
     - 'warnings.warn(''${id}: Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SAMPLE_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Second Sample Rate cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''SECOND_RATE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
     - 'warnings.warn(''${id}: Sound Output cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''AUDIO''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Path Trace cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''TRACE''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
+    - 'warnings.warn(''${id}: Trace’s Centre Frequency cannot change while it runs'')  # self.FIXED uses ${'' ''.join(compile(context[''TRACE_FREQUENCY''.lower()].strip() or ''0'', '''', ''eval'').co_names)}'
 documentation: |-
     Decodes the tag of any profile, with the receiver of that profile's link. Each frame
     comes out as a PDU: its data is the payload, and its metadata has the time, the fields
@@ -125,6 +145,10 @@ documentation: |-
     µmo takes two antennas, FM stereo as audio takes left and right, and FM cooperative
     takes two radios or one IQ capture of both channels. Centre Frequency is for Bluetooth,
     and Sound Output for the FM profiles, at 48 kS/s.
+
+    Path Trace adds the port trace, with a PDU for each point of each tag's path. Its
+    metadata has the time, the sender and the unwrapped phase, and its data is the path as
+    one complex sample. It has millimetres too if the centre frequency is known.
 
     Rate From may be the ID of a Recording Source or a Radio Source. Its sample rate is then
     used, and its centre frequency if it knows that.

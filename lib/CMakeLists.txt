@@ -69,6 +69,7 @@ add_library(backscatter-kernel OBJECT
     kernel/chips/frame_doubts.cc
     kernel/chips/frame_estimate.cc
     kernel/chips/frame_finder.cc
+    kernel/chips/frame_path.cc
     kernel/chips/frame_report.cc
     kernel/chips/hypothesis_search.cc
     kernel/chips/sequence_detector.cc
@@ -183,6 +184,7 @@ add_library(backscatter-kernel OBJECT
     kernel/links/subcarrier/carrier_remover.cc
     kernel/links/subcarrier/hop_spectra.cc
     kernel/links/subcarrier/keying_detector.cc
+    kernel/links/subcarrier/path_squares.cc
     kernel/links/subcarrier/phase_reader.cc
     kernel/links/subcarrier/pulse_score.cc
     kernel/links/subcarrier/sensor_finder.cc

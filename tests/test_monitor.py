@@ -12,6 +12,7 @@ import pytest
 from gnuradio import backscatter, blocks, gr
 from gnuradio.backscatter.measure.setup import Setup
 from gnuradio.backscatter.measure.simulation import Simulation
+from trace_signals import capture_of, moving
 
 from support import cli
 
@@ -96,6 +97,27 @@ def test_readings_are_the_sensors_values_in_a_colour_for_each_tag(watch):
     assert [list(each.getData()[1]) for each in view.readings.dots[:2]] == [[965] * 2, [1] * 2]
     view.readings.choice.setCurrentText("tag / dB")
     assert [value for _, value in dots(view.readings)] == pytest.approx([-20] * 4, abs=2)
+
+
+@pytest.mark.parametrize(("frequency", "key"), [(915e6, "path_mm"), (None, "tag_phase")])
+def test_a_trace_is_plotted(frequency, key, qt):
+    capture = capture_of("fsk", 3, moving("turning"))
+    receiver = backscatter.receiver(capture.profile, capture.rate, frequency=frequency, trace=True)
+    monitor, graph = backscatter.monitor(capture.rate), gr.top_block()
+    qt.append(view := monitor.widget)
+    view.refresh()
+    assert view.paths.isHidden()
+    graph.connect(source := blocks.vector_source_c(capture.samples), receiver)
+    graph.connect(source, monitor)
+    for port in ("trace", "packets"):
+        graph.msg_connect(receiver, port, monitor, port)
+    graph.run()
+    view.refresh()
+    points = capture.traced(frequency=frequency)[1]
+    assert not view.paths.isHidden()
+    assert dots(view.paths) == [(each["time"], each[key]) for each in points] != []
+    colours = [[len(each.data) > 0 for each in panel.dots] for panel in (view.paths, view.snr)]
+    assert colours[0] == colours[1]
 
 
 def test_a_window_that_hangs_holds_nothing_back_and_keeps_the_newest(watch):

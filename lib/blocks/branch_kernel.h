@@ -9,7 +9,8 @@ namespace gr::backscatter {
 
 /*!
  * For a kernel with side channels. Each diversity branch gets a column, as far as the width
- * goes, and is 0 while it is not there. The rest becomes tags.
+ * goes, and is 0 while it is not there. The squares of a path take the last two. The rest
+ * becomes tags.
  */
 template <typename Kernel>
 class branch_kernel : public plain_kernel<Kernel, gr_complex, float>
@@ -33,7 +34,8 @@ private:
         const int64_t begin = std::exchange(d_given, d_given + first.size());
         if (d_width > 1)
             mark_phases(side, begin);
-        if (d_width == 1 || (side.stations.empty() && side.phases.empty()))
+        if (d_width == 1 ||
+            (side.stations.empty() && side.phases.empty() && side.path_squares.empty()))
             return { first.data(), first.size(), 1 };
 
         d_rows.resize(first.size() * d_width);
@@ -49,6 +51,11 @@ private:
         }
         for (const auto& [position, phases] : side.phases)
             put(1, position, phases);
+        for (const auto& [position, squares] : side.path_squares) {
+            float* out = d_rows.data() + (position - begin + 1) * d_width - 2;
+            for (size_t i = 0; i < squares.size(); i++)
+                out[i * d_width] = squares[i].real(), out[i * d_width + 1] = squares[i].imag();
+        }
         return this->output_of(d_rows);
     }
 

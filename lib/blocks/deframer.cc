@@ -52,6 +52,12 @@ public:
 
     void change(const pmt::pmt_t& changes) override { d_input.change(changes); }
 
+    void trace_with(path_tracer tracer) override
+    {
+        d_tracer = std::move(tracer);
+        message_port_register_out(d_trace_port);
+    }
+
     std::map<std::string, uint64_t> outcomes() const override
     {
         const std::lock_guard lock(d_outcomes_mutex);
@@ -102,6 +108,8 @@ public:
                                 has_ended);
             if (has_ended) {
                 deliver_messages(*this, d_port);
+                if (d_tracer)
+                    deliver_messages(*this, d_trace_port);
                 d_input.reset();
             }
             return 0;
@@ -147,7 +155,7 @@ private:
         std::vector<found_frame> frames = d_reader->take_frames();
         if (frames.empty())
             return;
-        if (!d_status.is_watched() && feeds_only_a_packet_sink(*this, d_port))
+        if (!d_tracer && !d_status.is_watched() && feeds_only_a_packet_sink(*this, d_port))
             publish_batches(std::move(frames));
         else
             publish_pdus(std::move(frames));
@@ -159,10 +167,20 @@ private:
             wait_for_subscribers(*this, d_port, MAX_QUEUED_PACKETS);
             if (const pmt::pmt_t packet = packet_of(frame, d_origin)) {
                 const auto* record = dynamic_cast<const packet_record*>(packet.get());
-                message_port_pub(d_port, record ? record->as_pdu() : packet);
+                const pmt::pmt_t pdu = record ? record->as_pdu() : packet;
+                message_port_pub(d_port, pdu);
+                if (d_tracer)
+                    publish_trace(d_tracer(pdu, frame.path_points, d_origin));
                 d_status.keep(std::move(frame.trace));
             }
         }
+    }
+
+    void publish_trace(const std::vector<pmt::pmt_t>& messages)
+    {
+        wait_for_subscribers(*this, d_trace_port, MAX_QUEUED_PACKETS);
+        for (const pmt::pmt_t& message : messages)
+            message_port_pub(d_trace_port, message);
     }
 
     void publish_batches(std::vector<found_frame> frames)
@@ -206,7 +224,8 @@ private:
         return packet;
     }
 
-    const pmt::pmt_t d_port = pmt::mp("packets");
+    const pmt::pmt_t d_port = pmt::mp("packets"), d_trace_port = pmt::mp("trace");
+    path_tracer d_tracer;
     deframer_design d_design;
     const redesigner<deframer_design> d_redesign;
     const unsigned d_input_width;

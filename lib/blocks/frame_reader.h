@@ -11,7 +11,13 @@ namespace gr::backscatter {
 struct found_frame {
     frame_trace trace;
     std::function<pmt::pmt_t(const time_origin&)> make_packet; //!< see pdu_maker
+    std::vector<path_point> path_points;
 };
+
+template <typename Detection, typename = void>
+constexpr bool HAS_PATH_POINTS = false;
+template <typename Detection>
+constexpr bool HAS_PATH_POINTS<Detection, std::void_t<decltype(Detection::path_points)>> = true;
 
 //! What a deframer runs.
 class frame_reader
@@ -59,6 +65,8 @@ public:
         for (Detection& each : d_found) {
             found_frame& frame = frames.emplace_back();
             std::swap(frame.trace, each.trace);
+            if constexpr (HAS_PATH_POINTS<Detection>)
+                std::swap(frame.path_points, each.path_points);
             frame.make_packet = [make = d_make_pdu, own = std::move(each)](
                                     const time_origin& origin) { return (*make)(own, origin); };
         }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <complex>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -18,6 +19,7 @@ struct side_channels {
     parts<double> notes; //!< slow measurements, which hold until the next
     //! Where bursts were blanked: the start and the end of each, in samples after its position.
     parts<double> erasures;
+    parts<std::complex<float>> path_squares; //!< of a tag that toggles; 0 where it is unknown
 
     //! Takes the parts of a kernel whose output began at \p origin.
     void add(side_channels other, int64_t origin)
@@ -27,7 +29,7 @@ struct side_channels {
                 to.emplace_back(origin + position, std::move(part));
         };
         move(other.stations, stations), move(other.phases, phases), move(other.notes, notes);
-        move(other.erasures, erasures);
+        move(other.erasures, erasures), move(other.path_squares, path_squares);
     }
 };
 

@@ -157,6 +157,10 @@ class deframer_design:
     legend: _Pmt
     def check(self) -> None: ...
 
+class path_point:
+    time: Final[float]
+    path: Final[complex]
+
 class deframer(gr.block):
     def __init__(
         self,
@@ -168,6 +172,9 @@ class deframer(gr.block):
     def findings(self) -> dict[str, float]: ...
     def failure(self) -> str: ...
     def outcomes(self) -> dict[str, int]: ...
+    def trace_with(
+        self, tracer: Callable[[_Pmt, list[path_point], time_origin], list[_Pmt]]
+    ) -> None: ...
 
 def columns_to_tags(width: int) -> gr.sync_block: ...
 def tags_to_columns(width: int) -> gr.sync_block: ...
@@ -212,6 +219,8 @@ class deframer_config(frame_check):
     is_envelope: bool
     may_turn: bool
     trace_spacing: float
+    traces_path: bool
+    has_path_squares: bool
     scouts: bool
     clock_tolerance: float
     false_alarms_per_chip: float
@@ -628,6 +637,7 @@ class gen2_config:
     sample_rate: float
     iq_input: bool
     is_textbook: bool
+    traces_path: bool
     keep_bad: bool
     def __init__(self) -> None: ...
 
@@ -700,6 +710,7 @@ class channel_plan:
 class keying_config:
     SAMPLES_PER_CHIP: Final[int]
     channels: channel_plan
+    gives_path_squares: bool
     is_bpsk: bool
     chip_rate: float
     hop_chips: int
@@ -716,6 +727,7 @@ class sensor_config:
     tones: Sequence[float]
     interval: float
     false_alarms_per_reading: float
+    traces_path: bool
     def __init__(self) -> None: ...
 
 class sensor_reading:

@@ -56,6 +56,26 @@ def test_a_simulated_link(tmp_path):
     assert run_flowgraph(tmp_path, COMMON | blocks, links) == ["53c5"] * 3
 
 
+def test_a_trace(tmp_path):
+    profile = {"profile": "subcarrier-fsk"}
+    blocks = {
+        "tag": ("backscatter_subcarrier_tag", {"packets": "2"}),
+        "scene": ("backscatter_scene", {"carrier": "steady"}),
+        "receiver": (
+            "backscatter_receiver",
+            {"trace": "True", "trace_frequency": "868e6", **profile},
+        ),
+        "file": ("backscatter_packet_file_sink", {"path": "trace.json", "format": "json"}),
+    }
+    links = ["tag 0 scene 0", "scene 0 receiver 0", "receiver packets printer packets"]
+    assert (
+        len(run_flowgraph(tmp_path, COMMON | blocks, [*links, "receiver trace file packets"])) == 2
+    )
+    points = list(map(json.loads, (tmp_path / "trace.json").read_text().splitlines()))
+    assert len(points) > 20
+    assert all(abs(each["path_mm"]) < 20 for each in points)
+
+
 SLIDERS = """
 import warnings
 from graph import graph

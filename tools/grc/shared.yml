@@ -74,6 +74,13 @@ every_block:
       options: *no_yes
       hide: part
       callback: "set(**{'keep_bad': ${keep_bad}})"
+    trace: {label: Path Trace, dtype: bool, options: *no_yes, hide: "${ 'none' if trace else 'part' }"}
+    trace_frequency:
+      label: Trace's Centre Frequency
+      dtype: real
+      default: '0'
+      hide: ${ 'none' if trace else 'all' }
+      asserts: [trace_frequency >= 0]
     vlen: {label: Vector Length, dtype: int, default: '1', asserts: [vlen > 0]}
     payloads: {label: Payloads, dtype: raw, default: '[]', callback: 'set_payloads(${payloads})'}
     packets: {label: Frames, dtype: int, default: '0', asserts: [packets >= 0]}
@@ -137,7 +144,7 @@ any_receiver:
   title: Backscatter
   arguments:
     sample_rate: ${'self.%s.sample_rate' % source if source else sample_rate}
-    frequency: ${'self.%s.frequency or ' % source if source else ''}${frequency}
+    frequency: ${'self.%s.frequency or ' % source if source else ''}${trace_frequency if trace else frequency}
     input_type: "'${input.type}'"
     inputs: ${input.ports}
   parameters:
@@ -162,7 +169,11 @@ any_receiver:
     audio:
       hide: ${ 'none' if audio else 'all' if profile in @without_sound@ else 'part' }
   inputs: [{dtype: '${ input.type }', multiplicity: '${ input.ports }'}]
-  outputs: [{dtype: float, label: sound, hide: '${ not audio }'}, id: packets, {id: status, optional: true}]
+  outputs:
+  - {dtype: float, label: sound, hide: '${ not audio }'}
+  - id: packets
+  - {id: status, optional: true}
+  - {id: trace, optional: true, hide: '${ not trace }'}
   about: >-
     Decodes the tag of any profile, with the receiver of that profile's link. Each frame comes out
     as a PDU: its data is the payload, and its metadata has the time, the fields and the SNR.
@@ -171,6 +182,10 @@ any_receiver:
     µmo takes two antennas, FM stereo as audio takes left and right, and FM cooperative takes two
     radios or one IQ capture of both channels. Centre Frequency is for Bluetooth, and Sound Output
     for the FM profiles, at 48 kS/s.
+
+    Path Trace adds the port trace, with a PDU for each point of each tag's path. Its metadata has
+    the time, the sender and the unwrapped phase, and its data is the path as one complex sample.
+    It has millimetres too if the centre frequency is known.
 
     Rate From may be the ID of a Recording Source or a Radio Source. Its sample rate is then used,
     and its centre frequency if it knows that.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/backscatter/path_point.h>
 #include <gnuradio/backscatter/stage.h>
 
 namespace gr::backscatter {
@@ -15,6 +16,10 @@ struct time_origin {
 //! the outcome to count it under.
 template <typename Detection>
 using pdu_maker = std::function<pmt::pmt_t(const Detection&, const time_origin&)>;
+
+//! From a packet's PDU, and the points that were measured within it, to messages.
+using path_tracer = std::function<std::vector<pmt::pmt_t>(
+    const pmt::pmt_t&, const std::vector<path_point>&, const time_origin&)>;
 
 class frame_reader;
 
@@ -51,6 +56,9 @@ public:
 
     //! How many candidates ended in each way.
     virtual std::map<std::string, uint64_t> outcomes() const = 0;
+
+    //! Adds the port "trace", for the messages of \p tracer. Call it before the start.
+    virtual void trace_with(path_tracer tracer) = 0;
 };
 
 } // namespace gr::backscatter

@@ -48,6 +48,12 @@ public:
             each.phase.push(phases.data(), phases.size());
     }
 
+    void push_path_squares(const float* rows, unsigned width, size_t count)
+    {
+        for (const auto& finder : d_finders)
+            finder->branches().push_path_squares(rows, width, count);
+    }
+
     void erase(double from, double to)
     {
         for (const auto& finder : d_finders)
@@ -156,7 +162,7 @@ unsigned nonzeros(const float* values, size_t count)
     return found;
 }
 
-class chip_reader final : public plain_reader<any_chip_finder, detection>
+class chip_reader : public plain_reader<any_chip_finder, detection>
 {
 public:
     chip_reader(maker make_pdu, const deframer_config& config, unsigned branches)
@@ -214,18 +220,42 @@ private:
     bool d_has_phase = false, d_has_others = false;
 };
 
+//! For rows that end in the square of the tag's path.
+class path_square_reader final : public chip_reader
+{
+public:
+    path_square_reader(maker make_pdu, const deframer_config& config, unsigned branches)
+        : chip_reader(std::move(make_pdu), config, branches), d_branches(branches)
+    {
+    }
+
+    void push(const float* rows, size_t count) override
+    {
+        const unsigned width = d_branches + WIDTH_OF<gr_complex>;
+        d_finder.push_path_squares(rows + d_branches, width, count);
+        chip_reader::push(at_width(rows, width, count, d_branches, d_rows), count);
+    }
+
+private:
+    const unsigned d_branches;
+    std::vector<float> d_rows;
+};
+
 } // namespace
 
 deframer_design
 chip_deframer(const deframer_config& config, pdu_maker<detection> make_pdu, unsigned branches)
 {
-    deframer_design design =
-        reader_design<chip_reader>("chip_deframer",
-                                   config.chip_rate * config.samples_per_chip,
-                                   make_pdu,
-                                   config,
-                                   branches);
-    design.input_width = branches;
+    const auto design_for =
+        config.has_path_squares
+            ? reader_design<path_square_reader, detection, deframer_config, unsigned>
+            : reader_design<chip_reader, detection, deframer_config, unsigned>;
+    deframer_design design = design_for("chip_deframer",
+                                        config.chip_rate * config.samples_per_chip,
+                                        make_pdu,
+                                        config,
+                                        branches);
+    design.input_width = branches + config.has_path_squares * WIDTH_OF<gr_complex>;
     return design;
 }
 

@@ -72,6 +72,13 @@ void diversity_branches::push_phase(int64_t ahead, const std::vector<float>& pha
     d_branches[1].append(phases.data(), phases.size());
 }
 
+void diversity_branches::push_path_squares(const float* rows, unsigned width, size_t count)
+{
+    std::complex<float>* squares = d_path_squares.grow(count);
+    for (size_t i = 0; i < count; i++)
+        squares[i] = { rows[i * width], rows[i * width + 1] };
+}
+
 void diversity_branches::push(const float* samples, size_t count, std::deque<candidate>& found)
 {
     std::vector<float> level;
@@ -165,6 +172,7 @@ void diversity_branches::forget_before(int64_t position)
         d_erasures.pop_front();
     for (branch& each : d_branches)
         each.stream.forget_before(std::min(position, each.searched_until));
+    d_path_squares.forget_before(position);
     if (d_steps)
         d_steps->forget_before(position);
 }

@@ -23,6 +23,10 @@ public:
     //! other branch.
     void push_phase(int64_t ahead, const std::vector<float>& phases);
 
+    //! From the first two floats of each row. They precede the samples for the same time.
+    void push_path_squares(const float* rows, unsigned width, size_t count);
+    const sliding_buffer<std::complex<float>>& path_squares() const { return d_path_squares; }
+
     //! A burst was blanked between these times, in samples after those pushed.
     void erase(double from, double to)
     {
@@ -75,6 +79,7 @@ private:
     std::optional<step_remover> d_steps; //!< of the first
     int64_t d_pushed = 0, d_end = 0;     //!< which lags, while steps are looked for
     std::deque<std::pair<double, double>> d_erasures;
+    sliding_buffer<std::complex<float>> d_path_squares;
     bool d_has_phase = false;
     std::multimap<double, candidate>
         d_unsorted; //!< by their starts, until every branch has passed

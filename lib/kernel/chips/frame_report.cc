@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_report.h"
 
+#include "frame_path.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -48,6 +50,8 @@ detection describe(const frame_estimate& estimate, size_t first, size_t end)
     const auto counts = [&](const branch_fit& branch) { return fit.counts(branch); };
     if (!problem.is_complex)
         found.branches = std::count_if(fit.branches.begin(), fit.branches.end(), counts);
+    if (problem.config.traces_path)
+        found.path_points = path_points_of(estimate, first, end);
     return found;
 }
 

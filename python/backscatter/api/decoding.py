@@ -6,7 +6,8 @@ import os
 import threading
 import warnings
 from collections import deque
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from ..errors import InputError, InputWarning
 from ..framing.packet import Packet
 from ..links.interface import Profile
+from ..links.tracing import Point
 from ..measure.expectation import expectation_of
 from ..pipeline.decoding import Decoding, Wishes
 from ..pipeline.inputs import Input, InputOptions
@@ -23,6 +25,8 @@ from .wording import in_python_terms, reworded
 
 MAX_WAITING_PACKETS = 256
 STOP_SECONDS = 10  # a radio's driver can hang
+
+_Item = Packet | Exception | partial[object]
 
 
 def decode(
@@ -49,15 +53,17 @@ def decode(
     reconnect: bool = False,
     expect: bytes | str | None = None,
     drop_repeats: bool = False,
+    trace: Callable[[Point], object] | None = None,
     **settings: object,
 ) -> Generator[Packet, None, None]:
     """The packets in a recording, an array or a radio's signal, each as a dict, as they come.
 
     `input` is a path, a NumPy array or a radio's name; or a pair of them, for a profile that takes
     two. `also` names further profiles. With `expect`, a payload in which x is any hex digit, each
-    packet has `bit_errors`. `drop_repeats` is for a frame with a `counter`. Other keywords change
-    the settings of `profile`. A wrong call raises InputError at once. Leaving the loop, or
-    `close()`, stops the run.
+    packet has `bit_errors`. `drop_repeats` is for a frame with a `counter`. `trace` is called
+    from your loop with each point of each tag's path. Other keywords change the settings of
+    `profile`. A wrong call raises InputError at once. Leaving the loop, or `close()`, stops
+    the run.
     """
     given = InputOptions(
         rate=typed(sample_rate),
@@ -76,6 +82,8 @@ def decode(
         direct_sampling=direct_sampling,
         reconnect=reconnect,
     )
+    if not (trace is None or callable(trace)):
+        raise InputError("trace must be a function that takes each point, such as a list's append")
     mailbox = _Mailbox()
     with reworded():
         is_one = isinstance(also, str | os.PathLike | Profile) or not isinstance(also, Iterable)
@@ -83,7 +91,11 @@ def decode(
         profiles = [load_profile(profile).changed(settings), *map(load_profile, further)]
         expected = None if expect is None else expectation_of(profiles[0], typed(expect))
         wishes = Wishes(
-            detector=detector, keep_bad=keep_bad, expect=expected, drop_repeats=drop_repeats
+            detector=detector,
+            keep_bad=keep_bad,
+            expect=expected,
+            drop_repeats=drop_repeats,
+            trace=None if trace is None else partial(mailbox.put_call, trace),
         )
         decoding = Decoding(profiles, as_inputs(input), given, wishes, mailbox)
     return _packets(decoding, mailbox)
@@ -115,25 +127,28 @@ def as_inputs(given: Any) -> list[Input]:
 
 
 class _Mailbox(WarningsOnly):
-    """Carries packets and warnings to the caller's thread. When it is full, the receivers wait."""
+    """Carries packets, calls and warnings to the caller's thread. When full, the receivers wait."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._items: deque[Packet | Exception] = deque()
+        self._items: deque[_Item] = deque()
         self._is_open = True
 
-    def put_packet(self, packet: Packet) -> None:
+    def put_in_turn(self, item: _Item) -> None:
         with self._changed:
             self._changed.wait_for(lambda: len(self._items) < MAX_WAITING_PACKETS)
-            self.put(packet)
+            self.put(item)
 
-    def put(self, item: Packet | Exception) -> None:
+    def put_call(self, function: Callable[[Point], object], point: Point) -> None:
+        self.put_in_turn(partial(function, point))
+
+    def put(self, item: _Item) -> None:
         with self._changed:
             if self._is_open:
                 self._items.append(item)
                 self._changed.notify_all()
 
-    def take(self) -> Packet | Exception | None:
+    def take(self) -> _Item | None:
         """None once it is closed and empty."""
         with self._changed:
             self._changed.wait_for(lambda: self._items or not self._is_open)
@@ -155,7 +170,7 @@ def _packets(decoding: Decoding, mailbox: _Mailbox) -> Generator[Packet, None, N
     def run() -> None:
         try:
             with reworded():
-                decoding.conclude(decoding.run(mailbox.put_packet))
+                decoding.conclude(decoding.run(mailbox.put_in_turn))
             for hint in decoding.hints():
                 mailbox.warn(hint)
             if decoding.expectation and decoding.expectation.mismatch.is_notable:
@@ -180,6 +195,8 @@ def _packets(decoding: Decoding, mailbox: _Mailbox) -> Generator[Packet, None, N
                 warnings.warn(item, stacklevel=2)
             elif isinstance(item, Exception):
                 raise item
+            elif isinstance(item, partial):
+                item()
             else:
                 yield item
     finally:

@@ -14,6 +14,7 @@ void bind_gen2(py::module& m)
         .def_readwrite("profile_name", &gen2_config::profile_name)
         .def_readwrite("sample_rate", &gen2_config::sample_rate)
         .def_readwrite("iq_input", &gen2_config::iq_input)
+        .def_readwrite("traces_path", &gen2_config::traces_path)
         .def_readwrite("is_textbook", &gen2_config::is_textbook)
         .def_readwrite("keep_bad", &gen2_config::keep_bad);
 

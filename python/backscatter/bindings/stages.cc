@@ -41,6 +41,9 @@ void bind_stages(py::module& m)
     py::class_<time_origin>(m, "time_origin")
         .def_readonly("seconds", &time_origin::seconds)
         .def_readonly("utc_at_start", &time_origin::utc_at_start);
+    py::class_<path_point>(m, "path_point")
+        .def_readonly("time", &path_point::time)
+        .def_readonly("path", &path_point::path);
     py::class_<deframer_design>(m, "deframer_design")
         .def_readwrite("legend", &deframer_design::legend)
         .def("check", &deframer_design::check);
@@ -49,6 +52,7 @@ void bind_stages(py::module& m)
              py::arg("design"),
              py::arg("redesign") = py::none(),
              py::arg("input_width") = 0)
+        .def("trace_with", &deframer::trace_with, py::arg("tracer"))
         .def("outcomes", &deframer::outcomes);
 
     m.def("columns_to_tags", &make_columns_to_tags, py::arg("width"));

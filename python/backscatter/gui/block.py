@@ -17,8 +17,8 @@ from .probes import Probes
 class monitor(gr.hier_block2):
     """A Qt `widget` that shows a receiver at work. Make it in the main thread.
 
-    Connect the receiver's input to its input, and the receiver's ports `packets` and `status`
-    to its own. `frequency` is the input's centre, for the spectrum's axis.
+    Connect the receiver's input to its input, and the receiver's ports `packets`, `status` and
+    any `trace` to its own. `frequency` is the input's centre, for the spectrum's axis.
     """
 
     def __init__(
@@ -30,8 +30,8 @@ class monitor(gr.hier_block2):
         self._probes = probes = Probes(rate, input_type == "complex")
         probes.centre = _centre(frequency)
         self.connect(self, probes.samples)
-        for port, probe in (("packets", probes.packets), ("status", probes.status)):
-            expose_input(self, port, probe, "in")
+        for port in ("packets", "status", "trace"):
+            expose_input(self, port, getattr(probes, port), "in")
 
         application()
         from .view import MonitorView

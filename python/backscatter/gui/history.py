@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from ..framing.packet import Packet
+from ..links.tracing import Point
 from ..senders.roster import Roster, Sender
 from .probes import KEPT_PACKETS
 
@@ -49,6 +50,11 @@ class History:
 
     def colour_of(self, sender: Sender) -> int:
         return self._latest_colours.get(sender, SENDER_COLOURS - 1)
+
+    def colour_of_point(self, point: Point) -> int:
+        """That of its sender's packets, if they name one."""
+        names = point["profile"], point["sender"]
+        return self._colour_for({}, *names, *filter(None, [point["tone_hz"]]))
 
     def _colour(self, packet: Packet) -> int:
         """If the frame does not name its sender, the fields' names suggest it."""

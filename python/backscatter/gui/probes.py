@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..framing.packet import Packet, Pmt, packet_from_pdu
+from ..links.tracing import POINT_KEYS, Point
 
-KEPT_PACKETS = 1000
+KEPT_PACKETS, KEPT_POINTS = 1000, 4000
 SPECTRUM_BINS, SPECTRUM_STRETCHES = 1024, 16
 FLOOR_POWER = 1e-20
+PLOTTED_KEYS = {*POINT_KEYS} - {"utc"}
 
 Curve = NDArray[np.float64]
 
@@ -23,12 +25,16 @@ class Probes:
         self.samples = _native.sample_probe(is_complex, SPECTRUM_BINS, SPECTRUM_STRETCHES)
         self.packets = _native.message_probe(KEPT_PACKETS)
         self.status = _native.message_probe(1)
+        self.trace = _native.message_probe(KEPT_POINTS)
 
     def seconds(self) -> float:
         return float(self.samples.samples_seen() / self.sample_rate)
 
     def new_packets(self) -> list[Packet]:
         return [packet for packet in _read(self.packets.take()) if "time" in packet]
+
+    def new_points(self) -> list[Point]:
+        return [point for point in _read(self.trace.take()) if point.keys() >= PLOTTED_KEYS]
 
     def new_status(self) -> dict[str, Any] | None:
         return next((status for status in _read(self.status.take()) if "outcomes" in status), None)

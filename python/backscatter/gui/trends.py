@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PyQt5 import QtWidgets
 
 from ..errors import printable
@@ -17,9 +18,11 @@ MAX_CHOICES = 64
 
 
 class TrendPanel(PlotPanel):
-    def __init__(self, title: str, control: QtWidgets.QWidget | None = None) -> None:
+    def __init__(
+        self, title: str, control: QtWidgets.QWidget | None = None, pixels: int = DOT_PIXELS
+    ) -> None:
         super().__init__(title, "time / s", control)
-        self.dots = [pg.ScatterPlotItem(size=DOT_PIXELS, pen=None, brush=c) for c in SENDERS]
+        self.dots = [pg.ScatterPlotItem(size=pixels, pen=None, brush=c) for c in SENDERS]
         for dots in self.dots:
             self.plot.addItem(dots)
 
@@ -27,6 +30,10 @@ class TrendPanel(PlotPanel):
         self, entries: Sequence[Entry], read: Callable[[Entry], float | None], least_range: float
     ) -> None:
         points = np.array([(e.packet["time"], read(e), e.colour) for e in entries], float)
+        self._draw_points(points, least_range)
+
+    def _draw_points(self, points: NDArray[np.float64], least_range: float) -> None:
+        """Each row has a time, a value and a colour."""
         times, values, colours = points[np.isfinite(points[:, 1])].T
         for colour, dots in enumerate(self.dots):
             if (is_own := colours == colour).any() or len(dots.data):

@@ -12,6 +12,7 @@ from .history import History
 from .listing import ListingPanel
 from .packet_table import PacketsPanel
 from .panels import PlainLabel
+from .paths import PathsPanel
 from .probes import Probes
 from .senders import SendersPanel
 from .spectrum import SpectrumPanel
@@ -40,7 +41,9 @@ class MonitorView(QtWidgets.QWidget):
         self.snr, self.readings = SnrPanel(), ReadingsPanel()
         self.packets, self.stages = PacketsPanel(), StagesPanel()
         self.listing, self.senders = ListingPanel(), SendersPanel()
+        self.paths = PathsPanel()
         self._lay_out()
+        self.paths.hide()
         self.listing.hide()
         self.senders.hide()
 
@@ -68,6 +71,7 @@ class MonitorView(QtWidgets.QWidget):
         if packets := self._probes.new_packets():
             self.history.add(packets)
             self._is_behind = True
+        self.paths.add(self._probes.new_points(), self.history)
         self._status = status = self._probes.new_status() or self._status
         spectrum = self._probes.new_spectrum()
         if self.pause.isChecked():
@@ -89,6 +93,7 @@ class MonitorView(QtWidgets.QWidget):
             for panel in (self.snr, self.readings, self.packets):
                 panel.show_entries(entries)
         self.senders.show_history(self.history, self._probes.seconds())
+        self.paths.show_until(self._probes.seconds())
         self._show_time(self._probes.seconds())
 
     @property
@@ -133,7 +138,7 @@ class MonitorView(QtWidgets.QWidget):
         layout = QtWidgets.QVBoxLayout(self)
         for stretch, row in (
             (0, ((self.headline, 1), (self.pause, 0))),
-            (6, ((self.spectrum, 1), (self.waveform, 1))),
+            (6, ((self.spectrum, 1), (self.waveform, 1), (self.paths, 1))),
             (5, ((self.snr, 1), (self.readings, 1), (self.listing, 2), (self.senders, 2))),
             (5, ((self.packets, 7), (self.stages, 3))),
         ):

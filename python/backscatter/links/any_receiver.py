@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver for whichever link a profile names."""
 
+from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..settings import Settings
+from ..settings import Settings, checked
+from ..values import FREQUENCY, OrAuto
 from .interface import Profile, Receiver, settings_of, sound_of
+from .reception import Reception
+from .tracing import tracing_for
 
 
 def receiver(
@@ -19,12 +23,19 @@ def receiver(
     second_rate: float | None = None,
     audio: bool = False,
     inputs: int | None = None,
+    trace: bool = False,
 ) -> Receiver:
     """The link's own receiver block, which explains these arguments.
 
-    Only Bluetooth needs `frequency`. If `inputs` is given, it must be how many the block has.
+    With `trace`, it has a port of that name, for each tag's path over time. Only Bluetooth and a
+    trace in millimetres need `frequency`. If `inputs` is given, it must be how many the block has.
     """
     settings_of(profile, Settings)
+    if trace:
+        profile = replace(profile, traces_path=True)
+        frequency = checked("frequency", OrAuto(FREQUENCY), frequency or None)
+        given = {"sample_rate": sample_rate, "detector": detector, "input_type": input_type}
+        tracing_for(Reception(profile).changed(given))
     link, intake = profile.link, profile.link.intake(profile)
     options: dict[str, Any] = {"frequency": frequency} if intake.needs_frequency else {}
     if second_rate:
@@ -41,5 +52,7 @@ def receiver(
     if inputs not in (None, needed):
         wanted = "one input" if needed == 1 else f"{needed} inputs"
         raise InputError(f"the receiver for {profile.name} takes {wanted}, not {inputs}")
+    if trace:
+        block._add_trace(frequency)
     made: Receiver = block
     return made

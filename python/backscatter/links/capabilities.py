@@ -4,9 +4,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..framing.packet import Packet
+
+if TYPE_CHECKING:
+    from .interface import Profile
+    from .reception import Reception
 
 Column = tuple[str, str, str]  # key, heading, format
 
@@ -70,3 +74,23 @@ class Learning:
     subject: str  # follows "Saved" and "no frame showed"
     needs: str  # follows "--save-profile is for"
     cure: str  # if nothing was learnt
+
+
+class TracedTag(NamedTuple):
+    """What keeps a tag's trace apart from the others."""
+
+    sender: object = None
+    tone_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class Tracing:
+    """Its packets have `path_db` and `tag_phase`. Its deframer may add points within them."""
+
+    period: float  # of the phase, in degrees
+    # What a reception of IQ lacks for a phase, to follow "needs"; or nothing.
+    lacking: Callable[["Reception"], str] = lambda _: ""
+    # None if the packet does not say whose it is.
+    tag_of: Callable[["Profile", Packet], TracedTag | None] = lambda _, packet: TracedTag(
+        packet.get("sender")
+    )

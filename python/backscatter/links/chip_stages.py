@@ -56,7 +56,7 @@ def chip_deframer(
         config.min_confidence = settings.min_confidence * (is_best and not coded.frame.is_stream)
         config.robust, config.scouts = is_best, is_best and profile.seeks_hints
         config.trace_spacing = TRACE_SECONDS * settings.chip_rate
-        config.keep_bad = keep_bad
+        config.keep_bad, config.traces_path = keep_bad, profile.traces_path
         for trait, value in traits.items():
             setattr(config, trait, value)
         return config

@@ -12,7 +12,7 @@ from ..framing.frames import Frame
 from ..framing.packet import Packet
 from ..settings import Settings, checked
 from ..values import SAMPLE_RATE, Choice, format_number
-from .capabilities import FixedReceiver, Learning, Reporting
+from .capabilities import FixedReceiver, Learning, Reporting, Tracing
 from .schedule import PayloadRules, SentFrame
 from .switching import Player, Switching
 from .theory import Theory
@@ -206,6 +206,7 @@ class Link:
     receivable_by: tuple[FixedReceiver, ...] = ()  # besides any SDR
     sound: Sound | None = None
     learning: Learning | None = None
+    tracing: Tracing | None = None
     reporting: Reporting = Reporting()
     # A function, so that only the command line imports them.
     commands: Callable[[], Sequence["click.Command"]] = tuple
@@ -229,6 +230,7 @@ class Profile:
     settings: Settings
     frame: Frame
     seeks_hints: bool = False  # its receiver spends a little CPU on why it hears nothing
+    traces_path: bool = False  # its receiver measures the tag's path within each frame
 
     def changed(self, changes: Mapping[str, object]) -> "Profile":
         return replace(self, settings=self.settings.changed(changes))

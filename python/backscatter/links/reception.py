@@ -67,7 +67,7 @@ class Reception:
         if key == "sample_rate":
             return checked("sample rate", SAMPLE_RATE, value)
         if key == "frequency":
-            is_needed = link.intake(self.profile).needs_frequency
+            is_needed = link.intake(self.profile).needs_frequency or self.profile.traces_path
             return checked(key, OrAuto(FREQUENCY), value) or None if is_needed else None
         if key == "second_rate":
             return checked("second rate", OrAuto(SAMPLE_RATE), value or None)

@@ -15,6 +15,7 @@ from ..settings import Settings
 from .interface import Profile, ProfileSource
 from .reception import Reception
 from .stages import Results, Stages
+from .tracing import Tracer
 from .wiring import Stage, Wiring
 
 FIXED = ("sample_rate", "input_type", "second_rate")
@@ -130,6 +131,10 @@ class PacketSource(StagedBlock):
         self._deframer = deframer
         for port in ("packets", "status"):
             expose_output(self, port, deframer)
+
+    def _add_trace(self, frequency: float | None) -> None:
+        self._deframer.trace_with(Tracer(self._stages[-1].follower, frequency))
+        expose_output(self, "trace", self._deframer)
 
     def _outcomes(self) -> dict[str, int]:
         return dict(self._deframer.outcomes())

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from ..framing import line_codes
 from ..framing.packet import Packet
 
+LIGHT_SPEED = 299_792_458  # m/s
 # A square wave between 0 and 1 has this share of the power in each of its first sidebands.
 SIDEBAND_SHARE = 1 / math.pi**2
 

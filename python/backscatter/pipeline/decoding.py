@@ -13,6 +13,7 @@ from ..framing.packet import Packet, is_good
 from ..links import LINKS
 from ..links.capabilities import PcapFormat
 from ..links.interface import Profile, Receiver
+from ..links.tracing import PointWriter
 from ..measure.counting import Expectation
 from ..sinks.blocks import BurstSink
 from ..sinks.csv_file import Columns, CsvFile, check_fit
@@ -48,6 +49,7 @@ class Wishes:
     mqtt: str | None = field(default=None, repr=False)
     mqtt_per_sender: bool = False
     drop_repeats: bool = False
+    trace: Path | PointWriter | None = None
     audio: Path | None = None
     play: bool = False
     save_profile: Path | None = None  # the first of `profile_files`, with what was learnt
@@ -82,6 +84,7 @@ class Decoding:
             read += files_behind(name, recording)
         written = {f"--{key}": getattr(wishes, key) for key in ("csv", "record", "pcap", "audio")}
         written["--save-profile"] = wishes.save_profile
+        written["--trace"] = wishes.trace if isinstance(wishes.trace, Path) else None
         check_outputs(written, read, wishes.overwrite, wishes.append)
         self._columns = self._columns_to_append(is_live=recordings[0] is None)
 
@@ -124,8 +127,12 @@ class Decoding:
                 replace(profile, seeks_hints=True),
                 detector=wishes.detector,
                 keep_bad=keep_bad,
+                trace=wishes.trace is not None,
                 **sound,
             )
+        if wishes.trace is not None:
+            points = BurstSink(self._outputs.take_point, self._outputs.flush)
+            self.graph.msg_connect(receiver, "trace", points, "packets")
         take = self._senders.before(self._outputs, profile)
         if wishes.expect is not None:
             take = _with_bit_errors(expected, wishes.keep_bad, take)
@@ -202,6 +209,8 @@ class Decoding:
             outputs.add_csv(wishes.csv, table)
         if wishes.pcap and self._pcap:
             outputs.add_pcap(wishes.pcap, self._pcap)
+        if wishes.trace is not None:
+            outputs.add_trace(wishes.trace)
         return consumers
 
     def hints(self) -> list[str]:
@@ -237,6 +246,11 @@ class Decoding:
                 if not has_packets:
                     raise InputError(self._about(profile, warning))
                 self._report.warn(self._about(profile, warning))
+        if has_packets and self._wishes.trace is not None and not self._outputs.has_points:
+            self._report.warn(
+                "the trace is empty, since no packet told its tag's phase; that needs a steady "
+                "carrier, or the carrier and both of the tag's sidebands"
+            )
         return 0
 
 

@@ -10,11 +10,13 @@ from pathlib import Path
 from ..errors import InputError, about, describe_os_error
 from ..framing.packet import Packet
 from ..links.capabilities import PcapFormat
+from ..links.tracing import Point, PointWriter
 from ..sinks.csv_file import CsvFile
 from ..sinks.output_files import check_writable
 from ..sinks.pcap import Pcap
 from ..sinks.sigmf import SigmfRecorder, sigmf_paths
 from ..sinks.text import PacketWriter
+from ..sinks.trace_file import TraceCsv
 from ..sources import Source
 
 STANDARD_OUTPUT = Path("-")
@@ -44,11 +46,13 @@ def check_picture(path: Path | None) -> None:
 
 
 class Outputs(ExitStack):
-    """Hands each packet to the writers, and ends the run when one cannot take it."""
+    """Hands each packet and point to the writers, and ends the run when one cannot take it."""
 
     def __init__(self, end_early: Callable[[], None]) -> None:
         super().__init__()
         self._writers: dict[str, PacketWriter] = {}
+        self._point_writers: dict[str, PointWriter] = {}
+        self.has_points = False
         self._flushers: dict[str, Callable[[], None]] = {}
         self._end_early = end_early
         self._failure = ""
@@ -84,6 +88,18 @@ class Outputs(ExitStack):
             write = Pcap(file, [format])
         self.add(str(path), lambda packet: write(packet) if format.fits(packet) else None)
 
+    def add_trace(self, target: Path | PointWriter) -> None:
+        if not isinstance(target, Path):
+            self._point_writers["the trace"] = target
+            return
+        name = "the trace" if target == STANDARD_OUTPUT else str(target)
+        with about(name):
+            file = sys.stdout
+            if target != STANDARD_OUTPUT:
+                file = target.open("w", encoding="utf-8", newline="")
+                self.close_later(name, file.close)
+            self._point_writers[name], self._flushers[name] = TraceCsv(file), file.flush
+
     def add_recording(self, path: Path, source: Source, description: str) -> SigmfRecorder:
         paths = sigmf_paths(path)
         with about(str(paths[0])):
@@ -100,10 +116,18 @@ class Outputs(ExitStack):
         return recorder
 
     def __call__(self, packet: Packet) -> None:
+        self._give(self._writers, packet)
+
+    def take_point(self, message: Point) -> None:
+        del message["payload"]  # the path, which its keys tell too
+        self.has_points = True
+        self._give(self._point_writers, message)
+
+    def _give(self, writers: Mapping[str, PacketWriter], record: Packet) -> None:
         with self._lock:
             self._taken += 1
-            for name, writer in list(self._writers.items()):
-                self._attempt(name, writer, packet)
+            for name, writer in list(writers.items()):
+                self._attempt(name, writer, record)
 
     def flush(self) -> None:
         with self._lock:
@@ -116,6 +140,7 @@ class Outputs(ExitStack):
             action(*arguments)
         except OSError as error:
             self._writers.pop(name, None)
+            self._point_writers.pop(name, None)
             self._end_early()
             # A reader that leaves, as `head` does, has had what it wanted.
             if not isinstance(error, BrokenPipeError):

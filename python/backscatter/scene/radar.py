@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from ..errors import InputError
+from ..links.theory import LIGHT_SPEED
 from .radios import DIPOLE_DBI
 from .settings import SiteSettings
-from .sites import LIGHT_SPEED, SITES, free_space_db
+from .sites import SITES, free_space_db
 
 THERMAL_DBM_PER_HZ = -173.98  # at 290 K
 # A transmitter beyond this is a broadcaster's, whose settings give the level that arrives.

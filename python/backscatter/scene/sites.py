@@ -4,7 +4,8 @@
 import math
 from dataclasses import dataclass
 
-LIGHT_SPEED = 299_792_458
+from ..links.theory import LIGHT_SPEED
+
 ANTENNA_HEIGHT_M = 1.5  # held in a hand, or on a tripod
 # ITU-R P.372: man-made noise is c - d·log10(f / MHz) dB over thermal, by the highest line.
 CITY_NOISE, RESIDENTIAL_NOISE, RURAL_NOISE = (

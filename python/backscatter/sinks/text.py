@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from datetime import datetime, timezone
 from typing import Any, TextIO
 
+import numpy as np
+
 from .. import _native
 from ..errors import printable
 from ..framing.packet import ROLE_KEYS, Packet
@@ -57,6 +59,8 @@ def iso_time(utc: float, timespec: str = "microseconds") -> str:
 
 
 def as_text(value: Any) -> Any:
+    if isinstance(value, np.ndarray):  # the data of a trace's PDU
+        return " ".join(map(str, value))
     return value.hex() if isinstance(value, bytes) else value
 
 
@@ -141,7 +145,7 @@ def row_of(packet: Packet) -> dict[str, Any]:
     for key, value in _with_iso_time(packet).items():
         if isinstance(value, dict):
             row |= {f"{key}.{name}": spreadsheet_cell(item) for name, item in value.items()}
-        elif key not in ROLE_KEYS:
+        elif key not in ROLE_KEYS or "fields" not in packet:
             row[key] = value if key == "utc" else spreadsheet_cell(value)
     return row
 
@@ -156,7 +160,7 @@ def spreadsheet_cell(value: Any) -> Any:
         return f"'{value}"
     if isinstance(value, str):
         return printable(value if value[:1].isalpha() else f"'{value}")
-    return value
+    return as_text(value)
 
 
 class Table:
@@ -167,7 +171,7 @@ class Table:
         self._payload_width = 0
 
     def __call__(self, packet: Packet) -> None:
-        payload, own = packet["payload"].hex() or "-", _own_format(packet)
+        payload, own = as_text(packet["payload"]) or "-", _own_format(packet)
         if "utc" in packet:
             time_heading, time = "UTC", iso_time(packet["utc"], "milliseconds")
         else:

@@ -3,6 +3,7 @@
 
 #include <gnuradio/backscatter/frame_trace.h>
 #include <gnuradio/backscatter/frames/frame_check.h>
+#include <gnuradio/backscatter/path_point.h>
 
 #include <algorithm>
 
@@ -39,6 +40,10 @@ struct deframer_config : frame_check {
     double trace_spacing = 0; //!< in chips. A monitor cannot show frames that come faster
     bool scouts = false;      //!< look for other chip rates too, until a packet comes
     bool keep_bad = false;    //!< report frames that fail the CRC or are uncertain
+
+    bool traces_path = false; //!< give each frame its path_points
+    //! The input's last two columns are the square of the tag's path, over a chip's time.
+    bool has_path_squares = false;
 
     unsigned symbols() const { return tones > 0 ? tones : levels.size(); }
     double level_of(unsigned symbol, unsigned stream) const
@@ -96,6 +101,8 @@ struct detection {
     unsigned branches = 1;     //!< how many were combined
     std::vector<double> notes; //!< what the demodulator measured in the middle of the frame
     frame_trace trace;         //!< the input, from the sync word on
+
+    std::vector<path_point> path_points = {};
 };
 
 } // namespace gr::backscatter

@@ -14,6 +14,7 @@ struct gen2_config {
     bool iq_input = true;
     bool is_textbook = false; //!< one steady clock for a reply, and each symbol decided alone
     bool keep_bad = false;
+    bool traces_path = false; //!< measure the path within each reply
 };
 
 } // namespace gr::backscatter

@@ -12,7 +12,7 @@ namespace gr::backscatter {
  *
  * For FSK they are the amplitude of the second tone less that of the first, for OOK the tone's
  * amplitude, and for BPSK that with a sign. With more than two tones, each has a column: its
- * amplitude less the mean of all.
+ * amplitude less the mean of all. If asked, two last columns have the square of the tag's path.
  *
  * Its notes are the carrier's frequency and amplitude (NaN if unknown), the tones' error in Hz,
  * and the sidebands in use. Then come three that need both sidebands and the carrier, or else

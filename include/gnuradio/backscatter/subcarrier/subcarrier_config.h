@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/backscatter/frame_trace.h>
+#include <gnuradio/backscatter/path_point.h>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -64,6 +65,7 @@ struct keying_config {
     double chip_correlation = 0;  //!< of neighbours, which shapes a tone's spectrum
     double common_range_hz = 0;   //!< how far all tones may be off together
     double separate_range_hz = 0; //!< and each by itself, beyond that
+    bool gives_path_squares = false;
 };
 
 struct sensor_config {
@@ -72,6 +74,7 @@ struct sensor_config {
     std::vector<double> tones; //!< from the carrier, to know harmonics by; or none
     double interval = 0;       //!< seconds
     double false_alarms_per_reading = 0;
+    bool traces_path = false; //!< give each reading its path_points
 };
 
 struct sensor_reading {
@@ -82,6 +85,7 @@ struct sensor_reading {
     std::vector<double> notes; //!< a subcarrier_detector's, up to the tag's phase
     double amplitude = 0;      //!< of one sideband
     frame_trace trace;         //!< the band's spectrum, in dB over the noise
+    std::vector<path_point> path_points;
 };
 
 } // namespace gr::backscatter

@@ -32,8 +32,7 @@ double decibels(double power) { return power > 0 ? 10 * std::log10(power) : UNKN
 
 gen2_levels levels_of(const reply_signal& signal, bool is_iq)
 {
-    // The swing is measured against the mean of the switch's two states.
-    const gr_complex off = 1.0f - signal.swing, path = 2.0f * signal.swing / off;
+    const gr_complex off = 1.0f - signal.swing, path = path_of(signal.swing);
     const double noise = signal.misfit * (is_iq ? 1 : 2) / signal.link.cells_per_bit();
     return { decibels(signal.carrier_power * std::norm(off)),
              is_iq ? decibels(std::norm(path)) : UNKNOWN,
@@ -260,7 +259,8 @@ void exchange_finder::report(reply found, double carrier_offset, std::vector<det
           is_link_told() ? signal.link.frequency / d_link->link.frequency - 1 : UNKNOWN,
           UNKNOWN,
           signal.link.coding(),
-          std::move(signal.trace) });
+          std::move(signal.trace),
+          std::move(signal.path_points) });
 }
 
 } // namespace gr::backscatter::kernel::gen2

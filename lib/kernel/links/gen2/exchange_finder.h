@@ -18,6 +18,7 @@ struct detection {
     double carrier_offset, clock_error, tari;
     const char* coding; //!< of a reply, or none
     frame_trace trace;
+    std::vector<path_point> path_points = {};
 };
 
 struct finder_config : gen2_config {

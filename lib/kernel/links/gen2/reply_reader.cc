@@ -59,7 +59,7 @@ bool is_better(const reply& one, const reply& other)
 reply_reader::reply_reader(const gen2_config& config)
     : d_config(config),
       d_stretch(config.sample_rate, config.iq_input),
-      d_tracker(config.is_textbook),
+      d_tracker(config.is_textbook, config.traces_path),
       d_noise(config.iq_input)
 {
 }

@@ -200,6 +200,25 @@ reply_signal reply_tracker::decide(const reply_link& link, size_t count)
     return signal;
 }
 
+std::vector<path_point> reply_tracker::path_points(const carrier_stretch& stretch,
+                                                   const reply_link& link,
+                                                   size_t count) const
+{
+    const double bits = double(count) / link.cells_per_bit();
+    std::vector<path_point> points(path_point::count_for(bits, bits * link.bit_seconds()));
+    for (size_t part = 0, k = 0; part < points.size(); part++) {
+        gr_complex sum = 0;
+        double place = 0;
+        float used = 0;
+        for (; k < (part + 1) * count / points.size(); k++) {
+            sum += float(d_signs[k]) * d_cells[k];
+            place += std::abs(d_signs[k]) * d_places[k].time, used += std::abs(d_signs[k]);
+        }
+        points[part] = { stretch.seconds_at(place / used), path_of(sum / used) };
+    }
+    return points;
+}
+
 std::optional<reply_signal> reply_tracker::read(const carrier_stretch& stretch,
                                                 const reply_link& link,
                                                 preamble_match match,
@@ -241,6 +260,8 @@ std::optional<reply_signal> reply_tracker::read(const carrier_stretch& stretch,
     signal.start =
         stretch.seconds_at(start_of(first) - chips_before_known(link) * first.period / chips);
     signal.carrier_power = stretch.carrier_power_at(d_places[count / 2].time);
+    if (d_traces_path)
+        signal.path_points = path_points(stretch, signal.link, count);
     return signal;
 }
 

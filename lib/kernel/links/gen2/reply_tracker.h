@@ -5,6 +5,7 @@
 #include "cell_codes.h"
 #include "preamble_search.h"
 #include <gnuradio/backscatter/frame_trace.h>
+#include <gnuradio/backscatter/path_point.h>
 #include <optional>
 
 namespace gr::backscatter::kernel::gen2 {
@@ -21,13 +22,20 @@ struct reply_signal {
     float clarity;    //!< a cell's energy over N0, by the noise that bears on the decisions
     float carrier_power;
     frame_trace trace;
+    std::vector<path_point> path_points; //!< if they are asked for
 };
+
+//! The swing is measured against the mean of the switch's two states, and a path against one.
+inline gr_complex path_of(gr_complex swing) { return 2.0f * swing / (1.0f - swing); }
 
 //! Follows one reply's clock, phase and level from its preamble until it fades.
 class reply_tracker
 {
 public:
-    explicit reply_tracker(bool is_textbook) : d_is_textbook(is_textbook) {}
+    reply_tracker(bool is_textbook, bool traces_path)
+        : d_is_textbook(is_textbook), d_traces_path(traces_path)
+    {
+    }
 
     //! \p agility scales how fast the clock may wander. Nothing, if it fades at once.
     std::optional<reply_signal> read(const carrier_stretch& stretch,
@@ -45,8 +53,10 @@ private:
     int
     slipped_chips(const carrier_stretch& stretch, const reply_link& link, size_t count) const;
     reply_signal decide(const reply_link& link, size_t count);
+    std::vector<path_point>
+    path_points(const carrier_stretch& stretch, const reply_link& link, size_t count) const;
 
-    bool d_is_textbook;
+    bool d_is_textbook, d_traces_path;
     std::vector<timing_filter::symbol> d_places; //!< the middle of each cell
     std::vector<gr_complex> d_cells, d_swing_sums, d_local_swings;
     std::vector<float> d_values, d_crosswise;

@@ -3,6 +3,7 @@
 
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/simd.h"
+#include "path_squares.h"
 
 #include <algorithm>
 #include <cmath>
@@ -89,6 +90,7 @@ keying_detector::keying_detector(const keying_config& config)
       d_chip_length(d_rate / config.chip_rate),
       d_output_step(d_chip_length / keying_config::SAMPLES_PER_CHIP),
       d_margin(config.is_bpsk * PHASE_MARGIN_HOPS * d_tracker.hop_length() / d_output_step),
+      d_gives_path_squares(config.gives_path_squares),
       d_amplitudes(d_channels.tones())
 {
     if (config.is_bpsk)
@@ -131,6 +133,8 @@ void keying_detector::detect_hop(int64_t stream_end, std::vector<float>& out)
     zero_unusable(chips, count);
     if (count > 0)
         note(tuning);
+    if (d_gives_path_squares && count > 0)
+        square_path(tuning, end);
     d_channels.list_erasures(d_output_step, d_given, end, d_side);
     d_given = end, d_hop++;
 }
@@ -248,6 +252,19 @@ void keying_detector::note(const tone_tracker::tuning& tuning)
             path.phase,
             path.shared,
             path.noise } });
+}
+
+void keying_detector::square_path(const tone_tracker::tuning& tuning, int64_t end)
+{
+    const auto carrier = d_channels.carrier_at(d_hop * d_tracker.hop_length());
+    path_squares squares(end - d_given, carrier.amplitude);
+    if (std::min(std::abs(tuning.weights[0]), std::abs(tuning.weights[1])) > USED_WEIGHT) {
+        for (size_t tone = 0; tone < d_channels.tones(); tone++) {
+            const samples upper = filter(tone, tuning.hz[tone], { 1, 0 }, d_given, end);
+            squares.add_tone(upper, filter(tone, tuning.hz[tone], { 0, 1 }, d_given, end));
+        }
+    }
+    d_side.path_squares.emplace_back(d_given, squares.take());
 }
 
 } // namespace gr::backscatter::kernel

@@ -27,6 +27,7 @@ private:
     void detect_hop(int64_t stream_end, std::vector<float>& out);
     void read_phases(const tone_tracker::tuning& tuning, int64_t end, float* out);
     void measure_amplitudes(size_t tone, const tone_tracker::tuning& tuning, int64_t end);
+    void square_path(const tone_tracker::tuning& tuning, int64_t end);
     void compare_tones(size_t count, float* out);
     const samples&
     filter(size_t tone, double hz, sideband_weights weights, int64_t first, int64_t end);
@@ -36,6 +37,7 @@ private:
     tone_tracker d_tracker;
     double d_rate, d_chip_length, d_output_step; //!< the last two in a channel's samples
     int64_t d_margin; //!< outputs to each side of a hop that its phase is taken from
+    bool d_gives_path_squares;
     std::optional<phase_reader> d_phase_reader;
     int64_t d_hop = 0, d_given = 0, d_clear_hops = 0;
     samples d_stretch, d_other_side, d_sums, d_chips;

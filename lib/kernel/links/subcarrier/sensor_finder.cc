@@ -4,6 +4,7 @@
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/order_statistics.h"
 #include "kernel/sync/vertex.h"
+#include "path_squares.h"
 #include "sideband_weights.h"
 
 #include <stdexcept>
@@ -248,6 +249,13 @@ std::optional<sensor_reading> sensor_finder::read(unsigned sensor)
                       reading.hz,
                       double(d_sides.size()),
                       has_phase ? path_phase(cross) : NAN };
+    if (d_config.traces_path && has_phase)
+        reading.path_points = path_points_of_tone(upper.values,
+                                                  lower.values,
+                                                  reading.hz / d_rate,
+                                                  carrier.amplitude,
+                                                  reading.start,
+                                                  reading.end);
 
     const int step = (last - first) / frame_trace::MAX_POINTS + 1;
     for (int bin = first; bin <= last; bin += step) {

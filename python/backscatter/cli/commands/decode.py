@@ -59,6 +59,12 @@ OUTPUT_PATH = click.Path(path_type=Path)
     help="Write Bluetooth packets for Wireshark; - is stdout.",
 )
 @click.option(
+    "--trace",
+    metavar="OUT",
+    type=OUTPUT_PATH,
+    help="Write each tag's path over time as CSV, and plot it with --gui; - is stdout.",
+)
+@click.option(
     "--mqtt",
     metavar="URL",
     help="Publish the packets to mqtt[s]://[USER@]HOST[:PORT][/PREFIX]. "
@@ -101,6 +107,7 @@ def decode(
     append: bool,
     record: Path | None,
     pcap: Path | None,
+    trace: Path | None,
     mqtt: str | None,
     mqtt_per_sender: bool,
     drop_repeats: bool,
@@ -123,7 +130,7 @@ def decode(
     if _names_a_profile(inputs[0]) and not _names_a_profile(profile_name):
         raise InputError(f"the profile comes first: decode {shlex.join([inputs[0], profile_name])}")
     profiles = [load_profile(profile_name).changed(changes), *map(_load_further, also)]
-    text = _text_format(as_json, csv, pcap)
+    text = _text_format(as_json, csv, pcap, trace)
     if sent is not None and expect is None:
         raise InputError("--sent is for --expect, which gives the payload that was sent")
     names = [profile_name, *(_split(each)[0] for each in also)]
@@ -135,6 +142,7 @@ def decode(
         append=append,
         record=record,
         pcap=pcap,
+        trace=trace,
         mqtt=mqtt,
         mqtt_per_sender=mqtt_per_sender,
         drop_repeats=drop_repeats,
@@ -145,7 +153,7 @@ def decode(
         profile_files=[locate_profile(name) for name in names],
     )
     decoding = Decoding(profiles, inputs, given, wishes, ConsoleReport())
-    shown = _show(decoding, f"{profiles[0].name}: {inputs[0]}") if gui else None
+    shown = _show(decoding, f"{profiles[0].name}: {inputs[0]}", trace is not None) if gui else None
 
     printer, flush = print_bursts(text, decoding.layout) if text else (None, None)
     stopped_by = decoding.run(printer, shown.attend if shown else None, flush)
@@ -195,15 +203,20 @@ def _load_further(further: str) -> Profile:
         return load_profile(name).changed(options.read_changes(pairs, "a setting"))
 
 
-def _text_format(as_json: bool, csv: Path | None, pcap: Path | None) -> str | None:
+def _text_format(
+    as_json: bool, csv: Path | None, pcap: Path | None, trace: Path | None
+) -> str | None:
     """What goes to stdout, if that is text."""
     on_stdout = {
         "--json": as_json,
         "--csv -": csv == STANDARD_OUTPUT,
         "--pcap -": pcap == STANDARD_OUTPUT,
+        "--trace -": trace == STANDARD_OUTPUT,
     }
     if len(rivals := [option for option, is_on in on_stdout.items() if is_on]) > 1:
         raise InputError(f"{rivals[0]} and {rivals[1]} cannot both go to stdout")
+    if trace == STANDARD_OUTPUT:
+        return None
     if pcap != STANDARD_OUTPUT:
         return "csv" if csv == STANDARD_OUTPUT else "json" if as_json else "table"
     if sys.stdout.isatty():
@@ -211,8 +224,10 @@ def _text_format(as_json: bool, csv: Path | None, pcap: Path | None) -> str | No
     return None
 
 
-def _show(decoding: Decoding, title: str) -> monitor_window.MonitorWindow:
+def _show(decoding: Decoding, title: str, has_trace: bool) -> monitor_window.MonitorWindow:
     source = decoding.feed.first
     block = monitor(source.sample_rate, frequency=source.frequency, input_type=source.output_type)
     decoding.graph.connect(source, block)
+    if has_trace:
+        decoding.graph.msg_connect(decoding.receivers[0], "trace", block, "trace")
     return monitor_window.MonitorWindow(title, decoding.graph, decoding.receivers[0], block)

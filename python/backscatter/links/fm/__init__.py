@@ -3,10 +3,11 @@
 
 import math
 
-from ..capabilities import FixedReceiver
+from ..capabilities import FixedReceiver, Tracing
 from ..interface import Intake, Link, Profile, Sound, Surroundings, radio_rate_for, settings_of
 from ..packet_keys import FRAME_KEYS
-from ..sensing import SENSING_KEYS
+from ..reception import Reception
+from ..sensing import HALF_TURN, SENSING_KEYS, lacking_for_phase
 from ..sites import FM_STATION
 from .receiver import LEARNING, fm_deframer, fm_demodulator, fm_receiver
 from .settings import FmSettings
@@ -44,6 +45,12 @@ def _intake(profile: Profile) -> Intake:
     return Intake(audio_channels=2 if mode == "stereo" else 1, takes_pair=mode == "cooperative")
 
 
+def _lacking_for_trace(reception: Reception) -> str:
+    settings = settings_of(reception.profile, FmSettings)
+    holds_all = abs(settings.offset) + abs(settings.shift) < reception.sample_rate / 2
+    return lacking_for_phase(reception, holds_all, "the station and both sidebands in one capture")
+
+
 LINK: Link = Link(
     name="fm",
     default_settings=FmSettings(),
@@ -59,4 +66,5 @@ LINK: Link = Link(
     receivable_by=(FixedReceiver.FM_RADIO,),
     sound=Sound(fm_sound_tag, AUDIO_RATE),
     learning=LEARNING,
+    tracing=Tracing(HALF_TURN, _lacking_for_trace),
 )

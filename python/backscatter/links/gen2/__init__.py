@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """EPC Gen2 UHF RFID (ISO/IEC 18000-63), as a listener beside the reader hears it."""
 
-from ..capabilities import Reporting
+from ..capabilities import Reporting, Tracing
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
+from ..sensing import WHOLE_TURN
 from ..sites import RFID_READER
 from .inventory import listing
 from .messages import Epcs
-from .packets import FIELDS, KEYS, TABLE, is_epc_reply
+from .packets import FIELDS, KEYS, TABLE, is_epc_reply, traced_tag
 from .receiver import Gen2Stages, gen2_receiver
 from .senders import gen2_reader, gen2_tag, switching
 from .settings import Gen2Settings
@@ -47,5 +48,6 @@ LINK: Link = Link(
     carrier=gen2_reader,
     has_own_frame=True,
     is_frame=is_epc_reply,
+    tracing=Tracing(WHOLE_TURN, tag_of=traced_tag),
     reporting=Reporting(table=TABLE, listing=listing, notices=gen2_receiver.notices),
 )

@@ -2,7 +2,8 @@
 """What the packets hold. Each has only the keys and fields that apply to it."""
 
 from ...framing.packet import Packet
-from ..capabilities import TableFormat
+from ..capabilities import TableFormat, TracedTag
+from ..interface import Profile
 
 KEYS = (
     *("bits", "crc", "level_dbfs", "snr_db", "ebn0_db", "path_db", "tag_db", "tag_phase"),
@@ -29,3 +30,8 @@ TABLE = TableFormat(
 
 def is_epc_reply(packet: Packet) -> bool:
     return (packet["fields"]["sender"], packet["fields"]["command"]) == ("tag", "ACK")
+
+
+def traced_tag(_: Profile, packet: Packet) -> TracedTag | None:
+    epc = packet["fields"].get("epc")
+    return TracedTag(epc) if epc else None

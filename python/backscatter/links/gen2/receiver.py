@@ -38,6 +38,7 @@ class Gen2Stages(Stages):
         config.profile_name, config.sample_rate = name, rate
         config.iq_input, config.keep_bad = reception.is_iq, reception.keep_bad
         config.is_textbook = not reception.is_best
+        config.traces_path = reception.profile.traces_path
         design = self.listener.deframer(config)
         design.legend = Legend(name, "reply").as_pmt()
         return design

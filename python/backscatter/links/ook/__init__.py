@@ -3,7 +3,7 @@
 
 import math
 
-from ..capabilities import FixedReceiver
+from ..capabilities import FixedReceiver, Tracing
 from ..envelope import CARRIER_KEYS, MIN_CHANNEL_SAMPLES_PER_CHIP, WIDE_CARRIERS
 from ..frame_tag import chip_player, chip_switching
 from ..interface import (
@@ -16,6 +16,8 @@ from ..interface import (
     settings_of,
 )
 from ..packet_keys import FRAME_KEYS
+from ..reception import Reception
+from ..sensing import WHOLE_TURN, lacking_steady_carrier
 from ..sites import site_of
 from .receiver import ook_deframer, ook_demodulator, ook_receiver
 from .settings import OOK_DETECTOR, OokSettings
@@ -58,6 +60,10 @@ def _surroundings(profile: Profile) -> Surroundings:
     )
 
 
+def _lacking_for_trace(reception: Reception) -> str:
+    return lacking_steady_carrier(reception, settings_of(reception.profile, OokSettings).carrier)
+
+
 LINK: Link = Link(
     name="ook",
     default_settings=OokSettings(),
@@ -72,4 +78,5 @@ LINK: Link = Link(
     player=chip_player,
     keys=(*FRAME_KEYS, "ebn0_db", "level_dbfs", "tag_db", "stations", "path_db", *CARRIER_KEYS),
     receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
+    tracing=Tracing(WHOLE_TURN, _lacking_for_trace),
 )

@@ -14,6 +14,7 @@ from .stages import SubcarrierStages
 from .switching import player, switching
 from .tag import subcarrier_tag
 from .theory import theory
+from .tracing import TRACING
 from .tuning import radio_shift, surroundings
 
 __all__ = [
@@ -50,4 +51,5 @@ LINK: Link = Link(
     payload_rules=_payload_rules,
     needs_frame=lambda settings: not getattr(settings, "is_analog", False),
     radio_shift=radio_shift,
+    tracing=TRACING,
 )

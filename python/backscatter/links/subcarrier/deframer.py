@@ -44,6 +44,7 @@ def deframer(reception: Reception, view: View) -> _native.deframer_design:
         is_matched=not is_power,
         is_centred=not is_power and settings.modulation != "ook",
         tones=tones,
+        has_path_squares=profile.traces_path and not is_power,
     )
 
 

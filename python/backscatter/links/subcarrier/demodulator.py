@@ -15,7 +15,7 @@ HOP_CHIPS, HOP_BITS, MOST_HOP_CHIPS = 16, 2, 256
 CORRELATED_BITS = 64
 
 
-def demodulator(view: View, is_best: bool) -> _native.converter_design:
+def demodulator(view: View, is_best: bool, traces: bool) -> _native.converter_design:
     """Gives soft chips, at 4 samples a chip.
 
     For FSK they are the amplitude of the tone of 1 less that of the tone of 0, for OOK the
@@ -23,10 +23,11 @@ def demodulator(view: View, is_best: bool) -> _native.converter_design:
     its amplitude less the mean of all. `best` adds both sidebands, and `paper` uses one. Of a TV
     channel's copy without the channel itself, it gives the power.
     """
-    return _power_detector(view) if view.method is Method.POWER else _detector(view, is_best)
+    is_power = view.method is Method.POWER
+    return _power_detector(view) if is_power else _detector(view, is_best, traces)
 
 
-def _detector(view: View, is_best: bool) -> _native.converter_design:
+def _detector(view: View, is_best: bool, traces: bool) -> _native.converter_design:
     settings, search = view.settings, Search.of(view)
     code = settings.code
     config = _native.keying_config()
@@ -34,6 +35,7 @@ def _detector(view: View, is_best: bool) -> _native.converter_design:
     config.is_bpsk, config.chip_rate = settings.modulation == "bpsk", settings.chip_rate
     config.common_range_hz, config.separate_range_hz = search.common, search.separate
     config.hop_chips = min(MOST_HOP_CHIPS, max(HOP_CHIPS, int(HOP_BITS * code.chips_per_bit)))
+    config.gives_path_squares = traces
     if config.is_bpsk:
         random = Random(0)
         chips = (

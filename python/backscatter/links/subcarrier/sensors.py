@@ -75,6 +75,7 @@ def sensor_reader(profile: Profile, view: View, is_best: bool) -> _native.defram
     config.tones = [] if settings.carrier == "none" else settings.tones
     readings_an_hour = len(settings.tones) * SECONDS_PER_HOUR / settings.interval
     config.false_alarms_per_reading = settings.false_alarms / readings_an_hour
+    config.traces_path = profile.traces_path
     reporter = _Reporter(profile.name, sensors, view.method is not Method.ENVELOPE)
     design = _native.sensor_reader(config, reporter.pdu)
     legend = Legend(profile.name, "band's spectrum, dB", bands_of(view), settings.offset)

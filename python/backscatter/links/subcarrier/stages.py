@@ -27,7 +27,8 @@ class SubcarrierStages(ChipStages):
 
     def width(self, reception: Reception) -> int:
         settings = checked_settings(reception.profile)
-        return 2 if settings.is_analog else len(settings.tones) if settings.is_m_fsk else 1
+        own = len(settings.tones) if settings.is_m_fsk else 1
+        return 2 if settings.is_analog else own + 2 * reception.profile.traces_path
 
     def fixed(self, reception: Reception) -> dict[str, object]:
         return {"modulation": checked_settings(reception.profile).is_analog}
@@ -35,7 +36,7 @@ class SubcarrierStages(ChipStages):
     def demodulator(self, reception: Reception) -> _native.converter_design:
         if self.is_one_stage:
             return super().demodulator(reception)
-        return demodulator(_view(reception), reception.is_best)
+        return demodulator(_view(reception), reception.is_best, reception.profile.traces_path)
 
     def deframer(self, reception: Reception) -> _native.deframer_design:
         if self.is_one_stage:

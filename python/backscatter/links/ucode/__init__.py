@@ -3,10 +3,13 @@
 
 from dataclasses import replace
 
-from ..capabilities import FixedReceiver
+from ...framing.packet import Packet
+from ..capabilities import FixedReceiver, TracedTag, Tracing
 from ..envelope import CARRIER_KEYS
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
 from ..packet_keys import FRAME_KEYS
+from ..reception import Reception
+from ..sensing import HALF_TURN, lacking_steady_carrier
 from ..sites import site_of
 from .receiver import ucode_correlator, ucode_deframer, ucode_demodulator, ucode_receiver
 from .settings import UcodeSettings
@@ -50,6 +53,14 @@ def _tags(profile: Profile) -> list[Profile]:
     ]
 
 
+def _lacking_for_trace(reception: Reception) -> str:
+    return lacking_steady_carrier(reception, settings_of(reception.profile, UcodeSettings).carrier)
+
+
+def _traced_tag(_: Profile, packet: Packet) -> TracedTag:
+    return TracedTag(packet.get("sender"), packet["chip_rate_hz"] / 2)
+
+
 LINK: Link = Link(
     name="ucode",
     default_settings=UcodeSettings(),
@@ -63,4 +74,5 @@ LINK: Link = Link(
     keys=(*FRAME_KEYS, "ebn0_db", "chip_rate_hz", "level_dbfs", "path_db", *CARRIER_KEYS),
     tags=_tags,
     receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),
+    tracing=Tracing(HALF_TURN, _lacking_for_trace, _traced_tag),
 )
