@@ -244,6 +244,26 @@ def test_the_port_gives_the_same_points_however_the_stream_is_cut(kind, tmp_path
         assert [int(each["sender"]) for each in written] == list(column_of(points, "sender"))
 
 
+def test_lost_samples_and_a_retune_begin_a_segment():
+    capture = capture_of("fsk", 4, lambda time: -360 * time, 207, tag_db=-26)
+    packets, _ = capture.traced()
+    at = round((packets[2]["time"] - 0.015) * RATE)
+    marks = {"rx_rate": RATE, "retuned": 2 * FREQUENCY}
+    tags = [
+        gr.tag_utils.python_to_tag((at, pmt.intern(key), pmt.from_double(value)))
+        for key, value in marks.items()
+    ]
+    receiver = backscatter.receiver(capture.profile, RATE, frequency=FREQUENCY, trace=True)
+    graph, points = gr.top_block(), []
+    graph.connect(blocks.vector_source_c(capture.samples, tags=tags), receiver)
+    graph.msg_connect(receiver, "trace", backscatter.packet_callback(points.append), "packets")
+    graph.run()
+    for segment, wavelength in enumerate([WAVELENGTH_MM, WAVELENGTH_MM / 2]):
+        own = of_tag(points, "segment", segment)
+        speed = np.polyfit(column_of(own, "time"), column_of(own, "path_mm"), 1)[0]
+        assert speed == pytest.approx(wavelength, rel=0.05)
+
+
 @pytest.fixture
 def recording(tmp_path):
     capture = polled(3, [moving("turning")])

@@ -94,6 +94,7 @@ class MonitorView(QtWidgets.QWidget):
                 panel.show_entries(entries)
         self.senders.show_history(self.history, self._probes.seconds())
         self.paths.show_until(self._probes.seconds())
+        self.snr.setVisible(self.paths.isHidden())
         self._show_time(self._probes.seconds())
 
     @property
@@ -136,10 +137,11 @@ class MonitorView(QtWidgets.QWidget):
         self.headline.setFont(font)
         self.headline.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
         layout = QtWidgets.QVBoxLayout(self)
+        trends = (self.snr, 1), (self.paths, 2), (self.readings, 1)
         for stretch, row in (
             (0, ((self.headline, 1), (self.pause, 0))),
-            (6, ((self.spectrum, 1), (self.waveform, 1), (self.paths, 1))),
-            (5, ((self.snr, 1), (self.readings, 1), (self.listing, 2), (self.senders, 2))),
+            (6, ((self.spectrum, 1), (self.waveform, 1))),
+            (5, (*trends, (self.listing, 2), (self.senders, 2))),
             (5, ((self.packets, 7), (self.stages, 3))),
         ):
             line = QtWidgets.QHBoxLayout()

@@ -55,7 +55,7 @@ class _Track:
     origin: float  # seconds. It moves where samples were lost, or a setting was changed
     offset: float
     degrees: float | None = None
-    millimetres: float = 0
+    millimetres: float = 0.0
 
 
 class Tracer:

@@ -249,7 +249,7 @@ class Decoding:
         if has_packets and self._wishes.trace is not None and not self._outputs.has_points:
             self._report.warn(
                 "the trace is empty, since no packet told its tag's phase; that needs a steady "
-                "carrier, or the carrier and both of the tag's sidebands"
+                "carrier, or the carrier and both of the tag's sidebands, free of interference"
             )
         return 0
 
