@@ -114,6 +114,25 @@ def test_without_any_count_there_are_no_rates(evaluate, folder):
     assert "give `sent`" in run.err
 
 
+def test_several_senders_have_no_beat():
+    """The gaps between these three devices' packets happen to look like one."""
+    runs = [{"file": shared("recordings/ble_ch37_2402M_4000k.cf32")}]
+    with pytest.warns(UserWarning, match="several senders.*give `sent`"):
+        rows = backscatter.evaluate("ble", runs)
+    assert picked(rows, "per", "lost") == [(None, None)]
+    assert rows[0]["right"] >= 25
+
+
+@pytest.mark.parametrize(("nodes", "per"), [("1111-1-111", 0.2), ("1212-1-212", None)])
+def test_only_one_sender_is_counted_by_a_beat(nodes, per, folder, write_profile):
+    frame = "{sync: '0b1010101111', fields: {node: 4, rest: 12}, sender: node}"
+    profile = write_profile(f"link: ook\nsettings: {{bit_rate: 1000}}\nframe: {frame}")
+    record(folder / "a.f32", [None if node == "-" else f"{node}300" for node in nodes])
+    (folder / "a.csv").write_text("file\na.f32")
+    run = cli("evaluate", profile, folder / "a.csv", "--rate", RATE, "--json")
+    assert picked(run.packets, "per", "right") == [(per, 8)]
+
+
 def test_without_a_payload_only_losses_show(evaluate):
     run = evaluate("--json")
     assert picked(run.packets, "per", "ber", "wrong") == [(0, None, None), (10 / 16, None, None)]

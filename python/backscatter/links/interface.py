@@ -190,6 +190,7 @@ class Link:
     payload_rules: Callable[["Profile"], PayloadRules] = lambda profile: profile.frame
     # Whether a packet carries a tag's payload, and so counts towards error rates.
     is_frame: Callable[[Packet], bool] = lambda _: True
+    sender_of: Callable[[Packet], object] = lambda packet: packet.get("sender")  # None if unknown
 
     # Sending
     # A profile for each tag that the receiver listens to.

@@ -4,6 +4,7 @@
 from abc import ABC, abstractmethod
 from array import array
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from .mismatch import Mismatch
 from .tally import Tally
 
 MOST_REPEATS = 0.05  # of the packets
+LEAST_OF_ONE_SENDER = 0.8  # of the packets, for a beat. Bit errors make a few others
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Count:
     sent: int | None
     beat: Beat | None
     basis: str = ""  # of the beat, if that is not the frames' times
+    is_mixed: bool = False  # of several senders, whose gaps are no beat
 
     def __str__(self) -> str:
         frames = count(self.tally.frames, "frame")
@@ -48,7 +51,10 @@ class Expectation(ABC):
 
     stranger = ""  # follows "Left out 3 packets"
 
-    def __init__(self, compared_bits: int) -> None:
+    def __init__(
+        self, compared_bits: int, sender_of: Callable[[Packet], object] = lambda _: None
+    ) -> None:
+        self._sender_of, self._senders = sender_of, Counter[object]()
         self.others, self.mismatch = 0, Mismatch()
         self._bits, self._right_bits = compared_bits, 0
         self._times, self._errors = array("d"), array("l")
@@ -64,6 +70,8 @@ class Expectation(ABC):
         self._times.append(packet["utc" if "utc" in packet else "time"])
         self._errors.append(errors)
         self._is_good.append(good := is_good(packet))
+        if good and (sender := self._sender_of(packet)) is not None:
+            self._senders[sender] += 1
         self._is_credible.append(good or is_alike)
         self._right_bits += data_bits * (good and not errors)
 
@@ -95,8 +103,10 @@ class Expectation(ABC):
         times, errors = np.array(self._times), np.array(self._errors, int)
         good, credible = np.array(self._is_good, bool), np.array(self._is_credible, bool)
         beat, basis = None, ""
+        packets = self._senders.values()
+        is_mixed = max(packets, default=0) < LEAST_OF_ONE_SENDER * sum(packets)
         if sent is None:
-            beat, basis = self._by_counter() or (Beat.of(times[credible]), "")
+            beat, basis = self._by_counter() or (None if is_mixed else Beat.of(times[credible]), "")
         if basis:  # a rejected frame's sender is not known, and the counter has counted it if ours
             credible = good
         may_count = credible | (sent is not None)
@@ -119,4 +129,6 @@ class Expectation(ABC):
         total = found.with_lost(frames - len(heard), self._bits)
         accepted = int(good[heard].sum())
         total = replace(total, wrong=int(good.sum()) - right)
-        return Count(total, accepted - right, len(heard) - accepted, surplus, sent, beat, basis)
+        return Count(
+            total, accepted - right, len(heard) - accepted, surplus, sent, beat, basis, is_mixed
+        )

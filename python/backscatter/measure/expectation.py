@@ -20,7 +20,7 @@ class AnyPayload(Expectation):
     """Each packet that comes out is taken to be right."""
 
     def __init__(self, profile: Profile) -> None:
-        super().__init__(compared_bits=0)
+        super().__init__(compared_bits=0, sender_of=profile.link.sender_of)
         self._data_bits = profile.link.payload_rules(profile).data_bits
         self._is_frame = profile.link.is_frame
 
@@ -38,7 +38,7 @@ class PayloadExpectation(Expectation):
     stranger = "of another length than expected"
 
     def __init__(self, profile: Profile, pattern: PayloadPattern) -> None:
-        super().__init__(pattern.compared)
+        super().__init__(pattern.compared, profile.link.sender_of)
         self._pattern, self._is_frame = pattern, profile.link.is_frame
         self._data_bits = profile.link.payload_rules(profile).data_bits
         if pattern.sender_mask:

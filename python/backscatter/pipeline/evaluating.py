@@ -180,8 +180,12 @@ class Evaluation:
         """Leaving out a recording that is too weak for a beat would flatter the link."""
         result, period = heard.result, median(periods) if periods else 0
         report, cure = _About(self._label(heard.run, heard.detector), self._report), "give `sent`"
-        is_counted = heard.run.sent is not None or bool(result.beat or period)
-        if not is_counted:
+        is_counted = heard.run.sent is not None or bool(
+            result.beat or (period and not result.is_mixed)
+        )
+        if not is_counted and result.is_mixed:
+            report.warn(f"it has several senders, so what was sent is not known; for rates, {cure}")
+        elif not is_counted:
             report.warn(f"the tag keeps no beat by which to count lost frames; for rates, {cure}")
         elif result.beat and not result.basis and result.beat.period > OTHER_BEAT * period:
             report.warn(f"its beat is slower than the others', so losses may be missed; {cure}")

@@ -99,6 +99,7 @@ LINK: Link = Link(
     carrier=ble_transmitter,
     has_own_frame=True,
     receivable_by=(FixedReceiver.BLUETOOTH,),
+    sender_of=lambda packet: packet["fields"].get("address"),
     reporting=Reporting(pcap=PCAP, caveat="Only LE 1M is decoded, and not LE 2M or LE Coded"),
     commands=_commands,
 )

@@ -7,7 +7,7 @@ from ..sensing import WHOLE_TURN
 from ..sites import RFID_READER
 from .inventory import listing
 from .messages import Epcs
-from .packets import FIELDS, KEYS, TABLE, is_epc_reply, traced_tag
+from .packets import FIELDS, KEYS, TABLE, epc_of, is_epc_reply, traced_tag
 from .receiver import Gen2Stages, gen2_receiver
 from .senders import gen2_reader, gen2_tag, switching
 from .settings import Gen2Settings
@@ -48,6 +48,7 @@ LINK: Link = Link(
     carrier=gen2_reader,
     has_own_frame=True,
     is_frame=is_epc_reply,
+    sender_of=epc_of,
     tracing=Tracing(WHOLE_TURN, tag_of=traced_tag),
     reporting=Reporting(table=TABLE, listing=listing, notices=gen2_receiver.notices),
 )

@@ -32,6 +32,9 @@ def is_epc_reply(packet: Packet) -> bool:
     return (packet["fields"]["sender"], packet["fields"]["command"]) == ("tag", "ACK")
 
 
+def epc_of(packet: Packet) -> object:
+    return packet["fields"].get("epc")
+
+
 def traced_tag(_: Profile, packet: Packet) -> TracedTag | None:
-    epc = packet["fields"].get("epc")
-    return TracedTag(epc) if epc else None
+    return TracedTag(epc) if (epc := epc_of(packet)) else None
