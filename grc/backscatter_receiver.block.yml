@@ -107,7 +107,7 @@ templates:
         backscatter.receiver(
             backscatter.load_profile(${profile}, **${settings}),
             ${'self.%s.sample_rate' % source if source else sample_rate},
-            frequency=${'self.%s.frequency or ' % source if source else ''}${trace_frequency if trace else frequency},
+            frequency=${'self.%s.frequency or ' % source if source else ''}(${trace_frequency} if ${trace} else ${frequency}),
             detector=${detector},
             input_type='${input.type}',
             keep_bad=${keep_bad},

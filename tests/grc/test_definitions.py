@@ -52,6 +52,7 @@ GOES_WITH = {
     ("input", "two_iq"): {"profile": "umo"},
     ("input", "two_real"): {"profile": "umo"},
     ("audio", "True"): {"profile": "fm-overlay"},
+    ("trace", "True"): {"profile": "subcarrier-fsk"},
     ("carrier", "recording"): {"recording": "in_1Msps.cf32"},
     ("profile", "file"): {"path": str(ROOT / "python/backscatter/profiles/built_in/umo.yaml")},
 }
@@ -145,7 +146,7 @@ def test_every_choice_makes_a_block_with_the_ports_that_are_drawn(name, place):
         assert stream_sizes(drawn.sinks) == signature_sizes(top.block.input_signature())
         assert stream_sizes(drawn.sources) == signature_sizes(top.block.output_signature())
         for port in drawn.sinks + drawn.sources:
-            if port.domain == "message":
+            if port.domain == "message" and not port.hidden:
                 ends = ((top.block, port.key), (blocks.message_debug(), "store"))
                 if port.is_sink:
                     ends = ((blocks.message_strobe(pmt.PMT_T, 1000), "strobe"), ends[0])

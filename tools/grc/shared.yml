@@ -144,7 +144,7 @@ any_receiver:
   title: Backscatter
   arguments:
     sample_rate: ${'self.%s.sample_rate' % source if source else sample_rate}
-    frequency: ${'self.%s.frequency or ' % source if source else ''}${trace_frequency if trace else frequency}
+    frequency: ${'self.%s.frequency or ' % source if source else ''}(${trace_frequency} if ${trace} else ${frequency})
     input_type: "'${input.type}'"
     inputs: ${input.ports}
   parameters:
