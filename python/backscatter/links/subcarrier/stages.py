@@ -6,6 +6,7 @@ from .. import hints
 from ..chip_stages import ChipStages
 from ..reception import Reception
 from ..stages import Results
+from .collisions import sideband_width, tone_ranges
 from .deframer import deframer
 from .demodulator import demodulator
 from .sensors import sensor_reader
@@ -27,8 +28,10 @@ class SubcarrierStages(ChipStages):
 
     def width(self, reception: Reception) -> int:
         settings = checked_settings(reception.profile)
-        own = len(settings.tones) if settings.is_m_fsk else 1
-        return 2 if settings.is_analog else own + 2 * reception.profile.traces_path
+        if settings.is_analog:
+            return 2
+        own = len(settings.tones) if settings.is_m_fsk else sideband_width(reception) or 1
+        return own + 2 * reception.profile.traces_path
 
     def fixed(self, reception: Reception) -> dict[str, object]:
         return {"modulation": checked_settings(reception.profile).is_analog}
@@ -36,7 +39,13 @@ class SubcarrierStages(ChipStages):
     def demodulator(self, reception: Reception) -> _native.converter_design:
         if self.is_one_stage:
             return super().demodulator(reception)
-        return demodulator(_view(reception), reception.is_best, reception.profile.traces_path)
+        view = _view(reception)
+        return demodulator(
+            view,
+            reception.is_best,
+            bool(tone_ranges(reception, view)),
+            reception.profile.traces_path,
+        )
 
     def deframer(self, reception: Reception) -> _native.deframer_design:
         if self.is_one_stage:
