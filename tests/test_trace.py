@@ -7,6 +7,7 @@ import json
 from dataclasses import replace
 from types import SimpleNamespace
 
+import crowd_signals
 import numpy as np
 import pmt
 import pytest
@@ -171,6 +172,18 @@ def test_memory_is_bounded(monkeypatch):
         assert [millimetres(sender, 0.0) for sender in range(4)] == [0] * 4
     assert millimetres(1, -36.0) == pytest.approx(WAVELENGTH_MM / 10, abs=0.01)
     assert millimetres(0, -36.0) == 0
+
+
+@pytest.mark.parametrize("keying", [None, "FSK"])
+def test_frames_that_collide_give_a_point_each(keying):
+    samples, _ = crowd_signals.together(2, 2, 208, keying)
+    fsk = backscatter.load_profile("subcarrier-fsk", bit_rate=1000, **KEYINGS["fsk"])
+    packets, points = Capture(
+        fsk if keying else ook_profile(), samples, crowd_signals.RATE
+    ).traced()
+    assert len(packets) == len(points) == 4
+    errors = within_quarter_turn(column_of(points, "tag_phase") - column_of(packets, "tag_phase"))
+    assert errors == pytest.approx([0] * 4, abs=0.01)
 
 
 def test_other_links_give_a_point_for_each_packet():
