@@ -9,7 +9,8 @@ namespace gr::backscatter {
 
 /*!
  * For a kernel with side channels. Each diversity branch gets a column, as far as the width
- * goes, and is 0 while it is not there. The rest becomes tags.
+ * goes, and is 0 while it is not there. The squares of a path take the last two. The rest
+ * becomes tags.
  */
 template <typename Kernel>
 class branch_kernel : public plain_kernel<Kernel, gr_complex, float>
@@ -34,7 +35,7 @@ private:
         if (d_width > 1)
             mark_phases(side, begin);
         if (d_width == 1 ||
-            (side.stations.empty() && side.phases.empty() && side.sidebands.empty()))
+(side.stations.empty() && side.phases.empty() && side.sidebands.empty() && side.path_squares.empty()))
             return { first.data(), first.size(), 1 };
 
         d_rows.resize(first.size() * d_width);
@@ -56,7 +57,12 @@ private:
                            rows.size(),
                            d_rows.data() + (position - begin) * d_width + SIDEBAND_COLUMN,
                            d_width,
-                           d_width / FLOATS_PER_TONE);
+                           (d_width - SIDEBAND_COLUMN) / FLOATS_PER_TONE);
+        for (const auto& [position, squares] : side.path_squares) {
+            float* out = d_rows.data() + (position - begin + 1) * d_width - 2;
+            for (size_t i = 0; i < squares.size(); i++)
+                out[i * d_width] = squares[i].real(), out[i * d_width + 1] = squares[i].imag();
+        }
         return this->output_of(d_rows);
     }
 

@@ -24,6 +24,7 @@ struct side_channels {
     parts<double> notes; //!< slow measurements, which hold until the next
     //! Where bursts were blanked: the start and the end of each, in samples after its position.
     parts<double> erasures;
+    parts<gr_complex> path_squares; //!< of a tag that toggles; 0 where it is unknown
 
     //! Takes the parts of a kernel whose output began at \p origin.
     void add(side_channels other, int64_t origin)
@@ -34,6 +35,7 @@ struct side_channels {
         };
         move(other.stations, stations), move(other.phases, phases), move(other.notes, notes);
         move(other.sidebands, sidebands), move(other.erasures, erasures);
+move(other.path_squares, path_squares);
     }
 };
 

@@ -12,7 +12,7 @@ from ..framing.frames import Frame
 from ..framing.packet import Packet
 from ..settings import Settings, checked
 from ..values import SAMPLE_RATE, Choice, format_number
-from .capabilities import FixedReceiver, Learning, Reporting
+from .capabilities import FixedReceiver, Learning, Reporting, Tracing
 from .schedule import PayloadRules, SentFrame
 from .switching import Player, Switching
 from .theory import Theory
@@ -190,6 +190,7 @@ class Link:
     payload_rules: Callable[["Profile"], PayloadRules] = lambda profile: profile.frame
     # Whether a packet carries a tag's payload, and so counts towards error rates.
     is_frame: Callable[[Packet], bool] = lambda _: True
+    sender_of: Callable[[Packet], object] = lambda packet: packet.get("sender")  # None if unknown
 
     # Sending
     # A profile for each tag that the receiver listens to.
@@ -206,6 +207,7 @@ class Link:
     receivable_by: tuple[FixedReceiver, ...] = ()  # besides any SDR
     sound: Sound | None = None
     learning: Learning | None = None
+    tracing: Tracing | None = None
     reporting: Reporting = Reporting()
     # A function, so that only the command line imports them.
     commands: Callable[[], Sequence["click.Command"]] = tuple
@@ -229,6 +231,7 @@ class Profile:
     settings: Settings
     frame: Frame
     seeks_hints: bool = False  # its receiver spends a little CPU on why it hears nothing
+    traces_path: bool = False  # its receiver measures the tag's path within each frame
 
     def changed(self, changes: Mapping[str, object]) -> "Profile":
         return replace(self, settings=self.settings.changed(changes))

@@ -12,7 +12,7 @@ namespace gr::backscatter {
  *
  * For FSK they are the amplitude of the second tone less that of the first, for OOK the tone's
  * amplitude, and for BPSK that with a sign. With more than two tones, each has a column: its
- * amplitude less the mean of all.
+ * amplitude less the mean of all. If asked, two last columns have the square of the tag's path.
  *
  * If it gives sidebands, a column of zeros follows. Then come each tone's upper and mirrored
  * lower sideband as IQ, with the tone at 0 Hz. A lone sideband stands for both.

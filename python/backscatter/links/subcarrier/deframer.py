@@ -49,6 +49,7 @@ def deframer(reception: Reception, view: View) -> _native.deframer_design:
         tone_ranges=ranges,
         tone_spacing=(settings.tones[-1] - settings.tones[0]) / settings.chip_rate,
         is_bpsk=settings.modulation == "bpsk",
+        has_path_squares=profile.traces_path and not is_power,
     )
 
 

@@ -15,7 +15,9 @@ HOP_CHIPS, HOP_BITS, MOST_HOP_CHIPS = 16, 2, 256
 CORRELATED_BITS = 64
 
 
-def demodulator(view: View, is_best: bool, gives_sidebands: bool) -> _native.converter_design:
+def demodulator(
+    view: View, is_best: bool, gives_sidebands: bool, traces: bool
+) -> _native.converter_design:
     """Gives soft chips, at 4 samples a chip.
 
     For FSK they are the amplitude of the tone of 1 less that of the tone of 0, for OOK the
@@ -33,6 +35,7 @@ def demodulator(view: View, is_best: bool, gives_sidebands: bool) -> _native.con
     config.is_bpsk, config.chip_rate = settings.modulation == "bpsk", settings.chip_rate
     config.common_range_hz, config.separate_range_hz = search.common, search.separate
     config.hop_chips = min(MOST_HOP_CHIPS, max(HOP_CHIPS, int(HOP_BITS * code.chips_per_bit)))
+    config.gives_path_squares = traces
     if config.is_bpsk:
         random = Random(0)
         chips = (

@@ -28,9 +28,10 @@ class SubcarrierStages(ChipStages):
 
     def width(self, reception: Reception) -> int:
         settings = checked_settings(reception.profile)
-        if settings.is_m_fsk:
-            return len(settings.tones)
-        return 2 if settings.is_analog else sideband_width(reception) or 1
+        if settings.is_analog:
+            return 2
+        own = len(settings.tones) if settings.is_m_fsk else sideband_width(reception) or 1
+        return own + 2 * reception.profile.traces_path
 
     def fixed(self, reception: Reception) -> dict[str, object]:
         return {"modulation": checked_settings(reception.profile).is_analog}
@@ -39,7 +40,12 @@ class SubcarrierStages(ChipStages):
         if self.is_one_stage:
             return super().demodulator(reception)
         view = _view(reception)
-        return demodulator(view, reception.is_best, bool(tone_ranges(reception, view)))
+        return demodulator(
+            view,
+            reception.is_best,
+            bool(tone_ranges(reception, view)),
+            reception.profile.traces_path,
+        )
 
     def deframer(self, reception: Reception) -> _native.deframer_design:
         if self.is_one_stage:
