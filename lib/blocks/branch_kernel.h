@@ -34,8 +34,8 @@ private:
         const int64_t begin = std::exchange(d_given, d_given + first.size());
         if (d_width > 1)
             mark_phases(side, begin);
-        if (d_width == 1 ||
-(side.stations.empty() && side.phases.empty() && side.sidebands.empty() && side.path_squares.empty()))
+        if (d_width == 1 || (side.stations.empty() && side.phases.empty() &&
+                             side.sidebands.empty() && side.path_squares.empty()))
             return { first.data(), first.size(), 1 };
 
         d_rows.resize(first.size() * d_width);

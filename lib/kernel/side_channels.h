@@ -35,7 +35,7 @@ struct side_channels {
         };
         move(other.stations, stations), move(other.phases, phases), move(other.notes, notes);
         move(other.sidebands, sidebands), move(other.erasures, erasures);
-move(other.path_squares, path_squares);
+        move(other.path_squares, path_squares);
     }
 };
 

@@ -23,7 +23,9 @@ struct keying_kernel final : branch_kernel<kernel::keying_detector> {
 converter_design subcarrier_detector(const keying_config& config)
 {
     const unsigned tones = config.channels.tones.size();
-    const unsigned own = config.gives_sidebands ? SIDEBAND_COLUMN + FLOATS_PER_TONE * tones : tones > 2 ? tones : 1;
+    const unsigned own = config.gives_sidebands ? SIDEBAND_COLUMN + FLOATS_PER_TONE * tones
+                         : tones > 2            ? tones
+                                                : 1;
     const unsigned width = own + config.gives_path_squares * WIDTH_OF<gr_complex>;
     converter_design design =
         design_of<keying_kernel>("subcarrier_detector",

@@ -53,6 +53,9 @@ def plot_campaign(
     height = PANEL_INCHES * len(panels) + TEXT_LINE_INCHES * (len(measured) + len(curves) + 5)
     with figure_for(path, height) as figure:
         stack = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+        if "ber" in panels:
+            ends = [row[end] for row in (*rows, *simulated) for end in ("ber", "ber_high")]
+            stack[1].set(yscale="log", ylim=(min(filter(None, ends)) / 10, 1))
         for panel, axes in zip(panels, stack, strict=True):
             for at, (label, own) in enumerate(measured.items()):
                 dodge = DODGE_POINTS * (at - (len(measured) - 1) / 2)
@@ -64,9 +67,6 @@ def plot_campaign(
                 _draw_curve(axes, own, place, panel, look, f"simulated, {label}")
             axes.set_ylabel({**RATE_LABELS, **LEVEL_LABELS}[panel])
         stack[0].set_ylim(-0.04, 1.04)
-        if "ber" in panels:
-            ends = [row[end] for row in (*rows, *simulated) for end in ("ber", "ber_high")]
-            stack[1].set(yscale="log", ylim=(min(filter(None, ends)) / 10, 1))
         _mark_places(stack[-1], sorted(set(map(place, rows))), words)
         # Only a simulation says that the column is in the setting's unit.
         stack[-1].set_xlabel((simulated and LABELS.get(key)) or _text(headings.get(key, "")))
@@ -83,7 +83,7 @@ def _draw_points(
     dodge: float,
     label: str,
 ) -> None:
-    """A bit error rate of 0 has no place on its axis, so a triangle tops its interval."""
+    """A bit error rate of 0 has no place on its axis, so it is a triangle at the foot."""
     (colour, marker), places, value = look, np.array([*map(place, rows)]), _column(rows, panel)
     axes.update_datalim([(each, 0) for each in places], updatey=False)
     style = {
@@ -97,7 +97,8 @@ def _draw_points(
     else:
         axes.update_datalim([(places[0], each) for each in value[np.isfinite(value)]])
     if panel == "ber":
-        axes.plot(places, np.where(value == 0, high, np.nan), "v", fillstyle="none", **style)
+        foot = 1.5 * axes.get_ylim()[0]
+        axes.plot(places, np.where(value == 0, foot, np.nan), "v", fillstyle="none", **style)
         value = np.where(value > 0, value, np.nan)
     axes.plot(places, value, linestyle="none", marker=marker, label=label, **style)
 

@@ -47,8 +47,9 @@ def plot_sweep(experiment: Experiment, rows: Sequence[Row], path: Path) -> None:
 
 
 def draw_rate(axes: Any, experiment: Experiment, rows: Sequence[Row], rate: str) -> None:
-    """A point without errors is its interval alone, with a triangle at the upper end."""
-    least = 0.1
+    """A rate of 0 has no place on the axis, so it is a triangle at the foot of its interval."""
+    ends = (row[rate + end] for row in rows for end in ("", "_high"))
+    least = min([0.1, *filter(None, ends)])
     for behind, detector in enumerate(experiment.detectors, 1 - len(experiment.detectors)):
         places, own = _of(detector, experiment.key, rows)
         value, low, high = (
@@ -59,10 +60,9 @@ def draw_rate(axes: Any, experiment: Experiment, rows: Sequence[Row], rate: str)
         axes.plot(places, shown, color=colour, marker=marker, label=detector)
         for place, *interval in zip(places, np.maximum(low, 1e-30), high, strict=True):
             axes.plot([place, place], interval, color=colour, linewidth=0.6)
-        clean, size = np.where(value == 0, high, np.nan), 3 - 3 * behind  # so that they nest
+        clean, size = np.where(value == 0, least / 3, np.nan), 3 - 3 * behind  # so that they nest
         axes.plot(places, clean, "v", color=colour, fillstyle="none", ms=size, mew=0.7)
-        least = np.nanmin([least, *shown, *high])
-    axes.set(yscale="log", ylim=(least / 3, 1.4))
+    axes.set(yscale="log", ylim=(least / 4.5, 1.4))
     axes.set_ylabel(RATE_LABELS[rate])
     scale_places(axes, places)
 
