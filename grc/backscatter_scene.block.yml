@@ -12,8 +12,8 @@ parameters:
     label: Carrier
     dtype: enum
     default: fm
-    options: [fm, fm-talk, fm-mono, steady, noise, atsc, dvbt, recording, input]
-    option_labels: [FM station, FM talk station, FM mono station, Steady tone, Gaussian noise, ATSC TV, DVB-T TV, Recording, From an input]
+    options: [fm, fm-talk, fm-mono, steady, noise, atsc, dvbt, dab, recording, input]
+    option_labels: [FM station, FM talk station, FM mono station, Steady tone, Gaussian noise, ATSC TV, DVB-T TV, DAB, Recording, From an input]
 -   id: recording
     label: Recording, fixed
     dtype: file_open

@@ -60,6 +60,14 @@ set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD
 
 # The signal processing, which knows nothing of the scheduler.
 add_library(backscatter-kernel OBJECT
+    kernel/broadcast/broadcast_correlator.cc
+    kernel/broadcast/ofdm/guard_search.cc
+    kernel/broadcast/ofdm/ofdm_acquisition.cc
+    kernel/broadcast/ofdm/ofdm_channel.cc
+    kernel/broadcast/ofdm/ofdm_format.cc
+    kernel/broadcast/ofdm/ofdm_reader.cc
+    kernel/broadcast/ofdm/ofdm_rebuilder.cc
+    kernel/broadcast/ofdm/soft_slicer.cc
     kernel/chips/branch_fit.cc
     kernel/chips/chip_finder.cc
     kernel/chips/chip_tracker.cc
@@ -93,6 +101,7 @@ add_library(backscatter-kernel OBJECT
     kernel/dsp/channel_filter.cc
     kernel/dsp/channelizer.cc
     kernel/dsp/fft.cc
+    kernel/dsp/interpolator.cc
     kernel/dsp/lane_samples.cc
     kernel/dsp/loudest_stretches.cc
     kernel/dsp/mixer.cc
@@ -175,7 +184,9 @@ add_library(backscatter-kernel OBJECT
     kernel/links/gen2/reply_tracker.cc
     kernel/links/gen2/spur_meter.cc
     kernel/links/ook/any_envelope.cc
+    kernel/links/ook/broadcast_envelope.cc
     kernel/links/ook/carrier_classifier.cc
+    kernel/links/ook/gap_bridge.cc
     kernel/links/ook/iq_envelope.cc
     kernel/links/ook/ripple_canceller.cc
     kernel/links/ook/ripple_features.cc

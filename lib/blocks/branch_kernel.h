@@ -7,6 +7,18 @@
 
 namespace gr::backscatter {
 
+//! Findings outlive a kernel, so those of a broadcast get a prefix, by which they are all
+//! renewed.
+inline void replace_broadcast(stage_findings& found,
+                              const std::map<std::string, double>& latest)
+{
+    const std::string prefix = "broadcast ";
+    if (latest.size() > 1)
+        found.erase(found.lower_bound(prefix), found.lower_bound(prefix + '~'));
+    for (const auto& [name, value] : latest)
+        found[prefix + name] = value;
+}
+
 /*!
  * For a kernel with side channels. Each diversity branch gets a column, as far as the width
  * goes, and is 0 while it is not there. The squares of a path take the last two. The rest

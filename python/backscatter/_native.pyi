@@ -198,6 +198,8 @@ class envelope_config:
     offset: float
     channel_width: float
     whiten: bool
+    broadcast_taps: Sequence[complex]
+    broadcasts: Sequence[str]
     def __init__(self) -> None: ...
 
 def envelope_detector(config: envelope_config, branches: int = ...) -> converter_design: ...
@@ -714,6 +716,7 @@ class channel_plan:
     cancel_interference: bool
     chip_rate: float
     lowest_tone: float
+    broadcasts: Sequence[str]
     sidebands: Sequence[sideband_plan]
     tones: Sequence[band_plan]
     def __init__(self) -> None: ...

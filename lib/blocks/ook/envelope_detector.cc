@@ -7,6 +7,15 @@
 namespace gr::backscatter {
 namespace {
 
+struct envelope_kernel final : branch_kernel<kernel::any_envelope> {
+    using branch_kernel::branch_kernel;
+
+    void update(stage_findings& found, size_t) const override
+    {
+        replace_broadcast(found, d_kernel.findings());
+    }
+};
+
 struct comparator : kernel::tag_comparator {
     using tag_comparator::tag_comparator;
 
@@ -27,7 +36,7 @@ converter_design envelope_detector(const envelope_config& config, unsigned branc
     if (!config.iq_input)
         return design_of<plain_kernel<kernel::box_resampler, float, float>>(
             "envelope_detector", config.sample_rate, rate, config.inputs_per_output());
-    converter_design design = design_of<branch_kernel<kernel::any_envelope>>(
+    converter_design design = design_of<envelope_kernel>(
         "envelope_detector", config.sample_rate, rate, config, branches);
     design.output_width = branches;
     return design;

@@ -15,6 +15,7 @@ struct keying_kernel final : branch_kernel<kernel::keying_detector> {
     {
         found["carrier"] = found["carrier"] > 0 || d_kernel.has_seen_carrier();
         found["tones"] = found["tones"] > 0 || d_kernel.has_seen_tones();
+        replace_broadcast(found, d_kernel.findings());
     }
 };
 

@@ -23,6 +23,8 @@ void bind_receiving(py::module& m)
         .def_readwrite("stations", &envelope_config::stations)
         .def_readwrite("offset", &envelope_config::offset)
         .def_readwrite("channel_width", &envelope_config::channel_width)
+        .def_readwrite("broadcasts", &envelope_config::broadcasts)
+        .def_readwrite("broadcast_taps", &envelope_config::broadcast_taps)
         .def_readwrite("whiten", &envelope_config::whiten);
 
     m.def("envelope_detector", &envelope_detector, py::arg("config"), py::arg("branches") = 1);

@@ -28,6 +28,7 @@ void bind_subcarrier(py::module& m)
         .def_readwrite("highest_tone", &channel_plan::highest_tone)
         .def_readwrite("cancel_interference", &channel_plan::cancel_interference)
         .def_readwrite("chip_rate", &channel_plan::chip_rate)
+        .def_readwrite("broadcasts", &channel_plan::broadcasts)
         .def_readwrite("lowest_tone", &channel_plan::lowest_tone)
         .def_readwrite("sidebands", &channel_plan::sidebands)
         .def_readwrite("tones", &channel_plan::tones);

@@ -10,11 +10,12 @@ from .. import _native
 from ..errors import InputError
 from ..framing.packet import Packet
 from ..values import format_number
+from .broadcasts import standards_for
 from .legend import Band
 from .sensing import degrees
 
 # The band that each noise-like carrier fills. Gaussian noise stands for any other.
-WIDE_CARRIERS = {"noise": math.inf, "atsc": 5.6e6, "dvbt": 7.7e6}
+WIDE_CARRIERS = {"noise": math.inf, "atsc": 5.6e6, "dvbt": 7.7e6, "dab": 1.75e6}
 # An FM station; or a steady carrier and the error of a cheap receiver's crystal.
 MIN_CHANNEL_WIDTH_HZ = 240e3
 MIN_CHANNEL_SAMPLES_PER_CHIP = 8
@@ -23,6 +24,7 @@ TRANSITION_SHARE = 0.33  # of the channel's width, around each edge
 STOP_BAND_DB = 46
 KAISER_BETA = 4.1
 MIN_BAND_OVER_WIDTH = 1.2  # a narrower capture is the channel already
+DAB_SPACING_HZ, DAB_GAP_HZ = 1712e3, 176e3
 CARRIER_KEYS = ("tag_phase", "carrier_offset_hz")
 
 
@@ -55,16 +57,29 @@ def envelope_config(
 
 
 def narrow_to(config: _native.envelope_config, width: float, offset: float) -> None:
-    """Adds a Kaiser-window band-pass."""
+    """Adds a band-pass."""
     share, centre = width / config.sample_rate, offset / config.sample_rate
     if share * MIN_BAND_OVER_WIDTH > 1:
         return
-    reach = int((STOP_BAND_DB - 8) / (2.285 * 2 * np.pi * TRANSITION_SHARE * share) / 2)
-    time = np.arange(-reach, reach + 1)
-    low_pass = np.sinc(share * time) * np.kaiser(len(time), KAISER_BETA)
-    config.taps = list(low_pass / low_pass.sum() * np.exp(2j * np.pi * centre * time))
+    config.taps = _band_pass(share, TRANSITION_SHARE * share, centre)
     config.channel_width = width
     config.decimation = int(config.sample_rate // width)
+
+
+def look_for_broadcasts(config: _native.envelope_config, carrier: str) -> None:
+    """Only DAB's guard is long enough for a filter that keeps the next channel out."""
+    config.broadcasts, rate = standards_for(carrier), config.sample_rate
+    if carrier == "dab" and rate > DAB_SPACING_HZ + DAB_GAP_HZ:
+        shares = (hz / rate for hz in (DAB_SPACING_HZ, DAB_GAP_HZ, config.offset))
+        config.broadcast_taps = _band_pass(*shares)
+
+
+def _band_pass(width: float, transition: float, centre: float) -> list[complex]:
+    """By a Kaiser window. The arguments are shares of the sample rate."""
+    reach = int((STOP_BAND_DB - 8) / (2.285 * 2 * np.pi * transition) / 2)
+    time = np.arange(-reach, reach + 1)
+    low_pass = np.sinc(width * time) * np.kaiser(len(time), KAISER_BETA)
+    return list(low_pass / low_pass.sum() * np.exp(2j * np.pi * centre * time))
 
 
 def has_true_level(notes: Sequence[float]) -> bool:

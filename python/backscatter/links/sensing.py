@@ -3,6 +3,7 @@
 
 import math
 
+from .broadcasts import STANDARDS
 from .packet_keys import decibels
 from .reception import Reception
 from .theory import SIDEBAND_SHARE
@@ -29,5 +30,5 @@ def lacking_for_phase(reception: Reception, has_signal: bool, signal: str) -> st
 
 
 def lacking_steady_carrier(reception: Reception, carrier: str) -> str:
-    signal = f"a steady carrier, but its setting carrier is {carrier}"
-    return lacking_for_phase(reception, carrier in ("steady", "auto"), signal)
+    signal = f"a steady carrier or a digital broadcast, but its setting carrier is {carrier}"
+    return lacking_for_phase(reception, carrier in ("steady", "auto", *STANDARDS), signal)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
+from .broadcasts import describe_broadcast
 from .reception import Reception
 from .registry import added_detector
 from .wiring import Wire, Wiring
@@ -47,7 +48,9 @@ class Stages:
         return {}
 
     def describe(self, results: Results) -> str:
-        return ""
+        reception = results.reception
+        carrier = getattr(reception.profile.settings, "carrier", "")
+        return describe_broadcast(results.findings, carrier, reception.sample_rate)
 
     def warnings(self, results: Results) -> list[str]:
         return []

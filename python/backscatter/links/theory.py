@@ -22,6 +22,7 @@ class Channel:
     sample_rate: float
     carrier_is_wide: bool  # Gaussian, and as wide as the capture
     tag_turn: float = 0  # at a second antenna, beyond the carrier's; radians
+    broadcast: str = ""  # the standard of a digital one, if an SDR receives it
 
     def with_noise(self, density: float) -> "Channel":
         """`density` is over the carrier, per Hz."""

@@ -132,6 +132,7 @@ class Setup:
             carrier = (WIDE_AMPLITUDE if is_wide else SYNTHETIC_AMPLITUDE) ** 2
             gain = front_end_gain(scene, carrier * (1 + noise))
             noise += 4.0 ** (1 - scene.adc_bits) / 6 / (gain * carrier)
+        is_sampled = not (scene.radio in RADIOS and RADIOS[scene.radio].fixed)
         sines = (math.sin(math.radians(angle)) for angle in (scene.tag_angle, -scene.carrier_angle))
         return Channel(
             cmath.rect(10 ** (scene.tag_db / 20), math.radians(phase)) if self.usual.has_tag else 1,
@@ -139,6 +140,7 @@ class Setup:
             self.sample_rate,
             is_wide,
             math.tau * scene.antenna_spacing * sum(sines),
+            str(self.carrier) if is_wide and is_sampled else "",
         )
 
     def ideal_bit_error_rate(self) -> float | None:

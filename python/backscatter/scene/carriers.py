@@ -27,8 +27,8 @@ STATIONS = {
     "steady": (0, False, 0),
 }
 FROM_INPUT = "input"  # an endless signal of power 1, which the scene is given
-TELEVISION = ("atsc", "dvbt")
-WIDE = ("noise", *TELEVISION)
+BROADCASTS = ("atsc", "dvbt", "dab")
+WIDE = ("noise", *BROADCASTS)
 CARRIER_NAMES = (*STATIONS, *WIDE)
 PROBE_SAMPLES = 1 << 16
 # Of the amplitude. Less cannot be told from the programme, and more is the carrier itself.
@@ -53,9 +53,9 @@ def make_carrier(
     if kind == "noise":
         noise = _native.noise_source(seed)
         return Carrier([noise], WIDE_AMPLITUDE, WIDE_AMPLITUDE**2, is_wide=True)
-    if isinstance(kind, str) and kind in TELEVISION:
-        power = np.mean(np.abs(_probe(_television(kind, sample_rate, offset, seed))) ** 2)
-        chain = _television(kind, sample_rate, offset, seed)
+    if isinstance(kind, str) and kind in BROADCASTS:
+        power = np.mean(np.abs(_probe(_broadcast(kind, sample_rate, offset, seed))) ** 2)
+        chain = _broadcast(kind, sample_rate, offset, seed)
         return Carrier(chain, WIDE_AMPLITUDE / math.sqrt(power), WIDE_AMPLITUDE**2, is_wide=True)
     if isinstance(kind, str) and kind in STATIONS:
         config = _native.station_config()
@@ -92,9 +92,9 @@ def _resampled(from_rate: float, to_rate: float) -> list[Any]:
     )
 
 
-def _television(kind: str, sample_rate: float, offset: float, seed: int) -> list[Any]:
+def _broadcast(kind: str, sample_rate: float, offset: float, seed: int) -> list[Any]:
     """A scene that is narrower than the channel gets the middle of it."""
-    from .television import make_transmitter  # only here, as gr-dtv takes a while to load
+    from .broadcasts import make_transmitter  # only here, as gr-dtv takes a while to load
 
     transmitter = make_transmitter(kind, seed)
     if offset and abs(offset) + transmitter.width / 2 > sample_rate / 2:

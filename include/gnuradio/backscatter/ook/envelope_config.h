@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
+#include <string>
 #include <vector>
 
 namespace gr::backscatter {
@@ -24,8 +25,10 @@ struct envelope_config {
     bool cancel_ripple = false;   //!< for a carrier of constant amplitude, as FM is
     //! At most so many FM stations are detected.
     unsigned stations = 1;
-    double offset = 0, channel_width = 0; //!< of the taps, in Hz
-    bool whiten = false;                  //!< for a noise-like one
+    double offset = 0, channel_width = 0;           //!< of the taps, in Hz
+    bool whiten = false;                            //!< for a noise-like one
+    std::vector<std::string> broadcasts;            //!< that it may be, as in broadcast_config
+    std::vector<gr_complex> broadcast_taps = { 1 }; //!< keep the next channel from those
 
     double inputs_per_output() const { return sample_rate / (chip_rate * samples_per_chip); }
 };

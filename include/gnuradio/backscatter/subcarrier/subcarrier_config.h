@@ -5,6 +5,7 @@
 #include <gnuradio/backscatter/path_point.h>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace gr::backscatter {
@@ -45,6 +46,8 @@ struct channel_plan {
     double carrier_offset = 0, carrier_search_seconds = 0, highest_tone = 0;
     bool cancel_interference = false; //!< lamps and bursts, on a steady carrier
     double chip_rate = 0, lowest_tone = 0;
+    //! For an ENVELOPE without a filter: those that are rebuilt, as in broadcast_config.
+    std::vector<std::string> broadcasts;
     std::vector<sideband_plan> sidebands; //!< one or two, of one decimation
     std::vector<band_plan> tones;         //!< in a sideband, as if it were the upper one
 

@@ -25,6 +25,8 @@ any_envelope::detector any_envelope::detector_for(const envelope_config& config,
 {
     if (is_steady)
         return steady_envelope(config);
+    if (!config.broadcasts.empty())
+        return broadcast_envelope(config);
     return config.stations > 1 ? detector(station_envelopes(config))
                                : detector(iq_envelope(config));
 }
@@ -50,6 +52,12 @@ void any_envelope::finish(std::vector<float>& out)
     if (!d_segment.empty())
         take_segment(out);
     run(nullptr, 0, out);
+}
+
+std::map<std::string, double> any_envelope::findings() const
+{
+    const auto* broadcast = std::get_if<broadcast_envelope>(&d_detector);
+    return broadcast ? broadcast->findings() : std::map<std::string, double>();
 }
 
 void any_envelope::take_segment(std::vector<float>& out)

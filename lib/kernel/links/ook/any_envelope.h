@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/steady/steady_envelope.h"
+#include "broadcast_envelope.h"
 #include "carrier_classifier.h"
 #include "station_envelopes.h"
 
@@ -20,9 +21,12 @@ public:
 
     //! For the output since the last call.
     side_channels take_side_channels() { return std::exchange(d_side, {}); }
+    //! Of a broadcast_correlator, if there is one.
+    std::map<std::string, double> findings() const;
 
 private:
-    using detector = std::variant<iq_envelope, station_envelopes, steady_envelope>;
+    using detector =
+        std::variant<iq_envelope, station_envelopes, steady_envelope, broadcast_envelope>;
 
     static detector detector_for(const envelope_config& config, bool is_steady);
     void take_segment(std::vector<float>& out);

@@ -20,6 +20,7 @@ public:
     void push(const gr_complex* in, size_t count, std::vector<float>& out);
     void finish(std::vector<float>& out);
     side_channels take_side_channels() { return std::exchange(d_side, {}); }
+    std::map<std::string, double> findings() const { return d_channels.findings(); }
     bool has_seen_carrier() const { return d_has_seen_carrier; }
     bool has_seen_tones() const { return d_has_seen_tones; }
 

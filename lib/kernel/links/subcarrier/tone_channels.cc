@@ -77,6 +77,8 @@ tone_channels::tone_channels(const channel_plan& plan)
     if (d_tracker && plan.cancel_interference)
         d_canceller.emplace(interference_config{
             rate, plan.chip_rate, plan.whole.beside == 0 ? plan.lowest_tone : 0, 0 });
+    if (!plan.broadcasts.empty())
+        d_correlator.emplace(broadcast_config{ plan.broadcasts, rate, plan.carrier_offset });
     if (d_kind != carrier_kind::NONE)
         d_remover.emplace(plan.carrier_band, rate);
     d_waiting.resize(
@@ -115,9 +117,13 @@ void tone_channels::take_piece(const gr_complex* piece)
     d_inputs += count;
 }
 
+void tone_channels::finish() { process({ d_waiting.data(), d_waiting_count }, true); }
+
 void tone_channels::process(sample_span in, bool is_last)
 {
     in = d_whole_cutter.push(in, is_last);
+    if (d_correlator)
+        return rebuild(in, is_last);
     const bool has_carrier = d_tracker && d_tracker->has_carrier();
     if (!d_canceller)
         return split(in, has_carrier, is_last);
@@ -131,6 +137,39 @@ void tone_channels::process(sample_span in, bool is_last)
               next.has_carrier,
               is_last && d_in_canceller.empty());
     }
+}
+
+//! Where it cannot, the power stands for the carrier, scaled so that a tag keeps its level.
+void tone_channels::rebuild(sample_span in, bool is_last)
+{
+    std::vector<broadcast_piece> pieces;
+    d_broadcast.append(in.data, in.size);
+    d_correlator->push(in.data, in.size, pieces);
+    if (is_last)
+        d_correlator->finish(pieces);
+    for (broadcast_piece& piece : pieces) {
+        const bool is_rebuilt = piece.is_rebuilt();
+        const size_t count = piece.end - piece.first;
+        const double power = energy_of(d_broadcast.at(piece.first), count) / count;
+        if (!(std::max(power / d_broadcast_power, d_broadcast_power / power) <
+              PROGRAMME_JUMP) &&
+            std::isnormal(power) && count >= LEAST_PIECE)
+            d_broadcast_power = power;
+        const float amplitude = std::sqrt(d_broadcast_power) + 1e-15;
+        for (size_t i = 0; i < count && !is_rebuilt; i++)
+            piece.samples.push_back(
+                (std::norm(d_broadcast[piece.first + i]) / amplitude + amplitude) / 2);
+        d_gaps.insert(d_gaps.end(), piece.gaps.begin(), piece.gaps.end());
+        split({ piece.samples.data(), count }, is_rebuilt, false);
+        d_broadcast.forget_before(piece.end);
+    }
+    if (is_last)
+        split({}, false, true);
+}
+
+std::map<std::string, double> tone_channels::findings() const
+{
+    return d_correlator ? d_correlator->findings() : std::map<std::string, double>();
 }
 
 void tone_channels::split(sample_span whole, bool has_carrier, bool is_last)
@@ -149,7 +188,7 @@ void tone_channels::split(sample_span whole, bool has_carrier, bool is_last)
 
 sample_span tone_channels::without_carrier(sample_span in, bool has_carrier, bool is_last)
 {
-    if (d_kind == carrier_kind::ENVELOPE) {
+    if (d_kind == carrier_kind::ENVELOPE && !d_correlator) {
         std::transform(in.data,
                        in.data + in.size,
                        room_in(d_scratch, in.size),
@@ -224,6 +263,12 @@ void tone_channels::list_erasures(double step, int64_t first, int64_t end, side_
     if (d_canceller)
         d_canceller->list_erasures(
             d_whole_decimation / d_inputs_per_output / step, first, end, side);
+    const double inputs = d_inputs_per_output * step;
+    for (; !d_gaps.empty() && d_gaps[0].first < end * inputs; d_gaps.pop_front()) {
+        const int64_t at = std::max<int64_t>(first, d_gaps[0].first / inputs);
+        side.erasures.push_back(
+            { at, { d_gaps[0].first / inputs - at, d_gaps[0].second / inputs - at } });
+    }
 }
 
 void tone_channels::forget_before(int64_t position)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/broadcast/broadcast_correlator.h"
 #include "kernel/interference/interference_canceller.h"
 #include "kernel/steady/carrier_tracker.h"
 #include "carrier_remover.h"
@@ -39,7 +40,7 @@ public:
             in += length, count -= length;
         }
     }
-    void finish() { process({ d_waiting.data(), d_waiting_count }, true); }
+    void finish();
 
     size_t tones() const { return d_sides[0].channels.size(); }
     size_t sides() const { return d_sides.size(); }
@@ -53,6 +54,8 @@ public:
     //! For an output with a sample for each \p step of these. If it cancels bursts, call this.
     void list_erasures(double step, int64_t first, int64_t end, side_channels& side);
     void forget_before(int64_t position);
+    //! Of a broadcast_correlator, if there is one.
+    std::map<std::string, double> findings() const;
 
 private:
     struct sideband {
@@ -79,6 +82,7 @@ private:
 
     void take_piece(const gr_complex* piece);
     void process(sample_span in, bool is_last);
+    void rebuild(sample_span in, bool is_last);
     void split(sample_span whole, bool has_carrier, bool is_last);
     sample_span without_carrier(sample_span in, bool has_carrier, bool is_last);
     sample_span without_programme(sample_span copy, sample_span original, sideband& side);
@@ -87,6 +91,10 @@ private:
     channel_plan::carrier_kind d_kind;
     std::optional<carrier_tracker> d_tracker;
     band_cutter d_whole_cutter;
+    std::optional<broadcast_correlator> d_correlator;
+    sliding_buffer<gr_complex> d_broadcast; //!< until it is known whether it can be rebuilt
+    std::deque<std::pair<int64_t, int64_t>> d_gaps;
+    double d_broadcast_power = 0;
     std::optional<interference_canceller> d_canceller;
     std::deque<stretch> d_in_canceller;
     std::optional<carrier_remover> d_remover;

@@ -17,6 +17,7 @@ from ..console import ConsoleReport, print_table, say
 from ..options.inputs import FILE_OPTIONS, STREAM_OPTIONS, input_options
 
 if TYPE_CHECKING:
+    from ...links.broadcasts import Broadcast
     from ...measure.survey import Recommendation, Station, Survey
 
 CHART_ROWS, CHART_COLUMNS = 8, 76
@@ -30,7 +31,7 @@ BLOCKS = " ▁▂▃▄▅▆▇█"
 @options.force
 @input_options(*FILE_OPTIONS, *STREAM_OPTIONS)
 def survey(name: str, given: InputOptions, as_json: bool, plot: Path | None, force: bool) -> int:
-    """List the FM stations, and find a quiet channel for a tag.
+    """List FM stations and digital broadcasts, and find a quiet channel for a tag.
 
     INPUT is a wide capture, or a radio as for `decode`. Without --freq, a radio sweeps 87.5 to
     108 MHz.
@@ -48,9 +49,14 @@ def survey(name: str, given: InputOptions, as_json: bool, plot: Path | None, for
     if as_json:
         for station in found.stations:
             click.echo(json.dumps(_record(station, choice, is_absolute)))
+        for broadcast in found.broadcasts:
+            click.echo(json.dumps(_record_of_broadcast(broadcast, is_absolute)))
     elif found.stations:
         headings = ("MHz" if is_absolute else "offset/MHz", "dBFS", "SNR/dB", "mode", "L-R/dB")
         print_table(headings, map(_row, found.stations), numbers=(0, 1, 2, 4))
+    if found.broadcasts and not as_json:
+        titles = ("MHz" if is_absolute else "offset/MHz", "broadcast", "MER/dB", "can be rebuilt")
+        print_table(titles, map(_row_of_broadcast, found.broadcasts), numbers=(0, 2))
     if not (as_json or plot):
         for line in _chart(found, choice):
             say(line)
@@ -81,6 +87,24 @@ def _record(
     }
 
 
+def _record_of_broadcast(broadcast: "Broadcast", is_absolute: bool) -> dict[str, Any]:
+    """It has a station's keys too, for programs that expect those in each record."""
+    return {
+        "frequency_hz" if is_absolute else "offset_hz": round(broadcast.centre_hz),
+        **dict.fromkeys(
+            ("level_dbfs", "snr_db", "stereo", "difference_db", "recommended_shift_hz")
+        ),
+        "standard": broadcast.standard,
+        "mer_db": round(broadcast.mer_db, 1),
+        "rebuildable": broadcast.rebuilt_share > 0,
+    }
+
+
+def _row_of_broadcast(broadcast: "Broadcast") -> tuple[str, ...]:
+    verdict = "yes" if broadcast.rebuilt_share else "no"
+    return f"{broadcast.centre_hz / 1e6:.3f}", broadcast.title, f"{broadcast.mer_db:.1f}", verdict
+
+
 def _row(station: "Station") -> tuple[str, ...]:
     unmeasured = "in noise" if station.stereo else "-"
     return (
@@ -93,6 +117,11 @@ def _row(station: "Station") -> tuple[str, ...]:
 
 
 def _advice(found: "Survey", choice: "Recommendation | None", is_absolute: bool) -> str:
+    if found.broadcasts and not found.stations:
+        best = max(found.broadcasts, key=lambda each: each.mer_db)
+        where = "--freq " if is_absolute else "--set offset="
+        centre = format_number(round(best.centre_hz, -3))
+        return f"For a tag on {best.title}: {where}{centre} --set carrier={best.standard}"
     if not found.stations:
         return "No station stands out; check the antenna, the gain and the frequency."
     if choice is None:

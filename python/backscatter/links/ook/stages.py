@@ -16,6 +16,7 @@ from ..envelope import (
     carrier_keys,
     envelope_config,
     has_true_level,
+    look_for_broadcasts,
     narrow_to,
 )
 from ..interface import settings_of
@@ -32,15 +33,15 @@ USUAL_RUN_CHIPS = 4  # in such a code, the longest that is told from a lamp when
 class OokStages(ChipStages):
     """Between them is the power of IQ input, or float input as it is, at 16 samples a chip.
 
-    `best` removes an FM station's ripple, whitens TV, or finds and follows a steady carrier
+    `best` removes an FM station's ripple, rebuilds or whitens TV, or follows a steady carrier
     and takes lamps, spurs and bursts from it. `paper` takes the power of the whole band. `analog`
     gives the 0 and 1 of a tag's receiver.
     """
 
     def width(self, reception: Reception) -> int:
         settings = settings_of(reception.profile, OokSettings)
-        widths = {"steady": 2, "fm": settings.stations, "auto": max(2, settings.stations)}
-        return widths.get(settings.carrier, 1) if reception.is_iq else 1
+        widths = {"fm": settings.stations, "auto": max(2, settings.stations)}
+        return widths.get(settings.carrier, 2) if reception.is_iq else 1
 
     def _branches(self, reception: Reception) -> int:
         return min(reception.width, self.width(reception)) if reception.is_best else 1
@@ -63,6 +64,7 @@ class OokStages(ChipStages):
                 config.stations = min(settings.stations, branches)
             has_long_chips = rate / config.decimation >= MIN_WHITENED_SAMPLES * settings.chip_rate
             config.whiten = settings.carrier in WIDE_CARRIERS and has_long_chips
+            look_for_broadcasts(config, settings.carrier)
         return _native.envelope_detector(config, branches)
 
     def deframer(self, reception: Reception) -> _native.deframer_design:

@@ -4,6 +4,7 @@
 import math
 from dataclasses import replace
 
+from ..broadcasts import as_rebuilt, standards_for
 from ..envelope import WIDE_CARRIERS
 from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, line_code_errors
@@ -25,6 +26,7 @@ def theory(profile: Profile) -> Theory:
     def bit_error_rate(channel: Channel) -> float:
         if is_steady:  # which is read in any phase
             channel = replace(channel, tag=math.copysign(abs(channel.tag), channel.tag.real))
+        channel = as_rebuilt(channel, standards_for(settings.carrier))
         off, on, noise = channel.powers(channel.sample_rate)
         samples = channel.sample_rate / settings.bit_rate
         if channel.carrier_is_wide:
@@ -42,7 +44,7 @@ def theory(profile: Profile) -> Theory:
     is_papers = settings.simulated_carrier in ("fm", "steady") and settings.line_code.startswith(
         "fm0"
     )
-    name = "Daskalakis, eq. 18" if is_papers else "ideal envelope detector"
+    name = "Daskalakis, eq. 18" if is_papers else "ideal detector"
     is_checked_tv = settings.carrier in WIDE_CARRIERS and profile.frame.has_crc
     allowance = CHECKED_TV_ALLOWANCE_DB if is_checked_tv else 0
     return Theory(

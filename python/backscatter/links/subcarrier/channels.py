@@ -98,6 +98,8 @@ def channel_plan(view: View, has_both_sides: bool) -> _native.channel_plan:
     ]
     if method not in (Method.LONE, Method.PRODUCT) and settings.carrier != "none":
         _plan_carrier(plan, view, rate)
+    if method is Method.ENVELOPE and len(sides) == 2:
+        plan.broadcasts = [settings.carrier]
     # Both sides are what `best` asks for, and only that goes beyond the textbook.
     if has_both_sides and not settings.is_analog:
         plan.cancel_interference = True

@@ -97,13 +97,17 @@ class _Levels:
         self._deviation, self._leakage = _deviation(settings), _leakage(settings)
         self._swings = 1 if settings.modulation == "ook" or settings.is_m_fsk else 2
         self._share = SHARE_OF_ONES if settings.modulation == "ook" else 1
-        self._has_level, self._sides = view.method is not Method.ENVELOPE, len(view.sides)
+        self._is_envelope, self._sides = view.method is Method.ENVELOPE, len(view.sides)
 
     def __call__(self, found: _native.detection) -> Packet:
         chip_snr, notes = found.chip_snr, Notes(*found.notes)
         if found.tones:
             return self._keys_in_collision(found.tones, notes)
-        step = abs(found.level_on - found.level_off) / self._swings if self._has_level else math.nan
+        step = (
+            abs(found.level_on - found.level_off) / self._swings
+            if self._has_level(notes)
+            else math.nan
+        )
         chip_energy, amplitude, with_leakage = chip_snr / 2, step, step
         if self._deviation:
             swing = self._deviation * math.sqrt(chip_snr)
@@ -118,9 +122,12 @@ class _Levels:
             **self._sensing_keys(notes, with_leakage**2, snr),
         }
 
+    def _has_level(self, notes: Notes) -> bool:
+        return notes.carrier > 0 or not self._is_envelope
+
     def _keys_in_collision(self, own: _native.collided_tones, notes: Notes) -> Packet:
         """Of the notes, only the carrier's are of use: the others mix all the tags."""
-        amplitude = own.amplitude if self._has_level else math.nan
+        amplitude = own.amplitude if self._has_level(notes) else math.nan
         snr = own.chip_snr * self._chip_rate / self._bit_rate
         has_phase = self._sides == 2 and notes.carrier > 0
         return {

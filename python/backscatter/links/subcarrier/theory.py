@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from statistics import harmonic_mean
 
+from ..broadcasts import STANDARDS, as_rebuilt
 from ..interface import Profile
 from ..theory import SIDEBAND_SHARE, Channel, Theory, line_code_errors, noncoherent_errors
 from .sensors import LEVELS
@@ -32,6 +33,7 @@ def theory(profile: Profile) -> Theory:
     code = settings.code
 
     def bit_error_rate(channel: Channel) -> float:
+        channel = as_rebuilt(channel, STANDARDS.keys() & {settings.carrier})
         density = sides * SIDEBAND_SHARE * abs(channel.tag) ** 2 * channel.carrier_to_noise
         if channel.carrier_is_wide:  # the copy lies on the carrier, which is then the noise
             noise = 1 + channel.sample_rate / channel.carrier_to_noise

@@ -9,12 +9,19 @@ from functools import cached_property
 from ...errors import InputError
 from ...settings import checked
 from ...values import SAMPLE_RATE, as_typed, format_number
+from ..broadcasts import STANDARDS
 from ..interface import INPUT_TYPE
 from .bands import Span
 from .settings import SubcarrierSettings, hertz
 
 STATION_HALF_WIDTH_HZ = 100e3
-WIDTHS_HZ = {"fm": 2 * STATION_HALF_WIDTH_HZ, "atsc": 5.38e6, "dvbt": 7.61e6, "noise": math.inf}
+WIDTHS_HZ = {
+    "fm": 2 * STATION_HALF_WIDTH_HZ,
+    "atsc": 5.38e6,
+    "dvbt": 7.61e6,
+    "dab": 1.54e6,
+    "noise": math.inf,
+}
 TV_GUARD_HZ = 310e3  # from there to where the channel's skirt has ended
 LEAST_STATION_COPY_HZ, LEAST_TV_COPY_HZ = 150e3, 200e3
 ENOUGH_OF_COPY = 0.75
@@ -25,7 +32,7 @@ class Method(enum.Enum):
     STEADY = "a steady carrier is followed and taken out"
     LONE = "a sideband without its carrier is searched for"
     PRODUCT = "the carrier's copy is multiplied by the carrier's conjugate"
-    ENVELOPE = "the copy overlaps the carrier, so the tones are found in their power"
+    ENVELOPE = "the copy overlaps the carrier, so the tones are found in their power, or rebuilt"
     POWER = "the copy is there without its carrier, and only its power tells"
     LEVEL = "the input is real, and the tones are in it"
 
@@ -130,7 +137,7 @@ class View:
         seen = self.carrier.within(self.capture)
         overlaps = not is_fm or not is_apart
         if overlaps and seen.width >= min(self.carrier.width, self.rate) / 2 and self._holds(0, 1):
-            return Method.ENVELOPE, [1]
+            return Method.ENVELOPE, [1, -1] if settings.carrier in STANDARDS else [1]
         shows_in_power = settings.modulation in ("ook", "fsk") and not settings.is_m_fsk
         if math.isfinite(self.carrier.width) and shows_in_power:
             side = max((1, -1), key=lambda side: self.keyed_band(side).width)

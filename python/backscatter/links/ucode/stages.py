@@ -7,7 +7,14 @@ from functools import partial
 from ... import _native
 from ...errors import InputError, InputWarning
 from ...framing.packet import Pmt, packet_to_pdu
-from ..envelope import carrier_bands, carrier_keys, envelope_config, has_true_level, narrow_to
+from ..envelope import (
+    carrier_bands,
+    carrier_keys,
+    envelope_config,
+    has_true_level,
+    look_for_broadcasts,
+    narrow_to,
+)
 from ..interface import Profile, settings_of
 from ..legend import Legend
 from ..packet_keys import decibels, least_kept, packet_of, trust_of
@@ -21,8 +28,7 @@ class UcodeStages(Stages):
     """Between them is the power of IQ input, or float input, at 4 samples to the shortest chip."""
 
     def width(self, reception: Reception) -> int:
-        is_steady = settings_of(reception.profile, UcodeSettings).carrier == "steady"
-        return 2 if is_steady and reception.is_iq else 1
+        return 2 if reception.is_iq else 1
 
     def _branches(self, reception: Reception) -> int:
         return self.width(reception) if reception.is_best else 1
@@ -34,6 +40,7 @@ class UcodeStages(Stages):
         if reception.is_best and is_iq:
             narrow_to(config, settings.channel_width, settings.offset)
             config.is_steady = settings.carrier == "steady"
+            look_for_broadcasts(config, settings.carrier)
         return _native.envelope_detector(config, self._branches(reception))
 
     def deframer(self, reception: Reception) -> _native.deframer_design:

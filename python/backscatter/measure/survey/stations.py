@@ -2,14 +2,16 @@
 """Telling stations from spurs and from noise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
+from ...links.broadcasts import Broadcast
 from ..inspection import decibels
 from .band import Band
+from .broadcasts import find_broadcasts
 from .multiplex import Multiplex
 
 HALF_WIDTH_HZ, CHANNEL_RATE = 90e3, 256e3
@@ -39,6 +41,7 @@ class Survey:
     band: Band
     stations: list[Station]
     spurs: list[float]  # lines without modulation
+    broadcasts: Sequence[Broadcast] = ()
 
     @classmethod
     def of(cls, samples: NDArray[np.complex64], sample_rate: float, centre: float) -> "Survey":
@@ -50,7 +53,17 @@ class Survey:
             for spur in spurs:
                 bins[slice(*np.searchsorted(hertz, (spur - LINE_HZ, spur + LINE_HZ)))] = 0
             stations, _ = _search(bins, sample_rate, centre)
-        return cls(band, stations, spurs)
+        around_zero = replace(band, frequencies=band.frequencies - centre)
+        broadcasts = [
+            replace(each, centre_hz=each.centre_hz + centre)
+            for each in find_broadcasts(samples, sample_rate, around_zero)
+        ]
+        # Echoes give a broadcast humps, which are no stations.
+        for each in broadcasts:
+            stations = [
+                it for it in stations if abs(it.frequency - each.centre_hz) > each.width_hz / 2
+            ]
+        return cls(band, stations, spurs, broadcasts)
 
     @classmethod
     def joined(cls, surveys: Sequence["Survey"]) -> "Survey":

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""True ATSC and DVB-T signals with a random programme, from GNU Radio's transmitters."""
+"""Digital broadcasts with a random programme. ATSC and DVB-T are from GNU Radio's transmitters."""
 
 from dataclasses import dataclass
 from random import Random
 from typing import Any
 
+import numpy as np
 from gnuradio import blocks, digital, dtv, filter, gr
 
 PACKET_BYTES, SYNC_BYTE = 188, b"\x47"
@@ -15,6 +16,8 @@ ATSC_ROLL_OFF, ATSC_FILTER_TAPS = 0.1152, 200
 ATSC_SEGMENT, ATSC_PADDED_SEGMENT, ATSC_PADDING_BEFORE = 832, 1024, 4
 DVBT_RATE = 64e6 / 7
 DVBT_CARRIERS, DVBT_USED_CARRIERS, DVBT_DATA_CARRIERS, DVBT_GUARD = 2048, 1705, 1512, 64
+DAB_RATE, DAB_CARRIERS, DAB_USED_CARRIERS, DAB_GUARD, DAB_NULL = 2.048e6, 2048, 1536, 504, 2656
+DAB_FRAME_SYMBOLS, DAB_FRAMES = 76, 5
 # The interleavers begin full of zeros.
 START_UP_SAMPLES = 100_000
 
@@ -27,11 +30,26 @@ class Transmitter:
 
 
 def make_transmitter(kind: str, seed: int) -> Transmitter:
+    if kind == "dab":
+        return _dab(seed)
     random = Random(f"transport stream {seed}")
     stream = b"".join(SYNC_BYTE + random.randbytes(PACKET_BYTES - 1) for _ in range(PACKETS))
     stages, rate, width = _atsc() if kind == "atsc" else _dvbt()
     start_up = blocks.skiphead(gr.sizeof_gr_complex, START_UP_SAMPLES)
     return Transmitter([blocks.vector_source_b(list(stream), True), *stages, start_up], rate, width)
+
+
+def _dab(seed: int) -> Transmitter:
+    """Mode I, from anywhere in a frame. All its symbols are random, the phase reference too."""
+    random = np.random.default_rng(Random(f"ensemble {seed}").getrandbits(32))
+    shape, half = (DAB_FRAMES, DAB_FRAME_SYMBOLS, DAB_CARRIERS), DAB_USED_CARRIERS // 2
+    eighths = 2 * random.integers(4, size=shape) + np.arange(DAB_FRAME_SYMBOLS)[:, None]
+    is_used = np.isin(abs(np.fft.fftfreq(DAB_CARRIERS, 1 / DAB_CARRIERS)), range(1, half + 1))
+    symbols = np.fft.ifft(np.exp(0.25j * np.pi * np.arange(8))[eighths % 8] * is_used)
+    frames = np.concatenate([symbols[..., -DAB_GUARD:], symbols], -1).reshape(DAB_FRAMES, -1)
+    samples = np.pad(frames, ((0, 0), (DAB_NULL, 0))).ravel()
+    source = blocks.vector_source_c(np.roll(samples, random.integers(len(samples))).tolist(), True)
+    return Transmitter([source], DAB_RATE, DAB_RATE * DAB_USED_CARRIERS / DAB_CARRIERS)
 
 
 def _atsc() -> tuple[list[Any], float, float]:

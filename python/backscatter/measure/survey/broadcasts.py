@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The digital broadcasts in a capture, found by the receivers' own front end."""
+
+from dataclasses import replace
+
+import numpy as np
+from gnuradio import blocks, gr
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from ... import _native
+from ...links.broadcasts import STANDARDS, Broadcast
+from ...links.envelope import envelope_config
+from .band import Band
+
+SECONDS = 0.22  # as the front end's search takes
+LEAST_WIDTH_HZ, SMOOTHING_HZ, SKIRT_HZ = 1.2e6, 30e3, 80e3
+OVER_FLOOR, FLOOR_PERCENTILE = 1.5, 3
+OVERSAMPLING = 1.25
+
+
+def find_broadcasts(samples: NDArray[np.complex64], rate: float, band: Band) -> list[Broadcast]:
+    """`band` is that of the samples, around 0 Hz. Each plateau in it is looked at by itself."""
+    bins = fft.fftshift(fft.fft(samples[: round(SECONDS * rate)]))
+    hertz = (np.arange(len(bins)) - len(bins) // 2) * (rate / len(bins))
+    found = []
+    for low, high in _plateaus(band) or [(-rate / 2, rate / 2)]:
+        first, end = np.searchsorted(hertz, (low - SKIRT_HZ, high + SKIRT_HZ))
+        size = fft.next_fast_len(round(OVERSAMPLING * (end - first)))
+        own = np.roll(np.pad(bins[first:end], (0, size - (end - first))), (first - end) // 2)
+        if broadcast := _demodulated(fft.ifft(own), size * rate / len(bins)):
+            middle = hertz[first - (first - end) // 2]
+            found.append(replace(broadcast, centre_hz=broadcast.centre_hz + middle))
+    return found
+
+
+def _plateaus(band: Band) -> list[tuple[float, float]]:
+    calm = ndimage.median_filter(band.density, round(SMOOTHING_HZ / band.step) | 1)
+    labels, _ = ndimage.label(calm > OVER_FLOOR * np.percentile(calm, FLOOR_PERCENTILE))
+    spans = (band.frequencies[each][[0, -1]] for each in ndimage.find_objects(labels))
+    return [(low, high) for low, high in spans if high - low >= LEAST_WIDTH_HZ]
+
+
+def _demodulated(samples: NDArray[np.complex64], rate: float) -> Broadcast | None:
+    config = envelope_config(rate, 1000, 4, True, 0)
+    config.broadcasts = list(STANDARDS)
+    graph, block = gr.top_block(), _native.converter(_native.envelope_detector(config))
+    graph.connect(blocks.vector_source_c(samples), block, blocks.null_sink(gr.sizeof_float))
+    graph.run()
+    return Broadcast.among(block.findings())
