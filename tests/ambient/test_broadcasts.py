@@ -121,6 +121,12 @@ def test_the_result_does_not_depend_on_how_the_stream_is_cut():
     assert heard(samples, DAB_RATE, settings={"bit_rate": 500}, chunk=3001) == whole
 
 
+@pytest.mark.parametrize("start", range(3000, 190_000, 37_100))
+def test_dab_is_rebuilt_from_anywhere_in_a_frame(start):
+    samples = with_tag(np.roll(dab(), start), np.zeros(420_000), 0, 0, 30)
+    assert heard(samples, DAB_RATE)[1].endswith("It was rebuilt")
+
+
 @pytest.mark.parametrize("length", [1, 3000, 30_000, 60_000, 250_000])
 def test_a_short_input_ends(length, television):
     for loop, rate in ((television, RATE), (dab(), DAB_RATE)):

@@ -77,7 +77,8 @@ private:
                           lowest - EDGE_BINS - 1);
         double best = -INFINITY;
         for (int shift = -reach; shift <= reach; shift++) {
-            const double score = rise_at(lowest + shift) - rise_at(lowest + shift + carriers);
+            const double score =
+                std::min(rise_at(lowest + shift), -rise_at(lowest + shift + carriers));
             if (score > best)
                 best = score, d_clock.shift = shift;
         }
@@ -129,9 +130,11 @@ private:
         const std::vector<spectrum> all = spectra();
         const bool is_dab = d_reader.format().is_dab();
         const int64_t first = symbols()[0].symbol, lowest = d_reader.lowest_bin(d_clock);
+        const auto [low, high] =
+            d_reader.bins_in_use(d_clock, d_search.offset / d_search.sample_rate);
         spectrum turns(d_size);
         for (size_t m = 0, lag = is_dab ? 1 : LAG; m + lag < all.size(); m++) {
-            for (int bin = 0; bin < d_size; bin++) {
+            for (int bin = low; bin < high; bin++) {
                 const gr_complex turn = times_conj(all[m + lag][bin], all[m][bin]),
                                  unit = turn / (std::sqrt(std::norm(turn)) + 1e-30f);
                 if (is_dab || dvbt_pilots::is_scattered(bin - lowest, first + m))

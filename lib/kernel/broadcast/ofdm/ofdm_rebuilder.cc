@@ -53,12 +53,16 @@ public:
             leave_gap(d_clock.start, out);
             d_symbols_since_null = 0;
         }
-        if (d_reader.follows_null(d_clock) || !d_has_begun)
+        const ofdm_clock expected = d_clock;
+        if (d_reader.format().is_dab() && (d_is_adrift || d_reader.follows_null(d_clock)))
             find_again(input);
-        d_has_begun = true;
         const ofdm_clock clock = d_clock;
         const double end = clock.start + d_reader.length() * clock.step;
-        follow(input) ? give(clock, end) : leave_gap(end, out);
+        d_is_adrift = !follow(input);
+        if (d_is_adrift)
+            d_clock = expected, leave_gap(end, out);
+        else
+            give(clock, end);
         d_reader.advance(d_clock);
         if (++d_symbols_since_null >= JOINED_SYMBOLS)
             flush(out);
@@ -162,11 +166,9 @@ private:
         d_level = level;
     }
 
-    //! A DAB frame's first symbol. A recording that was cut and joined jumps there.
+    //! DAB's timing and phase from one symbol. A recording that was cut and joined jumps.
     void find_again(const sliding_buffer<gr_complex>& input)
     {
-        if (!d_reader.format().is_dab())
-            return;
         spectrum turns = d_reader.bins(input, d_clock);
         for (size_t bin = 0; bin < turns.size(); bin++)
             turns[bin] = -without_qpsk(times_conj(turns[bin], d_gain * d_channel.gains()[bin]));
@@ -218,7 +220,7 @@ private:
 
     std::vector<gr_complex> d_steady, d_held;
     int64_t d_next = 0; //!< in the input
-    bool d_has_begun = false;
+    bool d_is_adrift = true;
     int64_t d_symbols_since_null = JOINED_SYMBOLS;
     gr_complex d_output_turn = 1, d_before = 0, d_held_sum = 0;
 };

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft, ndimage, signal
 
 from ... import _native
 from ...links.broadcasts import STANDARDS, Broadcast
@@ -16,22 +16,36 @@ from .band import Band
 SECONDS = 0.22  # as the front end's search takes
 LEAST_WIDTH_HZ, SMOOTHING_HZ, SKIRT_HZ = 1.2e6, 30e3, 80e3
 OVER_FLOOR, FLOOR_PERCENTILE = 1.5, 3
+DAB_WIDTH_HZ, LEAST_STEP_DB = 1536e3, 1.5
 OVERSAMPLING = 1.25
 
 
 def find_broadcasts(samples: NDArray[np.complex64], rate: float, band: Band) -> list[Broadcast]:
-    """`band` is that of the samples, around 0 Hz. Each plateau in it is looked at by itself."""
+    """`band` is that of the samples, around 0 Hz."""
     bins = fft.fftshift(fft.fft(samples[: round(SECONDS * rate)]))
     hertz = (np.arange(len(bins)) - len(bins) // 2) * (rate / len(bins))
-    found = []
-    for low, high in _plateaus(band) or [(-rate / 2, rate / 2)]:
+    found: list[Broadcast] = []
+    for low, high in [*_ensembles(band), *(_plateaus(band) or [(-rate / 2, rate / 2)])]:
+        if any(low < each.centre_hz < high for each in found):
+            continue
         first, end = np.searchsorted(hertz, (low - SKIRT_HZ, high + SKIRT_HZ))
         size = fft.next_fast_len(round(OVERSAMPLING * (end - first)))
         own = np.roll(np.pad(bins[first:end], (0, size - (end - first))), (first - end) // 2)
         if broadcast := _demodulated(fft.ifft(own), size * rate / len(bins)):
             middle = hertz[first - (first - end) // 2]
             found.append(replace(broadcast, centre_hz=broadcast.centre_hz + middle))
-    return found
+    return sorted(found, key=lambda each: each.centre_hz)
+
+
+def _ensembles(band: Band) -> list[tuple[float, float]]:
+    """Of DAB, by the steps at both edges, since neighbours all but touch."""
+    half, edge = (round(hz / band.step) for hz in (DAB_WIDTH_HZ / 2, SKIRT_HZ))
+    levels = ndimage.uniform_filter1d(10 * np.log10(band.density), edge)
+    rises = levels[edge:] - levels[:-edge]
+    steps = np.minimum(rises[: -2 * half], -rises[2 * half :])
+    peaks, _ = signal.find_peaks(steps, height=LEAST_STEP_DB, distance=2 * half)
+    lows = band.frequencies[peaks + edge // 2]
+    return [(low, low + DAB_WIDTH_HZ) for low in lows]
 
 
 def _plateaus(band: Band) -> list[tuple[float, float]]:
