@@ -205,7 +205,7 @@ any_demodulator:
     Backscatter Deframer gets. Connect a time sink to see the tag, or put your own blocks between
     the two.
 
-    For OOK and µcode, I is the carrier's power, and Q is a steady carrier's phase or a second FM
+    For OOK and µcode, I is the carrier's power, and Q is the carrier's phase or a second FM
     station. For subcarrier and µmo, I is the soft chips. For FM it is the tag's sideband, and
     for Bluetooth a channel.
   notes: >-

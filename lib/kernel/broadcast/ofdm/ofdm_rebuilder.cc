@@ -48,21 +48,20 @@ public:
 
     void step(const sliding_buffer<gr_complex>& input, steady_samples& out) override
     {
-        if (d_reader.follows_null(d_clock)) {
-            flush(out);
-            leave_gap(d_clock.start, out);
-            d_symbols_since_null = 0;
-        }
         const ofdm_clock expected = d_clock;
+        if (d_reader.follows_null(d_clock))
+            flush(out), d_symbols_since_null = 0;
         if (d_reader.format().is_dab() && (d_is_adrift || d_reader.follows_null(d_clock)))
             find_again(input);
         const ofdm_clock clock = d_clock;
-        const double end = clock.start + d_reader.length() * clock.step;
+        const gr_complex level = d_level;
+        // What does not fit is a gap only once lock has held. Else it is left to the next
+        // search.
         d_is_adrift = !follow(input);
         if (d_is_adrift)
-            d_clock = expected, leave_gap(end, out);
+            d_clock = expected;
         else
-            give(clock, end);
+            leave_gap(clock, level, out), give(clock);
         d_reader.advance(d_clock);
         if (++d_symbols_since_null >= JOINED_SYMBOLS)
             flush(out);
@@ -180,8 +179,9 @@ private:
     }
 
     //! Each of the input's samples gets the nearest of the symbol's.
-    void give(const ofdm_clock& clock, double end)
+    void give(const ofdm_clock& clock)
     {
+        const double end = clock.start + d_reader.length() * clock.step;
         const double per_input = 1 / clock.step;
         const int last = d_steady.size() - 1;
         gr_complex sum = 0;
@@ -197,13 +197,16 @@ private:
             d_before = sum + (left < JOINED_SYMBOLS ? d_before : 0);
     }
 
-    void leave_gap(double end, steady_samples& out)
+    //! Up to the symbol at \p clock, unless only the timing loop has moved that.
+    void leave_gap(const ofdm_clock& clock, gr_complex level, steady_samples& out)
     {
-        const int64_t first = d_next;
-        for (; d_next < end; d_next++)
-            d_held.push_back(d_level);
-        if (d_next > first)
-            out.gaps.emplace_back(first, d_next);
+        const int64_t end = clock.start;
+        if (end - d_next < d_reader.guard())
+            return;
+        out.samples.insert(out.samples.end(), d_held.begin(), d_held.end());
+        d_held.clear();
+        out.samples.insert(out.samples.end(), end - d_next, level);
+        out.gaps.emplace_back(d_next, end), d_next = end;
     }
 
     ofdm_reader d_reader;

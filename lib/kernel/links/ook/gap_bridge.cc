@@ -6,8 +6,8 @@ namespace gr::backscatter::kernel {
 namespace {
 
 constexpr double LONGEST_SECONDS = 4e-3, REST_SECONDS = 20e-3, MEMORY_SECONDS = 10e-3;
-constexpr double DEPTH =
-    0.3; // of the mean. A null symbol leaves so much at 4 dB over the noise
+// Of the mean, where a gap begins and ends. A null symbol has the first at 2 dB over the noise.
+constexpr double FALL = 0.4, RISE = 0.6;
 
 } // namespace
 
@@ -24,7 +24,7 @@ int64_t gap_bridge::bridge(sliding_buffer<float>& powers, bool has_ended, gaps& 
     for (; d_next < powers.end(); d_next++) {
         const float power = powers[d_next];
         const int64_t length = d_next - d_low_since;
-        if (power < DEPTH * d_mean && length < d_longest)
+        if (power < (length > 0 ? RISE : FALL) * d_mean && length < d_longest)
             continue;
         if (length > 0 && length < d_longest && d_low_since - d_calm_since >= d_rest) {
             // The samples at its ends have a part of it.
