@@ -96,9 +96,9 @@ documentation: |-
     Backscatter Deframer gets. Connect a time sink to see the tag, or put your own blocks
     between the two.
 
-    For OOK and µcode, I is the carrier's power, and Q is a steady carrier's phase or a
-    second FM station. For subcarrier and µmo, I is the soft chips. For FM it is the tag's
-    sideband, and for Bluetooth a channel.
+    For OOK and µcode, I is the carrier's power, and Q is the carrier's phase or a second FM
+    station. For subcarrier and µmo, I is the soft chips. For FM it is the tag's sideband,
+    and for Bluetooth a channel.
 
     A greater Vector Length makes room for more: further stations, the second sideband, more
     channels, or more than two tones.
