@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "gain_tracker.h"
+
+#include "block_layout.h"
+#include "kernel/dsp/numbers.h"
+#include "kernel/dsp/simd.h"
+#include "kernel/dsp/vectors.h"
+#include <algorithm>
+
+namespace gr::backscatter::kernel::atsc {
+namespace {
+
+constexpr int MOST_PASSES = 5;
+constexpr float LEAST_SURENESS = 0.05;
+//! Another pass is made if the gains' change is worth this share of the noise.
+constexpr float WORTH_A_PASS = 0.1;
+//! The smoothers that compete, in cells to each side.
+constexpr std::array<int, 6> REACHES = { CELLS, 96, 32, 12, 5, 2 };
+
+//! Decisions cannot follow a step in the radio's gain, or a gap, but the power can.
+constexpr int POWER_REACH = 16;       // cells to each side
+constexpr float STEP_IN_POWER = 1.5f; // more than the data ever cause
+constexpr float LEAST_POWER = 1e-6;   // of the expected one
+//! The quadrature part has the data's power too.
+constexpr float EQUALISED_POWER = SYMBOL_POWER + DATA_POWER;
+
+//! Sums over the cells around one. The spoilt ends of the block are left out, where possible.
+template <typename T>
+class cell_sums
+{
+public:
+    template <typename Cells>
+    explicit cell_sums(const Cells& cells)
+    {
+        for (int i = 0; i < CELLS; i++)
+            d_before[i + 1] = d_before[i] + T(cells[i]);
+    }
+
+    std::pair<T, int> around(int cell, int reach) const
+    {
+        const int first = std::max(cell - reach, std::min(cell, KEPT_FIRST_CELL));
+        const int end = std::min(cell + reach, std::max(cell, KEPT_FIRST_CELL + KEPT_CELLS - 1)) + 1;
+        return { d_before[end] - d_before[first], end - first };
+    }
+
+private:
+    std::array<T, CELLS + 1> d_before{};
+};
+
+BACKSCATTER_SIMD void divide(const gr_complex* equalised,
+                             const gr_complex* gains,
+                             float pilot,
+                             float* __restrict values,
+                             float* __restrict quadrature)
+{
+    for (int cell = 0; cell < CELLS; cell++) {
+        const gr_complex scaled = gains[cell] / std::norm(gains[cell]);
+        const float* parts = reinterpret_cast<const float*>(equalised + cell * CELL_SYMBOLS);
+        for (int i = 0; i < CELL_SYMBOLS; i++) {
+            const float re = parts[2 * i], im = parts[2 * i + 1];
+            values[cell * CELL_SYMBOLS + i] = re * scaled.real() + im * scaled.imag() - pilot;
+            quadrature[cell * CELL_SYMBOLS + i] = im * scaled.real() - re * scaled.imag();
+        }
+    }
+}
+
+//! Only the real part has errors to show. A turn of the phase puts the quadrature part there.
+BACKSCATTER_SIMD void correlate_errors(const float* values,
+                                       const float* quadrature,
+                                       const float* symbols,
+                                       float pilot,
+                                       gr_complex* sums)
+{
+    for (size_t cell = 0; cell < CELLS; cell++) {
+        float8 along = {}, across = {};
+        for (size_t i = cell * CELL_SYMBOLS; i < (cell + 1) * CELL_SYMBOLS; i += LANES) {
+            const float8 error = lanes(values + i) - lanes(symbols + i);
+            along += error * (lanes(symbols + i) + pilot);
+            across -= error * lanes(quadrature + i);
+        }
+        sums[cell] = { sum_of_lanes(along), sum_of_lanes(across) };
+    }
+}
+
+} // namespace
+
+gain_tracker::gain_tracker()
+    : d_values(BLOCK_SYMBOLS),
+      d_quadrature(BLOCK_SYMBOLS),
+      d_symbols(BLOCK_SYMBOLS),
+      d_gains(CELLS),
+      d_measured(CELLS)
+{
+}
+
+void gain_tracker::run(const gr_complex* equalised, float pilot, gr_complex expected_gain)
+{
+    guess_gains(equalised, expected_gain);
+    bool settled = false;
+    for (int pass = 1;; pass++) {
+        divide(equalised, d_gains.data(), pilot, d_values.data(), d_quadrature.data());
+        d_sliced = slice(d_values, d_symbols);
+        d_sliced.sureness = std::max(d_sliced.sureness, LEAST_SURENESS);
+        if (settled || pass == MOST_PASSES)
+            return;
+        measure_gains(pilot);
+        settled = smooth_gains() * SYMBOL_POWER < WORTH_A_PASS * d_sliced.noise;
+    }
+}
+
+void gain_tracker::guess_gains(const gr_complex* equalised, gr_complex expected_gain)
+{
+    std::array<float, CELLS> energies;
+    for (int cell = 0; cell < CELLS; cell++)
+        energies[cell] = energy_of(equalised + cell * CELL_SYMBOLS, CELL_SYMBOLS);
+    const cell_sums<double> sums(energies);
+    const float expected = std::norm(expected_gain) * EQUALISED_POWER * CELL_SYMBOLS;
+    for (int cell = 0; cell < CELLS; cell++) {
+        const auto [energy, count] = sums.around(cell, POWER_REACH);
+        const float ratio = std::max<float>(energy / (count * expected), LEAST_POWER);
+        const bool stepped = ratio > STEP_IN_POWER || ratio < 1 / STEP_IN_POWER;
+        d_gains[cell] = stepped ? expected_gain * std::sqrt(ratio) : expected_gain;
+    }
+}
+
+void gain_tracker::measure_gains(float pilot)
+{
+    correlate_errors(
+        d_values.data(), d_quadrature.data(), d_symbols.data(), pilot, d_measured.data());
+    // A soft symbol shares its error's noise, by as much as it is in doubt.
+    const float bias = d_sliced.doubt * CELL_SYMBOLS;
+    const float scale = 1 / (SYMBOL_POWER * CELL_SYMBOLS * d_sliced.sureness);
+    for (int cell = 0; cell < CELLS; cell++)
+        d_measured[cell] = times(d_gains[cell], 1.f + (d_measured[cell] - bias) * scale);
+}
+
+float gain_tracker::smooth_gains()
+{
+    // A cell is left out of its own gain, or wrong decisions would confirm themselves.
+    const cell_sums<std::complex<double>> sums(d_measured);
+    const auto from_others = [&](int cell, int reach) {
+        const auto [sum, count] = sums.around(cell, reach);
+        return (gr_complex(sum) - d_measured[cell]) * (1.f / (count - 1));
+    };
+    std::array<float, REACHES.size()> misses{};
+    for (size_t i = 0; i < REACHES.size(); i++)
+        for (int cell = KEPT_FIRST_CELL; cell < KEPT_FIRST_CELL + KEPT_CELLS; cell++)
+            misses[i] += std::norm(from_others(cell, REACHES[i]) - d_measured[cell]);
+    const int reach = REACHES[std::min_element(misses.begin(), misses.end()) - misses.begin()];
+
+    const std::vector<gr_complex> before(&d_gains[KEPT_FIRST_CELL],
+                                         &d_gains[KEPT_FIRST_CELL + KEPT_CELLS]);
+    for (int cell = 0; cell < CELLS; cell++)
+        d_gains[cell] = from_others(cell, reach);
+    float change = 0;
+    for (int i = 0; i < KEPT_CELLS; i++)
+        change += std::norm(d_gains[KEPT_FIRST_CELL + i] - before[i]);
+    return change / energy_of(before.data(), KEPT_CELLS);
+}
+
+} // namespace gr::backscatter::kernel::atsc
