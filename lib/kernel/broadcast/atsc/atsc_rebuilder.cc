@@ -22,7 +22,7 @@ constexpr double DC_WEIGHT = BLOCK_SECONDS / 0.1;
 //! The output's frequency follows far more slowly than any tag sends.
 constexpr double OUTPUT_FREQUENCY_WEIGHT = BLOCK_SECONDS / 1.0;
 
-constexpr float TRAINING_STEP = 1.5, TRACKING_STEP = 0.5;
+constexpr float TRAINING_STEP = 0.8, TRACKING_STEP = 0.4;
 //! Training goes so many blocks ahead and back again, until that no longer raises the gain.
 constexpr int TRAINING_BLOCKS = 32, MOST_ROUNDS = 6;
 constexpr double WORTH_A_ROUND = 1.15;
@@ -35,10 +35,23 @@ BACKSCATTER_SIMD void subtract(const gr_complex* mixed,
                                const gr_complex* rebuilt,
                                const gr_complex* gains,
                                int count,
-                               gr_complex* residual)
+                               gr_complex* __restrict residual)
 {
     for (int i = 0; i < count; i++)
-        residual[i] = mixed[i] - times(gains[i], rebuilt[i]);
+        residual[i] = times_conj(mixed[i], gains[i]) * (1 / std::norm(gains[i])) - rebuilt[i];
+}
+
+BACKSCATTER_SIMD void correlate_residual(const gr_complex* residual,
+                                         const gr_complex* rebuilt,
+                                         const gr_complex* gains,
+                                         slicing sliced,
+                                         int count,
+                                         gr_complex* __restrict steady)
+{
+    for (int i = 0; i < count; i++) {
+        const gr_complex change = sliced.gain_change(times_conj(residual[i], rebuilt[i]));
+        steady[i] = times(gains[i], { 1 + change.real(), change.imag() });
+    }
 }
 
 class atsc_rebuilder : public rebuilder
@@ -107,7 +120,7 @@ private:
             d_dc += float(DC_WEIGHT) * (mean_of(d_mixed.data(), d_mixed.size()) - d_dc);
         mix_down(d_mixed, d_clock.frequency(), d_dc);
         d_clock.to_spectrum(d_mixed.data(), d_spectrum.data());
-        const gr_complex* equalised = d_channel.equalise(d_spectrum.data(), d_noise);
+        const gr_complex* equalised = d_channel.equalise(d_spectrum.data(), d_gain, d_noise);
         d_tracker.run(equalised, d_channel.equalised_pilot(), d_gain);
         d_channel.rebuild(d_tracker.symbols(), d_spectrum.data());
         d_clock.to_samples(d_spectrum.data(), d_rebuilt.data());
@@ -127,14 +140,7 @@ private:
         const int first = d_next - d_clock.first_sample(), count = kept_end() - first;
         out.samples.resize(out.samples.size() + count);
         gr_complex* steady = &out.samples[out.samples.size() - count];
-        multiply_conj(&d_residual[first], &d_rebuilt[first], count, steady);
-
-        // Soft symbols take a part of the tag for their own, which is made up for here.
-        const slicing& sliced = d_tracker.sliced();
-        const float scale = 1 / sliced.sureness;
-        const float unbiased = 1 - scale * sliced.doubt / SYMBOL_POWER;
-        for (int i = 0; i < count; i++)
-            steady[i] = d_gains[first + i] * unbiased + steady[i] * scale;
+        correlate_residual(&d_residual[first], &d_rebuilt[first], &d_gains[first], d_tracker.sliced(), count, steady);
         zero_unusable(reinterpret_cast<float*>(steady), 2 * count);
 
         // What the carrier loop has taken of the tag's phase is put back.
@@ -171,7 +177,8 @@ private:
 
         // A burst of interference must not undo what has been learnt.
         const double trust = std::min(1.0, 2 * d_noise / noise);
-        d_channel.adapt(d_spectrum.data(), step * trust);
+        // Doubtful symbols hide a part of the error, so the step is up to twice as long.
+        d_channel.adapt(d_spectrum.data(), step * trust * (2 - sureness));
         d_clock.advance(direction,
                         trust * errors.lateness,
                         trust * std::arg(times_conj(gain, d_gain)) / TURN);
@@ -182,13 +189,8 @@ private:
     //! Leaves the spectrum of the kept part's residual, over the gain, in d_spectrum.
     channel_errors measure_residual()
     {
-        const int first = kept_first(), end = kept_end(), count = end - first;
-        std::fill_n(d_residual.begin(), first, 0);
-        std::fill(d_residual.begin() + end, d_residual.end(), 0);
-        multiply_conj(&d_residual[first], &d_gains[first], count, &d_residual[first]);
-        const float scale = count / energy_of(&d_gains[first], count);
-        for (int i = first; i < end; i++)
-            d_residual[i] *= scale;
+        std::fill_n(d_residual.begin(), kept_first(), 0);
+        std::fill(d_residual.begin() + kept_end(), d_residual.end(), 0);
         d_clock.to_spectrum(d_residual.data(), d_spectrum.data());
         return d_channel.measure(d_spectrum.data());
     }
@@ -213,7 +215,7 @@ private:
     double d_output_frequency = 0;
     int64_t d_blocks = 0;
     double d_sureness = 0, d_log_error_ratio = 0, d_log_gain = 0;
-    //! For each sample of the block. d_rebuilt is without the gain.
+    //! For each sample of the block. The gain is in neither d_rebuilt nor d_residual.
     std::vector<gr_complex> d_mixed, d_rebuilt, d_residual, d_gains;
     std::vector<gr_complex> d_spectrum;
 };

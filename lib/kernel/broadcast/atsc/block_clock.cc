@@ -57,7 +57,10 @@ void block_clock::advance(int direction, double lateness, double turns)
     d_period = std::clamp(d_period * (1 + PERIOD_GAIN * lateness / hop),
                           d_first_period * (1 - MOST_PERIOD_CHANGE),
                           d_first_period * (1 + MOST_PERIOD_CHANGE));
-    d_frequency += FREQUENCY_GAIN * turns / (hop * d_period);
+    // The phase must not jump where one block's kept part meets the next.
+    const double change = FREQUENCY_GAIN * turns / (hop * d_period);
+    d_frequency += change;
+    d_phase -= change * (KEPT_FIRST + KEPT_SYMBOLS) * d_period;
     move((hop + TIMING_GAIN * lateness) * d_period);
 }
 

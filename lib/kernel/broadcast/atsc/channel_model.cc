@@ -13,6 +13,8 @@ constexpr int EARLY_TAPS = 256, TAPS = 1024;
 //! Most taps hold only noise, so they learn more slowly than those of a path.
 constexpr float WEAK_TAP_STEP = 0.2;
 constexpr float STRONG_TAP_POWER = 1e-4; // of all the taps'
+constexpr float PILOT_STEP = 0.5;
+constexpr int PILOT_REACH = 3; // bins
 constexpr int NYQUIST_BIN = PILOT_BIN + BLOCK_SYMBOLS / 2;
 constexpr float KEPT_SHARE = float(KEPT_SYMBOLS) / BLOCK_SYMBOLS;
 
@@ -61,6 +63,7 @@ channel_model::channel_model(const std::vector<path>& paths)
     unwrap(d_inverse, EARLY_TAPS, d_taps);
     // The search saw the sync once in a segment.
     d_first_gain = normalise() * SEGMENT_SYMBOLS;
+    d_pilot = PILOT_LEVEL * d_response[PILOT_BIN];
 }
 
 float channel_model::normalise()
@@ -77,7 +80,7 @@ float channel_model::normalise()
     return amplitude;
 }
 
-const gr_complex* channel_model::equalise(const gr_complex* spectrum, float noise_to_signal)
+const gr_complex* channel_model::equalise(const gr_complex* spectrum, gr_complex gain, float noise_to_signal)
 {
     // Taking the real part adds each roll-off to its mirror image.
     std::array<float, BINS> weights;
@@ -98,6 +101,8 @@ const gr_complex* channel_model::equalise(const gr_complex* spectrum, float nois
     d_equalised_pilot = PILOT_LEVEL * unbiased * weights[PILOT_BIN] * d_powers[PILOT_BIN];
 
     multiply_conj(spectrum, d_response.data(), BINS, d_scratch.data());
+    const gr_complex excess = d_pilot - PILOT_LEVEL * d_response[PILOT_BIN];
+    d_scratch[PILOT_BIN] -= times_conj(gain * excess, d_response[PILOT_BIN]);
     for (int bin = 0; bin < BINS; bin++)
         d_scratch[bin] *= weights[bin] * unbiased;
     wrap(d_scratch, PILOT_BIN, d_inverse);
@@ -111,7 +116,7 @@ void channel_model::rebuild(const std::vector<float>& symbols, gr_complex* spect
     unwrap(d_forward, PILOT_BIN, d_data);
     for (int bin = 0; bin < BINS; bin++)
         spectrum[bin] = times(d_data[bin], d_response[bin]);
-    spectrum[PILOT_BIN] += PILOT_LEVEL * d_response[PILOT_BIN];
+    spectrum[PILOT_BIN] += d_pilot;
 }
 
 channel_errors channel_model::measure(const gr_complex* residual) const
@@ -141,8 +146,10 @@ channel_errors channel_model::measure(const gr_complex* residual) const
 
 void channel_model::adapt(const gr_complex* residual, float step)
 {
-    // The pilot is left out: so much power in one bin would make the steps unstable.
+    d_pilot += PILOT_STEP * step / KEPT_SHARE * residual[PILOT_BIN];
     multiply_conj(residual, d_data.data(), BINS, d_scratch.data());
+    // The pilot's error has so much power in so few bins that it would make the taps unstable.
+    std::fill_n(&d_scratch[PILOT_BIN - PILOT_REACH], 2 * PILOT_REACH + 1, 0);
     wrap(d_scratch, PILOT_BIN, d_inverse);
     std::vector<gr_complex> change(TAPS);
     unwrap(d_inverse, EARLY_TAPS, change);

@@ -26,7 +26,7 @@ public:
     float first_gain() const { return d_first_gain; }
 
     //! By least mean square error. The real part is the symbols plus equalised_pilot().
-    const gr_complex* equalise(const gr_complex* spectrum, float noise_to_signal);
+    const gr_complex* equalise(const gr_complex* spectrum, gr_complex gain, float noise_to_signal);
     float equalised_pilot() const { return d_equalised_pilot; }
 
     void rebuild(const std::vector<float>& symbols, gr_complex* spectrum);
@@ -43,6 +43,7 @@ private:
     fft d_forward, d_inverse;
     std::vector<gr_complex> d_taps, d_response, d_data, d_scratch;
     std::vector<float> d_powers; //!< of the response
+    gr_complex d_pilot; //!< learnt apart from the taps, as its level may not be the standard's
     float d_first_gain = 0, d_equalised_pilot = 0;
 };
 

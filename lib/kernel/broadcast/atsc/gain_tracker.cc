@@ -11,16 +11,12 @@ namespace gr::backscatter::kernel::atsc {
 namespace {
 
 constexpr int MOST_PASSES = 5;
-constexpr float LEAST_SURENESS = 0.05;
 //! Another pass is made if the gains' change is worth this share of the noise.
 constexpr float WORTH_A_PASS = 0.1;
 //! The smoothers that compete, in cells to each side.
 constexpr std::array<int, 6> REACHES = { CELLS, 96, 32, 12, 5, 2 };
 
-//! Decisions cannot follow a step in the radio's gain, or a gap, but the power can.
-constexpr int POWER_REACH = 16;       // cells to each side
-constexpr float STEP_IN_POWER = 1.5f; // more than the data ever cause
-constexpr float LEAST_POWER = 1e-6;   // of the expected one
+constexpr float LEAST_POWER = 1e-6; // of the expected one
 //! The quadrature part has the data's power too.
 constexpr float EQUALISED_POWER = SYMBOL_POWER + DATA_POWER;
 
@@ -99,39 +95,34 @@ void gain_tracker::run(const gr_complex* equalised, float pilot, gr_complex expe
     bool settled = false;
     for (int pass = 1;; pass++) {
         divide(equalised, d_gains.data(), pilot, d_values.data(), d_quadrature.data());
-        d_sliced = slice(d_values, d_symbols);
-        d_sliced.sureness = std::max(d_sliced.sureness, LEAST_SURENESS);
+        d_sliced = d_slicer.slice(d_values, d_symbols);
         if (settled || pass == MOST_PASSES)
-            return;
+            break;
         measure_gains(pilot);
         settled = smooth_gains() * SYMBOL_POWER < WORTH_A_PASS * d_sliced.noise;
     }
+    d_slicer.learn();
 }
 
+// From a gain that is a seventh off, decisions would settle on the wrong levels. The power cannot.
 void gain_tracker::guess_gains(const gr_complex* equalised, gr_complex expected_gain)
 {
-    std::array<float, CELLS> energies;
-    for (int cell = 0; cell < CELLS; cell++)
-        energies[cell] = energy_of(equalised + cell * CELL_SYMBOLS, CELL_SYMBOLS);
-    const cell_sums<double> sums(energies);
     const float expected = std::norm(expected_gain) * EQUALISED_POWER * CELL_SYMBOLS;
-    for (int cell = 0; cell < CELLS; cell++) {
-        const auto [energy, count] = sums.around(cell, POWER_REACH);
-        const float ratio = std::max<float>(energy / (count * expected), LEAST_POWER);
-        const bool stepped = ratio > STEP_IN_POWER || ratio < 1 / STEP_IN_POWER;
-        d_gains[cell] = stepped ? expected_gain * std::sqrt(ratio) : expected_gain;
-    }
+    for (int cell = 0; cell < CELLS; cell++)
+        d_measured[cell] = energy_of(equalised + cell * CELL_SYMBOLS, CELL_SYMBOLS) / expected;
+    smooth_gains();
+    for (gr_complex& gain : d_gains)
+        gain = expected_gain * std::sqrt(std::max(gain.real(), LEAST_POWER));
 }
 
 void gain_tracker::measure_gains(float pilot)
 {
     correlate_errors(
         d_values.data(), d_quadrature.data(), d_symbols.data(), pilot, d_measured.data());
-    // A soft symbol shares its error's noise, by as much as it is in doubt.
-    const float bias = d_sliced.doubt * CELL_SYMBOLS;
-    const float scale = 1 / (SYMBOL_POWER * CELL_SYMBOLS * d_sliced.sureness);
-    for (int cell = 0; cell < CELLS; cell++)
-        d_measured[cell] = times(d_gains[cell], 1.f + (d_measured[cell] - bias) * scale);
+    for (int cell = 0; cell < CELLS; cell++) {
+        const gr_complex correlation = d_measured[cell] * (1 / (SYMBOL_POWER * CELL_SYMBOLS));
+        d_measured[cell] = times(d_gains[cell], 1.f + d_sliced.gain_change(correlation));
+    }
 }
 
 float gain_tracker::smooth_gains()

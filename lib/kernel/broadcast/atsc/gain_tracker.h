@@ -20,7 +20,6 @@ public:
 
     const std::vector<float>& symbols() const { return d_symbols; }
     const std::vector<gr_complex>& gains() const { return d_gains; }
-    //! Its sureness is never so small that it cannot be divided by.
     const slicing& sliced() const { return d_sliced; }
 
 private:
@@ -31,6 +30,7 @@ private:
 
     std::vector<float> d_values, d_quadrature, d_symbols;
     std::vector<gr_complex> d_gains, d_measured;
+    soft_slicer d_slicer;
     slicing d_sliced;
 };
 

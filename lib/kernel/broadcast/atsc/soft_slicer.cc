@@ -14,32 +14,42 @@ constexpr int ENTRIES = 768;
 constexpr float ENTRIES_PER_UNIT = 32;
 //! The variances that have a table. Below the least, every decision is hard anyway.
 constexpr double LEAST_NOISE = 0.02, NOISE_STEP_DB = 0.5;
-constexpr int NOISE_STEPS = 52;
+constexpr int NOISE_STEPS = 48;
 constexpr double OUTLIER_DENSITY = 1e-5; // so that a few clicks do not decide the variance
+
+//! A block has a noise of its own if that explains it so much better, in nats.
+constexpr float UNUSUAL_EVIDENCE = 10;
+constexpr float USUAL_WEIGHT = 0.02, UNUSUAL_WEIGHT = 0.3; // of a block, in the usual noise
 
 using column = std::array<float, ENTRIES>;
 
 struct table {
-    float noise;
-    column log_likelihood, mean, variance;
+    slicing behaviour;
+    column log_likelihood, mean;
 };
 
 table make_table(double noise)
 {
-    table made{ float(noise), {}, {}, {} };
+    table made{ { float(noise), 0, 0, 0 }, {}, {} };
     for (int i = 0; i < ENTRIES; i++) {
         const double value = (i + 0.5 - ENTRIES / 2) / ENTRIES_PER_UNIT;
-        double sum = 0, first_moment = 0, second_moment = 0;
+        double sum = 0, moment = 0;
         for (int level = -TOP_LEVEL; level <= TOP_LEVEL; level += 2) {
             const double weight = std::exp(-squared(value - level) / (2 * noise));
             sum += weight;
-            first_moment += weight * level;
-            second_moment += weight * level * level;
+            moment += weight * level;
         }
         const double density = sum / (TOP_LEVEL + 1) / std::sqrt(TURN * noise);
         made.log_likelihood[i] = std::log(density + OUTLIER_DENSITY);
-        made.mean[i] = first_moment / sum;
-        made.variance[i] = second_moment / sum - squared(first_moment / sum);
+        made.mean[i] = moment / sum;
+
+        // The slopes follow by parts, since the error over the noise is the density's own.
+        const double share = density / ENTRIES_PER_UNIT, error = value - made.mean[i];
+        const double product = error * (made.mean[i] + PILOT_LEVEL);
+        made.behaviour.bias += share * product;
+        made.behaviour.sureness += share * error * error / noise;
+        made.behaviour.gain_sureness +=
+            share * product * ((value + PILOT_LEVEL) * error / noise - 1) / SYMBOL_POWER;
     }
     return made;
 }
@@ -55,12 +65,12 @@ const std::vector<table>& tables()
     return all;
 }
 
-BACKSCATTER_SIMD float mean_by(const column& counts, const column& values)
+BACKSCATTER_SIMD float sum_by(const column& counts, const column& values)
 {
     float8 sums = {};
     for (size_t i = 0; i < ENTRIES; i += LANES)
         sums += lanes(&counts[i]) * lanes(&values[i]);
-    return sum_of_lanes(sums) / KEPT_SYMBOLS;
+    return sum_of_lanes(sums);
 }
 
 BACKSCATTER_SIMD void find_entries(const float* values, int* entries)
@@ -72,9 +82,21 @@ BACKSCATTER_SIMD void find_entries(const float* values, int* entries)
     }
 }
 
+float blend(float low, float high, float share) { return low + share * (high - low); }
+
+//! Of the parabola through the greatest and its neighbours.
+float place_of_peak(const std::array<float, NOISE_STEPS>& fits)
+{
+    const int best = std::max_element(fits.begin(), fits.end()) - fits.begin();
+    if (best == 0 || best == NOISE_STEPS - 1)
+        return best;
+    const float rise = fits[best] - fits[best - 1], fall = fits[best] - fits[best + 1];
+    return best + (rise - fall) / (2 * (rise + fall));
+}
+
 } // namespace
 
-slicing slice(const std::vector<float>& values, std::vector<float>& symbols)
+slicing soft_slicer::slice(const std::vector<float>& values, std::vector<float>& symbols)
 {
     std::array<int, BLOCK_SYMBOLS> entries;
     find_entries(values.data(), entries.data());
@@ -84,14 +106,30 @@ slicing slice(const std::vector<float>& values, std::vector<float>& symbols)
 
     std::array<float, NOISE_STEPS> fits;
     for (int step = 0; step < NOISE_STEPS; step++)
-        fits[step] = mean_by(counts, tables()[step].log_likelihood);
-    const table& best = tables()[std::max_element(fits.begin(), fits.end()) - fits.begin()];
-    for (int i = 0; i < BLOCK_SYMBOLS; i++)
-        symbols[i] = best.mean[entries[i]];
+        fits[step] = sum_by(counts, tables()[step].log_likelihood);
+    d_last_step = place_of_peak(fits);
+    d_last_was_usual =
+        fits[std::lround(d_last_step)] - fits[std::lround(d_usual_step)] < UNUSUAL_EVIDENCE;
 
-    // The slope of the mean is the variance over the noise, whether or not the model is true.
-    const float doubt = mean_by(counts, best.variance);
-    return { best.noise, doubt, 1 - doubt / best.noise };
+    const float step = d_last_was_usual ? d_usual_step : d_last_step;
+    const int below = std::min<int>(step, NOISE_STEPS - 2);
+    const table &low = tables()[below], &high = tables()[below + 1];
+    column means;
+    for (int i = 0; i < ENTRIES; i++)
+        means[i] = blend(low.mean[i], high.mean[i], step - below);
+    for (int i = 0; i < BLOCK_SYMBOLS; i++)
+        symbols[i] = means[entries[i]];
+
+    slicing behaviour;
+    for (const auto part :
+         { &slicing::noise, &slicing::bias, &slicing::sureness, &slicing::gain_sureness })
+        behaviour.*part = blend(low.behaviour.*part, high.behaviour.*part, step - below);
+    return behaviour;
+}
+
+void soft_slicer::learn()
+{
+    d_usual_step = blend(d_usual_step, d_last_step, d_last_was_usual ? USUAL_WEIGHT : UNUSUAL_WEIGHT);
 }
 
 } // namespace gr::backscatter::kernel::atsc
