@@ -27,7 +27,7 @@ constexpr float TRAINING_STEP = 0.8, TRACKING_STEP = 0.4;
 constexpr int TRAINING_BLOCKS = 32, MOST_ROUNDS = 6;
 constexpr double WORTH_A_ROUND = 1.15;
 
-constexpr double FIRST_NOISE = 0.03, LEAST_NOISE = 1e-6, MOST_NOISE = 1; // over the signal
+constexpr double FIRST_NOISE = 0.01, LEAST_NOISE = 1e-6, MOST_NOISE = 1; // over the signal
 constexpr double LEAST_GAIN = 0.1; // what a block without lock counts for
 constexpr float GAP_POWER = 0.03;  // of the usual one
 
@@ -120,7 +120,7 @@ private:
             d_dc += float(DC_WEIGHT) * (mean_of(d_mixed.data(), d_mixed.size()) - d_dc);
         mix_down(d_mixed, d_clock.frequency(), d_dc);
         d_clock.to_spectrum(d_mixed.data(), d_spectrum.data());
-        const gr_complex* equalised = d_channel.equalise(d_spectrum.data(), d_gain, d_noise);
+        const gr_complex* equalised = d_channel.equalise(d_spectrum.data(), d_gain, d_noise * d_sureness);
         d_tracker.run(equalised, d_channel.equalised_pilot(), d_gain);
         d_channel.rebuild(d_tracker.symbols(), d_spectrum.data());
         d_clock.to_samples(d_spectrum.data(), d_rebuilt.data());
@@ -214,7 +214,7 @@ private:
     mixer d_output_mixer;
     double d_output_frequency = 0;
     int64_t d_blocks = 0;
-    double d_sureness = 0, d_log_error_ratio = 0, d_log_gain = 0;
+    double d_sureness = 1, d_log_error_ratio = 0, d_log_gain = 0;
     //! For each sample of the block. The gain is in neither d_rebuilt nor d_residual.
     std::vector<gr_complex> d_mixed, d_rebuilt, d_residual, d_gains;
     std::vector<gr_complex> d_spectrum;

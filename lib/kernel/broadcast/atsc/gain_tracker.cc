@@ -5,16 +5,17 @@
 #include "kernel/dsp/numbers.h"
 #include "kernel/dsp/simd.h"
 #include "kernel/dsp/vectors.h"
-#include <algorithm>
+#include "mixed_samples.h"
 
 namespace gr::backscatter::kernel::atsc {
 namespace {
 
-constexpr int MOST_PASSES = 5;
+constexpr int MOST_PASSES = 4;
 //! Another pass is made if the gains' change is worth this share of the noise.
 constexpr float WORTH_A_PASS = 0.1;
 //! The smoothers that compete, in cells to each side.
 constexpr std::array<int, 6> REACHES = { CELLS, 96, 32, 12, 5, 2 };
+constexpr int PILOT_REACH = 6; // likewise
 
 constexpr float LEAST_POWER = 1e-6; // of the expected one
 //! The quadrature part has the data's power too.
@@ -91,21 +92,35 @@ gain_tracker::gain_tracker()
 
 void gain_tracker::run(const gr_complex* equalised, float pilot, gr_complex expected_gain)
 {
-    guess_gains(equalised, expected_gain);
-    bool settled = false;
-    for (int pass = 1;; pass++) {
+    const auto slice = [&] {
         divide(equalised, d_gains.data(), pilot, d_values.data(), d_quadrature.data());
         d_sliced = d_slicer.slice(d_values, d_symbols);
-        if (settled || pass == MOST_PASSES)
-            break;
+    };
+    guess_amplitudes(equalised, expected_gain);
+    slice();
+    if (d_slicer.was_unusual()) {
+        // An echo may have cancelled the pilot, so it has to prove itself.
+        const std::vector<gr_complex> without_pilot = d_gains;
+        const float noise = d_sliced.noise;
+        guess_phases(equalised);
+        slice();
+        if (d_sliced.noise > noise) {
+            d_gains = without_pilot;
+            slice();
+        }
+    }
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
         measure_gains(pilot);
-        settled = smooth_gains() * SYMBOL_POWER < WORTH_A_PASS * d_sliced.noise;
+        const float change = smooth_gains() * SYMBOL_POWER;
+        slice();
+        if (change < WORTH_A_PASS * d_sliced.noise * d_sliced.sureness)
+            break;
     }
     d_slicer.learn();
 }
 
 // From a gain that is a seventh off, decisions would settle on the wrong levels. The power cannot.
-void gain_tracker::guess_gains(const gr_complex* equalised, gr_complex expected_gain)
+void gain_tracker::guess_amplitudes(const gr_complex* equalised, gr_complex expected_gain)
 {
     const float expected = std::norm(expected_gain) * EQUALISED_POWER * CELL_SYMBOLS;
     for (int cell = 0; cell < CELLS; cell++)
@@ -113,6 +128,26 @@ void gain_tracker::guess_gains(const gr_complex* equalised, gr_complex expected_
     smooth_gains();
     for (gr_complex& gain : d_gains)
         gain = expected_gain * std::sqrt(std::max(gain.real(), LEAST_POWER));
+}
+
+// Near the pilot both sidebands are sent, so the data have no quadrature part there.
+void gain_tracker::guess_phases(const gr_complex* equalised)
+{
+    for (int cell = 0; cell < CELLS; cell++) {
+        const gr_complex mean = mean_of(equalised + cell * CELL_SYMBOLS, CELL_SYMBOLS);
+        d_measured[cell] = times_conj(mean, d_gains[cell]) / std::norm(d_gains[cell]);
+    }
+    for (int smoothing = 0; smoothing < 2; smoothing++) {
+        const cell_sums<std::complex<double>> sums(d_measured);
+        for (int cell = 0; cell < CELLS; cell++) {
+            const auto [sum, count] = sums.around(cell, PILOT_REACH);
+            d_measured[cell] = sum / double(count);
+        }
+    }
+    for (int cell = 0; cell < CELLS; cell++) {
+        const float sine = std::clamp(d_measured[cell].imag() / PILOT_LEVEL, -1.f, 1.f);
+        d_gains[cell] = times(d_gains[cell], { std::sqrt(1 - sine * sine), sine });
+    }
 }
 
 void gain_tracker::measure_gains(float pilot)

@@ -23,7 +23,8 @@ public:
     const slicing& sliced() const { return d_sliced; }
 
 private:
-    void guess_gains(const gr_complex* equalised, gr_complex expected_gain);
+    void guess_amplitudes(const gr_complex* equalised, gr_complex expected_gain);
+    void guess_phases(const gr_complex* equalised);
     void measure_gains(float pilot);
     //! Gives the mean square of the gains' relative change.
     float smooth_gains();

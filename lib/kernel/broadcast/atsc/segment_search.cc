@@ -21,7 +21,7 @@ constexpr int DELAYS = 4096; // in a segment
 //! Over the mean of all delays. Noise passes once in 10⁴ searches, and a lone path gives 100.
 constexpr float LEAST_SYNC_POWER = 18;
 constexpr float LEAST_PATH_POWER = 9; // over the mean of what the stronger paths leave
-constexpr size_t MOST_PATHS = 48;
+constexpr size_t MOST_PATHS = 32, REFITS = 12; // after each new path
 
 using lines = std::vector<gr_complex>;
 
@@ -141,6 +141,7 @@ double best_slip(const std::vector<lines>& chunks,
 std::vector<path> find_paths(lines segment, sync_correlator& correlator)
 {
     std::vector<path> paths;
+    size_t refits = 0;
     while (paths.size() < MOST_PATHS) {
         const auto peak = correlator.find(segment);
         const float least = paths.empty() ? LEAST_SYNC_POWER : LEAST_PATH_POWER;
@@ -148,6 +149,13 @@ std::vector<path> find_paths(lines segment, sync_correlator& correlator)
             break;
         paths.push_back(peak.strongest);
         correlator.remove(peak.strongest, segment);
+        // Paths that overlap mislead each other, so each is fitted again without the others.
+        for (size_t fit = 0; fit < REFITS; fit++) {
+            path& again = paths[refits++ % paths.size()];
+            correlator.remove({ -again.gain, again.delay }, segment);
+            again = correlator.find(segment).strongest;
+            correlator.remove(again, segment);
+        }
     }
     return paths;
 }

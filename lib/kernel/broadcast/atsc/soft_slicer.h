@@ -31,6 +31,8 @@ class soft_slicer
 public:
     //! Both are a block long, and without the pilot.
     slicing slice(const std::vector<float>& values, std::vector<float>& symbols);
+    //! Whether the last slice had a noise of its own.
+    bool was_unusual() const { return !d_last_was_usual; }
     //! Lets the last slice count towards the usual noise.
     void learn();
 
