@@ -22,7 +22,7 @@ constexpr double DC_WEIGHT = BLOCK_SECONDS / 0.1;
 //! The output's frequency follows far more slowly than any tag sends.
 constexpr double OUTPUT_FREQUENCY_WEIGHT = BLOCK_SECONDS / 1.0;
 
-constexpr float TRAINING_STEP = 0.8, TRACKING_STEP = 0.4;
+constexpr float CHANNEL_STEP = 0.75;
 //! Training goes so many blocks ahead and back again, until that no longer raises the gain.
 constexpr int TRAINING_BLOCKS = 32, MOST_ROUNDS = 6;
 constexpr double WORTH_A_ROUND = 1.15;
@@ -81,7 +81,7 @@ public:
             for (const int direction : { 1, -1 })
                 for (int i = 0; i < blocks; i++) {
                     demodulate(search.input);
-                    learn(direction, direction > 0 ? TRAINING_STEP : TRAINING_STEP / 2);
+                    learn(direction);
                 }
             if (round > 0 && quality().gain < WORTH_A_ROUND * before)
                 break;
@@ -99,7 +99,7 @@ public:
     {
         demodulate(input);
         correlate_into(out);
-        learn(1, TRACKING_STEP);
+        learn(1);
     }
 
     rebuild_quality quality() const override
@@ -120,7 +120,8 @@ private:
             d_dc += float(DC_WEIGHT) * (mean_of(d_mixed.data(), d_mixed.size()) - d_dc);
         mix_down(d_mixed, d_clock.frequency(), d_dc);
         d_clock.to_spectrum(d_mixed.data(), d_spectrum.data());
-        const gr_complex* equalised = d_channel.equalise(d_spectrum.data(), d_gain, d_noise * d_sureness);
+        const gr_complex* equalised =
+            d_channel.equalise(d_spectrum.data(), d_gain, d_noise * d_sureness);
         d_tracker.run(equalised, d_channel.equalised_pilot(), d_gain);
         d_channel.rebuild(d_tracker.symbols(), d_spectrum.data());
         d_clock.to_samples(d_spectrum.data(), d_rebuilt.data());
@@ -132,7 +133,11 @@ private:
             const int begin = std::exchange(end, d_clock.sample_of((cell + 1) * CELL_SYMBOLS));
             std::fill(&d_gains[begin], &d_gains[end], d_tracker.gains()[cell]);
         }
-        subtract(&d_mixed[first], &d_rebuilt[first], &d_gains[first], end - first, &d_residual[first]);
+        subtract(&d_mixed[first],
+                 &d_rebuilt[first],
+                 &d_gains[first],
+                 end - first,
+                 &d_residual[first]);
     }
 
     void correlate_into(steady_samples& out)
@@ -140,7 +145,12 @@ private:
         const int first = d_next - d_clock.first_sample(), count = kept_end() - first;
         out.samples.resize(out.samples.size() + count);
         gr_complex* steady = &out.samples[out.samples.size() - count];
-        correlate_residual(&d_residual[first], &d_rebuilt[first], &d_gains[first], d_tracker.sliced(), count, steady);
+        correlate_residual(&d_residual[first],
+                           &d_rebuilt[first],
+                           &d_gains[first],
+                           d_tracker.sliced(),
+                           count,
+                           steady);
         zero_unusable(reinterpret_cast<float*>(steady), 2 * count);
 
         // What the carrier loop has taken of the tag's phase is put back.
@@ -159,7 +169,7 @@ private:
         d_next += count;
     }
 
-    void learn(int direction, float step)
+    void learn(int direction)
     {
         const gr_complex gain = mean_of(&d_tracker.gains()[KEPT_FIRST_CELL], KEPT_CELLS);
         const channel_errors errors = measure_residual();
@@ -178,7 +188,7 @@ private:
         // A burst of interference must not undo what has been learnt.
         const double trust = std::min(1.0, 2 * d_noise / noise);
         // Doubtful symbols hide a part of the error, so the step is up to twice as long.
-        d_channel.adapt(d_spectrum.data(), step * trust * (2 - sureness));
+        d_channel.adapt(d_spectrum.data(), CHANNEL_STEP * trust * (2 - sureness));
         d_clock.advance(direction,
                         trust * errors.lateness,
                         trust * std::arg(times_conj(gain, d_gain)) / TURN);
@@ -200,14 +210,15 @@ private:
     {
         const double weight = std::max(QUALITY_WEIGHT, 1.0 / ++d_blocks);
         d_sureness += weight * (sureness - d_sureness);
-        d_log_error_ratio += weight * (-std::log(std::max(noise, LEAST_NOISE)) - d_log_error_ratio);
+        d_log_error_ratio +=
+            weight * (-std::log(std::max(noise, LEAST_NOISE)) - d_log_error_ratio);
         d_log_gain += weight * (std::log(std::max(gain, LEAST_GAIN)) - d_log_gain);
     }
 
     block_clock d_clock;
     channel_model d_channel;
     gain_tracker d_tracker;
-    int64_t d_next; //!< the output's position
+    int64_t d_next;    //!< the output's position
     gr_complex d_gain; //!< the last block's mean
     gr_complex d_dc;
     double d_noise = FIRST_NOISE;

@@ -43,7 +43,7 @@ private:
     const double d_first_period;
     double d_period, d_tuned_period = 0; //!< samples a symbol
     int64_t d_first;
-    double d_start = 0; //!< of the first symbol, in samples after d_first
+    double d_start = 0;          //!< of the first symbol, in samples after d_first
     double d_frequency, d_phase; //!< in turns: a sample, and at the first symbol
     chirp_transform d_analysis, d_synthesis;
     std::vector<gr_complex> d_alignment; //!< what d_start and d_phase do to each bin

@@ -17,6 +17,7 @@ constexpr int PILOT_BIN = CENTRE_BIN - BLOCK_SYMBOLS * PILOT_TO_CENTRE;
 
 //! The gain is constant in a cell. That is 1.5 µs, so it can follow the fastest tags.
 constexpr int CELL_SYMBOLS = 16, CELLS = BLOCK_SYMBOLS / CELL_SYMBOLS;
-constexpr int KEPT_FIRST_CELL = KEPT_FIRST / CELL_SYMBOLS, KEPT_CELLS = KEPT_SYMBOLS / CELL_SYMBOLS;
+constexpr int KEPT_FIRST_CELL = KEPT_FIRST / CELL_SYMBOLS,
+              KEPT_CELLS = KEPT_SYMBOLS / CELL_SYMBOLS;
 
 } // namespace gr::backscatter::kernel::atsc

@@ -13,7 +13,7 @@ constexpr int EARLY_TAPS = 256, TAPS = 1024;
 //! Most taps hold only noise, so they learn more slowly than those of a path.
 constexpr float WEAK_TAP_STEP = 0.2;
 constexpr float STRONG_TAP_POWER = 1e-4; // of all the taps'
-constexpr float PILOT_STEP = 0.5;
+constexpr float PILOT_STEP = 0.3;
 constexpr int PILOT_REACH = 3; // bins
 constexpr int NYQUIST_BIN = PILOT_BIN + BLOCK_SYMBOLS / 2;
 constexpr float KEPT_SHARE = float(KEPT_SYMBOLS) / BLOCK_SYMBOLS;
@@ -80,7 +80,8 @@ float channel_model::normalise()
     return amplitude;
 }
 
-const gr_complex* channel_model::equalise(const gr_complex* spectrum, gr_complex gain, float noise_to_signal)
+const gr_complex*
+channel_model::equalise(const gr_complex* spectrum, gr_complex gain, float noise_to_signal)
 {
     // Taking the real part adds each roll-off to its mirror image.
     std::array<float, BINS> weights;
@@ -123,10 +124,12 @@ channel_errors channel_model::measure(const gr_complex* residual) const
 {
     float weight = 0, moment = 0, second_moment = 0, turn = 0, turn_moment = 0;
     float power = 0, weighted_power = 0;
-#pragma omp simd reduction(+ : weight, moment, second_moment, turn, turn_moment, power, weighted_power)
+#pragma omp simd reduction(                                                                    \
+        + : weight, moment, second_moment, turn, turn_moment, power, weighted_power)
     for (int bin = 0; bin < BINS; bin++) {
         const float frequency = float(bin - CENTRE_BIN) / BLOCK_SYMBOLS;
-        const float across = times_conj(residual[bin], times(d_data[bin], d_response[bin])).imag();
+        const float across =
+            times_conj(residual[bin], times(d_data[bin], d_response[bin])).imag();
         weight += d_powers[bin];
         moment += d_powers[bin] * frequency;
         second_moment += d_powers[bin] * frequency * frequency;

@@ -26,7 +26,8 @@ public:
     float first_gain() const { return d_first_gain; }
 
     //! By least mean square error. The real part is the symbols plus equalised_pilot().
-    const gr_complex* equalise(const gr_complex* spectrum, gr_complex gain, float noise_to_signal);
+    const gr_complex*
+    equalise(const gr_complex* spectrum, gr_complex gain, float noise_to_signal);
     float equalised_pilot() const { return d_equalised_pilot; }
 
     void rebuild(const std::vector<float>& symbols, gr_complex* spectrum);

@@ -10,10 +10,10 @@ namespace {
 
 size_t fast_size(size_t least)
 {
-    size_t eighth = 1;
-    while (8 * eighth < least)
-        eighth *= 2;
-    return eighth * (5 * eighth >= least ? 5 : 6 * eighth >= least ? 6 : 8);
+    size_t quarter = 1;
+    while (4 * quarter < least)
+        quarter *= 2;
+    return quarter * (3 * quarter >= least ? 3 : 4);
 }
 
 } // namespace

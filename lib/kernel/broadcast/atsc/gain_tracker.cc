@@ -13,6 +13,7 @@ namespace {
 constexpr int MOST_PASSES = 4;
 //! Another pass is made if the gains' change is worth this share of the noise.
 constexpr float WORTH_A_PASS = 0.1;
+constexpr float SURE = 0.998; // so sure that a slightly better gain changes no symbol
 //! The smoothers that compete, in cells to each side.
 constexpr std::array<int, 6> REACHES = { CELLS, 96, 32, 12, 5, 2 };
 constexpr int PILOT_REACH = 6; // likewise
@@ -36,7 +37,8 @@ public:
     std::pair<T, int> around(int cell, int reach) const
     {
         const int first = std::max(cell - reach, std::min(cell, KEPT_FIRST_CELL));
-        const int end = std::min(cell + reach, std::max(cell, KEPT_FIRST_CELL + KEPT_CELLS - 1)) + 1;
+        const int end =
+            std::min(cell + reach, std::max(cell, KEPT_FIRST_CELL + KEPT_CELLS - 1)) + 1;
         return { d_before[end] - d_before[first], end - first };
     }
 
@@ -47,16 +49,18 @@ private:
 BACKSCATTER_SIMD void divide(const gr_complex* equalised,
                              const gr_complex* gains,
                              float pilot,
-                             float* __restrict values,
-                             float* __restrict quadrature)
+                             float* values,
+                             float* quadrature)
 {
-    for (int cell = 0; cell < CELLS; cell++) {
+    for (size_t cell = 0; cell < CELLS; cell++) {
         const gr_complex scaled = gains[cell] / std::norm(gains[cell]);
-        const float* parts = reinterpret_cast<const float*>(equalised + cell * CELL_SYMBOLS);
-        for (int i = 0; i < CELL_SYMBOLS; i++) {
-            const float re = parts[2 * i], im = parts[2 * i + 1];
-            values[cell * CELL_SYMBOLS + i] = re * scaled.real() + im * scaled.imag() - pilot;
-            quadrature[cell * CELL_SYMBOLS + i] = im * scaled.real() - re * scaled.imag();
+        for (size_t i = cell * CELL_SYMBOLS; i < (cell + 1) * CELL_SYMBOLS; i += LANES) {
+            const float* parts = reinterpret_cast<const float*>(equalised + i);
+            const float8 low = lanes(parts), high = lanes(parts + LANES);
+            const float8 re = BACKSCATTER_SHUFFLED(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
+            const float8 im = BACKSCATTER_SHUFFLED(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+            lanes(values + i) = re * scaled.real() + im * scaled.imag() - pilot;
+            lanes(quadrature + i) = im * scaled.real() - re * scaled.imag();
         }
     }
 }
@@ -98,7 +102,7 @@ void gain_tracker::run(const gr_complex* equalised, float pilot, gr_complex expe
     };
     guess_amplitudes(equalised, expected_gain);
     slice();
-    if (d_slicer.was_unusual()) {
+    if (d_slicer.was_unusual() && d_sliced.sureness < SURE) {
         // An echo may have cancelled the pilot, so it has to prove itself.
         const std::vector<gr_complex> without_pilot = d_gains;
         const float noise = d_sliced.noise;
@@ -112,14 +116,18 @@ void gain_tracker::run(const gr_complex* equalised, float pilot, gr_complex expe
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         measure_gains(pilot);
         const float change = smooth_gains() * SYMBOL_POWER;
+        const bool settled = change < WORTH_A_PASS * d_sliced.noise * d_sliced.sureness;
+        if (settled && d_sliced.sureness > SURE)
+            break;
         slice();
-        if (change < WORTH_A_PASS * d_sliced.noise * d_sliced.sureness)
+        if (settled)
             break;
     }
     d_slicer.learn();
 }
 
-// From a gain that is a seventh off, decisions would settle on the wrong levels. The power cannot.
+// From a gain that is a seventh off, decisions would settle on the wrong levels. The power
+// cannot.
 void gain_tracker::guess_amplitudes(const gr_complex* equalised, gr_complex expected_gain)
 {
     const float expected = std::norm(expected_gain) * EQUALISED_POWER * CELL_SYMBOLS;

@@ -19,7 +19,8 @@ inline void copy_usable(const gr_complex* samples, std::vector<gr_complex>& out)
 }
 
 //! Takes \p level off, and moves \p turns_per_sample to 0 Hz. The first sample is not turned.
-inline void mix_down(std::vector<gr_complex>& samples, double turns_per_sample, gr_complex level = 0)
+inline void
+mix_down(std::vector<gr_complex>& samples, double turns_per_sample, gr_complex level = 0)
 {
     mixer(turns_per_sample).mix(samples.data(), samples.size(), samples.data(), level);
 }

@@ -21,6 +21,8 @@ constexpr int DELAYS = 4096; // in a segment
 //! Over the mean of all delays. Noise passes once in 10⁴ searches, and a lone path gives 100.
 constexpr float LEAST_SYNC_POWER = 18;
 constexpr float LEAST_PATH_POWER = 9; // over the mean of what the stronger paths leave
+//! In amplitude, over the strongest path's. A plain carrier's leakage looks like a faint sync.
+constexpr float MOST_PILOT = 8;
 constexpr size_t MOST_PATHS = 32, REFITS = 12; // after each new path
 
 using lines = std::vector<gr_complex>;
@@ -80,7 +82,8 @@ std::vector<lines> measure_chunks(const broadcast_search& search, int count, acq
         sum += mean_of(samples.data(), samples.size());
     }
     // The radio's DC would fall on a line. But if it is where the pilot is, it is the pilot.
-    found.dc = std::abs(found.pilot_frequency) * length > 1 ? gr_complex(sum / double(count)) : 0;
+    found.dc =
+        std::abs(found.pilot_frequency) * length > 1 ? gr_complex(sum / double(count)) : 0;
 
     std::vector<lines> chunks(count, lines(LINES));
     for (int i = 0; i < count; i++) {
@@ -132,7 +135,8 @@ double best_slip(const std::vector<lines>& chunks,
     double best = 0, best_power = 0;
     const int steps = std::ceil(reach / step);
     for (int i = -steps; i <= steps; i++)
-        if (const float power = correlator.find(fold(chunks, i * step)).power; power > best_power)
+        if (const float power = correlator.find(fold(chunks, i * step)).power;
+            power > best_power)
             best = i * step, best_power = power;
     return best;
 }
@@ -157,6 +161,9 @@ std::vector<path> find_paths(lines segment, sync_correlator& correlator)
             correlator.remove(again, segment);
         }
     }
+    std::stable_sort(paths.begin(), paths.end(), [](const path& a, const path& b) {
+        return std::norm(a.gain) > std::norm(b.gain);
+    });
     return paths;
 }
 
@@ -165,8 +172,10 @@ std::vector<path> find_paths(lines segment, sync_correlator& correlator)
 std::optional<acquisition> find_segments(const broadcast_search& search, double pilot)
 {
     acquisition found{ search.sample_rate / SYMBOL_RATE, 0, pilot, 0, 0, {} };
-    const double longest_chunk = CHUNK_SYMBOLS * found.samples_per_symbol * (1 + 2 * CLOCK_REACH);
-    const int available = std::min<double>((search.end - search.first) / longest_chunk, FINE_CHUNKS);
+    const double longest_chunk =
+        CHUNK_SYMBOLS * found.samples_per_symbol * (1 + 2 * CLOCK_REACH);
+    const int available =
+        std::min<double>((search.end - search.first) / longest_chunk, FINE_CHUNKS);
     if (available < COARSE_CHUNKS)
         return {};
 
@@ -178,8 +187,11 @@ std::optional<acquisition> find_segments(const broadcast_search& search, double 
         follow_pilot(chunks, found);
         const double symbols = count * CHUNK_SYMBOLS;
         const double slip = best_slip(chunks, clock_reach * symbols, step, correlator);
-        found.paths = find_paths(fold(chunks, slip), correlator);
-        if (found.paths.empty())
+        const lines segment = fold(chunks, slip);
+        found.paths = find_paths(segment, correlator);
+        if (found.paths.empty() || std::abs(segment[0]) > MOST_PILOT * PILOT_LEVEL *
+                                                              SEGMENT_SYMBOLS *
+                                                              std::abs(found.paths[0].gain))
             return {};
         found.samples_per_symbol *= 1 + slip / symbols;
         found.symbol_time = (found.paths[0].delay - slip / 2) * found.samples_per_symbol;

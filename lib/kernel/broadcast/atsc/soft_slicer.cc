@@ -67,10 +67,12 @@ const std::vector<table>& tables()
 
 BACKSCATTER_SIMD float sum_by(const column& counts, const column& values)
 {
-    float8 sums = {};
-    for (size_t i = 0; i < ENTRIES; i += LANES)
-        sums += lanes(&counts[i]) * lanes(&values[i]);
-    return sum_of_lanes(sums);
+    constexpr size_t PARTS = 4; // so that no addition waits for the one before
+    float8 sums[PARTS] = {};
+    for (size_t i = 0; i < ENTRIES; i += PARTS * LANES)
+        for (size_t part = 0; part < PARTS; part++)
+            sums[part] += lanes(&counts[i + part * LANES]) * lanes(&values[i + part * LANES]);
+    return sum_of_lanes((sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
 
 BACKSCATTER_SIMD void find_entries(const float* values, int* entries)
@@ -100,9 +102,11 @@ slicing soft_slicer::slice(const std::vector<float>& values, std::vector<float>&
 {
     std::array<int, BLOCK_SYMBOLS> entries;
     find_entries(values.data(), entries.data());
-    column counts{};
+    std::array<int, ENTRIES> histogram{};
     for (int i = KEPT_FIRST; i < KEPT_FIRST + KEPT_SYMBOLS; i++)
-        counts[entries[i]]++;
+        histogram[entries[i]]++;
+    column counts;
+    std::copy(histogram.begin(), histogram.end(), counts.begin());
 
     std::array<float, NOISE_STEPS> fits;
     for (int step = 0; step < NOISE_STEPS; step++)
@@ -129,7 +133,8 @@ slicing soft_slicer::slice(const std::vector<float>& values, std::vector<float>&
 
 void soft_slicer::learn()
 {
-    d_usual_step = blend(d_usual_step, d_last_step, d_last_was_usual ? USUAL_WEIGHT : UNUSUAL_WEIGHT);
+    d_usual_step =
+        blend(d_usual_step, d_last_step, d_last_was_usual ? USUAL_WEIGHT : UNUSUAL_WEIGHT);
 }
 
 } // namespace gr::backscatter::kernel::atsc

@@ -14,7 +14,8 @@ struct slicing {
     float bias = 0;
     //! The share of a small change of the values that stays in the errors.
     float sureness = 1;
-    //! Likewise for a change of their gain. It is larger, as the outer levels show most of that.
+    //! Likewise for a change of their gain. It is larger, as the outer levels show most of
+    //! that.
     float gain_sureness = 1;
 
     //! The gain's relative change, from the error's correlation with the signal at unit power.
