@@ -60,6 +60,14 @@ set_target_properties(gnuradio-backscatter PROPERTIES UNITY_BUILD ON UNITY_BUILD
 
 # The signal processing, which knows nothing of the scheduler.
 add_library(backscatter-kernel OBJECT
+    kernel/broadcast/atsc/atsc_rebuilder.cc
+    kernel/broadcast/atsc/block_clock.cc
+    kernel/broadcast/atsc/channel_model.cc
+    kernel/broadcast/atsc/chirp_transform.cc
+    kernel/broadcast/atsc/gain_tracker.cc
+    kernel/broadcast/atsc/pilot_search.cc
+    kernel/broadcast/atsc/segment_search.cc
+    kernel/broadcast/atsc/soft_slicer.cc
     kernel/broadcast/broadcast_correlator.cc
     kernel/broadcast/ofdm/guard_search.cc
     kernel/broadcast/ofdm/ofdm_acquisition.cc

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "broadcast_correlator.h"
+#include "atsc/atsc_rebuilder.h"
 #include "kernel/dsp/numbers.h"
 #include "ofdm/ofdm_rebuilder.h"
 #include <stdexcept>
@@ -14,6 +15,7 @@ constexpr double GAIN_TO_BEGIN = 2, GAIN_TO_GO_ON = 1.5;
 constexpr double HIGHEST_RATE = 25e6;
 
 const std::map<std::string, std::unique_ptr<rebuilder> (*)(const broadcast_search&)> FINDERS = {
+    { "atsc", find_atsc },
     { "dab", find_dab },
     { "dvbt", find_dvbt },
 };
