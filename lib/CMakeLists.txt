@@ -68,6 +68,7 @@ add_library(backscatter-kernel OBJECT
     kernel/broadcast/atsc/pilot_search.cc
     kernel/broadcast/atsc/segment_search.cc
     kernel/broadcast/atsc/soft_slicer.cc
+    kernel/broadcast/atsc/turbo_equaliser.cc
     kernel/broadcast/broadcast_correlator.cc
     kernel/broadcast/ofdm/guard_search.cc
     kernel/broadcast/ofdm/ofdm_acquisition.cc

@@ -9,6 +9,7 @@
 #include "kernel/dsp/vectors.h"
 #include "mixed_samples.h"
 #include "pilot_search.h"
+#include "turbo_equaliser.h"
 #include <utility>
 
 namespace gr::backscatter::kernel {
@@ -123,7 +124,9 @@ private:
         const gr_complex* equalised =
             d_channel.equalise(d_spectrum.data(), d_gain, d_noise * d_sureness);
         d_tracker.run(equalised, d_channel.equalised_pilot(), d_gain);
-        d_channel.rebuild(d_tracker.symbols(), d_spectrum.data());
+        d_symbols = d_tracker.symbols(), d_sliced = d_tracker.sliced();
+        d_turbo.refine(d_channel.linear(), d_tracker.values(), d_symbols, d_sliced);
+        d_channel.rebuild(d_symbols, d_spectrum.data());
         d_clock.to_samples(d_spectrum.data(), d_rebuilt.data());
 
         // A cell more at each end, as the timing loop moves the blocks against each other.
@@ -148,7 +151,7 @@ private:
         correlate_residual(&d_residual[first],
                            &d_rebuilt[first],
                            &d_gains[first],
-                           d_tracker.sliced(),
+                           d_sliced,
                            count,
                            steady);
         zero_unusable(reinterpret_cast<float*>(steady), 2 * count);
@@ -173,7 +176,7 @@ private:
     {
         const gr_complex gain = mean_of(&d_tracker.gains()[KEPT_FIRST_CELL], KEPT_CELLS);
         const channel_errors errors = measure_residual();
-        const double sureness = d_tracker.sliced().sureness;
+        const double sureness = d_sliced.sureness;
         const double noise = errors.power / sureness;
         const bool heard = std::norm(gain) > GAP_POWER * std::norm(d_gain);
         if (!heard || !std::isfinite(noise + errors.lateness + std::norm(gain))) {
@@ -218,6 +221,9 @@ private:
     block_clock d_clock;
     channel_model d_channel;
     gain_tracker d_tracker;
+    turbo_equaliser d_turbo;
+    std::vector<float> d_symbols;
+    slicing d_sliced;
     int64_t d_next;    //!< the output's position
     gr_complex d_gain; //!< the last block's mean
     gr_complex d_dc;

@@ -92,6 +92,8 @@ channel_model::equalise(const gr_complex* spectrum, gr_complex gain, float noise
         weights[bin] += d_powers[2 * NYQUIST_BIN - bin];
 
     const float noise = noise_to_signal * 2 / SYMBOL_POWER; // the band is half of the bins
+    d_linear.powers.assign(&weights[PILOT_BIN], &weights[NYQUIST_BIN + 1]);
+    d_linear.noise = noise;
     float passed = 0;
 #pragma omp simd reduction(+ : passed)
     for (int bin = 0; bin < BINS; bin++) {

@@ -13,6 +13,12 @@ struct channel_errors {
     double power, correlated_power;
 };
 
+//! How a block was equalised. Its response is power / (power + noise), scaled to a mean of 1.
+struct linear_equaliser {
+    std::vector<float> powers; //!< the channel's, from the pilot to half the symbol rate
+    float noise = 0;
+};
+
 /*!
  * The response from the symbols to a block's spectrum, with the transmitter's filter in it. Its
  * output has unit power, and it never learns a common gain or phase: those are the tag's.
@@ -29,6 +35,7 @@ public:
     const gr_complex*
     equalise(const gr_complex* spectrum, gr_complex gain, float noise_to_signal);
     float equalised_pilot() const { return d_equalised_pilot; }
+    const linear_equaliser& linear() const { return d_linear; }
 
     void rebuild(const std::vector<float>& symbols, gr_complex* spectrum);
 
@@ -44,6 +51,7 @@ private:
     fft d_forward, d_inverse;
     std::vector<gr_complex> d_taps, d_response, d_data, d_scratch;
     std::vector<float> d_powers; //!< of the response
+    linear_equaliser d_linear;
     gr_complex d_pilot; //!< learnt apart from the taps, as its level may not be the standard's
     float d_first_gain = 0, d_equalised_pilot = 0;
 };

@@ -18,6 +18,8 @@ public:
     //! The real part of \p equalised over the gain is the symbols plus \p pilot.
     void run(const gr_complex* equalised, float pilot, gr_complex expected_gain);
 
+    //! These are without the gain and the pilot.
+    const std::vector<float>& values() const { return d_values; }
     const std::vector<float>& symbols() const { return d_symbols; }
     const std::vector<gr_complex>& gains() const { return d_gains; }
     const slicing& sliced() const { return d_sliced; }
