@@ -28,9 +28,21 @@ constexpr float CHANNEL_STEP = 0.75;
 constexpr int TRAINING_BLOCKS = 32, MOST_ROUNDS = 6;
 constexpr double WORTH_A_ROUND = 1.15;
 
+constexpr int TAPER_SYMBOLS = 400;
+
 constexpr double FIRST_NOISE = 0.01, LEAST_NOISE = 1e-6, MOST_NOISE = 1; // over the signal
 constexpr double LEAST_GAIN = 0.1; // what a block without lock counts for
 constexpr float GAP_POWER = 0.03;  // of the usual one
+
+//! An abrupt end would ring in a channel's notches, and far into the block.
+void taper(std::vector<gr_complex>& samples, int length)
+{
+    for (int i = 0; i < length; i++) {
+        const float part = (i + 0.5f) / length, weight = part * part * (3 - 2 * part);
+        samples[i] *= weight;
+        samples[samples.size() - 1 - i] *= weight;
+    }
+}
 
 BACKSCATTER_SIMD void subtract(const gr_complex* mixed,
                                const gr_complex* rebuilt,
@@ -120,6 +132,7 @@ private:
         if (d_dc != 0.f)
             d_dc += float(DC_WEIGHT) * (mean_of(d_mixed.data(), d_mixed.size()) - d_dc);
         mix_down(d_mixed, d_clock.frequency(), d_dc);
+        taper(d_mixed, d_clock.sample_of(TAPER_SYMBOLS));
         d_clock.to_spectrum(d_mixed.data(), d_spectrum.data());
         const gr_complex* equalised =
             d_channel.equalise(d_spectrum.data(), d_gain, d_noise * d_sureness);
@@ -148,12 +161,8 @@ private:
         const int first = d_next - d_clock.first_sample(), count = kept_end() - first;
         out.samples.resize(out.samples.size() + count);
         gr_complex* steady = &out.samples[out.samples.size() - count];
-        correlate_residual(&d_residual[first],
-                           &d_rebuilt[first],
-                           &d_gains[first],
-                           d_sliced,
-                           count,
-                           steady);
+        correlate_residual(
+            &d_residual[first], &d_rebuilt[first], &d_gains[first], d_sliced, count, steady);
         zero_unusable(reinterpret_cast<float*>(steady), 2 * count);
 
         // What the carrier loop has taken of the tag's phase is put back.

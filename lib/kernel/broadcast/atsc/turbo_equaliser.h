@@ -7,8 +7,8 @@
 namespace gr::backscatter::kernel::atsc {
 
 /*!
- * A linear equaliser raises the noise in the notches that deep echoes make. This fills them from
- * the soft symbols instead, and slices again, by expectation propagation.
+ * A linear equaliser raises the noise in the notches that deep echoes make. This fills them
+ * from the soft symbols instead, and slices again, by expectation propagation.
  */
 class turbo_equaliser
 {
