@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tags on digital broadcasts: ./run python benchmarks/broadcasts.py [PART]... See its end."""
+"""Tags on digital broadcasts: ./run python benchmarks/broadcasts.py [real|scene|levels|speed]"""
 
 import resource
 import sys
@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ def share(tallies: list[tuple[int, int]], frames: int) -> str:
 
 def real() -> None:
     print("| `tag_db` on real DAB | " + " | ".join(f"{each}°" for each in PHASES) + " |")
-    for tag_db in (-15, -28, -34, -37, -40):
+    for tag_db in (-15, -28, -34, -40):
         cells = []
         for degrees in PHASES:
             tag = fm0_tag(DAB_RATE, 500, FRAMES, seed=100 + degrees)
@@ -52,25 +53,19 @@ def real() -> None:
         print(f"| {tag_db} | {' | '.join(cells)} |", flush=True)
 
 
-def scene(*carriers: str) -> None:
-    for carrier, rate in (("dvbt", RATE), ("atsc", 8e6)):
-        for tag_db in (-42, -47, -50) if carrier in (carriers or [carrier]) else ():
-            cells = []
-            for degrees in PHASES:
-                samples, truth = backscatter.simulate(
-                    "tv-ambient",
-                    sample_rate=rate,
-                    packets=FRAMES,
-                    seed=100 + degrees,
-                    carrier=carrier,
-                    tag_db=tag_db,
-                    tag_phase=degrees,
-                )
-                sent = {frame["payload"] for frame in truth["frames"]}
-                packets, _ = heard(samples, rate, settings={"carrier": carrier})
-                right = sum(packet["payload"] in sent for packet in packets)
-                cells.append(share([(right, len(packets) - right)], FRAMES))
-            print(f"| `{carrier}` | {tag_db} | {' | '.join(cells)} |", flush=True)
+def scene() -> None:
+    for (carrier, rate), tag_db in product((("dvbt", RATE), ("atsc", 8e6)), (-42, -47, -53)):
+        cells = []
+        for degrees in (0, 90):
+            conditions = {"carrier": carrier, "tag_db": tag_db, "tag_phase": degrees}
+            samples, truth = backscatter.simulate(
+                "tv-ambient", sample_rate=rate, packets=FRAMES, seed=100 + degrees, **conditions
+            )
+            sent = {frame["payload"] for frame in truth["frames"]}
+            packets, _ = heard(samples, rate)
+            right = sum(packet["payload"] in sent for packet in packets)
+            cells.append(share([(right, len(packets) - right)], FRAMES))
+        print(f"| `{carrier}` | {tag_db} | {' | '.join(cells)} |", flush=True)
 
 
 def half_point(tally_at: Callable[[float], tuple[int, int]], frames: int) -> float:
@@ -129,12 +124,6 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    parts: dict[str, Callable[[], None]] = {
-        "real": real,
-        "dvbt": partial(scene, "dvbt"),
-        "atsc": partial(scene, "atsc"),
-        "levels": levels,
-        "speed": speed,
-    }
+    parts = {each.__name__: each for each in (real, scene, levels, speed)}
     for part in sys.argv[1:] or parts:
         parts[part]()

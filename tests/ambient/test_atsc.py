@@ -44,7 +44,7 @@ def test_deep_echoes_and_a_tuner_that_is_off(rate, ppm, degrees):
     packets, _ = heard(
         with_tag(loop, tag.switch, -42, degrees, 32, -600 * ppm / rate),
         rate,
-        settings={"bit_rate": 2000},
+        settings={"bit_rate": 2000, "carrier": "atsc"},
     )
     assert tag.tally(packets) == (2, 0)
     assert [each["tag_phase"] for each in packets] == pytest.approx([degrees] * 2, abs=8)

@@ -18,7 +18,7 @@ from gnuradio import backscatter
 from subcarrier_signals import keyed
 
 from ambient_signals import fm0_tag, ucode_tag
-from signals import noise
+from signals import noise, station
 from support import cli, payloads
 
 RATE = 2.4e6
@@ -96,6 +96,14 @@ def test_it_says_when_the_named_broadcast_is_not_there():
     assert heard(samples, RATE)[1] == ""
 
 
+def test_other_signals_are_not_taken_for_a_broadcast():
+    time = np.arange(600_000) / RATE
+    stations = sum(station(len(time), RATE, at, offset=3e5 * at - 9e5) for at in range(7))
+    pulses = noise(len(time), 8) * (time % 231e-6 < 100e-6) + 3 * np.exp(2j * np.pi * 1e5 * time)
+    for samples in (stations, pulses, np.resize(noise(2400, 9), len(time))):
+        assert heard(0.05 * samples, RATE)[1] == ""
+
+
 def test_a_gap_in_any_carrier_is_an_erasure():
     tag = fm0_tag(2e6, 500, 8, seed=7)
     is_on = np.arange(len(tag.switch)) % 192_000 > 2600
@@ -171,7 +179,7 @@ def test_the_scene_and_the_theory(carrier):
 def test_survey_lists_the_broadcasts(tmp_path):
     rate, path = 10e6, tmp_path / "band.cf32"
     time = np.arange(2_200_000) / rate
-    parts = [(dab(seed=0), -3e6, 1), (dab(seed=1), -1.288e6, 0.5), (dab(seed=2), 3e6, 0.018)]
+    parts = [(dab(seed=0), -3e6, 1), (dab(seed=1), -1.288e6, 0.5), (dab(seed=2), 3e6, 0.025)]
     samples = 0.04 * noise(len(time), 5)
     for loop, centre, size in parts:
         own = np.roll(captured(loop, DAB_RATE, rate), round(centre))[: len(time)]

@@ -108,7 +108,6 @@ void broadcast_correlator::search(int64_t end)
         const rebuild_quality quality = found->quality();
         if (quality.gain >= GAIN_TO_BEGIN || d_rebuilt == 0) {
             d_findings = found->findings();
-            d_findings.emplace("centre_hz", d_config.offset);
             d_findings["mer"] = quality.modulation_error_ratio;
             d_findings["sureness"] = quality.sureness;
         }

@@ -59,7 +59,7 @@ public:
 
     //! Over the last tens of milliseconds, and valid from the start. It falls if lock is lost.
     virtual rebuild_quality quality() const = 0;
-    //! Its standard's name with the value 1, and whatever parameters it has found.
+    //! Its standard's name with the value 1, `centre_hz`, `width_hz` and its other parameters.
     virtual std::map<std::string, double> findings() const = 0;
 };
 

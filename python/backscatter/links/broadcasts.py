@@ -2,7 +2,7 @@
 """The digital broadcasts that a receiver can rebuild, and what it says of them."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -11,6 +11,7 @@ from .theory import Channel
 
 PREFIX = "broadcast "  # of a stage's findings
 HIGHEST_MER_DB = 28  # as on the real DAB recording in docs/performance.md
+HIGHEST_LIVE_RATE = 10e6
 SURE = 0.9  # the sureness from which nearly all decisions are hard ones
 
 
@@ -28,23 +29,23 @@ STANDARDS = {
 }
 
 
-def standards_for(carrier: str) -> list[str]:
-    """Those that it may be. `noise` stands for any wide carrier."""
-    return [name for name in STANDARDS if carrier in (name, "noise")]
+def standards_for(carrier: str, sample_rate: float) -> list[str]:
+    """Those that it may be. `noise` stands for any, as long as a PC can keep up with that."""
+    is_any = carrier == "noise" and sample_rate <= HIGHEST_LIVE_RATE
+    return [name for name in STANDARDS if is_any or carrier == name]
 
 
-def as_rebuilt(channel: Channel, standards: Collection[str]) -> Channel:
+def as_rebuilt(channel: Channel, carrier: str) -> Channel:
     """The steady carrier that stands for this one, if it can be rebuilt. Any phase is heard."""
-    if channel.broadcast not in standards:
+    rate = channel.sample_rate
+    if channel.broadcast not in standards_for(carrier, rate):
         return channel
-    standard, rate = STANDARDS[channel.broadcast], channel.sample_rate
-    if rate < standard.least_rate or channel.carrier_to_noise < rate * 10 ** (
-        standard.least_cnr_db / 10
-    ):
+    standard = STANDARDS[channel.broadcast]
+    cnr_db = 10 * math.log10(channel.carrier_to_noise / rate)
+    if rate < standard.least_rate or cnr_db < standard.least_cnr_db:
         return channel
-    steady = replace(
-        channel, tag=math.copysign(abs(channel.tag), channel.tag.real), carrier_is_wide=False
-    )
+    tag = math.copysign(abs(channel.tag), channel.tag.real)
+    steady = replace(channel, tag=tag, carrier_is_wide=False)
     return steady.with_noise(10 ** (-HIGHEST_MER_DB / 10) / rate)
 
 
@@ -68,7 +69,7 @@ class Broadcast:
                 name,
                 _mode(own) if name == "dvbt" else "",
                 own["centre_hz"],
-                own.get("width_hz", 0),
+                own["width_hz"],
                 10 * math.log10(max(own["mer"], 1e-3)),
                 own["sureness"] >= SURE,
                 own["rebuilt"],

@@ -68,7 +68,7 @@ def narrow_to(config: _native.envelope_config, width: float, offset: float) -> N
 
 def look_for_broadcasts(config: _native.envelope_config, carrier: str) -> None:
     """Only DAB's guard is long enough for a filter that keeps the next channel out."""
-    config.broadcasts, rate = standards_for(carrier), config.sample_rate
+    config.broadcasts = standards_for(carrier, rate := config.sample_rate)
     if carrier == "dab" and rate > DAB_SPACING_HZ + DAB_GAP_HZ:
         shares = (hz / rate for hz in (DAB_SPACING_HZ, DAB_GAP_HZ, config.offset))
         config.broadcast_taps = _band_pass(*shares)

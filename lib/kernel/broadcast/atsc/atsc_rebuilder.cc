@@ -70,10 +70,11 @@ BACKSCATTER_SIMD void correlate_residual(const gr_complex* residual,
 class atsc_rebuilder : public rebuilder
 {
 public:
-    atsc_rebuilder(const acquisition& found, int64_t first)
-        : d_clock(found, first),
+    atsc_rebuilder(const acquisition& found, const broadcast_search& search)
+        : d_rate(search.sample_rate),
+          d_clock(found, search.first),
           d_channel(found.paths),
-          d_next(first),
+          d_next(search.first),
           d_gain(d_channel.first_gain()),
           d_dc(found.dc),
           d_mixed(d_clock.samples()),
@@ -120,7 +121,12 @@ public:
         return { std::exp(d_log_error_ratio), std::exp(d_log_gain), d_sureness };
     }
 
-    std::map<std::string, double> findings() const override { return { { "atsc", 1 } }; }
+    std::map<std::string, double> findings() const override
+    {
+        return { { "atsc", 1 },
+                 { "centre_hz", d_clock.frequency() * d_rate },
+                 { "width_hz", CHANNEL_HZ } };
+    }
 
 private:
     int kept_first() const { return d_clock.sample_of(KEPT_FIRST); }
@@ -227,6 +233,7 @@ private:
         d_log_gain += weight * (std::log(std::max(gain, LEAST_GAIN)) - d_log_gain);
     }
 
+    const double d_rate;
     block_clock d_clock;
     channel_model d_channel;
     gain_tracker d_tracker;
@@ -257,7 +264,7 @@ std::unique_ptr<rebuilder> find_atsc(const broadcast_search& search)
     const auto found = pilot ? atsc::find_segments(search, *pilot) : std::nullopt;
     if (!found)
         return nullptr;
-    auto made = std::make_unique<atsc::atsc_rebuilder>(*found, search.first);
+    auto made = std::make_unique<atsc::atsc_rebuilder>(*found, search);
     made->train(search);
     if (made->quality().gain <= 1)
         return nullptr;

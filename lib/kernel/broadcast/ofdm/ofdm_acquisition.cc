@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm_acquisition.h"
+#include "kernel/dsp/vectors.h"
 #include <algorithm>
 #include <array>
 
@@ -8,6 +9,8 @@ namespace {
 
 constexpr size_t SYMBOLS = 48, LEAST_SYMBOLS = 12;
 constexpr double MOST_CLOCK_ERROR = 200e-6, MOST_DAB_TUNING_ERROR_HZ = 250e3;
+constexpr double LEAST_SCORE = 20; // a power, over what chance would give
+constexpr double LEAST_EDGE = 1.3; // of the power within the band, over that beside it
 constexpr double PLATEAU = 1.3; // of the least difference between a guard and what it repeats
 constexpr int LAG =
     4; // DVB-T's pilots come back after so many symbols; DAB's phases go so often
@@ -25,8 +28,10 @@ public:
         if (symbols().size() < LEAST_SYMBOLS)
             return std::nullopt;
         tune_within_a_bin();
-        d_reader.format().is_dab() ? find_band_edges() : find_pilots();
-        follow_drift();
+        // Other signals repeat themselves too, so the guard alone proves nothing.
+        const bool is_there = d_reader.format().is_dab() ? find_band_edges() : find_pilots();
+        if (!is_there || !follow_drift())
+            return std::nullopt;
         place_window();
         while (d_clock.start > d_search.first)
             d_reader.go_back(d_clock);
@@ -58,7 +63,7 @@ private:
         d_clock.frequency += std::arg(sum) / TURN / (d_size * d_clock.step);
     }
 
-    void find_band_edges()
+    bool find_band_edges()
     {
         constexpr int EDGE_BINS = 8;
         std::vector<double> powers(d_size), logs = { 0 };
@@ -82,11 +87,12 @@ private:
             if (score > best)
                 best = score, d_clock.shift = shift;
         }
+        return best > EDGE_BINS * std::log(LEAST_EDGE);
     }
 
     //! A scattered pilot is three carriers on in the next symbol, where the channel is the
     //! same.
-    void find_pilots()
+    bool find_pilots()
     {
         constexpr int STEP = dvbt_pilots::SPACING, PATTERN = dvbt_pilots::PATTERN_SYMBOLS;
         const std::vector<spectrum> all = spectra();
@@ -100,7 +106,7 @@ private:
             }
         }
         const int unshifted = d_reader.lowest_bin(d_clock), reach = carriers / 2;
-        float best = 0;
+        double best = 0, best_terms = 1, energy = 0, terms = 0;
         std::pair<int, int> found;
         for (int shift = -reach; shift <= reach; shift++) {
             const int lowest = unshifted + shift,
@@ -115,17 +121,20 @@ private:
                         pairs[unsigned(carrier / STEP - symbol) % PATTERN][lowest + carrier];
             }
             for (int symbol = 0; symbol < PATTERN; symbol++) {
+                energy += std::norm(sums[symbol]), terms += std::max(0, end - first);
                 if (std::norm(sums[symbol]) > best)
-                    best = std::norm(sums[symbol]), found = { shift, symbol };
+                    best = std::norm(sums[symbol]), best_terms = end - first,
+                    found = { shift, symbol };
             }
         }
         d_clock.shift = found.first;
         d_clock.symbol += found.second - symbols()[0].symbol % PATTERN + PATTERN;
+        return best / best_terms > LEAST_SCORE * energy / terms;
     }
 
     //! The frequency's error turns all carriers alike, and the sample clock's the outer ones
     //! most.
-    void follow_drift()
+    bool follow_drift()
     {
         const std::vector<spectrum> all = spectra();
         const bool is_dab = d_reader.format().is_dab();
@@ -148,6 +157,7 @@ private:
         d_clock.delay(error * d_reader.length() * all.size() / 2);
         d_clock.step /= 1 + error;
         d_clock.frequency += line.phase / TURN / (samples * d_clock.step);
+        return line.score > LEAST_SCORE;
     }
 
     //! As late as all echoes allow, so that most of the guard before it can be rebuilt.
@@ -234,7 +244,8 @@ phase_line fit_phases(const spectrum& values, double steepest)
         const double change = mean.imag() / ((second / sum).real() - std::norm(mean));
         slope += std::isfinite(change) ? std::clamp(change, -spacing, spacing) : 0;
     }
-    return { std::arg(moments_at(slope)[0]), slope };
+    const std::complex<double> sum = moments_at(slope)[0];
+    return { std::arg(sum), slope, std::norm(sum) / energy_of(values.data(), size) };
 }
 
 } // namespace gr::backscatter::kernel

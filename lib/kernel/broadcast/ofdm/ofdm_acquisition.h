@@ -7,7 +7,7 @@
 
 namespace gr::backscatter::kernel {
 
-//! The clock of the symbol in which the search begins, unless too few can be read.
+//! The clock of the symbol in which the search begins, if the broadcast is really there.
 std::optional<ofdm_clock>
 acquire_clock(const broadcast_search& search, ofdm_reader& reader, double guard_start);
 
@@ -27,6 +27,7 @@ inline gr_complex without_qpsk(gr_complex value)
 
 struct phase_line {
     double phase, slope; //!< in radians: at the middle bin, and from one bin to the next
+    double score;        //!< the sum's power along the line, over that of random phases
 };
 
 //! The line that fits the phases of \p values, with a slope of at most \p steepest.

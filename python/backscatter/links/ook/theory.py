@@ -4,7 +4,7 @@
 import math
 from dataclasses import replace
 
-from ..broadcasts import as_rebuilt, standards_for
+from ..broadcasts import as_rebuilt
 from ..envelope import WIDE_CARRIERS
 from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, line_code_errors
@@ -26,7 +26,7 @@ def theory(profile: Profile) -> Theory:
     def bit_error_rate(channel: Channel) -> float:
         if is_steady:  # which is read in any phase
             channel = replace(channel, tag=math.copysign(abs(channel.tag), channel.tag.real))
-        channel = as_rebuilt(channel, standards_for(settings.carrier))
+        channel = as_rebuilt(channel, settings.carrier)
         off, on, noise = channel.powers(channel.sample_rate)
         samples = channel.sample_rate / settings.bit_rate
         if channel.carrier_is_wide:

@@ -33,7 +33,8 @@ def theory(profile: Profile) -> Theory:
     code = settings.code
 
     def bit_error_rate(channel: Channel) -> float:
-        channel = as_rebuilt(channel, STANDARDS.keys() & {settings.carrier})
+        if settings.carrier in STANDARDS:
+            channel = as_rebuilt(channel, settings.carrier)
         density = sides * SIDEBAND_SHARE * abs(channel.tag) ** 2 * channel.carrier_to_noise
         if channel.carrier_is_wide:  # the copy lies on the carrier, which is then the noise
             noise = 1 + channel.sample_rate / channel.carrier_to_noise

@@ -3,7 +3,7 @@
 
 import math
 
-from ..broadcasts import as_rebuilt, standards_for
+from ..broadcasts import as_rebuilt
 from ..interface import Profile, settings_of
 from ..theory import Channel, Theory, q_function
 from .settings import UcodeSettings
@@ -16,7 +16,7 @@ def theory(profile: Profile) -> Theory:
     settings = settings_of(profile, UcodeSettings)
 
     def bit_error_rate(channel: Channel) -> float:
-        channel = as_rebuilt(channel, standards_for(settings.carrier))
+        channel = as_rebuilt(channel, settings.carrier)
         off, on, noise = channel.powers(channel.sample_rate)
         samples = channel.sample_rate * settings.chips_per_bit / settings.chip_rate
         power = (off + on) / 2
