@@ -211,6 +211,7 @@ class deframer_config(frame_check):
     is_centred: bool
     is_envelope: bool
     may_turn: bool
+    may_droop: bool
     trace_spacing: float
     scouts: bool
     clock_tolerance: float

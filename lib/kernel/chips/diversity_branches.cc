@@ -30,6 +30,8 @@ diversity_branches::diversity_branches(const deframer_config& config) : d_config
     if (config.is_envelope && config.robust && config.longest_run > 0 &&
         config.longest_run <= LONGEST_STEPPED_RUN)
         d_steps.emplace(config.samples_per_chip);
+    if (config.may_droop && !config.is_balanced() && config.symbols() == 2)
+        d_restorer.emplace(config.samples_per_chip);
 }
 
 void diversity_branches::branch::append(const float* samples, size_t count)
@@ -74,6 +76,8 @@ void diversity_branches::push_phase(int64_t ahead, const std::vector<float>& pha
 
 void diversity_branches::push(const float* samples, size_t count, std::deque<candidate>& found)
 {
+    if (d_restorer)
+        push_others({ d_restorer->levels(samples, count) });
     std::vector<float> level;
     if (d_steps)
         d_steps->push(samples, count, level);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dc_restorer.h"
 #include "step_remover.h"
 #include "sync_search.h"
 #include <map>
@@ -72,8 +73,9 @@ private:
 
     const deframer_config* d_config;
     std::vector<branch> d_branches;
-    std::optional<step_remover> d_steps; //!< of the first
-    int64_t d_pushed = 0, d_end = 0;     //!< which lags, while steps are looked for
+    std::optional<step_remover> d_steps;   //!< of the first
+    std::optional<dc_restorer> d_restorer; //!< its levels are the second branch
+    int64_t d_pushed = 0, d_end = 0;       //!< which lags, while steps are looked for
     std::deque<std::pair<double, double>> d_erasures;
     bool d_has_phase = false;
     std::multimap<double, candidate>

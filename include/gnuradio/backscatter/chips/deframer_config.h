@@ -30,7 +30,8 @@ struct deframer_config : frame_check {
     bool is_centred = false; //!< its two levels are opposite, and without a tag it is 0
     //! It is an envelope, whose level a gain control can step and whose chips can droop.
     bool is_envelope = false;
-    bool may_turn = false; //!< a carrier's phase may come with it, and show a tag that moves
+    bool may_turn = false;  //!< a carrier's phase may come with it, and show a tag that moves
+    bool may_droop = false; //!< AC coupling may have left only a spike of each edge
 
     double clock_tolerance = 0;       //!< as a fraction of the chip rate
     double false_alarms_per_chip = 0; //!< sets the threshold for reporting a frame

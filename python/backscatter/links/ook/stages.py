@@ -84,6 +84,7 @@ class OokStages(ChipStages):
             self._branches(reception),
             is_envelope=is_best,
             may_turn=is_best and is_power and settings.carrier in ("steady", "auto"),
+            may_droop=is_best and not is_power and settings.near_field,
         )
 
 
