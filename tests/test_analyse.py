@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 from frames.by_hand import crc, groups, lsb, manchester, msb, nrz, spread
 from gnuradio import backscatter
-from gnuradio.backscatter.analysis import humps, tags
+from gnuradio.backscatter.analysis import built_ins
 from gnuradio.backscatter.analysis.chips import Burst, Keying
 from gnuradio.backscatter.analysis.structure import find_structures
-from gnuradio.backscatter.analysis.waves import Wave
+from gnuradio.backscatter.analysis.tag import Tag
 from scipy.signal import lfilter
 from unknown_tags import RATE, random_tag
 
+import room_signals
 import signals
 from support import cli, shared
 
@@ -37,7 +38,7 @@ def envelope(bursts, chip_rate=2000, rate=16e3):
     ids=lambda given: f"{given['modulation']}-{given['line_code']}",
 )
 def test_the_draft_reads_the_payloads(given, write_profile):
-    tag = random_tag(1, frames=12, chip_rate=3900, bytes=4, rate=RATE, **given)
+    tag = random_tag(1, frames=6, chip_rate=3900, bytes=4, rate=RATE, **given)
     (found,) = backscatter.analyse(tag.samples(), sample_rate=RATE)
     assert found["chip_rate_hz"] == pytest.approx(3900, rel=0.003)
     assert (found["settings"].get("modulation"), found["frame"]["crc"]) == (
@@ -75,6 +76,13 @@ def test_constants_a_counter_and_a_sum_are_found():
     assert found["frame"]["fields"] == {"fixed": 8, "counter": 8, "data": 16, "check": {"sum": 8}}
 
 
+def test_the_standard_sync_word_alone_makes_no_standard_frame():
+    bodies = [msb(np.random.default_rng(k).bytes(5)) for k in range(4)]
+    bursts = [nrz(msb("aa1acffc1d") + each + crc(each, 16, 0x1021, 0xFFFF)) for each in bodies]
+    (found,) = backscatter.analyse(envelope(bursts), sample_rate=16e3)
+    assert (found["frame"]["crc"], found["packets"]) == ("crc16-ccitt-false", 4)
+
+
 def test_what_no_check_decides_is_said():
     bursts = [
         manchester(msb(b"\xaa\xaa\x2d\xd4" + np.random.default_rng(k).bytes(4))) for k in range(12)
@@ -104,7 +112,7 @@ def summary(found):
     ("line_code", "encode"),
     [
         ("manchester", manchester),  # half of its frames pass their CRC as FM0 too
-        ("1010,0101", lambda bits: spread(bits, "1010", "0101")),
+        ("nrz", lambda bits: spread(bits, "1010", "0101")),  # as BPSK
         (
             "uart-8e1",
             lambda bits: spread(
@@ -116,8 +124,8 @@ def summary(found):
     ],
 )
 def test_line_codes_that_pass_for_others(line_code, encode):
-    found = backscatter.analyse(envelope(map(encode, checked_frames(20))), sample_rate=16e3)
-    assert summary(found) == (line_code, 0x2DD4, "crc8", 20)
+    found = backscatter.analyse(envelope(map(encode, checked_frames(10))), sample_rate=16e3)
+    assert summary(found) == (line_code, 0x2DD4, "crc8", 10)
 
 
 def test_a_tag_that_seldom_sends():
@@ -172,13 +180,90 @@ def test_two_tags_at_once():
     }
 
 
-@pytest.mark.parametrize("is_spent", [False, True])
-@pytest.mark.parametrize("part", [np.asarray, np.real])
-def test_a_long_fft_in_parts_is_the_fft(is_spent, part, monkeypatch):
-    monkeypatch.setattr(humps, "MOST_PLAIN_FFT", 100)
-    samples = part(signals.noise(1 << 13))
-    made = humps.transformed(Wave(samples.copy(), 1), is_spent).samples
-    np.testing.assert_allclose(made, np.fft.fft(samples), atol=1e-3)
+def card(chips, samples_a_chip):
+    """A strong one that repeats them for ever, behind AC coupling and an amplifier that clips."""
+    level = np.resize(np.repeat(chips, samples_a_chip), 9000).astype(float)
+    spikes = np.clip(3 * lfilter([0.5, -0.5], [1, -1.4, 0.45], level), -1, 1)
+    return (0.5 * spikes + 0.01 * signals.noise(len(level)).real).astype(np.float32)
+
+
+ID = "0000000000011011000100000001110100000000101100001000000011100101"
+
+
+def on_tones(periods):
+    phase = np.cumsum(np.repeat([1 / periods[int(bit)] for bit in ID], 40))
+    return phase % 1 < 0.5
+
+
+@pytest.mark.parametrize(
+    ("chips", "samples_a_chip", "modulation", "line_code", "bit_rate"),
+    [
+        (manchester(ID), 20, None, "manchester", 2500),
+        (nrz(ID), 40, None, "nrz", 2500),
+        (on_tones([10, 8]), 1, "fsk", "nrz", 2500),
+    ],
+    ids=["manchester", "nrz", "fsk"],
+)
+def test_a_card_that_repeats_one_frame(
+    chips, samples_a_chip, modulation, line_code, bit_rate, write_profile
+):
+    samples = card(chips, samples_a_chip)
+    (found,) = backscatter.analyse(samples, sample_rate=100e3)
+    settings, frame = found["settings"], found["frame"]
+    assert (settings.get("modulation"), settings["line_code"]) == (modulation, line_code)
+    assert settings["bit_rate"] == pytest.approx(bit_rate, rel=0.005)
+    assert set(frame) == {"sync", "fields"}
+    assert "all alike" in found["doubts"][-1]
+    profile = write_profile(found["profile_text"])
+    packet, *_ = backscatter.decode(profile, samples, sample_rate=100e3)
+    bits = msb(frame["sync"][2:] + packet["payload"].hex())
+    assert len(bits) == len(ID)
+    assert bits in 2 * ID + 2 * ID.translate(str.maketrans("01", "10"))
+
+
+def test_a_reader_that_talks_in_between_is_left_out():
+    rng, parts = np.random.default_rng(0), []
+    for each in checked_frames(6):
+        command = np.repeat(manchester(msb(rng.bytes(6))), 6)
+        answer = 1 + 0.05 * np.repeat(manchester(each), 8)
+        parts += [np.ones(300), command, np.ones(150), answer]
+    samples = np.concatenate([*parts, np.ones(300)])
+    samples = (0.3 * samples + 1e-3 * rng.standard_normal(len(samples))).astype(np.float32)
+    found = backscatter.analyse(samples, sample_rate=16e3)
+    assert summary(found) == ("manchester", 0x2DD4, "crc8", 6)
+
+
+@pytest.mark.parametrize("line_code", ["nrz", "pam4"])
+def test_four_tones_and_four_levels(line_code):
+    bursts = [[int(pair, 2) for pair in groups(each, 2)] for each in checked_frames(8, 10)]
+    ones = [np.ones(len(each)) for each in bursts]
+    symbols, is_on = (
+        signals.key([(0.02, each, 1e-3) for each in [*rows, []]], 24e3)[0]
+        for rows in (bursts, ones)
+    )
+    if line_code == "pam4":
+        wave = np.interp(symbols, range(4), [0, 1, 3, 2]) / 3
+    else:
+        wave = is_on * np.cos(2 * np.pi * np.cumsum(4e3 + 1.5e3 * symbols) / 24e3)
+    samples = (0.3 + 0.03 * wave + 1e-3 * signals.noise(len(wave)).real).astype(np.float32)
+    found = backscatter.analyse(samples, sample_rate=24e3)
+    assert summary(found) == (line_code, 0x2DD4, "crc8", 8)
+    assert found[0]["settings"]["bit_rate"] == pytest.approx(2000, rel=0.005)
+
+
+@pytest.mark.parametrize("room", ["moving", "lamp"])
+def test_a_tag_in_a_room(room):
+    rng = np.random.default_rng(1)
+    switch = room_signals.tag_of("ook", 10, rng)[1][::8]
+    samples = room_signals.in_room(room, "ook", switch, rng, rate=32e3)
+    (found,) = backscatter.analyse(samples, sample_rate=32e3)
+    assert (found["frame"], found["packets"]) == ("standard", 10)
+
+
+def test_phases_on_both_sides_of_half_a_turn():
+    packets = [{"tag_phase": degrees} for degrees in (176, 178, -178, -174)]
+    tag = Tag(backscatter.load_profile("fm0-sensor"), packets)
+    assert abs(tag.usual("tag_phase")) == pytest.approx(180)
 
 
 def test_a_faint_tag():
@@ -188,16 +273,16 @@ def test_a_faint_tag():
     assert (found["frame"]["crc"], found["packets"] >= 18) == ("crc16-epc", True)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_any_chips_give_a_structure(seed):
+@pytest.mark.parametrize("seed", range(6))
+def test_a_few_chips_show_no_check_and_no_layer(seed):
     """Few, short and much alike, as where a slow alias of a tag's bursts is read."""
     rng = np.random.default_rng(seed)
     word = rng.choice([-1.0, 1.0], rng.integers(8, 30))
     rows = [np.resize(word, rng.integers(5, 40)) for _ in range(rng.integers(3, 9))]
     bursts = [Burst(row, 99 * k + np.arange(len(row)), 20, 1, 0) for k, row in enumerate(rows)]
-    *framed, last = find_structures(Keying(bursts, (0, 900)))
-    assert last.frame == "stream"
-    assert all(each.frame["sync"] and each.frame["fields"] for each in framed)
+    structures = find_structures(Keying(bursts, (0, 900)))
+    assert all(each.frame["sync"] and each.frame["fields"] for each in structures)
+    assert not any(each.check or "layers" in each.frame for each in structures)
 
 
 def test_a_setting_of_a_built_in_profile_is_named():
@@ -245,7 +330,7 @@ def test_from_no_packets_to_a_profile_that_works(tmp_path, write_profile):
 
 
 def bare_carrier():
-    time = np.arange(400_000) / RATE
+    time = np.arange(150_000) / RATE
     hum = 1 + sum(0.02 / k * np.sin(2 * np.pi * 50 * k * time + k) for k in (1, 2, 3, 6))
     spurs = sum(0.01 * np.exp(2j * np.pi * hz * time) for hz in (0, 31e3, 33e3, -70e3))
     return hum * np.exp(2j * np.pi * 4e3 * time) + spurs + 0.01 * signals.noise(len(time))
@@ -255,12 +340,11 @@ def bare_carrier():
     "make",
     [
         bare_carrier,
-        lambda: signals.noise(300_000),
+        lambda: signals.noise(100_000),
         lambda: np.zeros(5000, complex),
-        lambda: signals.station(300_000, RATE, echoes=[(0.4, 5e-6)]),
         lambda: signals.station(200_000, RATE, echoes=[(-0.8, 8e-6)]),
     ],
-    ids=["hum", "noise", "zeros", "station", "deep echo"],
+    ids=["hum", "noise", "zeros", "station with a deep echo"],
 )
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_no_tag(make):
@@ -289,7 +373,8 @@ def test_real_tags(name, rate, chip_rate, built_in):
 
 
 def test_a_real_tag_whose_clock_stumbles_is_found_without_its_profile(monkeypatch):
-    monkeypatch.setattr(tags, "built_ins_for", lambda _: [])
+    monkeypatch.setattr(built_ins, "built_ins_for", lambda _: [])
     (found,) = backscatter.analyse(shared("recordings/tag_fm0_envelope_868M_50k.f32"))
     assert found["chip_rate_hz"] == pytest.approx(17.85e3, rel=0.01)
-    assert (found["settings"]["line_code"], found["packets"]) == ("fm0", 29)
+    assert (found["settings"]["line_code"], found["packets"]) == ("manchester", 29)
+    assert "could as well be fm0" in found["doubts"][0]

@@ -25,7 +25,7 @@ from support import ROOT
 PACKAGE = ROOT / "python/backscatter"
 NAMES = {path.parent.name for path in PACKAGE.glob("links/*/__init__.py")}
 MAY_IMPORT_LINKS = ("__init__.py", "links/__init__.py")  # the public names, and the registry
-# `analyse` recognises the built-in links' signals, and drafts profiles for two of them by name.
+# `analyse` knows which built-in profiles suit which carrier.
 EXEMPT_PACKAGE = "analysis"
 HOMONYMS = {"fm": "carrier", "ook": "modulation"}  # what else each of these names
 CONTEXTS = (ast.Compare, ast.Subscript, ast.keyword, ast.arguments, ast.stmt)

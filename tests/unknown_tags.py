@@ -62,6 +62,8 @@ class UnknownTag:
     data: list
     direct: np.ndarray  # with the noise
     reflected: np.ndarray  # at about the receiver's limit
+    noise: np.ndarray
+    chips: list  # of each frame
 
     @property
     def rate(self):
@@ -69,6 +71,29 @@ class UnknownTag:
 
     def samples(self, margin_db=7):
         return np.float32(0.3) * (self.direct + np.float32(10 ** (margin_db / 20)) * self.reflected)
+
+    def strong_samples(self, margin_db):
+        """No tag reflects more than half, so beyond that the noise falls instead."""
+        own_db = min(margin_db, 20 * np.log10(0.5 / np.percentile(abs(self.reflected), 99)))
+        quieter = np.float32(1 - 10 ** ((own_db - margin_db) / 20))
+        return self.samples(own_db) - np.float32(0.3) * quieter * self.noise
+
+    def is_true(self, profile, packets):
+        """Whether a draft has the modulation, tones and rate, and most packets' chips were sent."""
+        settings, about = profile.settings, self.about
+        tones = sorted(getattr(settings, "tones", ()))
+        if (
+            getattr(settings, "modulation", None) != about["modulation"]
+            or abs(settings.chip_rate / about["chip_rate"] - 1) > 0.03
+            or not np.allclose(tones, about.get("tones", ()), 0, about["chip_rate"] / 2)
+        ):
+            return False
+        edge, frame = 3 * settings.code.chips_per_bit, settings.coded(profile.frame).frame
+        sent = " ".join(f"{'0' * 40}{''.join(map(str, each))}{'0' * 40}" for each in self.chips)
+        sent += sent.translate(str.maketrans("01", "10"))
+        bits = ([*frame.air_sync, *frame.air_bits(each["payload"])] for each in packets)
+        heard = ["".join(map(str, settings.code.encode(each)[0][edge:-edge])) for each in bits]
+        return 3 * sum(each in sent for each in heard) >= 2 * len(heard) > 0
 
     def profile_text(self):
         about = self.about
@@ -138,12 +163,13 @@ def _carrier(about, count, rng, recorded):
     return resample_poly(signals.lengthen(recorded, count // times + 1), times, 1)[:count]
 
 
-def random_tag(seed, frames=30, recorded=None, **given):
+def random_tag(seed, frames=30, recorded=None, is_constant=False, **given):
     """`recorded` is a station at RATE. Keywords fix what would be drawn."""
     rng = np.random.default_rng(seed)
     about = _drawn(rng, frames, given)
     modulation, carrier, rate = about["modulation"], about["carrier"], about["rate"]
     data = [rng.bytes(about["bytes"]) for _ in range(frames)]
+    data = data[:1] * frames if is_constant else data
     encode, chip = CODES[about["line_code"]], 1 / about["chip_rate"]
     head = about["preamble"] + about["sync"]
     sent = [*(encode(head + checked(each, about["crc"])) for each in data), []]
@@ -165,6 +191,5 @@ def random_tag(seed, frames=30, recorded=None, **given):
     path = size * (np.exp(1j * rng.uniform(0, 7)) if is_any_phase else rng.choice([-1, 1]))
     direct = _carrier(about, len(switch), rng, recorded)
     noise = np.sqrt(noise_power) * signals.noise(len(switch), seed)
-    return UnknownTag(
-        about, data, np.complex64(direct + noise), np.complex64(direct * path * switch)
-    )
+    parts = map(np.complex64, (direct + noise, direct * path * switch, noise))
+    return UnknownTag(about, data, *parts, [list(map(int, each)) for each in sent])

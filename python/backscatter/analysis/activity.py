@@ -48,14 +48,14 @@ def _two_levels(energies: Array, high: float) -> Array:
         low = max(low, high / MOST_TRUSTED_CONTRAST, 1e-300)
         # A chip's worth of energy has about one degree of freedom.
         for_on = CELL_CHIPS / 2 * (energies / low - energies / high - np.log(high / low))
-        is_on = _likeliest_states(np.minimum(for_on, SWITCH_COST / 2))
+        is_on = likeliest_states(np.minimum(for_on, SWITCH_COST / 2))
         if is_on.all() or not is_on.any():
             break
         low, high = energies[~is_on].mean(), energies[is_on].mean()
     return is_on if is_on.any() and high > LEAST_CONTRAST * low else np.ones(len(energies), bool)
 
 
-def _likeliest_states(for_on: Array) -> Array:
+def likeliest_states(for_on: Array) -> Array:
     """Viterbi's algorithm, for two states and these log-likelihood ratios."""
     cost = SWITCH_COST
     leads = np.fromiter(

@@ -8,13 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from .line_codes import PADDING_BITS, Reading
-from .waves import Array, ranked
+from .waves import Array, ranked, stretches
 
 WORD_BITS, SHORT_WORD_BITS = (24, 16, 12, 9), 6
 LEAD_BITS, MOST_FRAMES, MOST_BITS = 128, 64, 4096
 LEAST_PERIOD_BITS, MOST_WORDS = 24, 400
 UNKNOWN = 2
+GARBLED_BITS, LEAST_PREAMBLE_BITS = 8, 8
 AGREEMENT = 0.85
+CYCLE_SYNC_BITS, LEAST_SAVED_BITS, MOST_MISSES = 24, 12, 0.03
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,8 @@ class Frames:
     bits: Array  # a row for each, from the first bit that they have in common
     lengths: Array  # to where each seems to end. Its row goes on a little
     common: int  # the bits at the start that are the same in all
-    times: Array  # of each one's start
     touch: bool  # most end where the next begins
+    is_cycle: bool = False  # one frame comes again and again, so any bit could be its first
 
     @property
     def head(self) -> Array:
@@ -55,13 +57,75 @@ class Frames:
         return replace(self, bits=np.where(self.bits == UNKNOWN, UNKNOWN, 1 - self.bits % 2))
 
 
-def align(reading: Reading) -> Frames | None:
+def alignments(reading: Reading, has_pauses: bool) -> list[Frames]:
+    found = filter(None, (_by_word(reading), _by_place(reading), _cycle(reading, has_pauses)))
+    return list({(each.bits.shape, each.common): each for each in found}.values())
+
+
+def sync_bits(period: int) -> int:
+    """Of a cycle."""
+    return min(CYCLE_SYNC_BITS + period % 8, period // 2)
+
+
+def _cycle(reading: Reading, has_pauses: bool) -> Frames | None:
+    """The period that saves the most bits, if the bits then all but repeat."""
+    burst = max(reading.bursts, key=lambda each: each.count)
+    bits = burst.values[1 : min(burst.count - 1, MOST_BITS)]
+    lags = np.arange(LEAST_PERIOD_BITS, len(bits) - LEAST_PERIOD_BITS)
+    if not len(lags) or 3 * burst.count < sum(each.count for each in reading.bursts):
+        return None
+    signs, overlaps = 2.0 * bits - 1, len(bits) - lags
+    misses = (overlaps - np.correlate(signs, signs, "full")[len(bits) - 1 + lags]) / 2
+    # What a short pattern would have foretold too is no saving.
+    news = [np.cumsum(bits[lag:] != bits[:-lag])[overlaps - lag - 1] for lag in (1, 2)]
+    saved = 2 * np.min(news, axis=0) - misses * np.log2(overlaps)
+    best = int(np.argmax(saved))
+    if saved[best] < LEAST_SAVED_BITS or misses[best] > MOST_MISSES * overlaps[best]:
+        return None
+    period, size = int(lags[best]), sync_bits(int(lags[best]))
+    # The sync word is where the frame is least like any other place, in either polarity.
+    turns = np.lib.stride_tricks.sliding_window_view(np.resize(signs[:period], period + size), size)
+    likeness = np.abs(turns[: min(period, len(bits) - period)] @ turns[:period].T)
+    start = int(np.argmin(np.sort(likeness, axis=1)[:, -4:-1] @ [1, 2, 8]))
+    start, length = start * (not has_pauses), period  # a burst begins with a frame
+    broken = np.bincount((burst.violations[burst.violations < len(bits)] - 1) % period, minlength=1)
+    if len(marks := np.flatnonzero(broken >= len(bits) // period)):  # these part the frames
+        lengths = np.diff(marks, append=marks[0] + period) - 1
+        start, length = int(marks[np.argmax(lengths)] + 1) % period, int(lengths.max())
+    firsts = np.arange(start, len(bits) - length + 1, period)[:MOST_FRAMES]
+    if not len(firsts) or length < LEAST_PERIOD_BITS:
+        return None
+    rows = bits.take(firsts[:, None] + np.arange(length + PADDING_BITS), mode="clip")
+    return Frames(rows, np.full(len(rows), length), length, True, True)
+
+
+def _by_place(reading: Reading) -> Frames | None:
+    """A frame in each burst, from the end of its preamble if most have one."""
+    ends = [preamble_bits(each.values[: each.count]) for each in reading.bursts]
+    ends = [end * (end < each.count - 2) for end, each in zip(ends, reading.bursts, strict=True)]
+    has_preamble = bool(np.median(ends) > 0)
+    places = [(k, end * has_preamble) for k, end in enumerate(ends) if end or not has_preamble]
+    if len(places) < (1 if has_preamble else 2):
+        return None
+    return _frames(reading, places, SHORT_WORD_BITS if len(places) > 2 else WORD_BITS[-2])
+
+
+def preamble_bits(bits: Array) -> int:
+    """As far as a short pattern repeats. The first few bits may be garbled."""
+    runs = stretches(bits[2:] == bits[:-2])
+    ends = (
+        end + 2
+        for first, end in runs
+        if first <= GARBLED_BITS and end + 2 - first >= LEAST_PREAMBLE_BITS - 1
+    )
+    return next(ends, 0)
+
+
+def _by_word(reading: Reading) -> Frames | None:
     """Of the words of several sizes, the one whose frames are the least likely to be chance."""
     found = [
         _frames(reading, places, size) for size in WORD_BITS if (places := _places(reading, size))
     ]
-    if not any(found) and len(reading.bursts) >= 3:  # a short word shows only by its place
-        found = [_frames(reading, [(k, 0) for k in range(len(reading.bursts))], SHORT_WORD_BITS)]
     place_bits = np.log2(sum(burst.count for burst in reading.bursts) + 1)
     return max(
         filter(None, found),
@@ -144,24 +208,23 @@ def _frames(reading: Reading, places: list[tuple[int, int]], size: int) -> Frame
         rows ^= is_flipped
     known = np.maximum(1, np.sum(rows != UNKNOWN, axis=0))
     agreeing = np.maximum(np.sum(rows == 0, axis=0), np.sum(rows == 1, axis=0))
-    is_common = (agreeing >= AGREEMENT * known) & (known >= max(2, 0.75 * len(rows)))
+    is_common = (agreeing >= AGREEMENT * known) & (known >= 0.75 * len(rows))
     period = (
         int(np.median(gaps)) if np.isfinite(np.median(gaps)) else int(min(gaps.min(), MOST_BITS))
     )
     start = LEAD_BITS - int(np.argmin(np.r_[is_common[:LEAD_BITS][::-1], False]))
     if LEAD_BITS - start >= period - size or (start == 0 and gaps.min() < MOST_BITS):
         start = LEAD_BITS - _after_pause(places, period)  # the frames are all alike
+    start += (LEAD_BITS - start - places[0][1]) % round(max(1, 1 / reading.chips_per_bit))
     lengths = np.minimum(ends + LEAD_BITS - start, gaps).astype(int)
     common = min(int(np.argmin(np.r_[is_common[start:], False])), int(np.median(lengths)))
     if common < size:
         return None
-    times = [reading.bursts[index].times[max(0, at - LEAD_BITS + start)] for index, at in places]
     lengths = np.minimum(lengths, MOST_BITS - PADDING_BITS)
     return Frames(
         rows[:, start : start + lengths.max() + PADDING_BITS],
         lengths,
         common,
-        np.array(times),
         np.mean(np.isfinite(gaps)) > 0.4,
     )
 

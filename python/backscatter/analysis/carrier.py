@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What kind of carrier a capture holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from .capture import Capture
+from .reader import reader_spans
 from .waves import Array, Wave, smooth
 
 BIN_HZ, MOST_SEGMENTS = 50, 200
@@ -15,6 +16,8 @@ STATION_HZ, LEAST_FM_RATE = 130e3, 150e3  # to each side of its middle
 PILOT_HZ = 19e3
 CONSTANT_POWER = 3.9  # its upper quartile over its lower. Noise gives 4.8
 LINE_HZ, LINE_SHARE, NARROW_HZ = 250, 0.5, 4e3
+BLOCK, MOST_BLOCKS, BURST_POWER = 128, 4000, 8  # samples; the last is over that of the pauses
+STEADY_SECONDS = 5e-3  # for so long a carrier keeps its phase
 SPUR_SHARE, PILOT_SHARE = 0.1, 0.2  # of all the power. ATSC's pilot has 0.07
 
 
@@ -43,12 +46,16 @@ class Spectrum:
 class Carrier:
     kind: str  # steady, fm, noise, none or envelope
     offset: float = 0
+    reader: tuple[tuple[int, int], ...] = ()  # the samples in which one talks
+    has_hum: bool = False  # lamps, fans or spurs, whose lines are to be taken out
 
 
 def find_carriers(capture: Capture) -> list[Carrier]:
     """The likeliest first."""
     if not capture.is_iq:
-        return [Carrier("envelope")]
+        return [Carrier("envelope", 0, tuple(reader_spans(capture)))]
+    if comes_and_goes(capture.samples):
+        return [Carrier("none"), Carrier("noise")]
     spectrum = Spectrum.of(capture.samples, capture.rate)
     hertz, power = spectrum.hertz, spectrum.power
     bin_hz = hertz[1] - hertz[0]
@@ -69,15 +76,41 @@ def find_carriers(capture: Capture) -> list[Carrier]:
         around = slice(max(0, peak - int(LINE_HZ / bin_hz) - 3), peak + int(LINE_HZ / bin_hz) + 4)
         top = around.start + int(np.argmax(excess[around]))
         lobe = slice(max(0, top - 2), top + 3)
-        steady = Carrier("steady", float(round(np.average(hertz[lobe], weights=excess[lobe]))))
+        offset = float(round(np.average(hertz[lobe], weights=excess[lobe])))
+        steady = Carrier("steady", offset, tuple(reader_spans(capture)))
         if line < SPUR_SHARE * excess.sum() and (station := _station(capture, hertz, excess)):
             return [station, steady]
+        if _is_keyed(capture, offset):
+            return [Carrier("none"), steady]
         if is_flat and line < PILOT_SHARE * power.sum():
             return [steady, Carrier("noise")]
-        return [steady] if line > 0.9 * excess.sum() else [steady, Carrier("none")]
+        return [steady, replace(steady, has_hum=True), Carrier("none")][
+            : 2 + (line < 0.9 * excess.sum())
+        ]
     if station := _station(capture, hertz, excess):
         return [station]
     return [Carrier("noise"), Carrier("none")] if is_flat else [Carrier("none")]
+
+
+def comes_and_goes(samples: Array) -> bool:
+    """As a transmitter's own bursts do. A carrier that a tag reflects is always there."""
+    rows = samples[: len(samples) // BLOCK * BLOCK].reshape(-1, BLOCK)
+    rows = rows[:: 1 + len(rows) // MOST_BLOCKS]
+    low, high = np.percentile(np.mean(np.abs(rows) ** 2, axis=1), [10, 99])
+    return bool(high > BURST_POWER * low)
+
+
+def _is_keyed(capture: Capture, hertz: float) -> bool:
+    """The tone that FSK sends the most is no carrier, though it is a line."""
+    means = capture.samples[: 1 << 19]
+    means = means * np.exp(-2j * np.pi * hertz / capture.rate * np.arange(len(means)))
+    size = 1
+    while (size := 2 * size) <= min(STEADY_SECONDS * capture.rate, len(capture.samples) / 64):
+        means = means[: len(means) // 2 * 2].reshape(-1, 2) @ [0.5, 0.5]
+        low, middle, high = np.percentile(np.abs(means) ** 2, [5, 70, 90])
+        if middle > BURST_POWER * low and high < 1.5 * middle:  # noise would fail the second
+            return True
+    return False
 
 
 def _strongest(power: Array, bins: float) -> tuple[int, float]:
@@ -124,18 +157,15 @@ def _has_two_tones(turns: Wave) -> bool:
 
 
 def band_of(spectrum: Wave, centre: float, reach: float, room: float = 1) -> Wave:
-    """From a whole capture's FFT, the band to each side of `centre`, with soft edges."""
-    size = len(spectrum.samples)
+    """From the FFTs of a wave's rows, the band to each side of `centre`, with soft edges."""
+    size = spectrum.samples.shape[-1]
     bins = int(min(size // 2, max(8, reach / spectrum.rate * size)))
     length = fft.next_fast_len(int(2 * bins * room))
     places = np.arange(-bins, bins)
     middle = round(centre / spectrum.rate * size)
-    taper = np.clip(4 * (1 - np.abs(places) / bins), 0, 1).astype(np.float32)
-    moved = np.zeros(length, np.complex64)
-    moved[places] = spectrum.samples[(middle + places) % size] * taper
+    taper = np.clip(4 * (1 - np.abs(places) / bins), 0, 1).astype(np.float32) * (length / size)
+    moved = np.zeros((*spectrum.samples.shape[:-1], length), np.complex64)
+    moved[..., places] = spectrum.samples[..., (middle + places) % size] * taper
     rate = spectrum.rate * length / size
-    return Wave(
-        fft.ifft(moved, overwrite_x=True) * np.float32(length / size),
-        rate,
-        spectrum.start + 0.5 / spectrum.rate - 0.5 / rate,
-    )
+    start = spectrum.start + 0.5 / spectrum.rate - 0.5 / rate
+    return Wave(fft.ifft(moved, overwrite_x=True).ravel(), rate, start)

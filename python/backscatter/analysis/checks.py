@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finding a frame's CRC or checksum, and with it where its data begins and ends."""
 
-import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -62,6 +60,12 @@ class FoundCheck:
         return self.crc.width if self.crc else 8
 
 
+KINDS = [
+    *(FoundCheck(0, np.zeros(0), crc) for crc in CRCS),
+    *(FoundCheck(0, np.zeros(0), None, simple) for simple in ("sum", "negated sum", "xor")),
+]
+
+
 def unwhitened(bits: Array, whitening: str | None, order: BitOrder) -> Array:
     """`bits` begin with the data."""
     mask = (
@@ -74,8 +78,13 @@ def unwhitened(bits: Array, whitening: str | None, order: BitOrder) -> Array:
 
 
 def find_check(frames: Frames, may_be_whitened: bool) -> FoundCheck | None:
+    """Frames that are alike count once, since they could not have refuted it twice."""
+    distinct = np.unique(frames.bits[:, : frames.short_length], axis=0, return_index=True)[1]
+    rows = [row for row in np.sort(distinct) if frames.lengths[row] <= MOST_BITS]
+    rows.sort(key=lambda row: abs(frames.lengths[row] - np.median(frames.lengths)))
+    kinds = [kind for kind in KINDS if len(rows) * kind.width >= LEAST_SURPRISE_BITS]
     whitenings = WHITENINGS if may_be_whitened else WHITENINGS[:1]
-    guesses = itertools.chain(_likely_crcs(frames, whitenings), _simple_checks(frames))
+    guesses = _guesses(frames, rows[:PROBED_FRAMES], kinds, whitenings)
     found = [_verified(frames, guess) for guess in guesses]
     best = max(found, key=lambda each: (round(each.surprise / 8), each.plausibility), default=None)
     if not best or best.surprise < LEAST_SURPRISE_BITS:
@@ -83,53 +92,58 @@ def find_check(frames: Frames, may_be_whitened: bool) -> FoundCheck | None:
     return best if best and best.surprise >= LEAST_SURPRISE_BITS else None
 
 
-def _starts(frames: Frames) -> range:
+def _guesses(
+    frames: Frames, rows: list[int], kinds: list[FoundCheck], whitenings: tuple[str | None, ...]
+) -> list[FoundCheck]:
+    """Runs every check from every start at once, over a few frames."""
     last = min(frames.common, frames.short_length - 12)
-    return range(max(LEAST_SYNC_BITS, last - MOST_STARTS), last + 1)
+    starts = np.arange(max(LEAST_SYNC_BITS, last - MOST_STARTS), last + 1)
+    if not (kinds and len(starts)):
+        return []
+    data, ends = _from_starts(frames, rows, starts)
+    scores = []
+    for whitening, order in [*((each, BitOrder.MSB) for each in whitenings), (None, BitOrder.LSB)]:
+        own = unwhitened(data, whitening, order)
+        for kind in kinds:
+            if whitening and kind.width < 16 and frames.is_one_length:
+                continue  # a mask only adds a constant to these, which some start would match
+            guess = replace(kind, order=order, whitening=whitening)
+            for variant, holds in _holds(guess, own, ends):
+                counts = (
+                    holds.sum(axis=0).max(axis=1)
+                    if frames.is_one_length
+                    else holds.any(axis=2).sum(axis=0)
+                )
+                for index in np.flatnonzero(counts >= max(1, len(rows) - 1 - (kind.width > 8))):
+                    start = int(starts[index])
+                    scores.append((counts[index] * kind.width + start / 1000, start, variant))
+    scores.sort(key=lambda each: -each[0])
+    return [replace(guess, start=start) for _, start, guess in scores[:MOST_GUESSES]]
 
 
-def _likely_crcs(frames: Frames, whitenings: tuple[str | None, ...]) -> Iterator[FoundCheck]:
-    """Runs every CRC from every start at once, over a few frames."""
-    distinct = np.unique(frames.bits[:, : frames.short_length], axis=0, return_index=True)[1]
-    usable = [row for row in np.sort(distinct) if frames.lengths[row] <= MOST_BITS]
-    rows, starts = (
-        sorted(usable, key=lambda row: abs(frames.lengths[row] - np.median(frames.lengths)))[
-            :PROBED_FRAMES
-        ],
-        np.array(_starts(frames)),
-    )
-    if not rows or not len(starts):
-        return
-    size = -(-(int(frames.lengths[rows].max()) + END_SLACK[-1] - starts[0]) // 8) * 8
-    padded = np.pad(frames.bits[rows], ((0, 0), (0, size + 64)))
-    shifted = np.lib.stride_tricks.sliding_window_view(padded, size + 32, axis=1)[:, starts]
-    slack = np.array(END_SLACK)
+def _from_starts(frames: Frames, rows: list[int], starts: Array) -> tuple[Array, Array]:
+    """By row and start: the bits from there on, and the counts of them at which it may end."""
     usual = (
         np.full(len(rows), frames.usual_length) if frames.is_one_length else frames.lengths[rows]
     )
-    ends = usual[:, None, None] + slack - starts[:, None]
-    scores = []
-    for whitening, order in [*((each, BitOrder.MSB) for each in whitenings), (None, BitOrder.LSB)]:
-        data = unwhitened(shifted, whitening, order)
-        for crc in CRCS:
-            holds = _crc_holds(crc, data, np.clip(ends - crc.width, 0, size), order)
-            for swap_bytes, own in enumerate(holds):
-                counts = (
-                    own.sum(axis=0).max(axis=1)
-                    if frames.is_one_length
-                    else own.any(axis=2).sum(axis=0)
-                )
-                for index in np.flatnonzero(counts >= max(1, len(rows) - 1 - (crc.width > 8))):
-                    guess = FoundCheck(
-                        int(starts[index]),
-                        np.zeros(0),
-                        replace(crc, swap_bytes=bool(swap_bytes)),
-                        "",
-                        order,
-                        whitening,
-                    )
-                    scores.append((counts[index] * crc.width + starts[index] / 1000, guess))
-    yield from (guess for _, guess in sorted(scores, key=lambda each: -each[0])[:MOST_GUESSES])
+    ends = np.maximum(0, usual[:, None, None] + np.array(END_SLACK) - starts[:, None])
+    size = int(ends.max()) // 8 * 8 + 48
+    padded = np.pad(frames.bits[rows], ((0, 0), (0, size)))
+    return np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, starts], ends
+
+
+def _holds(check: FoundCheck, data: Array, ends: Array) -> list[tuple[FoundCheck, Array]]:
+    """At each end. A CRC of several bytes comes again, with those swapped."""
+    if crc := check.crc:
+        ways = _crc_holds(crc, data, np.maximum(0, ends - crc.width), check.order)
+        return [
+            (replace(check, crc=replace(crc, swap_bytes=k > 0)), own) for k, own in enumerate(ways)
+        ]
+    values = np.packbits(data, axis=2, bitorder="little" if check.order is BitOrder.LSB else "big")
+    totals = np.cumsum(values, axis=2, dtype=np.uint8) - (check.simple == "sum") * (values + values)
+    totals = np.bitwise_xor.accumulate(values, axis=2) if check.simple == "xor" else totals
+    is_zero = np.take_along_axis(totals, np.maximum(0, ends // 8 - 1), axis=2) == 0
+    return [(check, is_zero & (ends % 8 == 0) & (ends > 16))]
 
 
 def _crc_holds(crc: Crc, data: Array, covered: Array, order: BitOrder) -> list[Array]:
@@ -169,98 +183,29 @@ def _crc_holds(crc: Crc, data: Array, covered: Array, order: BitOrder) -> list[A
         else [sent]
     )
     is_reversed = crc.reflect == (order is BitOrder.LSB)
-    inverse = np.uint64(crc.xor_out)  # all zeros or all ones, so its own reflection
+    inverse = np.uint64(crc.xor_out)  # where it is reflected, it is all zeros or all ones
     return [
         is_allowed & (way @ (weights[::-1] if is_reversed else weights) == value ^ inverse)
         for way in ways
     ]
 
 
-def _simple_checks(frames: Frames) -> Iterator[FoundCheck]:
-    probed = replace(frames, bits=frames.bits[:6], lengths=frames.lengths[:6])
-    for start, order in itertools.product(_starts(frames), BitOrder):
-        first = (frames.usual_length - start + 4) // 8
-        data = np.packbits(
-            probed.bits[:, start:] % 2,
-            axis=1,
-            bitorder="little" if order is BitOrder.LSB else "big",
-        )
-        for simple in ("sum", "negated sum", "xor"):
-            holds = _simple_holds(simple, data)[:, 2:]
-            count = (
-                holds[:, max(0, first - 4) : first].sum(axis=0).max(initial=0)
-                if frames.is_one_length
-                else holds.any(axis=1).sum()
-            )
-            if count >= max(2, len(data) - 1):
-                yield FoundCheck(start, np.zeros(0), None, simple, order)
-
-
-def _simple_holds(simple: str, data: Array) -> Array:
-    """Whether each byte is the check of those before it."""
-    if simple == "xor":
-        holds: Array = np.bitwise_xor.accumulate(data, axis=1) == 0
-        return holds
-    totals = np.cumsum(data, axis=1, dtype=np.uint8)
-    return np.asarray(totals == (0 if simple == "negated sum" else data + data))
-
-
-def _holds(check: FoundCheck, bits: Array) -> bool:
-    if check.crc:
-        is_allowed = (len(bits) - check.width) % 8 == 0 or not check.crc.reorders_bytes(check.order)
-        return (
-            len(bits) >= check.width + 8
-            and is_allowed
-            and check.crc.holds(bits.tolist(), check.order)
-        )
-    data = np.frombuffer(check.order.to_bytes(bits.tolist()), np.uint8)
-    return (
-        len(bits) % 8 == 0
-        and len(data) > 2
-        and bool(_simple_holds(check.simple, data[None])[0, -1])
-    )
-
-
 def _verified(frames: Frames, check: FoundCheck) -> FoundCheck:
-    """Over all the frames. Those that are alike count once."""
-    data = unwhitened(frames.bits[:, check.start :], check.whitening, check.order)
-
-    def end_among(row: int, ends: list[int]) -> int:
-        return next(
-            (
-                end
-                for end in ends
-                if 0 < end - check.start <= data.shape[1]
-                and _holds(check, data[row, : end - check.start])
-            ),
-            0,
-        )
-
-    rows = range(len(data))
-    if frames.is_one_length:
-        tried = [frames.usual_length + slack for slack in END_SLACK]
-        likely = sorted(
-            tried, key=lambda end: -sum(bool(end_among(row, [end])) for row in rows[:8])
-        )
-        # Half of the frames also pass without their last bit.
-        ends = max(
-            ([end_among(row, [end]) for row in rows] for end in likely[:3]), key=np.count_nonzero
-        )
-        chance_bits = float(check.width)
+    """Over all the frames."""
+    data, ends = _from_starts(frames, list(range(len(frames.bits))), np.array([check.start]))
+    data = unwhitened(data, check.whitening, check.order)
+    holds = _holds(check, data, ends)[bool(check.crc and check.crc.swap_bytes)][1][:, 0]
+    if frames.is_one_length:  # half of the frames also pass without their last bit
+        holds &= np.arange(len(END_SLACK)) == np.argmax(holds.sum(axis=0))
     else:
-        near = [
-            [
-                int(length) + slack
-                for slack in END_SLACK
-                if (length + slack - check.start - check.width) % 8 == 0
-            ]
-            for length in frames.lengths
-        ]
-        ends, chance_bits = [end_among(row, near[row]) for row in rows], check.width - 1.5
-    held = {data[row, : end - check.start].tobytes() for row, end in enumerate(ends) if end}
-    failed = ends.count(0)
-    surprise = len(held) * chance_bits - math.log2(math.comb(len(held) + failed, failed))
-    return replace(check, ends=np.array(ends), surprise=surprise if failed <= len(ends) / 2 else 0)
+        holds &= (ends[:, 0] - check.width) % 8 == 0
+    sizes = np.max(ends[:, 0] * holds, axis=1)
+    held = len({row[0, :size].tobytes() for row, size in zip(data, sizes, strict=True) if size})
+    failed = int(np.sum(sizes == 0))
+    chance_bits = check.width - 1.5 * (not frames.is_one_length)
+    surprise = held * chance_bits - math.log2(math.comb(held + failed, failed))
+    ends = (sizes + check.start) * (sizes > 0)
+    return replace(check, ends=ends, surprise=surprise if failed <= len(sizes) / 2 else 0)
 
 
 def _other_crc(frames: Frames) -> FoundCheck | None:

@@ -11,7 +11,8 @@ from .waves import Array, run_lengths
 
 # A quality is half the swing over the noise, squared. Sliced noise gives under 2, and up to 3 if
 # it is smooth.
-SURE_QUALITY = 4.2
+SURE_QUALITY, CLEAR_QUALITY = 4.2, 12
+LEAST_BURST_CHIPS, LONG_RUN_GAP_CHIPS = 20, 28
 LONGEST_HUM_CHIPS = 24
 
 
@@ -32,6 +33,11 @@ class Burst:
 class Keying:
     bursts: list[Burst]
     span: tuple[float, float]  # the time that was looked at
+    levels: int = 2  # that a chip can have, evenly from -1 to 1
+
+    @cached_property
+    def symbols(self) -> Array:
+        return symbols_of(self.chips, self.levels)
 
     @cached_property
     def chips(self) -> Array:
@@ -54,9 +60,18 @@ class Keying:
         return 1 / self._mean([1 / burst.quality for burst in self.bursts])
 
     @property
+    def clarity(self) -> float:
+        """Of views of one signal, it is greatest in the one with the most clean edges."""
+        return float(len(self.runs) * np.log(min(self.quality, 4 * CLEAR_QUALITY) / 2))
+
+    @property
     def is_faint(self) -> bool:
         """Few chips can look clean by chance, and a wave that is no square only at first sight."""
         return self.quality < SURE_QUALITY * (1 + 150 / len(self.chips) * (not self.is_plain_wave))
+
+    @property
+    def has_slower_clock(self) -> bool:
+        return any(np.mean(self.runs % factor == 0) > 0.85 for factor in (2, 3, 5))
 
     @property
     def rate_spread(self) -> float:
@@ -69,16 +84,13 @@ class Keying:
     @cached_property
     def is_plain_wave(self) -> bool:
         """Whether it repeats so soon that it holds no data."""
-        if len(self.chips) < 40 * len(self.bursts) and np.mean(self.runs == 1) > 0.85:
+        if len(self.chips) < 40 * len(self.bursts) and np.sum(self.runs == 1) > 0.85 * len(
+            self.runs
+        ):
             return True  # two tones that beat
         signs = np.sign(self.chips)
         lags = range(1, min(LONGEST_HUM_CHIPS, len(signs) // 3) + 1)
         return any(abs(np.mean(signs[lag:] * signs[:-lag])) > 0.93 for lag in lags)
-
-    def inverted(self) -> "Keying":
-        return replace(
-            self, bursts=[replace(each, chips=-each.chips, rest=-each.rest) for each in self.bursts]
-        )
 
     def outside(self, excerpt: Excerpt) -> "Keying":
         """With the times of the wave that it was taken from."""
@@ -87,30 +99,11 @@ class Keying:
             for each in self.bursts
         ]
         first, last = (time + excerpt.skipped_before(time) for time in self.span)
-        return Keying(bursts, (first, last))
-
-    def joined(self, other: "Keying") -> "Keying":
-        """With another view of the same chips, such as FSK's second tone. Each is silent in one."""
-        bursts = []
-        for burst in self.bursts:
-            near = (other.times > burst.times[0] - 12 / self.rate) & (
-                other.times < burst.times[-1] + 12 / self.rate
-            )
-            times, chips, half = other.times[near], other.chips[near], 0.5 / self.rate
-            before, after = times < burst.times[0] - half, times > burst.times[-1] + half
-            both = burst.chips
-            if near.any():
-                outer = np.r_[times[0] - 2 * half, times, times[-1] + 2 * half]
-                both = (both + np.interp(burst.times, outer, np.r_[1, chips, 1])) / 2
-            bursts.append(
-                replace(
-                    burst,
-                    chips=np.r_[chips[before], both, chips[after]],
-                    times=np.r_[times[before], burst.times, times[after]],
-                    rest=0,
-                )
-            )
-        return replace(self, bursts=bursts)
+        return Keying(bursts, (first, last), self.levels)
 
     def _mean(self, values: list[float]) -> float:
         return float(np.average(values, weights=[len(burst.chips) for burst in self.bursts]))
+
+
+def symbols_of(chips: Array, levels: int) -> Array:
+    return np.asarray(np.clip(np.round((chips + 1) / 2 * (levels - 1)), 0, levels - 1), int)

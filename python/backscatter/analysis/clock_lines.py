@@ -10,32 +10,28 @@ from scipy.ndimage import maximum_filter1d, median_filter
 
 from .activity import edge_energy
 from .excerpts import Excerpt
-from .waves import Wave, main_axis, smooth
+from .waves import Wave, held, main_axis, smooth, turning
 
 MOST_SAMPLES, LEAST_SAMPLES = 1 << 17, 240  # at each rate; the first is about 25,000 chips
 CLEAR_LINE = 5.0  # standard deviations
 
 
 @dataclass(frozen=True)
-class ClockLine:
-    clarity: float
-    rate: float
+class View:
     wave: Wave  # real, with 4 to 8 samples a chip, and in the excerpt's time
     excerpt: Excerpt
     is_amplitude: bool
 
 
-def find_clock_lines(wave: Wave, rates: tuple[float, float]) -> Iterator[ClockLine]:
-    """Each octave is searched by itself."""
+def octaves(wave: Wave, rates: tuple[float, float]) -> Iterator[View]:
+    """Each is searched by itself."""
     is_first = True
     while len(wave.samples) >= LEAST_SAMPLES and wave.rate / 4 > rates[0]:
         if wave.rate / 8 < rates[1]:
             excerpt = Excerpt.of(wave, MOST_SAMPLES)
             for index, real in enumerate(_real_waves(excerpt.wave)):
                 for own in [real, real.doubled()] if is_first else [real]:
-                    for clarity, rate in _lines_in(own):
-                        if rates[0] <= rate <= rates[1]:
-                            yield ClockLine(clarity, rate, own, excerpt, index == 0)
+                    yield View(own, excerpt, index == 0)
         wave, is_first = wave.halved(), False
 
 
@@ -43,14 +39,20 @@ def _real_waves(wave: Wave) -> list[Wave]:
     """Phase noise can outweigh a tag, so the amplitude is tried beside the main direction."""
     if not np.iscomplexobj(wave.samples):
         return [wave]
-    axis = main_axis(wave.samples[3:] - wave.samples[:-3])
+    samples = wave.samples
+    changes = samples[3:] - samples[:-3]
+    if (angles := turning(changes**2)) is not None:  # each step is taken along its own direction
+        steps = np.diff(samples, prepend=samples[0]) * np.exp(-0.5j * held(angles, 2, 1))
+        return [wave.holding(samples.real), wave.holding(np.cumsum(steps.real))]
+    axis = main_axis(changes)
     return [
-        wave.holding((wave.samples * np.conj(each)).real)
+        wave.holding((samples * np.complex64(each).conj()).real)
         for each in ([1, axis] if abs(axis.imag) > 0.25 else [1])
     ]
 
 
-def _lines_in(wave: Wave) -> Iterator[tuple[float, float]]:
+def clock_lines(wave: Wave) -> Iterator[tuple[float, float]]:
+    """The clarity and the rate of each."""
     energy = edge_energy(wave.samples, 2)
     energy = np.minimum(energy, 2 * np.partition(energy, -20)[-20])  # against clicks
     size = min(1024, 2 ** int(np.log2(len(energy) / 2)))

@@ -10,7 +10,8 @@ from ..links.chip_settings import ChipSettings
 from ..links.interface import Profile
 from ..values import as_typed, count, format_number
 from .capture import Capture
-from .tags import Analysis, Tag
+from .tag import Tag
+from .tags import Analysis
 from .wording import rounded
 
 

@@ -3,66 +3,79 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ..framing.line_codes import LINE_CODES
+from ..links import LINKS
+from ..links.chip_settings import ChipSettings
 from ..links.interface import Profile
 from ..profiles import profile_from
-from .candidates import Candidate
+from .carrier import Carrier
+from .line_codes import TONE_CODES
 from .signals import Signal
-from .structure import Structure
+from .structure import Structure, find_structures
 
 LEAST_TOLERANCE, WIDEST_TOLERANCE = 0.01, 0.25
-LEAST_SHAPELESS_QUALITY = 8  # where neither a frame nor a line code vouches for the chips
+LEAST_SHAPELESS_QUALITY = 6  # where neither a frame nor a line code vouches for the chips
+FEW_BITS = 600
 LEAST_SHIFT = 0.515  # of the chip rate
 
 
 @dataclass(frozen=True)
 class Draft:
-    link: str
     settings: dict[str, Any]
     structure: Structure
+    chip_rate: float  # as measured
+
+    @property
+    def link(self) -> str:
+        """The first that has all of these settings."""
+        return next(
+            link.name
+            for link in LINKS.values()
+            if isinstance(link.default_settings, ChipSettings)
+            and set(self.settings) <= set(link.default_settings.fields())
+        )
 
     @classmethod
     def of(cls, signal: Signal, structure: Structure) -> "Draft":
-        keying, carrier = signal.keying, signal.carrier
+        keying, carrier, reading = signal.keying, signal.carrier, structure.reading
+        modulation, code, chip_rate = signal.modulation, reading.line_code, keying.rate
+        bit_rate, tones = chip_rate / reading.chips_per_bit, _apart(signal.tones, chip_rate)
+        if code in TONE_CODES and not modulation:  # the same waveform, by its usual name
+            modulation, code, tones, chip_rate = "bpsk", "nrz", [chip_rate / 2], bit_rate
         settings: dict[str, Any] = {}
-        if signal.modulation:
-            is_swapped = signal.modulation == "fsk" and structure.is_inverted
-            tones = [
-                _rounded(tone, keying.rate / 100) for tone in _apart(signal.tones, keying.rate)
-            ]
+        if modulation:
+            tones = [_rounded(tone, chip_rate / 100) for tone in tones]
             settings = {
-                "modulation": signal.modulation,
-                "tones": tones[::-1] if is_swapped else tones,
+                "modulation": modulation,
+                "tones": tones[:: -1 if structure.is_inverted else 1],
             }
+        elif keying.levels > 2:
+            code = f"pam{keying.levels}"
         if carrier.kind != "envelope":
-            settings["carrier"] = (
-                "steady" if carrier.kind == "none" and not signal.modulation else carrier.kind
-            )
+            settings["carrier"] = carrier.kind
         if round(carrier.offset):
             settings["offset"] = round(carrier.offset)
-        bit_rate = keying.rate / structure.chips_per_bit
-        settings |= {
-            "line_code": structure.line_code,
-            "bit_rate": _rounded(bit_rate, bit_rate / 2000),
-        }
+        settings |= {"line_code": code, "bit_rate": _rounded(bit_rate, bit_rate / 2000)}
         # A tone is measured to a share of the chip rate, which can be much of a low one.
-        tone_doubt = keying.rate / 15 / max(map(abs, signal.tones)) if signal.tones else 0
+        tone_doubt = (
+            keying.rate / 15 / max(keying.rate, *map(abs, signal.tones)) if signal.tones else 0
+        )
         tolerance = max(
             LEAST_TOLERANCE * (1 + (not signal.tones)), 1.5 * keying.rate_spread, tone_doubt
         )
         settings["clock_tolerance"] = min(WIDEST_TOLERANCE, math.ceil(tolerance * 100) / 100)
-        if signal.modulation == "ook" and structure.is_inverted and structure.line_code == "nrz":
+        if modulation == "ook" and structure.is_inverted and code == "nrz":
             settings["polarity"] = "inverted"
-        return cls("subcarrier" if signal.modulation else "ook", settings, structure)
+        return cls(settings, structure, chip_rate)
 
-    def text(self, heading: str = "") -> str:
+    def text(self, remarks: Sequence[str] = ()) -> str:
         structure = self.structure
-        lines = [f"# {line}" for line in heading.splitlines()]
-        lines += [f"# Check this: {doubt}." for doubt in structure.doubts]
+        lines = [f"# {line}" for line in remarks]
         lines += [f"link: {self.link}", "settings:"]
         lines += [f"  {key}: {_typed(value)}" for key, value in self.settings.items()]
         if isinstance(structure.frame, str):
@@ -85,25 +98,44 @@ class Draft:
         return profile_from(self.text(), Path("draft.yaml"))
 
 
-def drafts_for(candidate: Candidate) -> Iterator[Draft]:
+def drafts_for(signal: Signal, needs_check: bool) -> Iterator[Draft]:
     """The likeliest first."""
-    signal = candidate.signal
-    for structure in candidate.structures:
-        is_shapeless = not structure.frames and structure.line_code.startswith("nrz")
-        if signal.keying.is_faint and not structure.check:
+    keying = signal.keying
+    for structure in find_structures(keying, signal.modulation != "fsk"):
+        if not structure.check and (needs_check or keying.is_faint):
             continue
-        if is_shapeless and signal.keying.quality < LEAST_SHAPELESS_QUALITY:
-            continue
-        yield (draft := Draft.of(signal, structure))
-        if signal.carrier.kind == "none" and not signal.modulation:  # or a copy of a TV channel
-            yield replace(draft, settings=draft.settings | {"carrier": "noise"})
+        if not structure.frames and structure.reading.line_code.startswith("nrz"):
+            # A few such bits could be the bursts of a faster tag that is too weak to read.
+            is_few = len(keying.chips) < FEW_BITS and signal.modulation in (None, "ook")
+            if is_few or keying.quality < LEAST_SHAPELESS_QUALITY:
+                continue
+        draft, code = Draft.of(signal, structure), structure.reading.line_code
+        if signal.modulation == "bpsk" and code == "miller":
+            yield from _on_own_subcarrier(draft, 2 * signal.tones[0] / keying.rate)
+        yield draft
+        if signal.carrier.kind == "envelope" and not signal.tones and code.startswith("nrz"):
+            yield replace(draft, settings=draft.settings | {"near_field": True})  # for its droop
+        if signal.carrier.kind == "none" and signal.modulation == "ook":  # by its power alone
+            keyed = replace(
+                signal, carrier=Carrier("steady", signal.tones[0]), modulation=None, tones=()
+            )
+            yield Draft.of(keyed, structure)
+
+
+def _on_own_subcarrier(draft: Draft, cycles: float) -> Iterator[Draft]:
+    """With so many cycles in a bit, BPSK in Miller may be a line code of its own."""
+    if (code := f"miller{round(cycles)}") in LINE_CODES and abs(cycles / round(cycles) - 1) < 0.003:
+        kept = {
+            key: own for key, own in draft.settings.items() if key not in ("modulation", "tones")
+        }
+        yield Draft(kept | {"line_code": code}, draft.structure, draft.chip_rate * round(cycles))
 
 
 def _apart(tones: tuple[float, ...], chip_rate: float) -> list[float]:
     """MSK's lie just as far apart as the receiver needs, and may be measured a little nearer."""
-    middle, least = sum(tones) / len(tones), LEAST_SHIFT * chip_rate / 2
-    if len(tones) == 1:
+    if len(tones) != 2:
         return list(tones)
+    middle, least = sum(tones) / 2, LEAST_SHIFT * chip_rate / 2
     return [middle + math.copysign(max(least, abs(each - middle)), each - middle) for each in tones]
 
 

@@ -6,56 +6,54 @@ from functools import partial
 
 import numpy as np
 from scipy import fft
-from scipy.signal import lfilter
 
 from .activity import edge_energy, is_active
-from .chips import SURE_QUALITY, Burst, Keying
-from .clock_lines import find_clock_lines
+from .chips import CLEAR_QUALITY, LEAST_BURST_CHIPS, LONG_RUN_GAP_CHIPS, SURE_QUALITY, Burst, Keying
+from .clock_lines import clock_lines, octaves
+from .edges import keying_by_edges
 from .waves import Array, Wave, held, ranked, smooth, stretches
 
 MOST_CHIPS, MOST_BURSTS = 12_000, 40
-LEAST_BURST_CHIPS, LEAST_CHIPS, LEAST_FAINT_CHIPS, MARGIN_CHIPS = 20, 60, 400, 10
+LEAST_CHIPS, LEAST_FAINT_CHIPS, MARGIN_CHIPS = 60, 400, 10
 CLOCK_SPREAD = 0.045  # from burst to burst
 LOOSE_CLOCK_CHIPS, CLOCK_CHIPS, STIFF_CLOCK_CHIPS = 10, 40, 200  # over which its phase is averaged
-LEAST_QUALITY, CLEAR_QUALITY = 2.5, 12
+LEAST_QUALITY, SAME_RATE = 2.5, 0.02
 TONE_BINS = 18
 LEAST_EDGE_SHARE = 0.12
-LONG_RUN_GAP_CHIPS = 28
-RESTORED_CHIPS = 6  # for so long a chip's level is held, where AC coupling has let it go
 
 
-def find_keyings(
-    wave: Wave, rates: tuple[float, float], most_tries: int, may_droop: bool = False
-) -> list[Keying]:
+def find_keyings(wave: Wave, rates: tuple[float, float], most_tries: int) -> list[Keying]:
     """The clearest first. Some may be one signal at other rates."""
-    found: list[Keying] = []
+    views, found = list(octaves(wave, rates)), list[Keying]()
+    timed = [(own, view) for view in views if (own := keying_by_edges(view.wave))]
+    # Each edge that falls on the clock saves bits, and the more the less it jitters.
+    for keying, view in sorted(
+        timed, key=lambda each: -len(each[0].runs) * np.log(each[0].quality / 6)
+    ):
+        is_new = all(abs(keying.rate / each.rate - 1) > SAME_RATE for each in found)
+        if (
+            is_new
+            and keying.rate < rates[1]
+            and not (keying.is_plain_wave or keying.has_slower_clock)
+        ):
+            found.append(keying.outside(view.excerpt))
+    del found[most_tries // 2 :]
+    lines = [(*line, view) for view in views for line in clock_lines(view.wave)]
     tried: list[tuple[float, bool]] = []
-    for line in sorted(find_clock_lines(wave, rates), key=lambda line: -line.clarity):
-        rate = line.rate
+    for _, rate, view in sorted(lines, key=lambda line: -line[0]):
         is_new = all(
-            abs(rate / other - 1) > 0.02 or kind != line.is_amplitude for other, kind in tried
+            abs(rate / other - 1) > SAME_RATE or kind != view.is_amplitude for other, kind in tried
         )
         is_new &= all(
-            abs(rate / each.rate - round(rate / each.rate)) > 0.02 or rate < 1.5 * each.rate
+            abs(rate / each.rate - round(rate / each.rate)) > SAME_RATE or rate < 1.5 * each.rate
             for each in found
             if each.quality > CLEAR_QUALITY and not each.is_plain_wave and len(each.bursts) > 1
         )
-        if not is_new or len(tried) == most_tries:
-            continue
-        tried.append((rate, line.is_amplitude))
-        keying = _slice(line.wave, rate)
-        if may_droop and not (keying and keying.quality > CLEAR_QUALITY):
-            restored = _slice(_without_droop(line.wave, rate), rate)
-            if restored and restored.quality > CLEAR_QUALITY and _is_tag(restored):
-                keying = restored
-        if keying and _is_tag(keying):
-            found.append(keying.outside(line.excerpt))
+        if is_new and len(tried) < most_tries and rates[0] <= rate <= rates[1]:
+            tried.append((rate, view.is_amplitude))
+            if (sliced := _slice(view.wave, rate)) and _is_tag(sliced):
+                found.append(sliced.outside(view.excerpt))
     return sorted(found, key=lambda keying: -keying.quality)
-
-
-def _without_droop(wave: Wave, rate: float) -> Wave:
-    kept = 1 - rate / wave.rate / RESTORED_CHIPS
-    return wave.holding(lfilter([1], [1, -kept], wave.samples - wave.samples.mean()))
 
 
 def _slice(wave: Wave, rate: float) -> Keying | None:
@@ -193,8 +191,8 @@ def _is_tag(keying: Keying) -> bool:
         or len(runs) < 24
     ):
         return False
-    if any(np.mean(runs % factor == 0) > 0.85 for factor in (2, 3, 5)) or np.mean(runs <= 2) < 0.2:
-        return False  # a slower clock explains it
+    if keying.has_slower_clock or np.mean(runs <= 2) < 0.2:
+        return False
     if not keying.is_plain_wave:
         is_enough = not keying.is_faint or len(keying.chips) > LEAST_FAINT_CHIPS
         return is_enough and not _is_a_few_tones(keying)

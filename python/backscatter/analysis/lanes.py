@@ -7,20 +7,24 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import maximum_filter1d
+from scipy.signal import istft, stft
 
 from ..profiles import load_profile
 from .capture import Capture
-from .carrier import STATION_HZ, Carrier
+from .carrier import STATION_HZ, Carrier, comes_and_goes
 from .waves import Array, Wave, smooth
 
 CHUNK = 1 << 18
 MOST_FAR_SAMPLES = 48 * CHUNK  # for tones beyond a station, whose tags are fast
+MOST_HUM_SAMPLES, LINE_BINS = 12 * CHUNK, 64
+CLEAR_LINE, LEAST_HUM = 80, 0.05  # times the power around it; of all the power
 TRACKING_RATE, TRACKING_SECONDS = 2e3, 0.08
 # The ripple is removed anew for each of these chip rates, and each serves those around it.
 FM_CHIP_RATES, FM_REACH = (150, 2000, 15e3), 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lane:
     """A tag adds its switch's waveform to it, along any one direction if it is complex."""
 
@@ -31,22 +35,46 @@ class Lane:
 
 
 def lanes_of(capture: Capture, carrier: Carrier) -> Iterator[Lane]:
-    """One or two at a time, since each can be as large as the capture."""
     samples, rate = capture.samples, capture.rate
     if carrier.kind == "envelope":
-        yield Lane(Wave(samples - samples.mean(), rate))
+        yield Lane(Wave(_without_reader(samples - samples.mean(), carrier), rate))
+    elif carrier.has_hum:
+        yield from _without_lines(
+            _without_steady(samples[:MOST_HUM_SAMPLES], rate, carrier.offset), rate
+        )
     elif carrier.kind == "steady":
-        yield Lane(Wave(_without_steady(samples, rate, carrier.offset), rate))
+        yield Lane(
+            Wave(_without_reader(_without_steady(samples, rate, carrier.offset), carrier), rate)
+        )
     elif carrier.kind == "fm":
         yield from _made_ahead(_fm_lanes(capture, carrier.offset))
+    elif carrier.kind == "none":
+        some = samples[:: 1 + len(samples) // CHUNK]
+        radios_dc = np.complex64(np.median(some.real) + 1j * np.median(some.imag))
+        yield Lane(Wave(samples - radios_dc, rate), None, (-np.inf, np.inf), is_one_sided=True)
     else:
         power = np.abs(samples)
-        power **= 2 if carrier.kind == "noise" else 1
+        power **= 1 if comes_and_goes(samples) else 2
         power -= power.mean()
-        yield Lane(Wave(power, rate), tones=None if carrier.kind == "none" else (0, np.inf))
-        del power
-        if carrier.kind == "none":
-            yield Lane(Wave(samples, rate), None, (-np.inf, np.inf), is_one_sided=True)
+        yield Lane(Wave(power, rate))
+
+
+def _without_reader(samples: Array, carrier: Carrier) -> Array:
+    for first, end in carrier.reader:
+        before, after = samples[first : first + 16].mean(), samples[end - 16 : end].mean()
+        samples[first:end] = np.linspace(before, after, end - first)
+    return samples
+
+
+def _without_lines(samples: Array, rate: float) -> Iterator[Lane]:
+    """None if there are none to speak of. A tag that repeats itself exactly goes with them."""
+    size = LINE_BINS * fft.next_fast_len(max(1, len(samples) // 3 // LINE_BINS))
+    spectra = stft(samples, nperseg=size, return_onesided=False)[2]
+    powers = (np.abs(spectra) ** 2).reshape(-1, LINE_BINS, spectra.shape[1])
+    is_line = powers > CLEAR_LINE * np.median(powers, axis=1, keepdims=True)
+    if np.sum(powers * is_line) > LEAST_HUM * np.sum(powers):
+        spectra[maximum_filter1d(is_line.reshape(spectra.shape), 5, axis=0)] = 0
+        yield Lane(Wave(istft(spectra, input_onesided=False)[1][: len(samples)], rate))
 
 
 def _made_ahead(lanes: Iterator[Lane]) -> Iterator[Lane]:

@@ -3,20 +3,22 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
 import numpy as np
 
-from .chips import Burst, Keying
+from ..framing.line_codes import line_code
+from .chips import CLEAR_QUALITY, Burst, Keying, symbols_of
 from .waves import Array
 
 PADDING_BITS = 16  # of silence after a burst, which can hide a frame's last bits
 FITTING, MOST_ERRORS = 0.93, 0.18  # shares of the bits; the second is allowed for noise
 
-Decoder = Callable[
-    [Array], tuple[Array, float]
-]  # from rows of chips to bits, and how well they fit
+TONE_CODES = {f"{'10' * cycles},{'01' * cycles}": 2 * cycles for cycles in (8, 4, 3, 2)}
+
+# From rows of chips to bits, and how well each row keeps the code's rules, from 0 to 1.
+Decoder = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -26,32 +28,39 @@ class Bits:
     values: Array  # with the padding
     count: int
     times: Array
+    violations: Array = field(default_factory=lambda: np.zeros(0, int))  # of the code, by bit
 
 
 @dataclass(frozen=True)
 class Reading:
     line_code: str
-    chips_per_bit: int
+    chips_per_bit: float
     bursts: list[Bits]
     has_polarity: bool = False  # inverted chips would give the inverted bits
+
+    @property
+    def is_violated(self) -> bool:
+        return any(
+            np.any((own.violations > 1) & (own.violations < own.count - 2)) for own in self.bursts
+        )
 
     @property
     def is_uart(self) -> bool:
         return self.line_code.startswith("uart")
 
 
-def _fm0(rows: Array) -> tuple[Array, float]:
+def _fm0(rows: Array) -> tuple[Array, Array]:
     before = np.r_[-rows[0, 0], rows[:-1, 1]]
     edges = rows[:, 0] - before  # both chips around a boundary tell its direction
     after = np.r_[edges[1:], 0] - rows[:, 1] / 2  # which decides where silence follows
-    return edges * after < 0, float(np.mean(rows[:, 0] * before < 0))
+    return edges * after < 0, rows[:, 0] * before < 0
 
 
-def _manchester(rows: Array) -> tuple[Array, float]:
-    return rows[:, 1] > rows[:, 0], float(np.mean(rows[:, 0] * rows[:, 1] < 0))
+def _manchester(rows: Array) -> tuple[Array, Array]:
+    return rows[:, 1] > rows[:, 0], rows[:, 0] * rows[:, 1] < 0
 
 
-def _miller(rows: Array) -> tuple[Array, float]:
+def _miller(rows: Array) -> tuple[Array, Array]:
     size = rows.shape[1]
     unkeyed = rows * np.resize([1, -1], size) if size > 2 else rows
     first, second = unkeyed.reshape(len(rows), 2, -1).mean(axis=2).T
@@ -59,34 +68,34 @@ def _miller(rows: Array) -> tuple[Array, float]:
     is_lawful = (first[1:] * second[:-1] < 0) == (~bits[1:] & ~bits[:-1])
     # Each half bit must be one level of the subcarrier.
     purity = np.mean(np.abs(np.r_[first, second])) / np.mean(np.abs(rows))
-    return bits, float(np.mean(is_lawful) * min(1, purity / 0.9))
+    return bits, np.r_[True, is_lawful] * min(1, purity / 0.9)
 
 
-def _pulse_widths(zero: Array, one: Array, rows: Array) -> tuple[Array, float]:
+def _pulse_widths(zero: Array, one: Array, rows: Array) -> tuple[Array, Array]:
     fits = [
         ((rows @ (2 * one - 1) > rows @ (2 * zero - 1)), rows),
         ((rows @ (2 * one - 1) < rows @ (2 * zero - 1)), -rows),
     ]
     scored = [
-        (bits, float(np.mean(np.all((own > 0) == np.where(bits[:, None], one, zero), axis=1))))
+        (bits, np.all((own > 0) == np.where(bits[:, None], one, zero), axis=1))
         for bits, own in fits
     ]
-    return max(scored, key=lambda each: each[1])
+    return max(scored, key=lambda each: each[1].sum())
 
 
-def _inverted_tone(rows: Array) -> tuple[Array, float]:
+def _inverted_tone(rows: Array) -> tuple[Array, Array]:
     """BPSK on a tone of so few cycles that its halves show as chips."""
     sums = rows @ np.resize([-1, 1], rows.shape[1])
     size = np.abs(rows).sum(axis=1)
-    return sums > 0, float(np.mean(np.abs(sums) > 0.6 * size))
+    return sums > 0, (np.abs(sums) > 0.6 * size) & (0.05 < np.mean(sums > 0) < 0.95)
 
 
-def _uart(parity: int | None, rows: Array) -> tuple[Array, float]:
+def _uart(parity: int | None, rows: Array) -> tuple[Array, Array]:
     ones = rows * np.sign(np.mean(rows[:4, 0])) < 0
     is_framed = ~ones[:, 0] & ones[:, -1]
     if rows.shape[1] > 10:
         is_framed &= ones[:, 9] if parity is None else ones[:, 1:10].sum(axis=1) % 2 == parity
-    return ones[:, 8:0:-1].ravel(), float(np.mean(is_framed))
+    return ones[:, 8:0:-1].ravel(), is_framed
 
 
 # name: the chips in a row, and how to read them. The more special come first.
@@ -99,7 +108,7 @@ _CODES: dict[str, tuple[int, Decoder]] = {
         )
         for zero, one in (("100", "110"), ("1000", "1110"))
     },
-    **{f"{'10' * n},{'01' * n}": (2 * n, _inverted_tone) for n in (4, 3, 2)},
+    **{name: (size, _inverted_tone) for name, size in TONE_CODES.items()},
     "fm0": (2, _fm0),
     "manchester": (2, _manchester),
     "uart": (10, partial(_uart, None)),
@@ -119,8 +128,8 @@ def _best_place(burst: Burst, size: int, decode: Decoder) -> tuple[int, float]:
     """At which of its first chips a bit begins, and how well the code then fits."""
     chips, best = _led(burst, size), (0, -1.0)
     for shift in range(size):
-        rows = chips[shift : shift + min(len(chips) - shift, 4000) // size * size].reshape(-1, size)
-        fit = decode(rows[bool(burst.rest) :])[1] if len(rows) > 3 else 0
+        rows = chips[shift : shift + min(len(chips) - shift, 1600) // size * size].reshape(-1, size)
+        fit = float(decode(rows[bool(burst.rest) :])[1].mean()) if len(rows) > 3 else 0
         best = max(best, (shift, fit), key=lambda each: each[1])
     return best
 
@@ -131,43 +140,65 @@ def _read(burst: Burst, size: int, decode: Decoder) -> Bits:
     shift = place if place >= lead - size // 2 else place + size
     own = chips[shift:]
     padded = np.r_[own, np.full(PADDING_BITS * size + -len(own) % size, burst.rest)]
-    values = decode(padded.reshape(-1, size))[0].astype(np.uint8)
+    values, fits = decode(padded.reshape(-1, size))
     per_row = len(values) * size // len(padded)
     count = round((len(own) + (size / 2 - 0.1 if burst.rest else -0.1)) / size) * per_row
     times = burst.times[0] + (shift - lead + np.arange(len(values)) * size / per_row) / burst.rate
-    return Bits(values, count, times)
+    return Bits(values.astype(np.uint8), count, times, np.flatnonzero(fits < 0.5) * per_row)
 
 
 @lru_cache(maxsize=64)
 def named_codes(keying: Keying) -> list[str]:
-    sample = sorted(keying.bursts, key=lambda burst: -burst.quality)[:9]
+    if keying.levels > 2:
+        return []
+    sample = sorted(keying.bursts, key=lambda burst: -burst.quality)[:5]
     errors = min(MOST_ERRORS, 2 * np.exp(-keying.quality / 2))
 
     def fits(name: str) -> bool:
+        longest = line_code(name).longest_run
+        if (
+            np.mean(keying.runs > (longest or 2)) > 0.25
+            if longest
+            else np.mean(keying.runs > 2) < 0.05
+        ):
+            return False
         passes = (_best_place(burst, *_CODES[name])[1] > FITTING - errors for burst in sample)
         needed = len(sample) // 2 + 1
         first = list(itertools.islice(passes, len(sample) - needed + 1))
         return any(first) and sum(first) + sum(passes) >= needed
 
-    fitting = list(filter(fits, _CODES))
-    if keying.is_plain_wave:
-        return [name for name in fitting if name == "manchester"]
-    return fitting if fitting[:1] == ["fm0"] else fitting[:1]
+    first = next(filter(fits, ["manchester"] if keying.is_plain_wave else _CODES), None)
+    return ["manchester", "fm0"] if first == "fm0" else [first] if first else []
+
+
+def information(keying: Keying) -> float:
+    """The bits that it takes to state a chip. Few edges take few, and so does a line code."""
+    if keying.levels > 2:
+        return float(np.log2(keying.levels))
+    if names := named_codes(keying):
+        return 1 if names[0].startswith("uart") else 1 / _CODES[names[0]][0]
+    edges = np.clip(len(keying.runs) / len(keying.chips), 0.01, 0.5)
+    return float(-edges * np.log2(edges) - (1 - edges) * np.log2(1 - edges))
 
 
 def readings(keying: Keying) -> Iterator[Reading]:
     """The likeliest first. FM0 and Manchester make the same chips, so only a frame can decide."""
+    if keying.levels > 2:
+        per_chip = keying.levels.bit_length() - 1
+        yield Reading("nrz", 1 / per_chip, [_of_symbols(each, per_chip) for each in keying.bursts])
+        return
     names = named_codes(keying)
     for name in names:
         size, decode = _CODES[name]
         bursts = [_read(burst, size, decode) for burst in keying.bursts]
         has_polarity = decode in (_manchester, _inverted_tone)
-        yield Reading(name, 1 if name.startswith("uart") else size, bursts, has_polarity)
+        yield (reading := Reading(name, 1 if "uart" in name else size, bursts, has_polarity))
         if name == "fm0":
             yield Reading(
-                "fm0-mark", size, [Bits(1 - each.values, each.count, each.times) for each in bursts]
+                "fm0-mark", size, [replace(each, values=1 - each.values) for each in bursts]
             )
-    if names:
+    # A code that a clear signal breaks, as for a sync word, may be only the pattern of its data.
+    if names and not (keying.quality > CLEAR_QUALITY and reading.is_violated):
         return
     plain = [_nrz(burst) for burst in keying.bursts]
     yield Reading("nrz", 1, plain, has_polarity=True)
@@ -186,3 +217,12 @@ def _nrz(burst: Burst) -> Bits:
         len(burst.chips),
         burst.times[0] + np.arange(len(values)) / burst.rate,
     )
+
+
+def _of_symbols(burst: Burst, per_chip: int) -> Bits:
+    """PAM, which has a level to rest at, is Gray coded. M-FSK is not."""
+    symbols = symbols_of(np.r_[burst.chips, np.full(PADDING_BITS, -1)], 1 << per_chip)
+    symbols ^= (symbols >> 1) * bool(burst.rest)
+    values = (symbols[:, None] >> np.arange(per_chip)[::-1] & 1).astype(np.uint8).ravel()
+    times = burst.times[0] + np.arange(len(values)) / per_chip / burst.rate
+    return Bits(values, per_chip * len(burst.chips), times)

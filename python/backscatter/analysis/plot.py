@@ -8,7 +8,8 @@ import numpy as np
 
 from ..measure.figures import BLUE, GREEN, GREY, ORANGE, figure_for, plain
 from .carrier import BIN_HZ, Spectrum
-from .tags import Analysis, Tag
+from .tag import Tag
+from .tags import Analysis
 
 COLOURS = (ORANGE, GREEN, BLUE)
 LEAST_POINTS, MOST_POINTS, MOST_CHIPS, MOST_LABELS = 100, 4096, 300, 150

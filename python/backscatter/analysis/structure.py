@@ -3,6 +3,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,26 @@ import numpy as np
 from ..framing.bits import BitOrder
 from ..framing.crc import NAMED_CRCS, Crc
 from ..framing.frames import StandardFrame
-from .alignment import Frames, align
+from .alignment import LEAST_PREAMBLE_BITS, Frames, alignments, preamble_bits, sync_bits
 from .checks import WHITENINGS, FoundCheck, find_check, unwhitened
 from .chips import Keying
 from .line_codes import Reading, readings
-from .waves import Array
+from .waves import Array, run_lengths
 
-USUAL_SYNC_BITS, MOST_SYNC_BITS, LEAST_PREAMBLE_BITS = 16, 32, 8
-LEAST_FRAME_BITS, FEW_BITS = 24, 600
+LEAST_SYNC_BITS, USUAL_SYNC_BITS, MOST_SYNC_BITS = 12, 16, 32
+MOST_STRUCTURES, PROVEN = 3, 100
+# In bits, beside the commoner code that has the same chips.
+RARITIES = {"fm0": 3, "fm0-mark": 4, "nrzi": 3}
+CHIPS_RARITY = 20  # of NRZ, where a line code fits nearly all of the chips
+LEAST_FRAME_BITS, LEAST_STREAM_BITS = 24, 72
+STANDARD_HEADER_CRC = Crc(8, 0x31, 0xFF)
+MOSTLY_SENDING, MOSTLY_PAUSING = 0.95, 0.6  # shares of the time that it sends
 LENGTH_PLACES = 6  # bytes into the data
 
 
 @dataclass(frozen=True)
 class Structure:
-    line_code: str
-    chips_per_bit: int
+    reading: Reading
     frame: str | dict[str, Any]  # as in a profile
     frames: Frames | None = None
     is_inverted: bool = False  # its bits are the opposite of what the chips first gave
@@ -34,38 +40,48 @@ class Structure:
     is_chance: bool = False  # too short, or too uneven, to be more than a pattern that comes again
 
 
-def find_structures(keying: Keying) -> list[Structure]:
-    """The likeliest first, and a stream last."""
-    ways = list(readings(keying))
-    rated = []
-    for rank, reading in enumerate(ways):
-        frames = None if keying.is_plain_wave else align(reading)
-        if not frames or (keying.is_faint and (frames.is_ragged or len(frames.bits) < 4)):
+def find_structures(keying: Keying, needs_balance: bool = True) -> list[Structure]:
+    """The likeliest first, and a stream last. FSK has no need of a code that balances it."""
+    ways, rated = list(readings(keying)), []
+
+    def rarity(way: Reading, check: str = "") -> float:
+        # A CRC of a code's bits can hold for its chips too.
+        is_chips = way.line_code.startswith("nrz") and ways[0].line_code != "nrz"
+        usual = RARITIES.get(way.line_code, 0)
+        return usual + is_chips * (CHIPS_RARITY if needs_balance or check else -CHIPS_RARITY)
+
+    for reading, frames in (
+        (way, own) for way in ways for own in alignments(way, keying.duty < MOSTLY_PAUSING)
+    ):
+        if keying.is_plain_wave or (keying.is_faint and (frames.is_ragged or len(frames.bits) < 4)):
             continue
-        for is_inverted in (False, True)[: 1 + reading.has_polarity]:
-            merit, structure = _structure(
-                reading, frames.inverted() if is_inverted else frames, is_inverted, ways
-            )
-            if structure.is_chance:
-                continue
-            rated.append((merit - rank / 100 - is_inverted / 10, structure))
-            if merit >= 100:
-                return [structure, _stream(reading, ways)]
-    best = [structure for _, structure in sorted(rated, key=lambda each: -each[0])]
-    return [*best[:2], _stream(ways[0], ways)]
+        if len(frames.bits) == 1 and not frames.touch and keying.duty > MOSTLY_SENDING:
+            continue  # a lone frame has nothing but the silence around it to show for itself
+        best = _structure(reading, frames, False, ways)
+        if reading.has_polarity and best[0] < PROVEN:
+            best = max(best, _structure(reading, frames.inverted(), True, ways), key=itemgetter(0))
+        if best[0] >= PROVEN:
+            return [best[1]]
+        if not best[1].is_chance:
+            rated.append((rarity(reading, best[1].check) - best[0], best[1]))
+    framed = [structure for _, structure in sorted(rated, key=itemgetter(0))]
+    return [*framed[:MOST_STRUCTURES], *_stream(min(ways, key=rarity), ways)]
 
 
-def _stream(reading: Reading, ways: list[Reading]) -> Structure:
-    code = "nrz" if reading.is_uart else reading.line_code
-    doubts = _doubts(reading, ways)
-    if code.startswith("nrz") and sum(burst.count for burst in reading.bursts) < FEW_BITS:
-        doubts += ("these few bits could be the bursts of a faster tag that is too weak to read",)
-    return Structure(code, reading.chips_per_bit, "stream", doubts=doubts)
+def _stream(reading: Reading, ways: list[Reading]) -> list[Structure]:
+    usual_bits = np.median([burst.count for burst in reading.bursts])
+    is_long = usual_bits > LEAST_STREAM_BITS * min(2, len(reading.bursts))
+    runs = np.concatenate([run_lengths(each.values[: each.count]) for each in reading.bursts])
+    is_lively = np.sum(runs <= 2) >= len(runs) // 5  # or else they are a tone's cycles
+    is_possible = is_long and is_lively and not reading.is_uart and reading.chips_per_bit >= 1
+    return [Structure(reading, "stream", doubts=_doubts(reading, ways))] if is_possible else []
 
 
 def _doubts(reading: Reading, ways: list[Reading]) -> tuple[str, ...]:
-    others = [each.line_code for each in ways if each.line_code not in (reading.line_code, "nrzi")]
-    doubts = [f"the line code could as well be {' or '.join(others)}"] * bool(others)
+    others = [each.line_code for each in ways if each.line_code != reading.line_code]
+    others = [code for code in others if not code.startswith("nrz")]
+    text = f"the line code could as well be {' or '.join(others)}, which a CRC would tell"
+    doubts = [text] * bool(others)
     return (*doubts, *["every bit could be the other way round"] * reading.has_polarity)
 
 
@@ -78,16 +94,20 @@ def _structure(
     reading: Reading, frames: Frames, is_inverted: bool, ways: list[Reading]
 ) -> tuple[float, Structure]:
     """With its merit, which is 100 or more if a long check proves it."""
-    code, head = (reading.line_code, reading.chips_per_bit), frames.head
-    if bytes(StandardFrame.sync) in head.tobytes():
-        return 100, Structure(*code, "standard", frames, is_inverted, "the standard frame's CRCs")
+    head = frames.head
+    if _is_standard(frames):
+        return PROVEN, Structure(
+            reading, "standard", frames, is_inverted, "the standard frame's CRCs"
+        )
     check = find_check(frames, may_be_whitened=reading.line_code == "nrz")
-    preamble = _preamble_bits(head)
+    # Where two frames ran together, a check still shows that all have one length.
+    is_one_length = frames.is_one_length or bool(check and len(set(check.ends) - {0}) == 1)
+    preamble = 0 if frames.is_cycle else preamble_bits(head)
     if check:
         start, ends, order, whitening = check.start, check.ends, check.order, check.whitening
         counter = (
             None
-            if frames.is_one_length
+            if is_one_length
             else _length_field(frames, [start], ends - check.width, [whitening], order, 0)
         )
     else:
@@ -97,12 +117,12 @@ def _structure(
         )
         counter = (
             None
-            if frames.is_one_length
+            if is_one_length
             else _length_field(frames, starts, ends, list(WHITENINGS), order, 3)
         )
         usual = (
             frames.usual_length - _closing_bits(reading, frames)
-            if frames.is_one_length
+            if is_one_length
             else frames.short_length - _closing_bits(reading, frames)
         )
         start, whitening = (
@@ -114,6 +134,9 @@ def _structure(
     sync_start = max(
         start - MOST_SYNC_BITS, min(preamble - (preamble - start) % 8, start - USUAL_SYNC_BITS), 0
     )
+    if not check and LEAST_SYNC_BITS <= start - preamble < USUAL_SYNC_BITS:
+        sync_start = preamble  # which may vary in length
+    sync_start *= not frames.is_cycle and int(ends.max()) > MOST_SYNC_BITS
     if reading.is_uart and start >= 8:
         sync_start += (start - sync_start) % 8
     frame: dict[str, Any] = (
@@ -130,37 +153,44 @@ def _structure(
     frame["fields"], remarks = _fields(data[:, :size], order, "header" if counter else "data")
     if counter:
         frame["fields"] |= counter.fields()
-    is_usable = bool(check and (counter or frames.is_one_length))
+    is_usable = bool(check and (counter or is_one_length))
     words = _add_check(frame, check) if check and is_usable else ""
     frame |= {"layers": {"whitening": whitening}} if whitening else {}
     doubts = () if is_usable and not (check and check.is_derived) else _doubts(reading, ways)
-    if not (counter or frames.is_one_length):
+    if not (counter or is_one_length):
         doubts += (
             "the frames differ in length, but no field says so; the draft reads the shortest",
         )
-    if frames.touch and not is_usable and frames.common >= frames.usual_length:
-        doubts += ("the frames, which are all alike, could begin at any other bit",)
+    if not is_usable and frames.common >= frames.usual_length - 1:
+        where = "begin" if frames.touch else "have their data begin"
+        doubts += (
+            f"the frames, which are all alike, could {where} at any other bit, which a tag with "
+            "other data would tell",
+        )
     is_chance = not is_usable and (
-        int(ends.max()) - sync_start < LEAST_FRAME_BITS
+        ends.max() * max(1, reading.chips_per_bit / 2) < LEAST_FRAME_BITS
         or (frames.touch and not counter and frames.is_ragged)
+        or (reading.line_code == "nrz" and not np.diff(head[sync_start:start]).any())
     )
     is_alternating = (
         preamble >= LEAST_PREAMBLE_BITS and head[preamble // 2] != head[preamble // 2 - 1]
     )
     merit = 5 * bool(counter) + 2 * is_alternating + (size % 8 == 0) / 2
+    merit += 6 * min(1, np.sum(ends) / sum(burst.count for burst in reading.bursts))
+    if frames.is_cycle:  # stating one frame states all, and the shorter it is the better
+        merit = 10 + 20 / (1 + frames.usual_length / 100)
     if check and is_usable:
         merit = 50 if check.is_derived else 80 + 10 * check.plausibility + 15 * (check.width >= 16)
         merit -= 30 * max(0, 0.8 - check.share)  # Manchester's CRC holds for half its FM0 frames
-    return merit, Structure(*code, frame, frames, is_inverted, words, doubts, remarks, is_chance)
+    return merit, Structure(reading, frame, frames, is_inverted, words, doubts, remarks, is_chance)
 
 
-def _preamble_bits(head: Array) -> int:
-    """As far as a short pattern repeats. The first bit or two may be garbled."""
-    lengths = [
-        3 + period + int(np.argmin(np.r_[head[3 + period :] == head[3:-period], False]))
-        for period in (1, 2)
-    ]
-    return min(len(head), max(lengths)) if max(lengths) >= LEAST_PREAMBLE_BITS else 0
+def _is_standard(frames: Frames) -> bool:
+    """Other frames borrow its sync word, so the header's CRC must hold too."""
+    at = frames.head.tobytes().find(bytes(StandardFrame.sync))
+    headers = frames.bits[:, at + len(StandardFrame.sync) :][:, :24] % 2
+    holds = (STANDARD_HEADER_CRC.holds(each.tolist(), BitOrder.MSB) for each in headers)
+    return at >= 0 and headers.shape[1] == 24 and 2 * sum(holds) >= len(headers)
 
 
 def _closing_bits(reading: Reading, frames: Frames) -> int:
@@ -174,13 +204,11 @@ def _closing_bits(reading: Reading, frames: Frames) -> int:
 
 def _data_start(frames: Frames, preamble: int, end: int) -> int:
     """Constant bytes after the sync word are left in the data, where none can be lost."""
-    last = max(4, min(frames.common, end - 8))
-    whole = [start for start in range(max(6, last - 200), last + 1) if (end - start) % 8 == 0]
-    start = next(
-        (each for each in whole if each >= preamble + USUAL_SYNC_BITS - 4),
-        whole[-1] if whole else last,
-    )
-    return start if start >= min(last, USUAL_SYNC_BITS - 4) else last
+    if frames.is_cycle:
+        return sync_bits(end)
+    last = max(4, min(frames.common, max(end - 8, min(preamble + 3, end - 2))))
+    starts = range(preamble + LEAST_SYNC_BITS, last)
+    return next((start for start in starts if (end - start) % 8 == 0), last)
 
 
 @dataclass(frozen=True)

@@ -1,58 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole analysis: each tag in a capture, with a profile that has been tried on it."""
 
-from collections.abc import Iterator
+import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from ..framing.packet import Packet
-from ..links.chip_settings import ChipSettings
-from ..links.interface import Profile
-from .built_ins import BuiltIn, built_ins_for
-from .candidates import Candidate, choose_candidates
+from .built_ins import recognised, unchecked_built_in, with_many_levels
 from .capture import Capture
 from .carrier import Carrier, find_carriers
-from .drafts import Draft, drafts_for
+from .description_length import UNDECIDED, Verdict, best_of
+from .drafts import drafts_for
 from .signals import Signal, find_signals
+from .tag import MOSTLY_HEARD, Tag
 
-HEARD, HEARD_WITH_CHECK, MOSTLY_HEARD = 0.6, 0.15, 0.85  # shares of a signal
-# Each built-in profile is tried on so many samples, whatever was found.
-BLIND_SAMPLES, BLIND_CHIP_SAMPLES = 1 << 22, 1 << 20
-
-
-@dataclass(frozen=True)
-class Tag:
-    profile: Profile
-    packets: list[Packet]
-    signal: Signal | None = None
-    draft: Draft | None = None  # None for a built-in profile
-    changes: dict[str, Any] = field(default_factory=dict)  # to that
-
-    @property
-    def snr_db(self) -> float | None:
-        return self.usual("snr_db")
-
-    def usual(self, key: str) -> float | None:
-        values = [packet[key] for packet in self.packets if packet.get(key) is not None]
-        return float(np.median(values)) if values else None
-
-    @property
-    def chip_rate(self) -> float | None:
-        """As measured."""
-        if self.signal and self.draft:
-            return self.signal.keying.rate
-        settings = self.profile.settings
-        if link_hz := self.usual("link_frequency_hz"):
-            return 2 * link_hz
-        nominal = getattr(settings, "chip_rate", None) or getattr(
-            settings, "bit_rate", 1e6 * (self.profile.link.name == "ble")
-        )
-        return nominal * (1 + (self.usual("clock_error_ppm") or 0) * 1e-6) or None
+MOST_TAGS, MOST_FAILURES, MOST_RIVALS = 8, 3, 2
+HEARD, HEARD_WITH_CHECK = 0.6, 0.15  # shares of a signal
+LEAST_SHARE = 0.3  # of what rises above the noise, that a draft without a check must explain
+MASKED = 0.05  # of a tag's energy: so much less, and only while it sends, is its distortion
 
 
 @dataclass(frozen=True)
@@ -60,144 +26,101 @@ class Analysis:
     capture: Capture
     carrier: Carrier
     tags: list[Tag]  # the strongest first
-    unread: Signal | None = None  # without a tag: frames that no profile could be made to read
+    unread: Signal | None = None  # seen, but no draft could be vouched for
 
 
 def analyse_capture(capture: Capture) -> Analysis:
-    carriers = find_carriers(capture)
-    carrier, tags, framed = carriers[0], list[Tag](), list[Signal]()
+    carriers, unread = find_carriers(capture), list[Signal]()
+    found = Analysis(capture, carriers[0], [])
     with ThreadPoolExecutor(1) as pool:  # the receivers need no lock of Python's
-        blind = pool.submit(lambda: list(_recognised(capture, carriers[0], None, [])))
-        for each in carriers:
-            candidates = choose_candidates(find_signals(capture, each))
-            rates = [candidate.signal.keying.rate for candidate in candidates]
-            framed += [one.signal for one in candidates if one.has_frames]
-            known = blind.result()
-            known += list(_recognised(capture, each, rates, known))
-            own = [tag for one in candidates if (tag := _tag_of(capture, one, known))]
-            own += [tag for tag in known if all(other.profile is not tag.profile for other in own)]
-            if own and (not tags or _merit(own) > _merit(tags)):
-                carrier, tags = each, own
-            if any(map(_is_settled, tags)):
+        blind = pool.submit(lambda: list(recognised(capture, carriers[0], None, [])))
+        for carrier in carriers:
+            # Transmitters of one kind on several frequencies are one signal in their power.
+            may_be_one = carrier.kind == "noise" and len(found.tags) > 1
+            may_be_part = carrier.has_hum and found.tags and found.tags[0].share < MOSTLY_HEARD
+            if found.tags and not (may_be_one or may_be_part):
                 break
-    distinct = {id(tag.profile): tag for tag in sorted(tags, key=lambda tag: bool(tag.signal))}
-    tags = sorted(distinct.values(), key=lambda tag: -_strength(tag))
-    return Analysis(capture, carrier, tags, framed[0] if framed and not tags else None)
+            tags = _tags(capture, find_signals(capture, carrier), blind.result(), unread)
+            if may_be_one and tags:
+                is_better = len(tags[0].packets) >= sum(len(tag.packets) for tag in found.tags)
+            else:
+                is_better = bool(tags) and not (found.tags and found.tags[0].share >= tags[0].share)
+            found = Analysis(capture, carrier, tags) if is_better else found
+    if not found.tags:
+        tags = list(with_many_levels(capture, carriers[0]))
+        return Analysis(capture, carriers[0], tags, unread[0] if unread and not tags else None)
+    return found
 
 
-def _merit(tags: list[Tag]) -> tuple[bool, int, bool, float]:
-    """Packets are counted only where a check says that they are right."""
-    return max(
-        (
-            (frame := each.profile.frame).has_check,
-            len(each.packets) * frame.has_check,
-            not frame.is_stream,
-            each.snr_db or 0,
-        )
-        for each in tags
-    )
+def _tags(
+    capture: Capture, signals: list[Signal], known: list[Tag], unread: list[Signal]
+) -> list[Tag]:
+    """The best signal takes with it all that it explains, and then the best of the rest."""
+    tags, failures = list[Tag](), 0
+    while signals and len(tags) < MOST_TAGS and failures < MOST_FAILURES:
+        verdict = best_of(signals)
+        winner, signals = verdict.winner, [signal for _, signal in verdict.others]
+        known += recognised(capture, winner.carrier, winner, known)
+        tag = next((each for each in known if each.explains(winner)), None)
+        if tag:
+            tag = replace(tag, signal=winner) if tag.has_clock_of(winner) else tag
+        else:
+            # What goes with a signal that could not be read is likely to be a part of it.
+            is_suspect = any(winner.share_during(each) > HEARD for each in unread)
+            tag = _tag_of(capture, verdict, is_suspect or verdict.share < LEAST_SHARE)
+        if tag and not any(tag.repeats(other) for other in tags):
+            tags.append(tag)
+        else:
+            failures += 1
+            unread += [winner] * (not tag and not winner.keying.is_faint)
+        if tag:
+            signals = [
+                signal
+                for energy, signal in verdict.others
+                if not (energy < MASKED and tag.share_heard(signal) > HEARD)
+                and not (tag.has_clock_of(signal) and tag.explains(signal))
+            ]
+    tags += [
+        tag
+        for tag in known
+        if not any(tag.profile is own.profile or tag.is_chance_within(own) for own in tags)
+    ]
+    return sorted(tags, key=lambda tag: -tag.strength)
 
 
-def _strength(tag: Tag) -> float:
-    """The signal over the noise in one hertz, so that a slow tag does not seem the stronger."""
-    bit_rate = getattr(tag.profile.settings, "bit_rate", tag.chip_rate or 1)
-    return float((tag.snr_db or 0) + 10 * np.log10(bit_rate))
-
-
-def _recognised(
-    capture: Capture, carrier: Carrier, rates: list[float] | None, known: list[Tag]
-) -> Iterator[Tag]:
-    """The built-in profiles whose own check proves them. Of each link, one explains a signal.
-
-    Each is tried on the start of the capture; or with `rates`, on all of it if it has one of them.
-    """
-    names, links = {tag.profile.name for tag in known}, set()
-    for each in built_ins_for(carrier):
-        profile, has_chips = each.profile, isinstance(each.profile.settings, ChipSettings)
-        if not each.is_checked or profile.name in names or profile.link.name in links:
-            continue
-        if rates is None and capture.is_iq and getattr(profile.settings, "near_field", False):
-            continue  # these are mostly recorded as envelopes, and cost much on a strong tone
-        if rates is not None and not any(map(each.could_send, rates)):
-            continue
-        start = capture.first(BLIND_CHIP_SAMPLES if has_chips else BLIND_SAMPLES)
-        with suppress(InputError):
-            if any(packet["crc_ok"] for packet in (capture if rates else start).packets(profile)):
-                links |= {profile.link.name} - {"ook"}
-                yield Tag(profile, capture.packets(profile), changes=each.changes)
-
-
-def _share_heard(tag: Tag, signal: Signal) -> float:
-    """Of the signal's chips, those that lie in the tag's packets."""
-    if not tag.packets:
-        return 0
-    times = signal.keying.times
-    starts, lengths = np.array(sorted((each["time"], each["duration"]) for each in tag.packets)).T
-    last = np.maximum(0, np.searchsorted(starts, times) - 1)
-    return float(np.mean((times >= starts[last]) & (times < starts[last] + 1.02 * lengths[last])))
-
-
-def _explains(tag: Tag, signal: Signal) -> bool:
-    if tag.profile.link.has_own_frame and signal.keying.rate < (tag.chip_rate or 0) / 50:
-        return True  # its packets, seen from afar
-    ratio = signal.keying.rate / (tag.chip_rate or 1)
-    is_its_own = abs(ratio - 1) < 0.03 and tag.profile.link.name == (
-        "subcarrier" if signal.modulation else "ook"
-    )
-    return _share_heard(tag, signal) > (0.1 if is_its_own else 0.4)
-
-
-def _tag_of(capture: Capture, candidate: Candidate, known: list[Tag]) -> Tag | None:
-    signal = candidate.signal
-    for tag in known:
-        if _explains(tag, signal):
-            is_alike = abs(signal.keying.rate / (tag.chip_rate or 1) - 1) < 0.03
-            return replace(tag, signal=signal if is_alike else None)
-    best = None
-    for each in candidate.and_fallbacks():
-        drafted = _drafted(capture, each)
-        if drafted and (not best or _merit([drafted]) > _merit([best])):
-            best = drafted
-        if best and _is_settled(best):
+def _tag_of(capture: Capture, verdict: Verdict, needs_check: bool) -> Tag | None:
+    """A check that holds is worth more bits than lie between close rivals."""
+    winner = verdict.winner
+    best = _drafted(capture, winner, needs_check)
+    for _, rival in verdict.rivals[:MOST_RIVALS]:
+        if best and best.checked_packets and best.share_heard(winner) > MOSTLY_HEARD:
             break
-    return best and (_unchecked_built_in(capture, signal, best) or best)
+        may_lack_check = not best and rival.is_like(winner) and not needs_check
+        other = _drafted(capture, rival, not may_lack_check)
+        if other and (not best or other.checked_packets > best.checked_packets):
+            best = other
+    if not best or best.checked_packets:
+        return best and replace(best, share=verdict.share)
+    rivals = [rival for behind, rival in verdict.rivals if behind < UNDECIDED]
+    closest = next((each for each in rivals if not each.is_like(winner)), None)
+    return unchecked_built_in(capture, winner) or replace(best, rival=closest, share=verdict.share)
 
 
-def _drafted(capture: Capture, candidate: Candidate) -> Tag | None:
+def _drafted(capture: Capture, signal: Signal, needs_check: bool) -> Tag | None:
+    """The likeliest draft with which the real receiver reads the bits that were seen."""
     tried: list[tuple[float, Tag]] = []
-    for draft in drafts_for(candidate):
+    for draft in drafts_for(signal, needs_check):
         with suppress(InputError):
             profile = draft.profile()
-            tag = Tag(profile, capture.packets(profile), candidate.signal, draft)
-            share = _share_heard(tag, candidate.signal)
+            tag = Tag(profile, capture.packets(profile), signal, draft)
+            if not (tag.checked_packets or tag.has_bits_as_seen()):
+                continue
+            share, frames = tag.share_heard(signal), draft.structure.frames
+            seen = max(len(frames.bits), len(signal.keying.bursts)) if frames else math.inf
+            if len(tag.packets) > HEARD * seen:
+                return tag  # it has most frames, if only the start of the longer ones
             if share > (HEARD_WITH_CHECK if profile.frame.has_check else HEARD):
                 return tag
             tried.append((share * (1 + (not profile.frame.is_stream)), tag))
     share, best = max(tried, key=lambda each: each[0], default=(0, None))
     return best if share > HEARD_WITH_CHECK else None
-
-
-def _is_settled(tag: Tag) -> bool:
-    """Whether no other view of it is likely to give more."""
-    if not (tag.draft and tag.signal):
-        return tag.profile.frame.has_check
-    return tag.profile.frame.has_check and _share_heard(tag, tag.signal) > MOSTLY_HEARD
-
-
-def _unchecked_built_in(capture: Capture, signal: Signal, drafted: Tag) -> Tag | None:
-    """Without a check, its packets must account for nearly all of the signal."""
-    for each in () if drafted.profile.frame.has_check else built_ins_for(signal.carrier):
-        tones = getattr(each.profile.settings, "tones", ())
-        if each.is_checked or len(tones) != len(signal.tones):
-            continue
-        if not each.could_send(signal.keying.rate):
-            continue
-        with suppress(InputError):
-            own = each
-            if tones and signal.carrier.kind == "none":
-                offset = round(min(signal.tones) - min(tones))
-                own = BuiltIn.of(each.profile, {"offset": offset})
-            tag = Tag(own.profile, capture.packets(own.profile), signal, changes=own.changes)
-            if _share_heard(tag, signal) > MOSTLY_HEARD:
-                return tag
-    return None

@@ -10,6 +10,8 @@ from scipy.ndimage import uniform_filter1d
 
 Array = NDArray[Any]
 PIECES = 4096  # in which activity is compared
+TURN_STEP, TURN_STEPS = 16, 7  # samples; of those, over which a path keeps its direction
+TURNING_SHARE = 0.4  # of the power. Noise gives about half of that
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,15 @@ def run_lengths(chips: Array) -> Array:
 def main_axis(values: Array) -> complex:
     """The direction in which complex values spread the most."""
     return complex(np.exp(0.5j * np.angle(np.mean(values * values))))
+
+
+def turning(products: Array) -> Array | None:
+    """Their angle at each place, if it clearly turns, as it does when a tag moves."""
+    local = np.add.reduceat(products, np.arange(0, len(products), TURN_STEP))
+    local = smooth(local.real, TURN_STEPS) + 1j * smooth(local.imag, TURN_STEPS)
+    if np.abs(local).sum() <= max(2 * abs(local.sum()), TURNING_SHARE * np.abs(products).sum()):
+        return None
+    return np.repeat(np.unwrap(np.angle(local)), TURN_STEP)[: len(products)]
 
 
 def ranked(values: Array | list[int], *shares: float) -> Array:

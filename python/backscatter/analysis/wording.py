@@ -9,7 +9,9 @@ from ..profiles.writing import with_settings
 from ..values import as_typed, count, duration, format_number
 from .capture import Capture
 from .carrier import Carrier
-from .tags import Analysis, Tag
+from .signals import Signal
+from .tag import Tag
+from .tags import LEAST_SHARE, Analysis
 
 CARRIERS = {
     "steady": "a steady carrier",
@@ -36,11 +38,31 @@ def settings_of(tag: Tag) -> dict[str, Any]:
     } | tag.changes
 
 
+def doubts_of(tag: Tag) -> list[str]:
+    doubts = list(tag.draft.structure.doubts) if tag.draft else []
+    if tag.draft and tag.share < LEAST_SHARE:
+        doubts.append("much else is there, so this may be only one of the tag's tones")
+    if tag.rival:
+        doubts.append(
+            f"it could as well be {_seen(tag.rival)}, which a stronger signal with data that "
+            "changes would tell"
+        )
+    return doubts
+
+
+def _seen(signal: Signal) -> str:
+    rate = format_number(float(f"{signal.keying.rate:.3g}"), "chip/s")
+    tones = " and ".join(rounded(tone, "Hz") for tone in signal.tones)
+    how = f"{signal.modulation.upper()} on {tones}" if signal.modulation else "a keyed carrier"
+    return f"{how} at about {rate}"
+
+
 def profile_text_of(tag: Tag) -> str:
     if tag.draft:
-        return tag.draft.text(
+        heading = (
             f"A draft by `gr_backscatter analyse`. It gave {count(len(tag.packets), 'packet')}."
         )
+        return tag.draft.text([heading, *(f"Check this: {each}." for each in doubts_of(tag))])
     return with_settings(profile_text(locate_profile(tag.profile.name)), tag.profile.settings)
 
 
@@ -61,7 +83,7 @@ def record_of(tag: Tag, carrier: Carrier) -> dict[str, Any]:
         "packets": len(tag.packets),
         "start": first["time"],
         "end": round(last["time"] + last["duration"], 7),
-        "doubts": list(tag.draft.structure.doubts) if tag.draft else [],
+        "doubts": doubts_of(tag),
         "profile_text": profile_text_of(tag),
     }
 
@@ -73,11 +95,12 @@ def sentences(analysis: Analysis) -> Iterator[str]:
     )
     if not tags or any(tag.signal for tag in tags):
         yield f"The input holds {CARRIERS[carrier.kind]}{where}."
+    if carrier.reader:
+        yield "A reader cuts into the carrier in between, and is left out."
     if analysis.unread:
-        rate = format_number(float(f"{analysis.unread.keying.rate:.3g}"), "chip/s")
         yield (
-            f"Something is keyed at about {rate}, but no profile could be made to read it. "
-            "If that is the tag, move it nearer to the antenna."
+            f"It looks most like {_seen(analysis.unread)}, but no profile could be shown to "
+            "read it. If that is the tag, move it nearer to the antenna, and record more frames."
         )
     elif not tags:
         yield (
@@ -128,7 +151,7 @@ def _when(tag: Tag, capture: Capture) -> str:
     if len(times) > 2 and not tag.profile.frame.is_stream:
         text += f" and then about every {duration((times[-1] - times[0]) / (len(times) - 1))}"
     level = tag.usual("path_db") or tag.usual("tag_db")
-    text += f"; its SNR is {tag.snr_db:.0f} dB" if tag.snr_db is not None else ""
+    text += "" if (snr_db := tag.usual("snr_db")) is None else f"; its SNR is {snr_db:.0f} dB"
     return text + (f", and it is {-level:.0f} dB under the carrier" if level and level < -1 else "")
 
 
@@ -150,5 +173,5 @@ def _frame(tag: Tag) -> Iterator[str]:
         parts = [f"the sync word {frame['sync']}", size, *filter(None, [structure.check])]
         whitening = f", whitened with {frame['layers']['whitening']}" if "layers" in frame else ""
         yield f"Each frame has {', then '.join(parts)}{whitening}"
-    if structure.doubts:
-        yield f"No check decides, so {'; and '.join(structure.doubts)}"
+    if doubts := doubts_of(tag):
+        yield f"The recording leaves doubts: {'; and '.join(doubts)}"
