@@ -224,6 +224,7 @@ class deframer_config(frame_check):
     tone_ranges: Sequence[float]
     tone_spacing: float
     is_bpsk: bool
+    may_droop: bool
     trace_spacing: float
     traces_path: bool
     has_path_squares: bool

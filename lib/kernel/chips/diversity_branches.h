@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dc_restorer.h"
 #include "kernel/side_channels.h"
 #include "step_remover.h"
 #include "sync_search.h"
@@ -82,8 +83,9 @@ private:
     const deframer_config* d_config;
     std::vector<branch> d_branches;
     sliding_buffer<sideband_row> d_sidebands;
-    std::optional<step_remover> d_steps; //!< of the first
-    int64_t d_pushed = 0, d_end = 0;     //!< which lags, while steps are looked for
+    std::optional<step_remover> d_steps;   //!< of the first
+    std::optional<dc_restorer> d_restorer; //!< its levels are the second branch
+    int64_t d_pushed = 0, d_end = 0;       //!< which lags, while steps are looked for
     std::deque<std::pair<double, double>> d_erasures;
     sliding_buffer<std::complex<float>> d_path_squares;
     bool d_has_phase = false;
