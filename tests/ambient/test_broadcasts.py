@@ -176,6 +176,18 @@ def test_the_scene_and_the_theory(carrier):
     assert theory[-38] < 1e-6 < 0.05 < theory[-62]
 
 
+def test_analyse_drafts_a_weak_tag_in_quadrature(television):
+    tag = fm0_tag(RATE, 1700, 10, seed=10, frame=lambda payload: bytes.fromhex(f"aa2dd4{payload}"))
+    found = backscatter.analyse(with_tag(television, tag.switch, -35, 90, 30), sample_rate=RATE)
+    assert [(each["carrier"], round(each["chip_rate_hz"], -1)) for each in found] == [
+        ("dvbt", 3400)
+    ]
+
+
+def test_analyse_finds_no_tag_on_real_dab_alone():
+    assert backscatter.analyse(0.1 * np.tile(real_dab(), 5), sample_rate=DAB_RATE) == []
+
+
 def test_survey_lists_the_broadcasts(tmp_path):
     rate, path = 10e6, tmp_path / "band.cf32"
     time = np.arange(2_200_000) / rate

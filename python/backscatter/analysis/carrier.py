@@ -18,6 +18,7 @@ CONSTANT_POWER = 3.9  # its upper quartile over its lower. Noise gives 4.8
 LINE_HZ, LINE_SHARE, NARROW_HZ = 250, 0.5, 4e3
 BLOCK, MOST_BLOCKS, BURST_POWER = 128, 4000, 8  # samples; the last is over that of the pauses
 STEADY_SECONDS = 5e-3  # for so long a carrier keeps its phase
+LEAST_BROADCAST_RATE, BROADCAST_SECONDS, MOSTLY_REBUILT = 900e3, 0.22, 0.9
 SPUR_SHARE, PILOT_SHARE = 0.1, 0.2  # of all the power. ATSC's pilot has 0.07
 
 
@@ -44,7 +45,7 @@ class Spectrum:
 
 @dataclass(frozen=True)
 class Carrier:
-    kind: str  # steady, fm, noise, none or envelope
+    kind: str  # steady, fm, noise, none, envelope, or a digital broadcast's standard
     offset: float = 0
     reader: tuple[tuple[int, int], ...] = ()  # the samples in which one talks
     has_hum: bool = False  # lamps, fans or spurs, whose lines are to be taken out
@@ -52,6 +53,15 @@ class Carrier:
 
 def find_carriers(capture: Capture) -> list[Carrier]:
     """The likeliest first."""
+    carriers = _by_spectrum(capture)
+    if Carrier("noise") in carriers and capture.rate >= LEAST_BROADCAST_RATE:
+        _, found = capture.first(round(BROADCAST_SECONDS * capture.rate)).rebuilt("noise")
+        if found and found.rebuilt_share > MOSTLY_REBUILT:
+            return [Carrier(found.standard), Carrier("noise")]
+    return carriers
+
+
+def _by_spectrum(capture: Capture) -> list[Carrier]:
     if not capture.is_iq:
         return [Carrier("envelope", 0, tuple(reader_spans(capture)))]
     if comes_and_goes(capture.samples):

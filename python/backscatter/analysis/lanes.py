@@ -10,6 +10,7 @@ from scipy import fft
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import istft, stft
 
+from ..links.broadcasts import STANDARDS
 from ..profiles import load_profile
 from .capture import Capture
 from .carrier import STATION_HZ, Carrier, comes_and_goes
@@ -48,6 +49,9 @@ def lanes_of(capture: Capture, carrier: Carrier) -> Iterator[Lane]:
         )
     elif carrier.kind == "fm":
         yield from _made_ahead(_fm_lanes(capture, carrier.offset))
+    elif carrier.kind in STANDARDS:
+        wave, _ = capture.rebuilt(carrier.kind)
+        yield Lane(wave.holding(wave.samples - wave.samples.mean()))
     elif carrier.kind == "none":
         some = samples[:: 1 + len(samples) // CHUNK]
         radios_dc = np.complex64(np.median(some.real) + 1j * np.median(some.imag))

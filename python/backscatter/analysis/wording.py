@@ -4,6 +4,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..links.broadcasts import STANDARDS
 from ..profiles import locate_profile, profile_text
 from ..profiles.writing import with_settings
 from ..values import as_typed, count, duration, format_number
@@ -16,6 +17,7 @@ from .tags import LEAST_SHARE, Analysis
 CARRIERS = {
     "steady": "a steady carrier",
     "fm": "an FM station",
+    **{name: f"a broadcast in {each.title}" for name, each in STANDARDS.items()},
     "noise": "noise, or a carrier like TV's that fills the band",
     "none": "no carrier that is always there",
     "envelope": "an envelope, or sound",
