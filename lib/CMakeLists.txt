@@ -27,6 +27,7 @@ add_library(gnuradio-backscatter SHARED
     blocks/fm/programme_canceller.cc
     blocks/fm/tone_deframer.cc
     blocks/gen2/gen2_deframer.cc
+    blocks/gen2/rfid_blocks.cc
     blocks/ook/envelope_detector.cc
     blocks/plugins/symbol_blocks.cc
     blocks/scene/carrier_loop.cc
@@ -181,6 +182,7 @@ add_library(backscatter-kernel OBJECT
     kernel/links/gen2/carrier_stretch.cc
     kernel/links/gen2/cell_codes.cc
     kernel/links/gen2/commands.cc
+    kernel/links/gen2/dip_keyer.cc
     kernel/links/gen2/exchange_finder.cc
     kernel/links/gen2/hop_search.cc
     kernel/links/gen2/inventory_keeper.cc
@@ -192,6 +194,7 @@ add_library(backscatter-kernel OBJECT
     kernel/links/gen2/reply_reader.cc
     kernel/links/gen2/reply_tracker.cc
     kernel/links/gen2/spur_meter.cc
+    kernel/links/gen2/tag_switches.cc
     kernel/links/ook/any_envelope.cc
     kernel/links/ook/broadcast_envelope.cc
     kernel/links/ook/carrier_classifier.cc

@@ -23,7 +23,7 @@ from .links.ble import (
     rble_exciter,
 )
 from .links.fm import fm_deframer, fm_demodulator, fm_receiver, fm_sound_tag, fm_tag
-from .links.gen2 import gen2_reader, gen2_receiver, gen2_tag
+from .links.gen2 import gen2_reader, gen2_receiver, gen2_tag, rfid_reader, rfid_tags
 from .links.ook import ook_deframer, ook_demodulator, ook_receiver, ook_tag
 from .links.subcarrier import (
     subcarrier_deframer,
@@ -90,6 +90,8 @@ __all__ = [
     "receiver",
     "recording_sink",
     "recording_source",
+    "rfid_reader",
+    "rfid_tags",
     "scene",
     "simulate",
     "subcarrier_deframer",

@@ -659,6 +659,7 @@ class gen2_levels:
     path_db: Final[float]
     phase_degrees: Final[float]
     in_phase_db: Final[float]
+    eb_n0_db: Final[float]
     link_frequency: Final[float]
 
 class gen2_tag_record:
@@ -681,6 +682,53 @@ class gen2_listener:
     def __init__(self) -> None: ...
     def deframer(self, config: gen2_config) -> deframer_design: ...
     def inventory(self) -> gen2_inventory: ...
+
+class gen2_event:
+    start: Final[float]
+    end: Final[float]
+    bits: Final[bytes]
+    is_answered: Final[bool]
+    levels: Final[gen2_levels]
+
+def gen2_event_deframer(
+    config: gen2_config, make_pdu: Callable[[gen2_event, time_origin], _Pmt]
+) -> deframer_design: ...
+
+class gen2_passage:
+    def __init__(self, edges: Sequence[float], seconds: float) -> None: ...
+
+class gen2_transmitter(gr.sync_block):
+    def __init__(
+        self,
+        sample_rate: float,
+        edge_seconds: float,
+        depth: float,
+        next_passage: Callable[[], gen2_passage | None],
+    ) -> None: ...
+    def failure(self) -> str: ...
+
+class gen2_heard_command:
+    bits: Final[bytes]
+    start: Final[float]
+    end: Final[float]
+    rtcal: Final[float]
+    trcal: Final[float]
+    powered_since: Final[float]
+    off_seconds: Final[float]
+
+class gen2_tag_reply:
+    def __init__(
+        self, tag: int, start: float, chip_seconds: float, chips: Sequence[int]
+    ) -> None: ...
+
+class gen2_tag_switches(gr.sync_block):
+    def __init__(
+        self,
+        sample_rate: float,
+        tags: int,
+        respond: Callable[[gen2_heard_command], list[gen2_tag_reply]],
+    ) -> None: ...
+    def failure(self) -> str: ...
 
 # subcarrier.cc
 

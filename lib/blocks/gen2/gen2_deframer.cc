@@ -138,4 +138,23 @@ gen2_listener make_gen2_listener()
     return { design, [keeper] { return keeper->copy(); } };
 }
 
+deframer_design gen2_event_deframer(const gen2_config& config, pdu_maker<gen2_event> make_pdu)
+{
+    if (!(config.sample_rate > 0) || !config.iq_input)
+        throw std::invalid_argument("a Gen2 reader needs IQ, and its sample rate");
+    const auto as_event = [make_pdu](const gen2::detection& found, const time_origin& origin) {
+        return make_pdu(
+            { found.start, found.end, found.content.data, found.is_answered, found.levels },
+            origin);
+    };
+    using reader = plain_reader<gen2::exchange_finder, gen2::detection, gr_complex>;
+    deframer_design design = reader_design<reader, gen2::detection>(
+        "gen2_event_deframer",
+        config.sample_rate,
+        as_event,
+        gen2::finder_config{ config, std::make_shared<gen2::inventory_keeper>(), true });
+    design.takes_capture = true;
+    return design;
+}
+
 } // namespace gr::backscatter

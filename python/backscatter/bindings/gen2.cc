@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include <gnuradio/backscatter/gen2/gen2_deframer.h>
+#include <gnuradio/backscatter/gen2/rfid_blocks.h>
 
 using namespace gr::backscatter;
 
@@ -21,6 +22,7 @@ void bind_gen2(py::module& m)
     py::class_<gen2_levels>(m, "gen2_levels")
         .def_readonly("path_db", &gen2_levels::path_db)
         .def_readonly("phase_degrees", &gen2_levels::phase_degrees)
+        .def_readonly("eb_n0_db", &gen2_levels::eb_n0_db)
         .def_readonly("in_phase_db", &gen2_levels::in_phase_db)
         .def_readonly("link_frequency", &gen2_levels::link_frequency);
 
@@ -50,4 +52,44 @@ void bind_gen2(py::module& m)
             },
             py::arg("config"))
         .def("inventory", [](const gen2_listener& listener) { return listener.inventory(); });
+
+    py::class_<gen2_event>(m, "gen2_event")
+        .def_readonly("start", &gen2_event::start)
+        .def_readonly("end", &gen2_event::end)
+        .def_property_readonly("bits", [](const gen2_event& it) { return as_bytes(it.bits); })
+        .def_readonly("is_answered", &gen2_event::is_answered)
+        .def_readonly("levels", &gen2_event::levels);
+    m.def("gen2_event_deframer", &gen2_event_deframer, py::arg("config"), py::arg("make_pdu"));
+
+    py::class_<gen2_passage>(m, "gen2_passage")
+        .def(py::init<std::vector<double>, double>(), py::arg("edges"), py::arg("seconds"));
+    sync_block_class<gen2_transmitter>(m, "gen2_transmitter")
+        .def(py::init(&gen2_transmitter::make),
+             py::arg("sample_rate"),
+             py::arg("edge_seconds"),
+             py::arg("depth"),
+             py::arg("next_passage"))
+        .def("failure", &gen2_transmitter::failure);
+
+    using command = gen2_heard_command;
+    py::class_<command>(m, "gen2_heard_command")
+        .def_property_readonly("bits", [](const command& it) { return as_bytes(it.bits); })
+        .def_readonly("start", &command::start)
+        .def_readonly("end", &command::end)
+        .def_readonly("rtcal", &command::rtcal)
+        .def_readonly("trcal", &command::trcal)
+        .def_readonly("powered_since", &command::powered_since)
+        .def_readonly("off_seconds", &command::off_seconds);
+    py::class_<gen2_tag_reply>(m, "gen2_tag_reply")
+        .def(py::init<size_t, double, double, std::vector<uint8_t>>(),
+             py::arg("tag"),
+             py::arg("start"),
+             py::arg("chip_seconds"),
+             py::arg("chips"));
+    sync_block_class<gen2_tag_switches>(m, "gen2_tag_switches")
+        .def(py::init(&gen2_tag_switches::make),
+             py::arg("sample_rate"),
+             py::arg("tags"),
+             py::arg("respond"))
+        .def("failure", &gen2_tag_switches::failure);
 }

@@ -23,7 +23,7 @@ from .settings import SceneSettings
 
 AUTO_ECHOES = 2
 POLARITIES: tuple[float, ...] = (0, 180)
-TAGS, ANTENNAS = Integer(1, 16), Integer(1, 2)
+TAGS, ANTENNAS = Integer(1, 64), Integer(1, 2)
 GOLDEN_SHARE = 0.6180339887
 
 

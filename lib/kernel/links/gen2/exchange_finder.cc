@@ -197,13 +197,16 @@ void exchange_finder::close_question(double end, std::vector<detection>& out)
     if (count >= FEWEST_SAMPLES && (!is_link_told() || can_hold(d_link->link))) {
         d_replies.load(d_input.at(first), count, first / rate);
         hearing result = listen();
-        const bool is_cut_off = std::isinf(end) && d_link && d_examined < slot_end() * rate;
-        if (d_question->asked.expects == answer::RN16 && d_link && !is_cut_off)
+        const bool is_slot = d_question->asked.expects == answer::RN16 && d_link &&
+                             !(std::isinf(end) && d_examined < slot_end() * rate);
+        if (is_slot)
             d_config.inventory->count(
                 result.heard == hearing::NOBODY    ? &gen2_inventory::empty_slots
                 : result.heard == hearing::ONE_TAG ? &gen2_inventory::single_slots
                                                    : &gen2_inventory::collided_slots);
-        if (result.best)
+        if (d_config.reports_slots && is_slot && end >= slot_end())
+            out.push_back(slot_of(result));
+        if (!d_config.reports_slots && result.best)
             report(*std::move(result.best), result.offset_hz, out);
     }
     d_question.reset();
@@ -228,6 +231,17 @@ hearing exchange_finder::listen()
     if (searched.is_proven() || !d_link)
         d_link = { searched.best->signal.link, question.rtcal, false };
     return searched;
+}
+
+detection exchange_finder::slot_of(const hearing& result) const
+{
+    detection slot{};
+    slot.is_from_tag = true, slot.is_answered = result.heard != hearing::NOBODY;
+    slot.start = d_question->end, slot.end = slot_end();
+    const bool is_read = result.heard == hearing::ONE_TAG && !result.best->content.data.empty();
+    slot.levels = is_read ? levels_of(result.best->signal, d_config.iq_input)
+                          : gen2_levels{ UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN };
+    return slot;
 }
 
 void exchange_finder::report(reply found, double carrier_offset, std::vector<detection>& out)

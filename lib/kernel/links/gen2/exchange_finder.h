@@ -19,10 +19,12 @@ struct detection {
     const char* coding; //!< of a reply, or none
     frame_trace trace;
     std::vector<path_point> path_points = {};
+    bool is_answered = false; //!< of a slot
 };
 
 struct finder_config : gen2_config {
     std::shared_ptr<inventory_keeper> inventory;
+    bool reports_slots = false; //!< each one, empty or not, in place of the replies
 };
 
 //! Follows an exchange: each command says what to listen for until the next.
@@ -54,6 +56,7 @@ private:
     void close_question(double end, std::vector<detection>& out);
     hearing listen();
     void report(reply found, double carrier_offset, std::vector<detection>& out);
+    detection slot_of(const hearing& result) const;
 
     finder_config d_config;
     sliding_buffer<gr_complex> d_input;

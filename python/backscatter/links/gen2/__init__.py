@@ -6,14 +6,16 @@ from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
 from ..sensing import WHOLE_TURN
 from ..sites import RFID_READER
 from .inventory import listing
+from .listening_tags import rfid_tags
 from .messages import Epcs
 from .packets import FIELDS, KEYS, TABLE, epc_of, is_epc_reply, traced_tag
+from .reader.block import rfid_reader
 from .receiver import Gen2Stages, gen2_receiver
 from .senders import gen2_reader, gen2_tag, switching
 from .settings import Gen2Settings
 from .theory import theory
 
-__all__ = ["LINK", "gen2_reader", "gen2_receiver", "gen2_tag"]
+__all__ = ["LINK", "gen2_reader", "gen2_receiver", "gen2_tag", "rfid_reader", "rfid_tags"]
 
 RADIO_RATE = RADIO_RATES[-1]
 FAST_RATE, FAST_LINK_HZ = 4e6, 400e3

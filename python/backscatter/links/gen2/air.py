@@ -13,9 +13,7 @@ from ..schedule import Schedule
 from . import messages
 from .settings import MOST_SLOT_BITS, Gen2Settings
 
-DELIMITER_SECONDS, PULSE_TARIS = 12.5e-6, 0.45
-# In periods of the link frequency: from a command to its reply, and from that to the next.
-TURNAROUND_PERIODS, READER_PERIODS = 10, 8
+READER_PERIODS = 8  # of the link frequency, from a reply to the next command
 EMPTY_SLOT_TURNAROUNDS = 2.5
 USUAL_GAP_SECONDS = 1e-3
 TYPICAL_CLOCK_ERROR = 0.04  # the standard's tightest limit
@@ -103,16 +101,10 @@ class Air:
                 reported = unread.pop(tag)
                 yield self._reply(tag, messages.epc_reply(reported), command, reported)
 
-    def _turnaround(self) -> float:
-        return max(self._timing.rtcal, TURNAROUND_PERIODS / self._settings.link_frequency)
-
     def _command(self, bits: Sequence[int], has_trcal: bool = False) -> Command:
-        tari, rtcal = self._timing.tari, self._timing.rtcal
-        symbols = [tari, rtcal, *[self._timing.trcal] * has_trcal]
-        symbols += [rtcal - tari if bit else tari for bit in bits]
-        first, *rises = itertools.accumulate(symbols, initial=self._time + DELIMITER_SECONDS)
-        command = Command([(self._time, first), *((at - PULSE_TARIS * tari, at) for at in rises)])
-        self._time = command.end + EMPTY_SLOT_TURNAROUNDS * self._turnaround()
+        dips = self._timing.dips(bits, has_trcal)
+        command = Command([(self._time + fall, self._time + rise) for fall, rise in dips])
+        self._time = command.end + EMPTY_SLOT_TURNAROUNDS * self._timing.turnaround
         return command
 
     def _reply(
@@ -122,6 +114,6 @@ class Air:
         chips = messages.reply_chips(bits, settings)
         drift = np.linspace(0, self._random.uniform(-1, 1) * settings.wander, len(chips))
         lengths = 1 / (2 * settings.link_frequency * speed * (1 + drift))
-        edges = command.end + self._turnaround() / speed + np.cumsum([0, *lengths])
+        edges = command.end + self._timing.turnaround / speed + np.cumsum([0, *lengths])
         self._time = max(self._time, edges[-1] + READER_PERIODS / settings.link_frequency)
         return Reply(tag, chips, edges, reported)

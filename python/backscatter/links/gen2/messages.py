@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a simulated reader and its tags say, as bits and chips."""
+"""What a reader and its tags say, as bits and chips."""
 
 from collections.abc import Sequence
 from random import Random
+from typing import NamedTuple
 
 from ...errors import InputError
 from ...framing.bits import BitOrder, Bits
@@ -10,12 +11,20 @@ from ...framing.crc import NAMED_CRCS
 from .settings import DIVIDE_RATIOS, PERIODS_PER_BIT, Gen2Settings
 
 MSB = BitOrder.MSB
+CRC5, CRC16 = NAMED_CRCS["crc5-epc"], NAMED_CRCS["crc16-epc"]
 WORD_BYTES, MOST_EPC_WORDS, USUAL_EPC_BYTES = 2, 31, 12
 LENGTH_SHIFT = 11  # of the EPC's words, in the PC
 FM0_PREAMBLE = (1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 1)
 MILLER_PREAMBLE = (0, 1, 0, 1, 1, 1)
 FM0_PILOT_BITS, MILLER_PILOT_BITS = (0, 12), (4, 16)
 QUERY_REP = (0, 0, 0, 0)  # in session 0
+
+# The EPC bank holds the stored CRC, the PC and then the EPC. The PC begins with the EPC's length.
+EPC_BANK, WORD_BITS = 1, 16
+PC_AT, EPC_AT = 16, 32
+LENGTH_BITS = range(PC_AT, PC_AT + 5)
+LONGEST_MASK = 255
+S0, SL = 0, 4  # the flags that a Select can target
 
 
 class Epcs:
@@ -45,12 +54,32 @@ class Epcs:
         return MSB.from_bytes(payload[WORD_BYTES:])
 
 
-def query(settings: Gen2Settings, slot_bits: int, target: int) -> list[int]:
-    """For all tags, in session 0."""
+class Select(NamedTuple):
+    """Of the EPC bank. Its `mask` has a byte for each bit."""
+
+    target: int
+    action: int
+    pointer: int
+    mask: bytes
+
+    def bits(self) -> list[int]:
+        head = [1, 0, 1, 0, *MSB.from_int(self.target, 3), *MSB.from_int(self.action, 3)]
+        head += [*MSB.from_int(EPC_BANK, 2), *_extensible(self.pointer)]
+        return CRC16.append([*head, *MSB.from_int(len(self.mask), 8), *self.mask, 0], MSB)
+
+
+def _extensible(number: int, is_last: bool = True) -> list[int]:
+    """The standard's EBV: 7 bits at a time, each after a bit that says whether more follow."""
+    high, low = divmod(number, 2**7)
+    return [*(_extensible(high, False) if high else ()), int(not is_last), *MSB.from_int(low, 7)]
+
+
+def query(settings: Gen2Settings, slot_bits: int, target: int, needs_sl: bool = False) -> list[int]:
+    """In session 0."""
     ratio = DIVIDE_RATIOS.index(settings.timing().divide_ratio)
     coding = MSB.from_int(list(PERIODS_PER_BIT).index(settings.coding), 2)
-    bits = [1, 0, 0, 0, ratio, *coding, int(settings.long_pilot), 0, 0, 0, 0, target]
-    return NAMED_CRCS["crc5-epc"].append(bits + MSB.from_int(slot_bits, 4), MSB)
+    bits = [1, 0, 0, 0, ratio, *coding, int(settings.long_pilot), *[int(needs_sl)] * 2, 0, 0]
+    return CRC5.append([*bits, target, *MSB.from_int(slot_bits, 4)], MSB)
 
 
 def ack(rn16: Sequence[int]) -> list[int]:
@@ -58,7 +87,12 @@ def ack(rn16: Sequence[int]) -> list[int]:
 
 
 def epc_reply(reported: bytes) -> list[int]:
-    return NAMED_CRCS["crc16-epc"].append(MSB.from_bytes(reported), MSB)
+    return CRC16.append(MSB.from_bytes(reported), MSB)
+
+
+def epc_bank(pc_and_epc: Bits) -> bytes:
+    """With a byte for each bit."""
+    return bytes([*MSB.from_int(CRC16.value(pc_and_epc, MSB), WORD_BITS), *pc_and_epc])
 
 
 def reply_chips(bits: Sequence[int], settings: Gen2Settings) -> list[int]:

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The settings of the `gen2` link. All are for simulations: the receiver needs none."""
+"""The settings of the `gen2` link. They are for those that send: the receiver needs none."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
@@ -10,7 +12,8 @@ from ...values import Choice, Flag, Integer, Number, OrAuto, format_number
 PERIODS_PER_BIT = {"fm0": 1, "miller2": 2, "miller4": 4, "miller8": 8}
 DIVIDE_RATIOS = (8, 64 / 3)
 USUAL_TARIS_US = (25, 12.5, 6.25)
-RTCAL_TARIS = 2.75
+DELIMITER_SECONDS, PULSE_TARIS, RTCAL_TARIS = 12.5e-6, 0.45, 2.75
+TURNAROUND_PERIODS = 10  # of the link frequency
 LEAST_TRCAL_RTCALS, MOST_TRCAL_RTCALS = 1.1, 3
 MOST_TAGS, MOST_SLOT_BITS = 16, 15
 
@@ -26,6 +29,18 @@ class Timing:
     @property
     def rtcal(self) -> float:
         return RTCAL_TARIS * self.tari
+
+    @property
+    def turnaround(self) -> float:
+        """T1, from a command's last edge to the reply."""
+        return max(self.rtcal, TURNAROUND_PERIODS * self.trcal / self.divide_ratio)
+
+    def dips(self, bits: Sequence[int], has_trcal: bool = False) -> list[tuple[float, float]]:
+        """Of a command in pulse-interval encoding, from the start of its delimiter."""
+        symbols = [self.tari, self.rtcal, *[self.trcal] * has_trcal]
+        symbols += [self.rtcal - self.tari if bit else self.tari for bit in bits]
+        first, *rises = itertools.accumulate(symbols, initial=DELIMITER_SECONDS)
+        return [(0, first), *((at - PULSE_TARIS * self.tari, at) for at in rises)]
 
     @property
     def is_allowed(self) -> bool:
