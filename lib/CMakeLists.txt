@@ -37,6 +37,7 @@ add_library(gnuradio-backscatter SHARED
     blocks/sinks/file_writer.cc
     blocks/sinks/packet_sink.cc
     blocks/sinks/probes.cc
+    blocks/sinks/transmit_gate.cc
     blocks/sources/radio_guard.cc
     blocks/sources/sample_reader.cc
     blocks/sources/source_core.cc
@@ -248,6 +249,7 @@ add_library(backscatter-kernel OBJECT
     kernel/steady/steady_envelope.cc
     kernel/sync/timing_filter.cc
     kernel/tx/keyer.cc
+    kernel/tx/transmit_shaper.cc
 )
 set_target_properties(backscatter-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(backscatter-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)

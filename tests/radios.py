@@ -25,6 +25,11 @@ def told(folder):
     return {k: float(v) for k, v in map(str.split, (folder / "log").read_text().splitlines())}
 
 
+def ever_told(folder, name):
+    lines = map(str.split, (folder / "log").read_text().splitlines())
+    return {float(value) for key, value in lines if key == name}
+
+
 def heard(run):
     return [json.loads(line)["payload"] for line in run.out.splitlines()]
 

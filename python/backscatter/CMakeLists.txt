@@ -20,6 +20,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/sources.cc
     bindings/stages.cc
     bindings/subcarrier.cc
+    bindings/transmitting.cc
 )
 target_link_libraries(_native PRIVATE gnuradio-backscatter)
 

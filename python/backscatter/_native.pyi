@@ -365,6 +365,30 @@ class file_writer(gr.sync_block):
     def captures(self, limit: int, /) -> list[tuple[int, float | None]]: ...
     def failure(self) -> str: ...
 
+# transmitting.cc
+
+class transmit_config:
+    sample_rate: float
+    amplitude: float
+    shift: float
+    max_samples: int
+    padding: int
+    is_paced: bool
+    slack_seconds: float
+    def __init__(self) -> None: ...
+
+class transmit_status:
+    is_running: Final[bool]
+    samples: Final[int]
+    overdriven: Final[int]
+    underruns: Final[int]
+    blocked_seconds: Final[float]
+
+class transmit_gate(gr.block):
+    def __init__(self, config: transmit_config) -> None: ...
+    def end_stream(self) -> None: ...
+    def status(self) -> transmit_status: ...
+
 # fm.cc
 
 FM_AUDIO_RATE: Final[float]

@@ -30,6 +30,7 @@ def usb(libraries, tmp_path):
     def environment(samples=(), **fake):
         np.asarray(samples, "c8").tofile(tmp_path / "air")
         usual = {"FILE": tmp_path / "air", "LOG": tmp_path / "log", "FREQUENCY": radios.FREQUENCY}
+        usual["SENT"] = tmp_path / "sent"
         fake = {f"FAKE_{key}": str(value) for key, value in (usual | fake).items()}
         # conda's programs have a search path of their own, which comes first.
         found = {"LD_LIBRARY_PATH": str(libraries), "LD_PRELOAD": str(libraries / "usb.so")}

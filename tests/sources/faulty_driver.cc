@@ -31,7 +31,10 @@ void sleep_seconds(double seconds)
 class faulty_driver : public SoapySDR::Device
 {
 public:
-    size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
+    size_t getNumChannels(int direction) const override
+    {
+        return direction == SOAPY_SDR_RX || !text("FAKE_SENDS").empty();
+    }
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override
     {
         return { { 225001, 3.2e6 } };

@@ -18,7 +18,7 @@ from gnuradio.backscatter.sources.radios.soapy import installed_modules
 from gnuradio.backscatter.sources.radios.tuning import Request
 
 import radios
-from radios import DECODE, heard, told, utc_of
+from radios import DECODE, ever_told, heard, told, utc_of
 from support import COMMAND, cli, offline
 
 HACKRF, AIRSPY = "soapy:driver=hackrf", "soapy:driver=airspy"
@@ -27,11 +27,6 @@ needs_drivers = pytest.mark.skipif(
     not {"rtlsdr", "hackrf", "airspy"} <= set(installed_modules()),
     reason="needs SoapySDR's modules for the RTL-SDR, HackRF and Airspy",
 )
-
-
-def ever_told(folder, name):
-    lines = map(str.split, (folder / "log").read_text().splitlines())
-    return {float(value) for key, value in lines if key == name}
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Stands in for librtlsdr, libhackrf and libairspy, under Debian's real drivers and rtl_tcp.
 // It plays the cf32 file FAKE_FILE in real time, follows the tuning, adds a DC spike, and logs
-// what it is told to FAKE_LOG. Structures are laid out as in those libraries' headers.
+// what it is told to FAKE_LOG. What a HackRF puts on the air goes to FAKE_SENT, as cs8.
+// Structures are laid out as in those libraries' headers.
 #include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <complex>
 #include <cstdint>
 #include <cstring>
+#include <deque>
 #include <fstream>
 #include <functional>
 #include <string>
@@ -37,8 +39,9 @@ int note(const char* name, double value)
 }
 
 std::atomic<double> rate{ 2048000 }, frequency{ 100e6 };
-std::atomic<bool> is_streaming{ false };
-std::thread* streamer = nullptr;
+std::atomic<double> hackrf_rate{ 0 }, hackrf_frequency{ 0 }; // it may send while another listens
+std::atomic<bool> is_streaming{ false }, is_sending{ false };
+std::thread *streamer = nullptr, *sender = nullptr;
 int ppm = 0, device = 0;
 
 int tune(double hz) { return note("frequency", frequency = hz); }
@@ -93,6 +96,23 @@ int stop()
     if (is_streaming.exchange(false) && streamer)
         streamer->join();
     return 0;
+}
+
+//! As in libhackrf, four transfers are under way, and those are lost when it is stopped.
+void send(const std::function<void(std::vector<uint8_t>&)>& fill)
+{
+    std::ofstream air(text("FAKE_SENT"), std::ios::binary);
+    std::deque<std::vector<uint8_t>> transfers(4, std::vector<uint8_t>(256 * 1024));
+    while (is_sending) {
+        std::this_thread::sleep_for(std::chrono::duration<double>(128 * 1024 / hackrf_rate));
+        if (text("FAKE_FAULT") == "stuck")
+            continue;
+        transfers.push_back(std::move(transfers.front()));
+        transfers.pop_front();
+        std::vector<uint8_t>& done = transfers.back();
+        air.write(reinterpret_cast<char*>(done.data()), done.size()).flush();
+        fill(done);
+    }
 }
 
 int open(void** handle)
@@ -170,11 +190,12 @@ int hackrf_version_string_read(void*, char* version, uint8_t) { return *version 
 int hackrf_board_partid_serialno_read(void*, uint32_t* words) { return std::fill_n(words, 6, 7), 0; }
 uint32_t hackrf_compute_baseband_filter_bw(uint32_t hz) { return hz; }
 uint32_t hackrf_compute_baseband_filter_bw_round_down_lt(uint32_t hz) { return hz; }
-int hackrf_set_freq(void*, uint64_t hz) { return tune(hz); }
-int hackrf_set_sample_rate(void*, double hz) { return set_rate(hz); }
-int hackrf_is_streaming(void*) { return is_streaming; }
+int hackrf_set_freq(void*, uint64_t hz) { return note("frequency", hackrf_frequency = hz); }
+int hackrf_set_sample_rate(void*, double hz) { return note("rate", hackrf_rate = hz); }
+int hackrf_is_streaming(void*) { return is_streaming || is_sending; }
 int hackrf_start_rx(void* handle, int (*take)(hackrf_transfer*), void* context)
 {
+    rate = hackrf_rate.load(), frequency = hackrf_frequency.load();
     return start(128 * 1024, [=](const auto& samples) {
         std::vector<uint8_t> bytes = as_bytes(samples, 0);
         hackrf_transfer transfer = { handle, bytes.data(), 256 * 1024, 256 * 1024, context, nullptr };
@@ -182,14 +203,29 @@ int hackrf_start_rx(void* handle, int (*take)(hackrf_transfer*), void* context)
     });
 }
 int hackrf_stop_rx(void*) { return stop(); }
+int hackrf_start_tx(void* handle, int (*give)(hackrf_transfer*), void* context)
+{
+    is_sending = true;
+    sender = new std::thread(send, [=](std::vector<uint8_t>& bytes) {
+        hackrf_transfer transfer = { handle, bytes.data(), 256 * 1024, 256 * 1024, nullptr, context };
+        give(&transfer);
+    });
+    return note("sending", 1);
+}
+int hackrf_stop_tx(void*)
+{
+    if (is_sending.exchange(false))
+        sender->join();
+    return note("sending", 0);
+}
+NOTED(hackrf_set_txvga_gain, "txvga")
 NOTED(hackrf_set_lna_gain, "lna")
 NOTED(hackrf_set_vga_gain, "vga")
 NOTED(hackrf_set_baseband_filter_bandwidth, "filter")
 NOTED_BYTE(hackrf_set_amp_enable, "amp")
 NOTED_BYTE(hackrf_set_antenna_enable, "bias")
 IGNORED(hackrf_init) IGNORED(hackrf_exit) IGNORED(hackrf_close) IGNORED(hackrf_board_id_read)
-IGNORED(hackrf_device_list_free) IGNORED(hackrf_set_txvga_gain) IGNORED(hackrf_si5351c_read)
-IGNORED(hackrf_start_tx) IGNORED(hackrf_stop_tx)
+IGNORED(hackrf_device_list_free) IGNORED(hackrf_si5351c_read)
 
 struct airspy_transfer { void *device, *context; const void* samples; int count; uint64_t dropped; int type; };
 void airspy_lib_version(uint32_t* version) { std::fill_n(version, 3, 1); }

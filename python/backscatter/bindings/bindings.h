@@ -36,3 +36,4 @@ void bind_simulation(py::module& m);
 void bind_sources(py::module& m);
 void bind_stages(py::module& m);
 void bind_subcarrier(py::module& m);
+void bind_transmitting(py::module& m);

@@ -14,6 +14,7 @@ PYBIND11_MODULE(_native, m)
     bind_receiving(m);
     bind_plugins(m);
     bind_sources(m);
+    bind_transmitting(m);
     bind_fm(m);
     bind_simulation(m);
     bind_ble(m);

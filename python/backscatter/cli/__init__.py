@@ -16,6 +16,7 @@ from ..pipeline.running import home_failure, is_left_running
 from ..system import install_command
 from .commands.analyse import analyse, analyze
 from .commands.budget import budget
+from .commands.carrier import carrier
 from .commands.companion import companion, examples
 from .commands.decode import decode
 from .commands.demo import demo
@@ -37,6 +38,7 @@ FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
         analyse,
         analyze,
         budget,
+        carrier,
         companion,
         decode,
         demo,

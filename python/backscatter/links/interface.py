@@ -13,6 +13,7 @@ from ..framing.packet import Packet
 from ..settings import Settings, checked
 from ..values import SAMPLE_RATE, Choice, format_number
 from .capabilities import FixedReceiver, Learning, Reporting, Tracing
+from .excitation import NEEDS_BROADCAST, Excitation
 from .schedule import PayloadRules, SentFrame
 from .switching import Player, Switching
 from .theory import Theory
@@ -196,6 +197,8 @@ class Link:
     # A profile for each tag that the receiver listens to.
     tags: Callable[["Profile"], list["Profile"]] = lambda profile: [profile]
     carrier: CarrierFactory | None = None
+    # For `decode --transmit`. It raises an InputError for a profile that has no use for that.
+    excitation: Callable[["Profile"], Excitation] = NEEDS_BROADCAST
     player: Callable[["Profile"], Player] | None = None  # for `tag --encoder`
 
     # Receiving

@@ -2,7 +2,7 @@
 """One decoding run, from its inputs to its end."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from ..sinks.mqtt import Broker, Publisher
 from ..sinks.pcap import formats_of, protocols_text
 from ..sinks.text import PacketWriter
 from . import sound
+from .exciting import check_excitation, excite
 from .feed import Feed, examine_inputs
 from .inputs import Input, InputOptions, files_behind
 from .learnt_profile import LearntProfile
@@ -32,6 +33,7 @@ from .running import raise_failures, run_to_end
 from .senders import SenderCount
 from .several_profiles import columns_for, layout_for, named_apart
 from .summary import Evidence, summary_of
+from .transmitting import Transmission, TransmitOptions
 from .watcher import Consumer, Watcher
 
 
@@ -53,12 +55,13 @@ class Wishes:
     audio: Path | None = None
     play: bool = False
     save_profile: Path | None = None  # the first of `profile_files`, with what was learnt
+    sending: TransmitOptions | None = None  # what the first profile's tags need
     overwrite: bool = False
     profile_files: Sequence[Path] = ()  # which are inputs too, and so are never overwritten
 
 
 class Decoding:
-    """Making one checks all that can be checked, and opens the inputs. It writes nothing."""
+    """Making one checks all that can be checked, and opens the inputs. It sends nothing."""
 
     def __init__(
         self,
@@ -78,6 +81,8 @@ class Decoding:
         if wishes.mqtt_per_sender and not (self._broker and self._senders.has_senders):
             raise InputError("--mqtt-per-sender needs --mqtt, and a frame that names its `sender`")
         sound_options = sound.receiver_options(first, wishes.audio, wishes.play)
+        sending = wishes.sending
+        has_loop = sending is not None and check_excitation(sending, first, given)
         recordings = examine_inputs(inputs, given, profiles)
         read = list(wishes.profile_files)
         for name, recording in zip(inputs, recordings, strict=True):
@@ -85,6 +90,7 @@ class Decoding:
         written = {f"--{key}": getattr(wishes, key) for key in ("csv", "record", "pcap", "audio")}
         written["--save-profile"] = wishes.save_profile
         written["--trace"] = wishes.trace if isinstance(wishes.trace, Path) else None
+        written["--transmit"] = sending.recording if sending else None
         check_outputs(written, read, wishes.overwrite, wishes.append)
         self._columns = self._columns_to_append(is_live=recordings[0] is None)
 
@@ -102,11 +108,16 @@ class Decoding:
         self.graph, self._outputs = gr.top_block(), Outputs(self.feed.end_stream)
         self._consumers: list[Consumer] = []
         self._evidence: list[Evidence] = []
-        self.receivers = [self._receive(first, self.expectation, **sound_options)]
+        self.receivers = [self._receive(first, self.expectation, has_loop, **sound_options)]
         self.receivers += [self._receive(profile, None) for profile in profiles[1:]]
         self._learnt = wishes.save_profile and LearntProfile(
             wishes.save_profile, wishes.profile_files[0], first, self.receivers[0]
         )
+        self._transmission: Transmission | None = None
+        if sending:  # last, so that a refusal leaves no file behind
+            name = inputs[0] if isinstance(inputs[0], str) else ""
+            listening = name, self.feed.first, self.graph, self.receivers[0]
+            self._transmission = excite(sending, first, *listening, wishes.overwrite, report)
 
     def _columns_to_append(self, is_live: bool) -> Columns | None:
         wishes = self._wishes
@@ -118,9 +129,11 @@ class Decoding:
         check_fit(wishes.csv, columns := columns_for(self.profiles, certain))
         return columns
 
-    def _receive(self, profile: Profile, expected: Expectation | None, **sound: bool) -> Receiver:
+    def _receive(
+        self, profile: Profile, expected: Expectation | None, has_loop: bool = False, **sound: bool
+    ) -> Receiver:
         wishes = self._wishes
-        keep_bad = wishes.keep_bad or bool(expected)
+        keep_bad = wishes.keep_bad or bool(expected) or has_loop
         with about(self._label(profile)):
             receiver = self.feed.connect_receiver(
                 self.graph,
@@ -134,8 +147,10 @@ class Decoding:
             points = BurstSink(self._outputs.take_point, self._outputs.flush)
             self.graph.msg_connect(receiver, "trace", points, "packets")
         take = self._senders.before(self._outputs, profile)
+        if keep_bad and not wishes.keep_bad:
+            take = _only_good(take)
         if wishes.expect is not None:
-            take = _with_bit_errors(expected, wishes.keep_bad, take)
+            take = _with_bit_errors(expected, take)
         self._evidence.append(take := Evidence(profile, take))
         # A sink for each, because GNU Radio ends one with the first of its publishers.
         self.graph.msg_connect(receiver, "packets", BurstSink(take, self._outputs.flush), "packets")
@@ -167,13 +182,13 @@ class Decoding:
                 outputs.add("packets", take, flush)
             for source in self.feed.sources:
                 self._report.say(source.describe())
+            sources, sending = self.feed.sources, self._transmission
             watcher = Watcher(
-                self.feed.sources, self._consumers, outputs, self._report, self._notices
+                sources, self._consumers, outputs, self._report, self._notices, sending
             )
             try:
-                return run_to_end(
-                    self.graph, self.feed.end_stream, watcher.tick, attend, outputs.is_stuck
-                )
+                with sending or nullcontext():
+                    return run_to_end(self.graph, self._end, watcher.tick, attend, outputs.is_stuck)
             finally:
                 watcher.finish()
                 for profile, receiver in zip(self.profiles, self.receivers, strict=True):
@@ -181,6 +196,11 @@ class Decoding:
                         self._report.say(self._about(profile, line))
                 for line in self._senders.lines(self.feed.first.seconds_read()):
                     self._report.say(line)
+
+    def _end(self) -> None:
+        self.feed.end_stream()
+        if self._transmission:  # at once, as the input may be held up by an output
+            self._transmission.end_stream()
 
     def _notices(self) -> list[str]:
         pairs = zip(self.profiles, self.receivers, strict=True)
@@ -232,7 +252,8 @@ class Decoding:
             if self._learnt:  # even from an input that failed in the end
                 self._report.say(self._learnt.save())
         finally:
-            raise_failures([*self.feed.sources, *self._consumers, self._outputs])
+            sending = [self._transmission] if self._transmission else []
+            raise_failures([*sending, *self.feed.sources, *self._consumers, self._outputs])
         if status:
             # A signal is the usual end of a stream, but leaves a file half read.
             return status if self._is_file else 0
@@ -264,17 +285,19 @@ def _pcap_format(profiles: Sequence[Profile]) -> PcapFormat:
     return formats[0]
 
 
-def _with_bit_errors(
-    expectation: Expectation | None, keep_bad: bool, write: PacketWriter
-) -> PacketWriter:
-    """For a receiver that lets out bad frames, which are passed on only with `keep_bad`."""
+def _with_bit_errors(expectation: Expectation | None, write: PacketWriter) -> PacketWriter:
+    def take(packet: Packet) -> None:
+        write({**packet, "bit_errors": expectation.count(packet) if expectation else None})
+
+    return take
+
+
+def _only_good(write: PacketWriter) -> PacketWriter:
+    """For a receiver that lets out bad frames, though the user did not ask for them."""
 
     def take(packet: Packet) -> None:
-        errors = expectation.count(packet) if expectation else None
-        if not keep_bad and not is_good(packet):
-            return
-        if not keep_bad:
+        if is_good(packet):
             packet.pop("trusted", None)
-        write({**packet, "bit_errors": errors})
+            write(packet)
 
     return take

@@ -20,6 +20,7 @@ from ..sinks.trace_file import TraceCsv
 from ..sources import Source
 
 STANDARD_OUTPUT = Path("-")
+RECORDINGS = ("--record", "--transmit")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -29,9 +30,9 @@ def check_outputs(
     """`named` is by option. Before anything is opened, so that a refusal changes nothing."""
     owners: dict[Path, str] = {}
     for option, name in named.items():
-        if name is None or (name == STANDARD_OUTPUT and option != "--record"):
+        if name is None or (name == STANDARD_OUTPUT and option not in RECORDINGS):
             continue
-        for path in sigmf_paths(name) if option == "--record" else [name]:
+        for path in sigmf_paths(name) if option in RECORDINGS else [name]:
             if option == "--csv" and append:
                 check_writable(path, inputs, overwrite=True)
             else:

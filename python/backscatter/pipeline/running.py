@@ -20,6 +20,9 @@ STUCK_TICKS, CLOSING_SECONDS = 20, 5
 THREAD_NAME = "flowgraph"
 
 
+_last_acts: list[Callable[[], None]] = []
+
+
 class Fallible(Protocol):
     def failure(self) -> str: ...
 
@@ -27,6 +30,28 @@ class Fallible(Protocol):
 def is_left_running() -> bool:
     """Whether a flowgraph would not stop, so that the process must end without waiting."""
     return any(thread.name == THREAD_NAME for thread in threading.enumerate())
+
+
+@contextmanager
+def before_being_killed(act: Callable[[], None]) -> Iterator[None]:
+    """A repeated signal waits for `act`. Closing a terminal can send two, as can `timeout`."""
+    _last_acts.append(act)
+    try:
+        yield
+    finally:
+        _last_acts.remove(act)
+
+
+def stop_and_wait(graph: gr.top_block) -> None:
+    """For a limited time, since a driver can hang."""
+
+    def stop() -> None:
+        graph.stop()
+        graph.wait()
+
+    stopper = threading.Thread(target=stop, name=THREAD_NAME, daemon=True)
+    stopper.start()
+    stopper.join(STOP_SECONDS)
 
 
 @contextmanager
@@ -38,8 +63,15 @@ def stop_signals() -> Iterator[list[int]]:
         return
 
     def on_signal(number: int, _frame: FrameType | None) -> None:
+        is_repeated = number in received
         received.append(number)
-        signal.signal(number, signal.SIG_DFL)
+        if is_repeated:
+            for act in _last_acts:
+                act()
+        if is_repeated or not _last_acts:
+            signal.signal(number, signal.SIG_DFL)
+        if is_repeated:
+            signal.raise_signal(number)
 
     # A signal that is ignored, as SIGHUP is under nohup, stays so. None is a handler in C.
     heeded = [each for each in STOP_SIGNALS if signal.getsignal(each) not in (signal.SIG_IGN, None)]

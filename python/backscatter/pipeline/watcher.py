@@ -11,6 +11,7 @@ from ..values import count
 from .outputs import Outputs
 from .report import Report
 from .running import TICK_SECONDS, Fallible
+from .transmitting import Transmission
 
 BAR_AFTER_SECONDS = 0.5
 FIRST_GAP_REPORT_SECONDS, LONGEST_GAP_REPORT_SECONDS = 10, 3600
@@ -22,7 +23,7 @@ class Consumer(Fallible, Protocol):
 
 
 class Watcher:
-    """The first source gives the progress."""
+    """The first source gives the progress. A `transmission` and the sources end each other."""
 
     def __init__(
         self,
@@ -31,7 +32,9 @@ class Watcher:
         outputs: Outputs,
         report: Report,
         notices: Callable[[], list[str]] = list,
+        transmission: Transmission | None = None,
     ) -> None:
+        self._transmission = transmission
         self._report, self._notices = report, notices
         self._sources, self._consumers, self._outputs = sources, consumers, outputs
         self._source = source = sources[0]
@@ -55,6 +58,9 @@ class Watcher:
         elif self._length and now - self._start > BAR_AFTER_SECONDS:
             self._report.progress(source.seconds_read() / self._length, now - self._start)
         is_done = all(each.has_finished() for each in self._consumers) and not self._outputs.is_busy
+        if self._transmission:
+            self._watch_transmission(self._transmission)
+            is_done = is_done and self._transmission.has_finished()
         self._finished_ticks = self._finished_ticks + 1 if is_done else 0
         return self._finished_ticks > 2
 
@@ -66,6 +72,8 @@ class Watcher:
 
     def _say_warnings(self) -> None:
         found = [each for source in self._sources for each in source.warnings()]
+        if self._transmission:
+            found = [*map(self._transmission.reworded, found), *self._transmission.warnings()]
         if self._is_live:  # whose end may be hours away
             found += self._notices()
         for warning in found:
@@ -85,6 +93,14 @@ class Watcher:
             self._say_gaps()
             self._next_gap_report = now + self._gap_interval
             self._gap_interval = min(2 * self._gap_interval, LONGEST_GAP_REPORT_SECONDS)
+
+    def _watch_transmission(self, transmission: Transmission) -> None:
+        transmission.raise_if_stillborn()
+        if any(source.has_ended() for source in self._sources):
+            transmission.end_stream()
+        if transmission.has_finished():
+            for source in self._sources:
+                source.end_stream()
 
     def _watch_radio(self, radio: radio_source) -> None:
         # The source ends by itself on a stall, unless the driver hung or failed in starting.

@@ -18,6 +18,7 @@ from ..framing.line_codes import symbol_code
 from ..links.chip_settings import usable_rate
 from ..links.envelope import WIDE_CARRIERS, channel_width
 from ..links.frame_tag import FreeTag, switch_source
+from ..links.excitation import carrier_if_steady
 from ..links.interface import (
     Link,
     Profile,
@@ -189,6 +190,7 @@ def link_for(kind: type["Modulation"]) -> Link:
         theory=partial(_theory, kind),
         switching=partial(_switching, kind),
         keys=FRAME_KEYS,
+        excitation=carrier_if_steady,
     )
     _KINDS[link] = kind
     return link

@@ -103,6 +103,9 @@ class Source(gr.hier_block2):
         for block in self._watched:
             block.end_stream()
 
+    def has_ended(self) -> bool:
+        return all(_native.has_finished(block) for block in self._watched)
+
     def failure(self) -> str:
         """Why the stream ended early; empty if it did not."""
         return next(filter(None, (block.failure() for block in self._watched)), "")

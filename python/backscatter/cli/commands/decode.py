@@ -18,6 +18,7 @@ from ...measure.expectation import expectation_of
 from ...pipeline.decoding import Decoding, Wishes
 from ...pipeline.inputs import InputOptions
 from ...pipeline.outputs import STANDARD_OUTPUT
+from ...pipeline.transmitting import TransmitOptions
 from ...profiles import built_in_names, load_profile, locate_profile
 from ...sinks.mqtt import PASSWORD_VARIABLE
 from .. import monitor_window, options
@@ -25,6 +26,7 @@ from ..console import ConsoleReport, print_bursts, say
 from ..error_rates import say_error_rates
 from ..options import sound
 from ..options.inputs import FILE_OPTIONS, RECONNECT, STREAM_OPTIONS, input_options
+from ..options.transmitting import transmit_options
 
 OUTPUT_PATH = click.Path(path_type=Path)
 
@@ -93,11 +95,13 @@ OUTPUT_PATH = click.Path(path_type=Path)
 @monitor_window.gui
 @options.force
 @input_options(*FILE_OPTIONS, *STREAM_OPTIONS, RECONNECT)
+@transmit_options
 @options.plugins
 def decode(
     profile_name: str,
     inputs: tuple[str, ...],
     given: InputOptions,
+    sending: TransmitOptions,
     changes: dict[str, str],
     also: tuple[str, ...],
     detector: str,
@@ -149,6 +153,7 @@ def decode(
         audio=audio,
         play=play,
         save_profile=save_profile,
+        sending=None if sending.transmit is None else sending,
         overwrite=force,
         profile_files=[locate_profile(name) for name in names],
     )

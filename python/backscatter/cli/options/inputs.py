@@ -2,13 +2,12 @@
 """The options that say how to read a recording or run a radio."""
 
 from collections.abc import Callable
-from dataclasses import fields
-from functools import wraps
 from typing import Any
 
 import click
 
 from ...pipeline.inputs import InputOptions
+from .gathering import gathered
 
 FILE_OPTIONS = [
     click.option("--rate", metavar="HZ", help="The sample rate."),
@@ -50,16 +49,4 @@ RECONNECT = click.option(
 
 def input_options(*options: Callable[..., Any]) -> Callable[[Callable[..., int]], Any]:
     """Add these options to a command, which gets them as one argument, `given`."""
-
-    def decorate(command: Callable[..., int]) -> Any:
-        @wraps(command)
-        def gathered(**arguments: Any) -> int:
-            names = [field.name for field in fields(InputOptions) if field.name in arguments]
-            return command(given=InputOptions(**{n: arguments.pop(n) for n in names}), **arguments)
-
-        decorated: Any = gathered
-        for option in reversed(options):
-            decorated = option(decorated)
-        return decorated
-
-    return decorate
+    return lambda command: gathered(command, options, InputOptions, "given")

@@ -12,6 +12,7 @@ from .channels import SPACING_HZ, frequency_of
 from .control_block import rble_controller
 from .downlink import rble_command_receiver, rble_command_source
 from .exciter import rble_exciter
+from .live_loop import excitation
 from .pcap import PCAP
 from .receiver import ble_channelizer, ble_deframer, ble_receiver
 from .senders import ble_tag, ble_transmitter, switching
@@ -97,6 +98,7 @@ LINK: Link = Link(
     payload_rules=lambda profile: Air(settings_of(profile, BleSettings)),
     intake=lambda _: Intake(needs_frequency=True),
     carrier=ble_transmitter,
+    excitation=excitation,
     has_own_frame=True,
     receivable_by=(FixedReceiver.BLUETOOTH,),
     sender_of=lambda packet: packet["fields"].get("address"),

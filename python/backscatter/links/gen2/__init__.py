@@ -2,6 +2,7 @@
 """EPC Gen2 UHF RFID (ISO/IEC 18000-63), as a listener beside the reader hears it."""
 
 from ..capabilities import Reporting, Tracing
+from ..excitation import refused
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
 from ..sensing import WHOLE_TURN
 from ..sites import RFID_READER
@@ -46,6 +47,7 @@ LINK: Link = Link(
     payload_rules=lambda profile: Epcs(settings_of(profile, Gen2Settings).tags),
     tags=_tags,
     carrier=gen2_reader,
+    excitation=refused("only listens; to send commands to tags, use `gr_backscatter inventory`"),
     has_own_frame=True,
     is_frame=is_epc_reply,
     sender_of=epc_of,

@@ -6,6 +6,7 @@ import math
 from ..capabilities import FixedReceiver, Tracing
 from ..envelope import CARRIER_KEYS, MIN_CHANNEL_SAMPLES_PER_CHIP, WIDE_CARRIERS
 from ..frame_tag import chip_player, chip_switching
+from ..excitation import carrier_if_steady
 from ..interface import (
     RADIO_RATES,
     Intake,
@@ -75,6 +76,7 @@ LINK: Link = Link(
     theory=theory,
     switching=chip_switching,
     intake=lambda profile: Intake(envelope_chip_rate=settings_of(profile, OokSettings).chip_rate),
+    excitation=carrier_if_steady,
     player=chip_player,
     keys=(*FRAME_KEYS, "ebn0_db", "level_dbfs", "tag_db", "stations", "path_db", *CARRIER_KEYS),
     receivable_by=(FixedReceiver.ENVELOPE_DETECTOR,),

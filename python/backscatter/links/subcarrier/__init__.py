@@ -3,6 +3,7 @@
 
 from collections.abc import Sequence
 
+from ..excitation import carrier_if_steady
 from ..interface import Link, Profile, settings_of
 from ..packet_keys import FRAME_KEYS
 from ..schedule import PayloadRules
@@ -45,6 +46,7 @@ LINK: Link = Link(
     surroundings=surroundings,
     theory=theory,
     switching=switching,
+    excitation=carrier_if_steady,
     player=player,
     keys=(*FRAME_KEYS, *KEYS, "tone_error_hz"),
     field_names=_field_names,

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...framing.packet import Packet
 from ..capabilities import FixedReceiver, TracedTag, Tracing
 from ..envelope import CARRIER_KEYS
+from ..excitation import carrier_if_steady
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
 from ..packet_keys import FRAME_KEYS
 from ..reception import Reception
@@ -70,6 +71,7 @@ LINK: Link = Link(
     surroundings=_surroundings,
     theory=theory,
     switching=switching,
+    excitation=carrier_if_steady,
     player=player,
     keys=(*FRAME_KEYS, "ebn0_db", "chip_rate_hz", "level_dbfs", "path_db", *CARRIER_KEYS),
     tags=_tags,

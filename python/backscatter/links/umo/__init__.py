@@ -3,6 +3,7 @@
 
 from ..capabilities import FixedReceiver
 from ..frame_tag import ChipTag, chip_player, chip_switching
+from ..excitation import carrier_if_steady
 from ..interface import Intake, Link, Profile, Surroundings, settings_of
 from ..packet_keys import FRAME_KEYS
 from ..sites import site_of
@@ -46,6 +47,7 @@ LINK: Link = Link(
     surroundings=_surroundings,
     theory=theory,
     switching=chip_switching,
+    excitation=carrier_if_steady,
     player=chip_player,
     keys=(*FRAME_KEYS, "ebn0_db"),
     intake=lambda _: Intake(antennas=2),

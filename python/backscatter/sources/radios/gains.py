@@ -21,6 +21,7 @@ class Gain:
     overall: float | None = None
     stages: Mapping[str, float] = field(default_factory=dict)
     is_automatic: bool = False
+    default_share: float = DEFAULT_SHARE
 
     @classmethod
     def parse(cls, value: object) -> "Gain":
@@ -38,7 +39,7 @@ class Gain:
     def within(self, span: Span, default: float | None = None) -> float:
         low, high = span
         if self.overall is None:
-            return round(low + DEFAULT_SHARE * (high - low)) if default is None else default
+            return round(low + self.default_share * (high - low)) if default is None else default
         return _checked("a gain", self.overall, span)
 
     def named(self, spans: Mapping[str, Span]) -> Stages:

@@ -4,22 +4,22 @@
 import re
 import socket
 import weakref
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ... import _native
-from ...errors import InputError, about, as_warning, unknown
+from ...errors import about, as_warning, unknown
 from ...settings import checked
 from ...values import FREQUENCY, SAMPLE_RATE, Choice, Flag, Number, OrAuto, format_number
 from ..files.formats import parse_format
 from ..source import DURATION, Source, checked_channels, is_too_quiet, source_options
 from . import rtl_sdr
+from .driver_errors import driver_errors, last_complaint
 from .gains import Gain
 from .rtl_tcp import open_rtl_tcp
 from .soapy import driver_in, open_rtlsdr, open_soapy
-from .tuning import Radio, Request
+from .tuning import Radio, Request, rate_and_frequency
 from .usrp import open_usrp
 from .zeromq import open_zeromq
 
@@ -104,7 +104,7 @@ class radio_source(Source):
         )
         timeout = checked("timeout", Number(0.5, 1e6), timeout)
         checked("duration", DURATION, duration)
-        with about(device), _driver_errors():
+        with about(device), driver_errors():
             radio = DRIVERS[scheme](arguments, request)
 
         options = source_options(radio.sample_rate, duration)
@@ -125,27 +125,21 @@ class radio_source(Source):
         self._device, self._request, self._radio, self.timeout = device, request, radio, timeout
 
     def set_gain(self, gain: float | str | None) -> None:
-        with as_warning(), about(self._device), _driver_errors():
+        with as_warning(), about(self._device), driver_errors():
             request = replace(self._request, gain=checked("gain", Gain.parse, gain))
             self._radio.gain = self._radio.set_gain(self._radio, request)
             self._request = request
 
     def set_frequency(self, frequency: float | str) -> None:
-        with as_warning(), about(self._device), _driver_errors():
+        with as_warning(), about(self._device), driver_errors():
             request = replace(self._request, frequency=checked("frequency", FREQUENCY, frequency))
-            if request.tuning(self.sample_rate)[1] != self._radio.offset_tuned:
-                raise InputError("it cannot be tuned across its own sample rate while it runs")
-            self._radio.tune(self._radio, request)
+            self._radio.retune(request)
             self._request, self.frequency = request, request.frequency
             self._watched[0].note_retune(self.frequency)
 
     def describe(self) -> str:
         radio, request = self._radio, self._request
-        facts = [format_number(radio.sample_rate, "S/s")]
-        if radio.sample_rate != request.sample_rate:
-            facts[0] += f" (the nearest to {format_number(request.sample_rate)})"
-        if request.frequency is not None:
-            facts.append(format_number(request.frequency, "Hz"))
+        facts = rate_and_frequency(radio, request)
         if radio.offset_tuned:
             facts.append(f"tuned {format_number(radio.sample_rate / 4, 'Hz')} below to avoid DC")
         if radio.bandwidth:
@@ -172,21 +166,16 @@ class radio_source(Source):
         return found
 
     def stall_message(self) -> str:
-        said = self._complaint()[0]
+        said = last_complaint(self._complaints)[0]
         hint = f"its driver says: {said}" if said else self._radio.stall_hint
         return f"{self._device} has stalled: no samples came for {self.timeout:g} s; {hint}"
-
-    def _complaint(self) -> tuple[str, bool]:
-        """The last that the radio's block logged, and whether it ended over it."""
-        text, was_fatal = self._complaints.last() if self._complaints else (b"", False)
-        return " ".join(text.decode(errors="replace").split()), was_fatal
 
     def doubt(self) -> str:
         is_direct = self._radio.direct_sampling != "off"
         return rtl_sdr.DIRECT_SAMPLING_DOUBT if is_direct else self._radio.doubt
 
     def failure(self) -> str:
-        said, was_fatal = self._complaint()
+        said, was_fatal = last_complaint(self._complaints)
         if was_fatal:
             return f"{self._device}: its driver failed: {said}"
         state = self._watched[0].status().now
@@ -201,15 +190,3 @@ class radio_source(Source):
 def _read_socket(connection: socket.socket, options: _native.source_options) -> Any:
     config = _native.reader_config(connection.fileno(), parse_format("cu8").native(), 1, [0], [])
     return _native.sample_reader(config, options)
-
-
-@contextmanager
-def _driver_errors() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except ImportError as error:
-        raise InputError(f"this GNU Radio was built without its driver ({error})") from None
-    except (RuntimeError, ValueError, LookupError) as error:  # as pybind11 passes C++ errors on
-        raise InputError(" ".join(str(error).split())) from None

@@ -66,7 +66,7 @@ def open_soapy(arguments: str, request: Request) -> Radio:
     try:
         block = soapy.source(arguments, "fc32", len(request.channels), "", "", [""], [""])
     except RuntimeError as error:
-        raise _why_not(driver, " ".join(str(error).split())) from None
+        raise why_not(driver, " ".join(str(error).split())) from None
 
     radio = Radio(block, request.sample_rate, warnings=warnings)
     stages = set(block.list_gains(0))
@@ -74,16 +74,12 @@ def open_soapy(arguments: str, request: Request) -> Radio:
     radio.bits = 8 if is_eight_bit else radio.bits
     radio.hides_gaps = driver in SILENT_DRIVERS or _gnuradio_version() < FIRST_TO_TAG_OVERFLOWS
     for channel in request.channels:
-        rate = next_offered(request.sample_rate, _spans(block.get_sample_rate_range(channel)))
-        block.set_sample_rate(channel, rate)
-        radio.sample_rate = block.get_sample_rate(channel) or rate
-        if antenna := request.checked_antenna(block.list_antennas(channel)):
-            block.set_antenna(channel, antenna)
+        set_rate_and_antenna(radio, channel, request)
         # An RTL-SDR sets its filter well by itself.
         if request.bandwidth or "TUNER" not in stages:
-            radio.bandwidth = _set_filter(radio, channel, request)
+            radio.bandwidth = set_filter(radio, channel, request)
     radio.offset_tuned = request.tuning(radio.sample_rate)[1]
-    radio.tune, radio.set_gain = _tune, _set_gain
+    radio.tune, radio.set_gain = tune_soapy, _set_gain
     if DIRECT_SAMPLING in _settings(block):
         radio.tune = _rtl_sdr_tuning(radio, arguments)
     else:
@@ -99,7 +95,7 @@ def _gnuradio_version() -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", gr.version())[:3]))
 
 
-def _spans(ranges: Any) -> list[Span]:
+def spans_of(ranges: Any) -> list[Span]:
     return [(span.minimum(), span.maximum()) for span in ranges]
 
 
@@ -107,9 +103,24 @@ def _settings(block: Any) -> list[str]:
     return [setting.key for setting in block.get_setting_info()]
 
 
-def _set_filter(radio: Radio, channel: int, request: Request) -> float | None:
+def set_rate_and_antenna(radio: Radio, channel: int, request: Request) -> None:
     block = radio.stream
-    if not (spans := _spans(block.get_bandwidth_range(channel))):
+    rate = next_offered(request.sample_rate, spans_of(block.get_sample_rate_range(channel)))
+    block.set_sample_rate(channel, rate)
+    radio.sample_rate = block.get_sample_rate(channel) or rate
+    if antenna := request.checked_antenna(block.list_antennas(channel)):
+        block.set_antenna(channel, antenna)
+
+
+def stage_spans(block: Any, channel: int) -> dict[str, Span]:
+    names = block.list_gains(channel)
+    ranges = spans_of(block.get_gain_range(channel, name) for name in names)
+    return dict(zip(names, ranges, strict=True))
+
+
+def set_filter(radio: Radio, channel: int, request: Request) -> float | None:
+    block = radio.stream
+    if not (spans := spans_of(block.get_bandwidth_range(channel))):
         if request.bandwidth:
             raise InputError("it has no analog filter that --bandwidth could set")
         return None
@@ -133,7 +144,7 @@ def _switch_on_bias_tee(block: Any) -> None:
 
 def _rtl_sdr_tuning(radio: Radio, arguments: str) -> Callable[[Radio, Request], None]:
     block = radio.stream
-    reach = _spans(block.get_frequency_range(0, "RF"))
+    reach = spans_of(block.get_frequency_range(0, "RF"))
     is_local = driver_in(arguments) in ("", "rtlsdr")
     serial = re.search(r"serial\s*=\s*([^,\s]+)", arguments)
     if is_local and rtl_sdr.is_blog_v4(serial[1] if serial else None):
@@ -157,9 +168,9 @@ def _rtl_sdr_tuning(radio: Radio, arguments: str) -> Callable[[Radio, Request], 
     return tune
 
 
-def _tune(radio: Radio, request: Request) -> None:
+def tune_soapy(radio: Radio, request: Request) -> None:
     for channel in request.channels:
-        reach = _spans(radio.stream.get_frequency_range(channel))
+        reach = spans_of(radio.stream.get_frequency_range(channel))
         check_reach(request.tuning(radio.sample_rate)[0], reach)
     _set_frequency(radio, request)
 
@@ -182,12 +193,10 @@ def _set_frequency(radio: Radio, request: Request) -> None:
 def _set_gain(radio: Radio, request: Request) -> str:
     block, gain = radio.stream, request.gain
     for channel in request.channels:
-        names = block.list_gains(channel)
-        ranges = _spans(block.get_gain_range(channel, name) for name in names)
-        spans = dict(zip(names, ranges, strict=True))
+        spans = stage_spans(block, channel)
         overall, stages = None, shared_out(gain, spans)
         if stages is None:
-            overall = gain.within(_spans([block.get_gain_range(channel)])[0])
+            overall = gain.within(spans_of([block.get_gain_range(channel)])[0])
             stages = gain.named(spans)
         if block.has_gain_mode(channel):
             block.set_gain_mode(channel, gain.is_automatic)
@@ -205,7 +214,7 @@ def _set_gain(radio: Radio, request: Request) -> str:
     return "" if gain.is_automatic else described(stages or {}, overall)
 
 
-def _why_not(driver: str, message: str) -> InputError:
+def why_not(driver: str, message: str) -> InputError:
     module, package = _MODULES.get(driver, (driver, ""))
     if "no match" in message and driver and module not in installed_modules():
         cure = install_command(f"soapysdr-module-{package}")

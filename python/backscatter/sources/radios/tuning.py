@@ -79,7 +79,7 @@ def _refuse_change(_radio: "Radio", _request: Request) -> NoReturn:
 
 @dataclass
 class Radio:
-    stream: Any  # a GNU Radio source block, or a socket that gives cu8
+    stream: Any  # a GNU Radio source or sink block, or a socket that gives cu8
     sample_rate: float
     offset_tuned: bool = False
     gain: str = ""  # as it is shown; empty if it is not fixed
@@ -94,3 +94,17 @@ class Radio:
     tune: Callable[["Radio", Request], None] = _refuse_change
     set_gain: Callable[["Radio", Request], str] = _refuse_change  # gives the new `gain`
     close: Callable[["Radio"], None] = lambda _: None
+
+    def retune(self, request: Request) -> None:
+        if request.tuning(self.sample_rate)[1] != self.offset_tuned:
+            raise InputError("it cannot be tuned across its own sample rate while it runs")
+        self.tune(self, request)
+
+
+def rate_and_frequency(radio: Radio, request: Request) -> list[str]:
+    facts = [format_number(radio.sample_rate, "S/s")]
+    if radio.sample_rate != request.sample_rate:
+        facts[0] += f" (the nearest to {format_number(request.sample_rate)})"
+    if request.frequency is not None:
+        facts.append(format_number(request.frequency, "Hz"))
+    return facts

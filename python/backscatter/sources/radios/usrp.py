@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """USRPs, through gr-uhd."""
 
+from collections.abc import Callable
+from typing import Any
+
 from ...errors import InputError, RadioAbsent
 from ...values import format_number
 from .gains import described
@@ -18,8 +21,15 @@ def open_usrp(arguments: str, request: Request) -> Radio:
     request.refuse_direct_sampling()
     if request.bias_tee:
         raise InputError("a USRP has no bias tee")
+    return set_up_usrp(uhd.usrp_source, arguments, request)
+
+
+def set_up_usrp(make: Callable[..., Any], arguments: str, request: Request) -> Radio:
+    """`make` is gr-uhd's source or its sink."""
+    from gnuradio import uhd
+
     try:
-        block = uhd.usrp_source(arguments, uhd.stream_args("fc32", channels=request.channels))
+        block = make(arguments, uhd.stream_args("fc32", channels=request.channels))
     except RuntimeError as error:
         reason = " ".join(str(error).split())
         raise RadioAbsent(f"no USRP could be opened ({reason}); is it plugged in?") from None
@@ -33,9 +43,9 @@ def open_usrp(arguments: str, request: Request) -> Radio:
             block.set_bandwidth(request.bandwidth, port)
             radio.bandwidth = block.get_bandwidth(port)
     radio.offset_tuned = request.tuning(radio.sample_rate)[1]
-    radio.tune, radio.set_gain = _tune, _set_gain
-    radio.gain = _set_gain(radio, request)
-    _tune(radio, request)
+    radio.tune, radio.set_gain = tune_usrp, set_usrp_gain
+    radio.gain = set_usrp_gain(radio, request)
+    tune_usrp(radio, request)
     return radio
 
 
@@ -44,7 +54,7 @@ def _check_gain(request: Request) -> None:
         raise InputError("automatic gain is not supported on a USRP; give --gain in dB")
 
 
-def _set_gain(radio: Radio, request: Request) -> str:
+def set_usrp_gain(radio: Radio, request: Request) -> str:
     block = radio.stream
     _check_gain(request)
     for port in range(len(request.channels)):
@@ -59,7 +69,7 @@ def _set_gain(radio: Radio, request: Request) -> str:
     return described(stages, overall)
 
 
-def _tune(radio: Radio, request: Request) -> None:
+def tune_usrp(radio: Radio, request: Request) -> None:
     from gnuradio import uhd
 
     block, sample_rate = radio.stream, radio.sample_rate

@@ -11,6 +11,17 @@ FLAGS = ("pull", "tags")
 POLL_MS = 100
 
 
+def endpoint_and_flags(address: str, known: tuple[str, ...]) -> tuple[str, list[str]]:
+    endpoint, _, query = address.partition("?")
+    flags = query.replace(",", "&").split("&") if query else []
+    for flag in flags:
+        if flag not in known:
+            raise unknown("flag", flag, known)
+    if "://" not in endpoint:
+        endpoint = f"tcp://{endpoint.removeprefix('//')}"
+    return endpoint, flags
+
+
 def open_zeromq(address: str, request: Request) -> Radio:
     from gnuradio import zeromq
 
@@ -18,13 +29,7 @@ def open_zeromq(address: str, request: Request) -> Radio:
     if request.gain != Gain() or any(settings) or request.channels != [0]:
         raise InputError("the radio's settings are made where the samples are sent from")
     request.refuse_direct_sampling()
-    endpoint, _, query = address.partition("?")
-    flags = query.replace(",", "&").split("&") if query else []
-    for flag in flags:
-        if flag not in FLAGS:
-            raise unknown("flag", flag, FLAGS)
-    if "://" not in endpoint:
-        endpoint = f"tcp://{endpoint.removeprefix('//')}"
+    endpoint, flags = endpoint_and_flags(address, FLAGS)
     make = zeromq.pull_source if "pull" in flags else zeromq.sub_source
     try:
         block = make(gr.sizeof_gr_complex, 1, endpoint, POLL_MS, "tags" in flags)
