@@ -24,6 +24,7 @@ from .links.ble import (
 )
 from .links.fm import fm_deframer, fm_demodulator, fm_receiver, fm_sound_tag, fm_tag
 from .links.gen2 import gen2_reader, gen2_receiver, gen2_tag, rfid_reader, rfid_tags
+from .links.gen2.reader.function import inventory
 from .links.ook import ook_deframer, ook_demodulator, ook_receiver, ook_tag
 from .links.subcarrier import (
     subcarrier_deframer,
@@ -42,7 +43,14 @@ from .links.umo import umo_deframer, umo_demodulator, umo_receiver, umo_tag
 from .plugins import Detector, Modulation, load_plugin, plugin_tag
 from .profiles import load_profile
 from .scene import scene
-from .sinks import mqtt_sink, packet_callback, packet_file_sink, packet_printer, radio_sink, recording_sink
+from .sinks import (
+    mqtt_sink,
+    packet_callback,
+    packet_file_sink,
+    packet_printer,
+    radio_sink,
+    recording_sink,
+)
 from .sources import radio_source, recording_source
 
 __all__ = [
@@ -69,6 +77,7 @@ __all__ = [
     "gen2_reader",
     "gen2_receiver",
     "gen2_tag",
+    "inventory",
     "load_plugin",
     "load_profile",
     "monitor",

@@ -43,7 +43,8 @@ def test_all_compile_and_are_installed(compiled):
         compile(Path(compiled["cwd"], f"{name}.py").read_text(), name, "exec")
     assert [line.split()[0] for line in cli("examples").out.splitlines()[1:]] == names
     unrun = set(names) - set(SIMULATIONS) - {"simulate_to_file", "decode_file", "simulate_gen2"}
-    assert unrun == {"live_rble_usrp", "live_rtlsdr", "live_usrp"}
+    unrun -= {"simulate_inventory"}
+    assert unrun == {"live_inventory_usrp", "live_rble_usrp", "live_rtlsdr", "live_usrp"}
 
 
 @pytest.mark.parametrize("name", SIMULATIONS)
@@ -64,6 +65,12 @@ def test_the_gen2_simulation_reads_both_its_tags(compiled):
         process.terminate()
         process.communicate(timeout=60)
     assert all(f"epc=e28011700000020a1b2c3d0{last}" in rows for last in "12")
+
+
+def test_the_simulated_inventory_lists_both_its_tags_and_ends(compiled):
+    command = [sys.executable, "simulate_inventory.py"]
+    rows = subprocess.run(command, stdout=subprocess.PIPE, timeout=120, **compiled).stdout
+    assert [rows.count(f"epc=e28011700000020a1b2c3d0{last}") for last in "12"] == [1, 1]
 
 
 def test_every_slider_reaches_a_block(compiled):

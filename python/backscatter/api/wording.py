@@ -14,6 +14,7 @@ _KEYWORDS = {
     "bias-tee": "bias_tee",
     "direct-sampling": "direct_sampling",
     "reconnect": "reconnect",
+    **{name: name.replace("-", "_") for name in ("transmit", "tx-gain", "tx-antenna", "tx-rate")},
     "rate": "sample_rate",
     "freq": "frequency",
     "channel": "channels",

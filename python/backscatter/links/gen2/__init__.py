@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """EPC Gen2 UHF RFID (ISO/IEC 18000-63), as a listener beside the reader hears it."""
 
+from typing import TYPE_CHECKING
+
 from ..capabilities import Reporting, Tracing
 from ..excitation import refused
 from ..interface import RADIO_RATES, Link, Profile, Surroundings, settings_of
@@ -15,6 +17,9 @@ from .receiver import Gen2Stages, gen2_receiver
 from .senders import gen2_reader, gen2_tag, switching
 from .settings import Gen2Settings
 from .theory import theory
+
+if TYPE_CHECKING:
+    import click
 
 __all__ = ["LINK", "gen2_reader", "gen2_receiver", "gen2_tag", "rfid_reader", "rfid_tags"]
 
@@ -33,6 +38,12 @@ def _surroundings(profile: Profile) -> Surroundings:
 def _tags(profile: Profile) -> list[Profile]:
     count = settings_of(profile, Gen2Settings).tags
     return [profile.changed({"tag_index": index}) for index in range(count)]
+
+
+def _commands() -> list["click.Command"]:
+    from .reader.command import inventory
+
+    return [inventory]
 
 
 LINK: Link = Link(
@@ -55,4 +66,5 @@ LINK: Link = Link(
     sender_of=epc_of,
     tracing=Tracing(WHOLE_TURN, tag_of=traced_tag),
     reporting=Reporting(table=TABLE, listing=listing, notices=gen2_receiver.notices),
+    commands=_commands,
 )

@@ -15,6 +15,7 @@ USUAL_TARIS_US = (25, 12.5, 6.25)
 DELIMITER_SECONDS, PULSE_TARIS, RTCAL_TARIS = 12.5e-6, 0.45, 2.75
 TURNAROUND_PERIODS = 10  # of the link frequency
 LEAST_TRCAL_RTCALS, MOST_TRCAL_RTCALS = 1.1, 3
+LINK_FREQUENCY, TARI_US = Number(40e3, 640e3), Number(6.25, 25)
 MOST_TAGS, MOST_SLOT_BITS = 16, 15
 
 
@@ -52,11 +53,11 @@ class Gen2Settings(Settings):
     coding: str = setting(
         "miller4", Choice(*PERIODS_PER_BIT), "what a simulated reader asks its tags for"
     )
-    link_frequency: float = setting(250e3, Number(40e3, 640e3), "likewise, Hz")
+    link_frequency: float = setting(250e3, LINK_FREQUENCY, "likewise, Hz")
     long_pilot: bool = setting(False, Flag(), "likewise; the standard calls it TRext")
     modulation: str = setting("dsb", Choice("dsb", "ssb", "pr"), "a simulated reader's kind of ASK")
     tari_us: float | None = setting(
-        None, OrAuto(Number(6.25, 25)), "the length of its 0; auto suits link_frequency"
+        None, OrAuto(TARI_US), "the length of its 0; auto suits link_frequency"
     )
     q: int = setting(2, Integer(0, MOST_SLOT_BITS), "its rounds have 2^q slots")
     tags: int = setting(3, Integer(1, MOST_TAGS), "how many are simulated")
@@ -73,13 +74,17 @@ class Gen2Settings(Settings):
     def bit_rate(self) -> float:
         return self.link_frequency / self.periods_per_bit
 
+    def allowed_timing(self) -> Timing | None:
+        timings = (
+            Timing(tari_us * 1e-6, ratio, ratio / self.link_frequency)
+            for tari_us in ([self.tari_us] if self.tari_us else USUAL_TARIS_US)
+            for ratio in DIVIDE_RATIOS
+        )
+        return next((each for each in timings if each.is_allowed), None)
+
     def timing(self) -> Timing:
-        for tari_us in [self.tari_us] if self.tari_us else USUAL_TARIS_US:
-            for ratio in DIVIDE_RATIOS:
-                if (
-                    timing := Timing(tari_us * 1e-6, ratio, ratio / self.link_frequency)
-                ).is_allowed:
-                    return timing
+        if timing := self.allowed_timing():
+            return timing
         raise InputError(
             f"a reader with tari_us {self.tari_us:g} cannot ask for a link_frequency of "
             f"{format_number(self.link_frequency, 'Hz')}; leave tari_us at auto"

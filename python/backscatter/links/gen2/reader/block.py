@@ -2,14 +2,11 @@
 """The reader as a block."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 
 from gnuradio import gr
 
 from .... import _native
-from ....errors import InputError, unknown
 from ....framing.packet import Packet, Pmt, packet_to_pdu
 from ....ports import expose_output, streams
 from ....settings import checked
@@ -20,15 +17,13 @@ from ...tracing import Tracer
 from ...wiring import Follower
 from ..messages import EPC_AT, MSB, PC_AT
 from ..senders import DEPTH
-from ..settings import Gen2Settings
 from .dialogue import Dialogue
 from .runs import Read
 from .search import Verdict
+from .settings import ReaderSettings
 from .timetable import Timetable
 
-SETTINGS = ("coding", "link_frequency", "long_pilot", "tari_us")
 LATENCY = Number(0, 10)
-USUAL_LINK_HZ, USUAL_TARI_US = 160e3, 12.5
 # A raised cosine then takes 0.27 Tari from 10% to 90%, where the standard allows 0.33.
 EDGE_TARIS = 0.45
 LEAST_SAMPLES_PER_TARI = 8
@@ -55,24 +50,6 @@ VERDICTS = {
 }
 
 
-def reader_settings(changes: Mapping[str, object]) -> Gen2Settings:
-    for name in changes.keys() - set(SETTINGS):
-        raise unknown("setting", name, SETTINGS)
-    settings = Gen2Settings(link_frequency=USUAL_LINK_HZ).changed(changes)
-    if settings.tari_us is None:
-        try:
-            (usual := replace(settings, tari_us=USUAL_TARI_US)).timing()
-        except InputError:
-            return settings
-        return usual
-    return settings
-
-
-def band_of(settings: Gen2Settings) -> float:
-    """The width in Hz that holds nearly all of the commands' power."""
-    return 4 / settings.timing().tari
-
-
 class rfid_reader(gr.hier_block2):
     """Finds every EPC Gen2 tag's EPC by Select and Query, at any latency. It sends no ACK.
 
@@ -94,7 +71,7 @@ class rfid_reader(gr.hier_block2):
         **settings: object,
     ) -> None:
         super().__init__("rfid_reader", streams(1, "complex"), streams(1, "complex"))
-        link = reader_settings(settings)
+        link = ReaderSettings().changed(settings).link()
         tari = link.timing().tari
         for_commands = LEAST_SAMPLES_PER_TARI / tari
         for_replies = _native.GEN2_LEAST_SAMPLES_PER_PERIOD * link.link_frequency
@@ -127,9 +104,9 @@ class rfid_reader(gr.hier_block2):
         """Send no further run."""
         self._dialogue.end()
 
-    def is_done(self) -> bool:
-        """Whether it has no more to send."""
-        return self._dialogue.is_over
+    def is_complete(self) -> bool:
+        """Whether the search is over, and no tag answered but those that it found."""
+        return self._dialogue.search.verdict is Verdict.COMPLETE
 
     def has_finished(self) -> bool:
         """Whether its input has ended and every packet is delivered."""
@@ -142,7 +119,8 @@ class rfid_reader(gr.hier_block2):
     def describe(self) -> str:
         """How many tags it has found, and in how much air time."""
         dialogue = self._dialogue
-        return f"{count(len(dialogue.search.found), 'tag')} in {dialogue.search_seconds:.2f} s"
+        tags = count(len(dialogue.reported), "tag")
+        return f"{tags} in {dialogue.search_seconds:.2f} s" if dialogue.search.verdict else tags
 
     def hint(self) -> str:
         """Why it found no tag, or may have missed some; empty if neither."""
@@ -151,7 +129,7 @@ class rfid_reader(gr.hier_block2):
             return DEAF
         if dialogue.is_deaf:
             return GONE_DEAF
-        if search.verdict is Verdict.COMPLETE:
+        if self.is_complete():
             return "" if search.found else NO_TAG
         if search.verdict and dialogue.heard < LEAST_HEARD_SHARE * dialogue.asked:
             return (

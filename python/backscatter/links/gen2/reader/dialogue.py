@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from .... import _native
-from .runs import Poll, Read, Run, short_names
+from .runs import Bank, Poll, Read, Run, short_names
 from .search import Search
 from .timetable import SERIALS, Scheduled, Timetable, serial_in
 
@@ -27,6 +27,7 @@ class Dialogue:
 
     def __init__(self, timetable: Timetable, watch: bool, delay: float | None) -> None:
         self.search = Search()
+        self.reported: set[Bank] = set()
         self.has_heard_itself = self.is_deaf = self.is_over = False
         self.asked = self.heard = 0  # questions, in the rounds so far
         self.search_seconds = 0.0  # at the receiver, when the last round closed
@@ -86,7 +87,10 @@ class Dialogue:
         if self._current is None:
             return None
         index = self._current.question_at(origin + event.start - self._origin, self._last_select)
-        return None if index is None else self._current.run.hear(index, event)
+        read = None if index is None else self._current.run.hear(index, event)
+        if read:
+            self.reported.add(read.bank)
+        return read
 
     def _hear_marker(self, serial: int, time: float) -> None:
         with self._changed:
@@ -119,7 +123,7 @@ class Dialogue:
             self._changed.notify_all()
 
 
-def _polls_of(banks: list[bytes]) -> Iterator[Run]:
+def _polls_of(banks: list[Bank]) -> Iterator[Run]:
     names, turns = short_names(banks), itertools.cycle(banks)
     while True:
         yield Poll(list(itertools.islice(turns, POLLS_IN_RUN)), names)

@@ -6,10 +6,10 @@ hold, it is split. A missed command shows as both or neither, and that bit is as
 """
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
-from ..messages import EPC_AT, LENGTH_BITS, MSB, PC_AT, USUAL_EPC_BYTES, WORD_BITS, epc_bank
+from ..messages import EPC_AT, LENGTH_BITS, MSB, PC_AT, USUAL_EPC_BYTES, WORD_BITS, Select, epc_bank
 from .runs import NOBODY, Bank, Call, Run, group_of, has_bit
 
 USUAL_BANK_BITS = EPC_AT + 8 * USUAL_EPC_BYTES
@@ -28,7 +28,8 @@ class Verdict(Enum):
 @dataclass(frozen=True)
 class Group:
     chosen: dict[int, int] = field(default_factory=dict)  # the bits that it was split on
-    known: dict[int, int] = field(default_factory=dict)  # all that its tags have in common
+    known: dict[int, int] = field(default_factory=dict)  # all that its tags seem to have in common
+    readings: int = 0  # of all its bits, whose CRC failed
 
     @property
     def size(self) -> int:
@@ -46,15 +47,24 @@ class Group:
     def bank(self) -> Bank | None:
         """Once all bits are known. One may be wrong: the tag must yet answer to the result."""
         read = bytes(self.known[at] for at in range(self.size))
-        doubtful = (at for at in range(self.size) if at not in (*self.chosen, *LENGTH_BITS))
         if _is_intact(read):
             return read
+        doubtful = (at for at in range(self.size) if at not in LENGTH_BITS)
         flipped = (read[:at] + bytes([1 - read[at]]) + read[at + 1 :] for at in doubtful)
         return next(filter(_is_intact, flipped), None)
+
+    def afresh(self) -> list["Group"]:
+        """In a crowd, one tag's missed answer makes a bit seem common. Alone, that shows."""
+        again = Group(self.chosen, self.chosen, self.readings + 1)
+        return [again] if again.readings < REPEATS else []
 
 
 def _is_intact(bank: Bank) -> bool:
     return epc_bank(bank[PC_AT:]) == bank
+
+
+def _is_mostly(answers: list[bool | None], answer: bool) -> bool:
+    return 2 * answers.count(answer) > len(answers)
 
 
 class Survey(Run):
@@ -63,33 +73,46 @@ class Survey(Run):
     def __init__(self, group: Group, found: list[Bank]) -> None:
         self._group, self._bits = group, group.bits_to_ask()
         asked = [has_bit(at, value) for at in self._bits for value in (0, 1)]
-        asked += [has_bit(*each) for each in list(group.chosen.items())[:1]] * REPEATS
+        asked += [
+            has_bit(*each) for each in list((group.chosen or group.known).items())[:1]
+        ] * REPEATS
         super().__init__(group_of(group.chosen, found), [(each,) for each in asked])
 
     def groups(self) -> list[Group]:
         """What is left to search."""
-        if set(self.answers) == {False}:
+        answers, group = self.answers, self._group
+        pairs = {at: (answers[2 * k], answers[2 * k + 1]) for k, at in enumerate(self._bits)}
+        if group.known:
+            presence = answers[-REPEATS:]
+        else:  # every tag has a CRC and a PC, and answers one of each bit's two questions
+            presence = [None if None in pairs[at] else any(pairs[at]) for at in range(EPC_AT)]
+        if _is_mostly(presence, False):
             return []
-        pairs = dict(
-            zip(self._bits, zip(self.answers[::2], self.answers[1::2], strict=False), strict=False)
-        )
-        common = {at: int(pair == (False, True)) for at, pair in pairs.items() if _is_sure(pair)}
-        whole = Group(self._group.chosen, self._group.known | common)
+        common = {
+            at: int(one is True)
+            for at, (zero, one) in pairs.items()
+            if {zero, one} == {False, True}
+        }
+        whole = replace(group, known=group.known | common)
         mixed = [at for at, pair in pairs.items() if pair == (True, True) and at < whole.size]
         if not mixed:
             return [whole]
         halves = ({mixed[0]: value} for value in (0, 1))
-        return [Group(whole.chosen | half, whole.known | half) for half in halves]
+        return [replace(whole, chosen=whole.chosen | it, known=whole.known | it) for it in halves]
 
 
-def _is_sure(pair: tuple[bool | None, bool | None]) -> bool:
-    return set(pair) == {False, True}
+class Census(Run):
+    """Asks whether a group has any tag."""
 
+    def __init__(self, group: list[Select]) -> None:
+        super().__init__(group, [(has_bit(0, value),) for value in (0, 1)] * REPEATS)
 
-def _anyone(found: list[Bank] | None) -> Run:
-    """Besides those `found`. With None, it selects nobody."""
-    group = NOBODY if found is None else group_of({}, found)
-    return Run(group, [(has_bit(0, value),) for value in (0, 1)] * REPEATS)
+    def has_tags(self) -> bool | None:
+        """None if too few of its questions were heard."""
+        halves = self.answers[::2], self.answers[1::2]
+        if any(_is_mostly(half, True) for half in halves):
+            return True
+        return False if all(_is_mostly(half, False) for half in halves) else None
 
 
 class _GivenUp(Exception):
@@ -126,7 +149,9 @@ class Search:
                 group = waiting.pop()
                 if group.bits_to_ask():
                     runs.append(Survey(group, self.found))
-                elif (bank := group.bank()) and bank not in called:
+                elif (bank := group.bank()) is None:
+                    waiting += group.afresh()
+                elif bank not in called:
                     called.add(bank)
                     runs.append(Call(bank))
             if runs:
@@ -136,19 +161,19 @@ class Search:
 
     def _is_anyone_left(self) -> Generator[list[Run], None, bool]:
         while True:
-            yield from self._ask([run := _anyone(self.found)])
-            if True in run.answers or None not in run.answers:
-                return True in run.answers
+            yield from self._ask([census := Census(group_of({}, self.found))])
+            if (has_tags := census.has_tags()) is not None:
+                return has_tags
 
     def _ask(self, runs: list[Run]) -> Iterator[list[Run]]:
         """With a run that no tag should answer. If that has answers, the others' mean nothing."""
         for _ in range(REPEATS):
-            yield [control := _anyone(None), *runs]
+            yield [control := Census(NOBODY), *runs]
             new = [run.bank for run in runs if isinstance(run, Call) and run.is_confirmed]
             self._idle_rounds = 0 if new else self._idle_rounds + 1
             self.found += [bank for bank in new if bank not in self.found]
             if self._idle_rounds > MOST_IDLE_ROUNDS:
                 raise _GivenUp(Verdict.UNREADABLE)
-            if control.answers.count(True) <= REPEATS:
+            if not _is_mostly(control.answers, True):
                 return
         raise _GivenUp(Verdict.JAMMED)

@@ -90,4 +90,5 @@ class Timetable:
         return _native.gen2_passage(edges.tolist(), edges[-1] + seconds)
 
     def _marker_edges(self, serial: int) -> NDArray[np.float64]:
-        return np.ravel(self._timing.dips(_marker(serial).bits())) + self._gap
+        edges: NDArray[np.float64] = np.ravel(self._timing.dips(_marker(serial).bits()))
+        return edges + self._gap
