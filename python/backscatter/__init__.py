@@ -42,7 +42,14 @@ from .links.umo import umo_deframer, umo_demodulator, umo_receiver, umo_tag
 from .plugins import Detector, Modulation, load_plugin, plugin_tag
 from .profiles import load_profile
 from .scene import scene
-from .sinks import mqtt_sink, packet_callback, packet_file_sink, packet_printer, radio_sink, recording_sink
+from .sinks import (
+    mqtt_sink,
+    packet_callback,
+    packet_file_sink,
+    packet_printer,
+    radio_sink,
+    recording_sink,
+)
 from .sources import radio_source, recording_source
 
 __all__ = [

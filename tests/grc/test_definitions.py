@@ -42,6 +42,7 @@ NEEDED = {
     "plugin_tag": {"profile": "ppm4"},
     "recording_sink": {"path": "out"},
     "recording_source": {"path": "in_1Msps.cf32"},
+    "radio_sink": {"device": "out"},
     "radio_source": {"device": "zmq:inproc://nobody"},
 }
 # What a choice needs of the other parameters.

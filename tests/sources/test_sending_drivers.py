@@ -93,7 +93,7 @@ def test_a_carrier_lies_beside_the_leak_and_ends_in_time(usb, tmp_path):
 
 
 def test_only_its_name_switches_the_amplifier_on(usb, tmp_path):
-    arguments = ("soapy:hackrf=0", "--freq=915M", "--rate=7.5M", "--duration=0.001")
+    arguments = (f"soapy:serial={4 * '00000007'}", "--freq=915M", "--rate=7.5M", "--duration=0.001")
     run = cli("carrier", *arguments, "--tx-gain=amp=14", env=usb())
     assert "8 MS/s (the nearest to 7.5M)" in run.err
     assert {"amp": 1, "txvga": 0, "sending": 0}.items() <= told(tmp_path).items()

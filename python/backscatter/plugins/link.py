@@ -17,8 +17,8 @@ from ..framing.coded_frame import CodedFrame
 from ..framing.line_codes import symbol_code
 from ..links.chip_settings import usable_rate
 from ..links.envelope import WIDE_CARRIERS, channel_width
-from ..links.frame_tag import FreeTag, switch_source
 from ..links.excitation import carrier_if_steady
+from ..links.frame_tag import FreeTag, switch_source
 from ..links.interface import (
     Link,
     Profile,

@@ -5,8 +5,8 @@ import math
 
 from ..capabilities import FixedReceiver, Tracing
 from ..envelope import CARRIER_KEYS, MIN_CHANNEL_SAMPLES_PER_CHIP, WIDE_CARRIERS
-from ..frame_tag import chip_player, chip_switching
 from ..excitation import carrier_if_steady
+from ..frame_tag import chip_player, chip_switching
 from ..interface import (
     RADIO_RATES,
     Intake,

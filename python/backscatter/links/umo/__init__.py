@@ -2,8 +2,8 @@
 """Line-coded chips heard by two antennas, which cancel the carrier, as in Parks 2014."""
 
 from ..capabilities import FixedReceiver
-from ..frame_tag import ChipTag, chip_player, chip_switching
 from ..excitation import carrier_if_steady
+from ..frame_tag import ChipTag, chip_player, chip_switching
 from ..interface import Intake, Link, Profile, Surroundings, settings_of
 from ..packet_keys import FRAME_KEYS
 from ..sites import site_of

@@ -28,7 +28,8 @@ HACKRF_BUFFER_SAMPLES, HACKRF_TRANSFERS = 1 << 17, 4
 
 
 def is_hackrf(block: Any) -> bool:
-    return bool(block.get_driver_key().lower() == "hackrf")
+    """It is told by its stages, since the user need not name the driver."""
+    return set(block.list_gains(0)) == {"VGA", AMPLIFIER}
 
 
 def open_soapy(arguments: str, request: Request) -> Outlet:
