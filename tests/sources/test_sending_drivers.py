@@ -87,7 +87,7 @@ def test_a_carrier_lies_beside_the_leak_and_ends_in_time(usb, tmp_path):
     samples = on_air(tmp_path)
     steady = samples[2000:-2000]
     assert len(samples) / RATE == pytest.approx(0.1, abs=50e-6)
-    assert abs(steady) == pytest.approx(LEVEL, abs=0.02)
+    assert np.allclose(abs(steady), LEVEL, atol=0.02)
     offset = np.angle(np.vdot(steady[:-1], steady[1:])) / (2 * np.pi) * RATE
     assert (told(tmp_path)["frequency"], offset) == (913e6, pytest.approx(2e6, abs=10))
 

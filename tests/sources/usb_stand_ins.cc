@@ -39,7 +39,8 @@ int note(const char* name, double value)
 }
 
 std::atomic<double> rate{ 2048000 }, frequency{ 100e6 };
-std::atomic<double> hackrf_rate{ 0 }, hackrf_frequency{ 0 }; // it may send while another listens
+std::atomic<double> hackrf_rate{ 0 },
+    hackrf_frequency{ 0 }; // it may send while another listens
 std::atomic<bool> is_streaming{ false }, is_sending{ false };
 std::thread *streamer = nullptr, *sender = nullptr;
 int ppm = 0, device = 0;

@@ -9,7 +9,7 @@ namespace gr::backscatter {
 
 struct transmit_status {
     bool is_running = false;
-    uint64_t samples = 0;   //!< without the padding
+    uint64_t samples = 0;    //!< without the padding
     uint64_t overdriven = 0; //!< samples that were over full scale, or no numbers
     uint64_t underruns = 0;
     double blocked_seconds = 0; //!< since the next block last had room
