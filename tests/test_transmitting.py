@@ -145,6 +145,7 @@ def test_a_full_disk_is_a_failure(tmp_path):
         ("carrier soapy:driver=airspy --freq=1G", "an Airspy only receives"),
         ("carrier hackrf --freq=1G", "is named soapy:driver=hackrf"),
         ("carrier sopy:driver=hackrf --freq=1G", "did you mean soapy"),
+        ("carrier ./ --freq=1G", "name of a recording"),
         ("carrier - --freq=1G", "must be a radio"),
         ("carrier out --freq=1G --tx-gain=0", "--tx-gain is for a radio"),
         ("carrier out --freq=1G --duration=0", "duration"),

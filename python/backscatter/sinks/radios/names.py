@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the name of an output says, before anything is opened."""
 
+import os
 import re
 
 from ...errors import InputError, unknown
@@ -30,7 +31,7 @@ def kind_of(device: str) -> str:
         raise InputError(f"that radio is named {meant}; for a recording, write ./{device}")
     if colon and re.fullmatch(r"\w{2,}", scheme):  # one letter is a drive
         raise unknown("kind of radio", scheme, SCHEMES)
-    if device in ("", "-"):
+    if device == "-" or os.path.basename(device) in ("", ".", ".."):
         raise InputError("the output must be a radio, zmq:ADDRESS or the name of a recording")
     return RECORDING
 
