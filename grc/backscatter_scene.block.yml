@@ -121,7 +121,7 @@ asserts:
 - ${ sample_rate > 0 }
 - ${ -300 <= tag_db <= 20 }
 - ${ carrier != 'recording' or len(recording) > 0 }
-- ${ 1 <= tags <= 16 }
+- ${ 1 <= tags <= 64 }
 - ${ 1 <= antennas <= 2 }
 templates:
     imports: |-

@@ -168,6 +168,7 @@ def test_the_command_lists_each_tag_once_and_then_traces_it(tmp_path):
     assert EPC.hex() in watched.err
 
 
+@pytest.mark.filterwarnings("ignore:It was stopped")
 def test_an_error_in_a_trace_function_ends_the_polling():
     with pytest.raises(ZeroDivisionError):
         backscatter.inventory("simulated", tags=1, trace=lambda point: 1 / 0)
