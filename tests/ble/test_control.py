@@ -163,7 +163,12 @@ def test_refusals(profile, rate, phrase):
 
 def test_every_example_that_transmits_starts_off_and_says_whose_the_rules_are():
     graphs = [yaml.safe_load(path.read_text()) for path in ROOT.glob("apps/*.grc")]
-    (graph,) = (g for g in graphs if any("radio_sink" in block["id"] for block in g["blocks"]))
-    values = {block["name"]: block["parameters"] for block in graph["blocks"]}
-    assert (values["transmit"]["value"], values["exciter"]["is_on"]) == ("False", "transmit")
-    assert "yours to keep" in graph["options"]["parameters"]["comment"]
+    sending = [g for g in graphs if any("radio_sink" in block["id"] for block in g["blocks"])]
+    assert len(sending) == 2
+    for graph in sending:
+        values = {block["name"]: block["parameters"] for block in graph["blocks"]}
+        if "exciter" in values:
+            assert (values["transmit"]["value"], values["exciter"]["is_on"]) == ("False", "transmit")
+        else:
+            assert values[values["transmitter"]["gain"]]["value"] == "None"
+        assert "yours to keep" in " ".join(graph["options"]["parameters"]["comment"].split())

@@ -46,7 +46,7 @@ def test_the_fields_lie_where_other_implementations_put_them():
     select = messages.Select(messages.SL, 5, 300, bytes([0, 0, 1]))
     fields = ["1010", "100", "101", "01", "10000010", "00101100", "00000011", "001", "0"]
     assert text(select.bits()[:-16]) == "".join(fields)
-    # That reader's own Query: FM0 at 40 kHz, for all tags, with one slot.
+    # FM0 at 40 kHz, for all tags, with one slot.
     slowest = Gen2Settings(coding="fm0", link_frequency=40e3)
     assert text(messages.query(slowest, 0, 0)) == "1000000000000000010000"
     assert text(messages.query(slowest, 0, 0, needs_sl=True))[8:10] == "11"

@@ -155,6 +155,17 @@ def test_an_input_that_fails_ends_it(usb, tmp_path):
     assert_faded_out(tmp_path)
 
 
+def test_an_inventory_that_cannot_hear_itself_says_so_and_ends(usb, tmp_path):
+    radio = ("inventory", "rtlsdr", f"--freq={radios.FREQUENCY}", "--duration=0.6")
+    run = cli(*radio, "--transmit", HACKRF, "--tx-rate=8M", "--tx-gain=0", env=usb())
+    assert (run.status, run.out, "did not hear the reader's own" in run.err) == (0, "", True)
+    assert (told(tmp_path)["sending"], ever_told(tmp_path, "amp")) == (0, {0})
+    assert not transfers(tmp_path)[-1, -100:].any()
+    levels = abs(on_air(tmp_path))
+    dips = np.diff((levels < LEVEL / 2).astype(int)) == 1
+    assert (np.median(levels), dips.sum() > 1000) == (pytest.approx(LEVEL, abs=0.02), True)
+
+
 def test_a_transmitter_that_fails_ends_the_run(usb, tmp_path):
     run = cli(*BESIDE, "--tx-gain=0", env=usb(FAULT="stuck"))
     assert (run.status, f"error: {HACKRF} has stalled" in run.err.splitlines()[-1]) == (1, True)
