@@ -123,7 +123,8 @@ def test_zeromq_gets_the_carrier_no_faster_than_real_time():
 
 def test_a_carrier_in_a_file_is_not_overwritten_unasked(tmp_path):
     command = ("carrier", tmp_path / "out.sigmf-data", "--freq=868M", "--rate=100k")
-    assert "Writing a steady carrier" in cli(*command).err
+    said = cli(*command, "--tx-gain=20").err
+    assert ("Writing a steady carrier" in said, "are for a radio" in said) == (True, True)
     cli(*command, "--duration=0.5").assert_refused("already exists", "--force")
     assert len(written(tmp_path / "out")[0]) == 100_000
     assert cli(*command, "--duration=0.5", "--force").status == 0
@@ -147,7 +148,6 @@ def test_a_full_disk_is_a_failure(tmp_path):
         ("carrier sopy:driver=hackrf --freq=1G", "did you mean soapy"),
         ("carrier ./ --freq=1G", "name of a recording"),
         ("carrier - --freq=1G", "must be a radio"),
-        ("carrier out --freq=1G --tx-gain=0", "--tx-gain is for a radio"),
         ("carrier out --freq=1G --duration=0", "duration"),
         ("carrier zmq:tcp://127.0.0.1:1?pull --freq=1G", "push"),
         ("decode em4100 in --tx-gain=0", "--tx-gain is for --transmit"),

@@ -168,7 +168,10 @@ def test_every_example_that_transmits_starts_off_and_says_whose_the_rules_are():
     for graph in sending:
         values = {block["name"]: block["parameters"] for block in graph["blocks"]}
         if "exciter" in values:
-            assert (values["transmit"]["value"], values["exciter"]["is_on"]) == ("False", "transmit")
+            assert (values["transmit"]["value"], values["exciter"]["is_on"]) == (
+                "False",
+                "transmit",
+            )
         else:
             assert values[values["transmitter"]["gain"]]["value"] == "None"
         assert "yours to keep" in " ".join(graph["options"]["parameters"]["comment"].split())

@@ -24,7 +24,7 @@ DEFINITIONS = {
     for path in sorted(ROOT.glob("grc/*.yml"))
 }
 ONLY_IN_PYTHON = {
-    *("analyse", "count_senders", "decode", "evaluate", "simulate", "sweep"),
+    *("analyse", "count_senders", "decode", "evaluate", "inventory", "simulate", "sweep"),
     *("packet_callback", "packet_from_pdu", "InputError", "__version__"),
     *("Detector", "Modulation", "load_plugin"),
 }
@@ -34,6 +34,7 @@ NOT_OFFERED_BY = {
     "ble_receiver": {"input_type"},
     "fm_sound_tag": {"seed"},
     "recording_source": {"frequency"},
+    "rfid_reader": {"settings"},  # it has them, and they are empty
 }
 FOR_ANY_LINK = ("receiver", "demodulator", "deframer")
 ITEM_SIZES = {"complex": 8, "float": 4}

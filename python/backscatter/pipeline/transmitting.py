@@ -61,9 +61,7 @@ class TransmitOptions:
 
     def check(self) -> None:
         """What can be told without opening anything."""
-        if self.kind not in RADIO_SCHEMES:
-            self.refuse(("tx_gain", "tx_antenna"), f"is for a radio, and {self.transmit} is none")
-        elif self.tx_gain is None:
+        if self.kind in RADIO_SCHEMES and self.tx_gain is None:
             raise InputError(
                 f"{self.transmit}: a radio sends only with a gain that you give; start low, "
                 "as with --tx-gain 0"
@@ -115,8 +113,8 @@ class Transmission:
             name,
             frequency,
             rate,
-            gain=sending.tx_gain,
-            antenna=sending.tx_antenna,
+            gain=sending.tx_gain if is_radio else None,
+            antenna=sending.tx_antenna if is_radio else None,
             clear_band=width / 2,
             duration=seconds,
             real_time=listens_on is not None,  # or it would fill the disk while the input lasts
@@ -127,6 +125,8 @@ class Transmission:
                 f"{name}: a HackRF cannot send and listen at once; listen with another radio, "
                 "and if both are HackRFs, name each with serial="
             )
+        if not is_radio and (sending.tx_gain or sending.tx_antenna):  # as in a dry run
+            report.warn(f"--tx-gain and --tx-antenna are for a radio, and do nothing for {name}")
         self.sample_rate: float = self._sink.sample_rate
         self._report, self._is_file = report, bool(sending.recording)
         self._graph: gr.top_block | None = None

@@ -12,7 +12,6 @@ struct ofdm_format {
     int carriers;          //!< from the lowest to the highest
     double null = 0;       //!< the silence before each frame
     int frame_symbols = 0; //!< of one that has it
-    unsigned levels = 2;   //!< on each axis of the constellation
 
     bool is_dab() const { return null > 0; }
 };

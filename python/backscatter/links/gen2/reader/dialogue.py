@@ -37,12 +37,14 @@ class Dialogue:
         self._to_send = deque([_native.gen2_passage([], POWER_UP_SECONDS)])
         self._under_way: dict[int, Scheduled] = {}
         self._closing: int | None = None
+        self._closing_before: int | None = None  # which is still in the radios' queues
         self._polls: Iterator[Run] | None = None
-        self._unheard_seconds, self._should_wait = 0.0, False
-        # The receiver's own: the run that it is in, when its marker ended, and the last command.
+        self._unheard_seconds = 0.0
+        self._pauses = 0  # since the round's last run
+        # The receiver's own: the run that it is in, when its marker ended, and the last commands.
         self._current: Scheduled | None = None
-        self._origin, self._last_command = 0.0, b""
-        self._last_select = b""
+        self._origin = 0.0
+        self._last_select = self._last_command = b""
         self._plan_round()
 
     def end(self) -> None:
@@ -52,11 +54,8 @@ class Dialogue:
 
     def next_passage(self) -> _native.gen2_passage | None:
         with self._changed:
-            if self._should_wait:
-                self._changed.wait_for(
-                    lambda: not self._should_wait or self.is_over, PATIENCE_SECONDS
-                )
-                self._should_wait = False
+            if self._delay is not None:
+                self._changed.wait_for(lambda: self._pauses != 1 or self.is_over, PATIENCE_SECONDS)
             if self._unheard_seconds > DEAF_SECONDS + (self._delay or 0):
                 self.is_deaf = self.is_over = True
             if self.is_over:
@@ -66,7 +65,7 @@ class Dialogue:
             if self._polls:
                 return self._next_poll(next(self._polls))
             seconds = self._delay or PAUSE_SECONDS
-            self._should_wait = self._delay is not None and not self._unheard_seconds
+            self._pauses += 1
             self._unheard_seconds += seconds
             return self._timetable.pause(self._closing or 0, seconds)
 
@@ -95,11 +94,9 @@ class Dialogue:
     def _hear_marker(self, serial: int, time: float) -> None:
         with self._changed:
             self._current, self._origin = self._under_way.get(serial), time
-            if self._current is None and serial != self._closing:
+            if self._current is None and serial not in (self._closing, self._closing_before):
                 return
-            self.has_heard_itself = True
-            if self._polls:
-                self._unheard_seconds = 0
+            self.has_heard_itself, self._unheard_seconds = True, 0
         if serial == self._closing:
             self.search_seconds = time
             self._plan_round()
@@ -113,9 +110,10 @@ class Dialogue:
         serials = zip(runs, self._serials, strict=False)
         planned = {serial: self._timetable.schedule(run, serial) for run, serial in serials}
         with self._changed:
-            self._under_way, self._closing = planned, next(self._serials) if runs else None
+            self._under_way, self._closing_before = planned, self._closing
+            self._closing = next(self._serials) if runs else None
             self._to_send.extend(each.passage for each in planned.values())
-            self._unheard_seconds, self._should_wait = 0, False
+            self._pauses = 0
             if not runs and self._watch and self.search.found:
                 self._polls = _polls_of(self.search.found)
             elif not runs:
