@@ -14,7 +14,7 @@ from .runs import NOBODY, Bank, Call, Run, group_of, has_bit
 
 USUAL_BANK_BITS = EPC_AT + 8 * USUAL_EPC_BYTES
 ROUND_QUESTIONS = 1000  # about 2 s, so that tags are reported as it goes
-REPEATS = 3  # of a question on which much depends
+REPEATS, LAST_REPEATS = 3, 7  # of a question on which much depends, and of that which ends it all
 # Without a new tag. A round takes the search one level down the tree.
 MOST_IDLE_ROUNDS, MOST_IDLE_PASSES = 40, 3
 
@@ -29,7 +29,8 @@ class Verdict(Enum):
 class Group:
     chosen: dict[int, int] = field(default_factory=dict)  # the bits that it was split on
     known: dict[int, int] = field(default_factory=dict)  # all that its tags seem to have in common
-    readings: int = 0  # of all its bits, whose CRC failed
+    readings: int = 0  # of all its bits, which came to nothing
+    stalls: int = 0  # surveys in a row that settled no bit
 
     @property
     def size(self) -> int:
@@ -93,19 +94,20 @@ class Survey(Run):
             for at, (zero, one) in pairs.items()
             if {zero, one} == {False, True}
         }
-        whole = replace(group, known=group.known | common)
+        whole = replace(group, known=group.known | common, stalls=0 if common else group.stalls + 1)
         mixed = [at for at, pair in pairs.items() if pair == (True, True) and at < whole.size]
         if not mixed:
-            return [whole]
+            # Bits that are never answered lie beyond the tag's memory, so the length is wrong.
+            return whole.afresh() if whole.stalls >= REPEATS else [whole]
         halves = ({mixed[0]: value} for value in (0, 1))
-        return [replace(whole, chosen=whole.chosen | it, known=whole.known | it) for it in halves]
+        return [Group(whole.chosen | it, whole.known | it, whole.readings) for it in halves]
 
 
 class Census(Run):
     """Asks whether a group has any tag."""
 
-    def __init__(self, group: list[Select]) -> None:
-        super().__init__(group, [(has_bit(0, value),) for value in (0, 1)] * REPEATS)
+    def __init__(self, group: list[Select], repeats: int) -> None:
+        super().__init__(group, [(has_bit(0, value),) for value in (0, 1)] * repeats)
 
     def has_tags(self) -> bool | None:
         """None if too few of its questions were heard."""
@@ -161,14 +163,14 @@ class Search:
 
     def _is_anyone_left(self) -> Generator[list[Run], None, bool]:
         while True:
-            yield from self._ask([census := Census(group_of({}, self.found))])
+            yield from self._ask([census := Census(group_of({}, self.found), LAST_REPEATS)])
             if (has_tags := census.has_tags()) is not None:
                 return has_tags
 
     def _ask(self, runs: list[Run]) -> Iterator[list[Run]]:
         """With a run that no tag should answer. If that has answers, the others' mean nothing."""
         for _ in range(REPEATS):
-            yield [control := Census(NOBODY), *runs]
+            yield [control := Census(NOBODY, REPEATS), *runs]
             new = [run.bank for run in runs if isinstance(run, Call) and run.is_confirmed]
             self._idle_rounds = 0 if new else self._idle_rounds + 1
             self.found += [bank for bank in new if bank not in self.found]
