@@ -37,6 +37,9 @@ constexpr double HALF_WORD_MARGIN = 2; // standard deviations
 constexpr double SEGMENT_COST = 3;     // of evidence, for each further gain
 constexpr double TONES_FREEDOM = 0.8;  // amplitudes are skewed, and so have a longer tail
 
+// Of the word's. Less its trend, a long run of equal chips has none, and so tells nothing.
+constexpr double LEAST_TESTED_ENERGY = 0.25;
+
 double threshold_for(const deframer_config& config)
 {
     const bool is_coded = config.format && config.format->corrects_errors();
@@ -96,7 +99,7 @@ sync_search::word word_for(const deframer_config& config, double threshold)
                                   std::sqrt(1.0 / end - 1.0 / size);
             return squared(std::max(0.0, std::sqrt(whole) - margin));
         };
-        const bool is_tested = 2 * k >= count;
+        const bool is_tested = 2 * k >= count && done >= LEAST_TESTED_ENERGY;
         word.segments.push_back({ end,
                                   float(1 / norm),
                                   float(is_tested ? so_far(threshold) * done : -1),
