@@ -25,8 +25,6 @@ from support import ROOT
 PACKAGE = ROOT / "python/backscatter"
 NAMES = {path.parent.name for path in PACKAGE.glob("links/*/__init__.py")}
 MAY_IMPORT_LINKS = ("__init__.py", "links/__init__.py")  # the public names, and the registry
-# `analyse` knows which built-in profiles suit which carrier.
-EXEMPT_PACKAGE = "analysis"
 HOMONYMS = {"fm": "carrier", "ook": "modulation"}  # what else each of these names
 CONTEXTS = (ast.Compare, ast.Subscript, ast.keyword, ast.arguments, ast.stmt)
 
@@ -70,9 +68,8 @@ def offences(path, source):
 
 def test_no_module_imports_or_names_a_link_from_outside_its_folder():
     paths = [path.relative_to(PACKAGE) for path in sorted(PACKAGE.rglob("*.py"))]
-    shared = [path for path in paths if path.parts[0] != EXEMPT_PACKAGE]
     assert set(LINKS) == NAMES
-    assert [each for it in shared for each in offences(it, (PACKAGE / it).read_text())] == []
+    assert [each for it in paths for each in offences(it, (PACKAGE / it).read_text())] == []
 
 
 @pytest.mark.parametrize(

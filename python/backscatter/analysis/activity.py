@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """When a wave holds edges, and when it is silent."""
 
-import itertools
-
 import numpy as np
 
-from .waves import Array, held, smooth
+from .waves import Array, held, in_rows, smooth
 
 CLEAR_CONTRAST, LEAST_CONTRAST = 25, 2.2  # of the edges' energy, between a burst and silence
 MOST_TRUSTED_CONTRAST = 8  # or a few equal chips would pass for silence
@@ -16,10 +14,8 @@ CELL_CHIPS, LEAST_BUSY_CHIPS = 2, 30
 def edge_energy(samples: Array, width: int) -> Array:
     """At the start of each sample, between the sums over `width` to either side."""
     sums = np.cumsum(held(samples - samples.mean(), width + 1, width), dtype=float)
-    energy: Array = (
-        sums[2 * width : -1] - 2 * sums[width : -width - 1] + sums[: -2 * width - 1]
-    ) ** 2
-    return energy
+    before, middle, after = sums[: -2 * width - 1], sums[width : -width - 1], sums[2 * width : -1]
+    return np.asarray((after - 2 * middle + before) ** 2)
 
 
 def is_active(samples: Array, chip: float) -> Array:
@@ -34,7 +30,7 @@ def is_active(samples: Array, chip: float) -> Array:
         return np.asarray(activity > low + 0.2 * (high - low))
 
     size = round(CELL_CHIPS * chip)
-    cells = energy[: len(energy) // size * size].reshape(-1, size).mean(axis=1)
+    cells = in_rows(energy, size).mean(axis=1)
     is_on = _two_levels(cells, float(high or np.percentile(activity[::4], 75)))
     return held(np.repeat(is_on, size), 0, len(energy) % size)
 
@@ -57,14 +53,9 @@ def _two_levels(energies: Array, high: float) -> Array:
 
 def likeliest_states(for_on: Array) -> Array:
     """Viterbi's algorithm, for two states and these log-likelihood ratios."""
-    cost = SWITCH_COST
-    leads = np.fromiter(
-        itertools.accumulate(
-            for_on.tolist(),
-            lambda lead, own: own + (cost if lead > cost else -cost if lead < -cost else lead),
-        ),
-        float,
-    )
+    cost, lead, leads = SWITCH_COST, 0.0, np.empty(len(for_on))
+    for index, own in enumerate(for_on.tolist()):
+        leads[index] = lead = own + (cost if lead > cost else -cost if lead < -cost else lead)
     # Where neither state leads by the cost of a change, it is the one that follows.
     decided = np.where(np.abs(leads) > cost, np.arange(len(leads)), len(leads) - 1)
     return np.asarray(leads[np.minimum.accumulate(decided[::-1])[::-1]] > 0)

@@ -29,8 +29,7 @@ class Frames:
 
     @property
     def head(self) -> Array:
-        head: Array = (np.mean(self.bits[:, : self.common] == 1, axis=0) > 0.5).astype(np.uint8)
-        return head
+        return np.asarray(np.mean(self.bits[:, : self.common] == 1, axis=0) > 0.5, np.uint8)
 
     @cached_property
     def is_one_length(self) -> bool:
@@ -47,6 +46,10 @@ class Frames:
         near = self.lengths[np.abs(self.lengths - np.median(self.lengths)) < 7]
         near = near if len(near) else self.lengths
         return int(max(length for length in near if np.mean(near >= length) >= 0.25))
+
+    @property
+    def ends(self) -> Array:
+        return np.full(len(self.bits), self.usual_length) if self.is_one_length else self.lengths
 
     @cached_property
     def short_length(self) -> int:
@@ -113,41 +116,28 @@ def _by_place(reading: Reading) -> Frames | None:
 def preamble_bits(bits: Array) -> int:
     """As far as a short pattern repeats. The first few bits may be garbled."""
     runs = stretches(bits[2:] == bits[:-2])
-    ends = (
-        end + 2
-        for first, end in runs
-        if first <= GARBLED_BITS and end + 2 - first >= LEAST_PREAMBLE_BITS - 1
-    )
-    return next(ends, 0)
+    least = LEAST_PREAMBLE_BITS - 3
+    return next((end + 2 for at, end in runs if at <= GARBLED_BITS and end - at >= least), 0)
 
 
 def _by_word(reading: Reading) -> Frames | None:
     """Of the words of several sizes, the one whose frames are the least likely to be chance."""
-    found = [
-        _frames(reading, places, size) for size in WORD_BITS if (places := _places(reading, size))
-    ]
+    found = [_frames(reading, own, size) for size in WORD_BITS if (own := _places(reading, size))]
     place_bits = np.log2(sum(burst.count for burst in reading.bursts) + 1)
-    return max(
-        filter(None, found),
-        key=lambda each: (len(each.bits) - 1) * (min(each.common, 40) - place_bits / 2),
-        default=None,
-    )
+
+    def saved(frames: Frames) -> float:
+        return float((len(frames.bits) - 1) * (min(frames.common, 40) - place_bits / 2))
+
+    return max(filter(None, found), key=saved, default=None)
 
 
 def _places(reading: Reading, size: int) -> list[tuple[int, int]]:
     """The burst and the bit of each frame's word. Words are of changes, which have no polarity."""
     words = []
     for burst in reading.bursts:
-        changes = (
-            np.diff(burst.values[: burst.count]) % 2
-            if reading.has_polarity
-            else burst.values[: burst.count]
-        )
-        words.append(
-            np.convolve(changes.astype(np.int64), 1 << np.arange(size), "valid")
-            if len(changes) >= size
-            else np.zeros(0, np.int64)
-        )
+        bits = burst.values[: burst.count].astype(int)
+        bits = np.diff(bits) % 2 if reading.has_polarity else bits
+        words.append(np.convolve(np.r_[bits, 0], 1 << np.arange(size))[size - 1 : len(bits)])
     joined, best, best_score = np.concatenate(words), [], 0.0
     owners = np.repeat(np.arange(len(words)), [len(own) for own in words])
     offsets = np.concatenate([np.arange(len(own)) for own in words])
@@ -209,9 +199,7 @@ def _frames(reading: Reading, places: list[tuple[int, int]], size: int) -> Frame
     known = np.maximum(1, np.sum(rows != UNKNOWN, axis=0))
     agreeing = np.maximum(np.sum(rows == 0, axis=0), np.sum(rows == 1, axis=0))
     is_common = (agreeing >= AGREEMENT * known) & (known >= 0.75 * len(rows))
-    period = (
-        int(np.median(gaps)) if np.isfinite(np.median(gaps)) else int(min(gaps.min(), MOST_BITS))
-    )
+    period = int(np.median(gaps) if np.isfinite(np.median(gaps)) else min(gaps.min(), MOST_BITS))
     start = LEAD_BITS - int(np.argmin(np.r_[is_common[:LEAD_BITS][::-1], False]))
     if LEAD_BITS - start >= period - size or (start == 0 and gaps.min() < MOST_BITS):
         start = LEAD_BITS - _after_pause(places, period)  # the frames are all alike
@@ -221,12 +209,8 @@ def _frames(reading: Reading, places: list[tuple[int, int]], size: int) -> Frame
     if common < size:
         return None
     lengths = np.minimum(lengths, MOST_BITS - PADDING_BITS)
-    return Frames(
-        rows[:, start : start + lengths.max() + PADDING_BITS],
-        lengths,
-        common,
-        np.mean(np.isfinite(gaps)) > 0.4,
-    )
+    touch = np.mean(np.isfinite(gaps)) > 0.4
+    return Frames(rows[:, start : start + lengths.max() + PADDING_BITS], lengths, common, touch)
 
 
 def _after_pause(places: list[tuple[int, int]], period: int) -> int:

@@ -3,13 +3,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from ..errors import InputError
+from ..links.capabilities import FixedReceiver
 from ..links.chip_settings import ChipSettings
-from ..links.fm.tones import TONE_PLANS
 from ..links.interface import Profile
 from ..profiles import built_in_names, load_profile
 from .capture import Capture
@@ -21,28 +21,6 @@ from .tag import MOSTLY_HEARD, Tag
 BLIND_SAMPLES, BLIND_CHIP_SAMPLES = 1 << 22, 1 << 20
 SURE, LEAST_SURE_PACKETS = 0.99, 3
 FAR_HZ = 5e3  # a carrier that is nearer to the centre needs no offset
-
-
-@dataclass(frozen=True)
-class BuiltIn:
-    profile: Profile  # with the changes
-    changes: dict[str, Any]
-
-    @classmethod
-    def of(cls, profile: Profile, changes: dict[str, Any]) -> "BuiltIn":
-        return cls(profile.changed(changes), changes)
-
-    @property
-    def is_checked(self) -> bool:
-        return self.profile.link.has_own_frame or self.profile.frame.has_check
-
-    def could_send(self, signal: Signal) -> bool:
-        settings, keying = self.profile.settings, signal.keying
-        return (
-            isinstance(settings, ChipSettings)
-            and settings.code.symbols == keying.levels
-            and abs(keying.rate / settings.chip_rate - 1) < 1.2 * settings.clock_tolerance
-        )
 
 
 def recognised(
@@ -59,27 +37,23 @@ def recognised(
             continue
         if not signal and capture.is_iq and getattr(profile.settings, "near_field", False):
             continue  # these are mostly recorded as envelopes, and cost much on a strong tone
-        if signal and not each.could_send(signal):
-            continue
         start = capture.first(BLIND_CHIP_SAMPLES if has_chips else BLIND_SAMPLES)
-        with suppress(InputError):
-            if any(packet["crc_ok"] for packet in (capture if signal else start).packets(profile)):
-                if not has_chips or "tones" in profile.settings.fields():
+        if not signal or _could_send(profile, signal):
+            packets = (capture if signal else start).packets_if_suited(profile)
+            if any(packet["crc_ok"] for packet in packets):
+                if not has_chips or each.tones:
                     links.add(profile.link.name)  # its other profiles would read the same tag
-                yield Tag(profile, capture.packets(profile), changes=each.changes)
+                yield replace(each, packets=packets if signal else capture.packets(profile))
 
 
 def unchecked_built_in(capture: Capture, signal: Signal) -> Tag | None:
     """Without a check, its packets must account for nearly all of the signal."""
     for each in built_ins_for(signal.carrier):
-        tones = getattr(each.profile.settings, "tones", ())
-        if each.is_checked or len(tones) != len(signal.tones) or not each.could_send(signal):
-            continue
-        with suppress(InputError):
-            own = each
-            if tones and signal.carrier.kind == "none":
-                own = BuiltIn.of(each.profile, {"offset": round(min(signal.tones) - min(tones))})
-            tag = Tag(own.profile, capture.packets(own.profile), signal, changes=own.changes)
+        is_like = len(each.tones) == len(signal.tones) and _could_send(each.profile, signal)
+        if is_like and not each.is_checked:
+            if each.tones and signal.carrier.kind == "none":
+                each = _set(each.profile, {"offset": round(min(signal.tones) - min(each.tones))})
+            tag = replace(each, packets=capture.packets_if_suited(each.profile), signal=signal)
             if tag.share_heard(signal) > MOSTLY_HEARD:
                 return tag
     return None
@@ -90,38 +64,45 @@ def with_many_levels(capture: Capture, carrier: Carrier) -> Iterator[Tag]:
     for each in built_ins_for(carrier):
         settings = each.profile.settings
         if isinstance(settings, ChipSettings) and not settings.code.is_binary:
+            packets = capture.packets_if_suited(each.profile)
+            if sum(packet["confidence"] > SURE for packet in packets) >= LEAST_SURE_PACKETS:
+                yield replace(each, packets=packets)
+
+
+def built_ins_for(carrier: Carrier) -> Iterator[Tag]:
+    """With no packets yet."""
+    for profile in _profiles():
+        link, changes = profile.link, dict[str, Any]()
+        needs_station = FixedReceiver.FM_RADIO in link.receivable_by
+        if carrier.kind == "fm" and link.surroundings(profile).carrier == "noise":
+            continue
+        if needs_station and carrier.kind not in ("fm", "envelope"):
+            continue
+        if carrier.kind in ("fm", "steady") and "offset" in profile.settings.fields():
+            changes = {"offset": round(carrier.offset)} if abs(carrier.offset) > FAR_HZ else {}
+            is_envelope = link.intake(profile).envelope_chip_rate  # which any carrier has
+            if is_envelope and getattr(profile.settings, "carrier", None) != carrier.kind:
+                changes["carrier"] = carrier.kind
+        for variant in ({}, *link.variants(profile)):
             with suppress(InputError):
-                packets = capture.packets(each.profile)
-                if sum(packet["confidence"] > SURE for packet in packets) >= LEAST_SURE_PACKETS:
-                    yield Tag(each.profile, packets, changes=each.changes)
+                yield _set(profile, {**changes, **variant})
 
 
 @cache
 def _profiles() -> list[Profile]:
-    """Where several would read one signal, the plainest comes first."""
-    names = sorted(built_in_names(), key=lambda name: name == "fm-cooperative")
-    return list(map(load_profile, names))
+    """Where several would read one signal, that for a single radio comes first."""
+    profiles = map(load_profile, built_in_names())
+    return sorted(profiles, key=lambda profile: profile.link.intake(profile).takes_pair)
 
 
-def built_ins_for(carrier: Carrier) -> Iterator[BuiltIn]:
-    for profile in _profiles():
-        for changes in _changes(profile, carrier):
-            with suppress(InputError):
-                yield BuiltIn.of(profile, changes)
+def _set(profile: Profile, changes: dict[str, Any]) -> Tag:
+    return Tag(profile.changed(changes), [], changes=changes)
 
 
-def _changes(profile: Profile, carrier: Carrier) -> list[dict[str, Any]]:
-    link, settings = profile.link.name, profile.settings
-    if link == "fm" and carrier.kind not in ("fm", "envelope"):
-        return []
-    if profile.name in ("tv-ambient", "ucode") and carrier.kind == "fm":
-        return []
-    changes: dict[str, Any] = {}
-    if carrier.kind in ("fm", "steady") and "offset" in settings.fields():
-        changes = {"offset": round(carrier.offset)} if abs(carrier.offset) > FAR_HZ else {}
-        if link == "ook" and getattr(settings, "carrier", None) != carrier.kind:
-            changes["carrier"] = carrier.kind
-    # Its tones are those of the paper, at any of its rates.
-    rates = TONE_PLANS if profile.name == "fm-overlay" else ()
-    own = getattr(settings, "bit_rate", None)
-    return [changes, *(changes | {"bit_rate": rate} for rate in rates if rate != own)]
+def _could_send(profile: Profile, signal: Signal) -> bool:
+    settings, keying = profile.settings, signal.keying
+    return (
+        isinstance(settings, ChipSettings)
+        and settings.code.symbols == keying.levels
+        and abs(keying.rate / settings.chip_rate - 1) < 1.2 * settings.clock_tolerance
+    )

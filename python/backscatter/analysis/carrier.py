@@ -9,11 +9,11 @@ from scipy.ndimage import median_filter, uniform_filter1d
 
 from .capture import Capture
 from .reader import reader_spans
-from .waves import Array, Wave, smooth
+from .waves import Array, Wave, in_rows, smooth
 
 BIN_HZ, MOST_SEGMENTS = 50, 200
 STATION_HZ, LEAST_FM_RATE = 130e3, 150e3  # to each side of its middle
-PILOT_HZ = 19e3
+PILOT_HZ, PILOT_BINS = 19e3, 60
 CONSTANT_POWER = 3.9  # its upper quartile over its lower. Noise gives 4.8
 LINE_HZ, LINE_SHARE, NARROW_HZ = 250, 0.5, 4e3
 BLOCK, MOST_BLOCKS, BURST_POWER = 128, 4000, 8  # samples; the last is over that of the pauses
@@ -29,17 +29,11 @@ class Spectrum:
 
     @classmethod
     def of(cls, samples: Array, rate: float, bin_hz: float = BIN_HZ) -> "Spectrum":
-        size = int(
-            min(
-                2 ** np.clip(np.ceil(np.log2(rate / bin_hz)), 8, 16 if bin_hz == BIN_HZ else 20),
-                2 ** int(np.log2(max(16, len(samples) / 8))),
-            )
-        )
-        segments = samples[: len(samples) // size * size].reshape(-1, size)
-        chosen = segments[:: -(-len(segments) // MOST_SEGMENTS)] * np.hanning(size).astype(
-            np.float32
-        )
-        power = np.mean(np.abs(fft.fft(chosen)) ** 2, axis=0, dtype=float) / size**2 * 8 / 3
+        wanted = np.clip(np.ceil(np.log2(rate / bin_hz)), 8, 16 if bin_hz == BIN_HZ else 20)
+        size = 2 ** int(min(wanted, np.log2(max(16, len(samples) / 8))))
+        rows = in_rows(samples, size)
+        rows = rows[:: -(-len(rows) // MOST_SEGMENTS)] * np.hanning(size).astype(np.float32)
+        power = np.mean(np.abs(fft.fft(rows)) ** 2, axis=0, dtype=float) / size**2 * 8 / 3
         return cls(fft.fftshift(fft.fftfreq(size, 1 / rate)), fft.fftshift(power) + 1e-30)
 
 
@@ -75,11 +69,9 @@ def _by_spectrum(capture: Capture) -> list[Carrier]:
     excess = np.maximum(0, power - 1.5 * floor)
     # A radio's DC is no carrier, unless there is nothing else.
     is_dc = np.abs(hertz) < 2.5 * bin_hz
-    is_alone = (
-        _strongest(excess * ~is_dc, 5)[1] < excess[is_dc].sum() / 10
-        and excess[~is_dc].sum() < excess[is_dc].sum()
-    )
-    excess *= is_alone | ~is_dc
+    dc, rest = excess[is_dc].sum(), excess * ~is_dc
+    if _strongest(rest, 5)[1] >= dc / 10 or rest.sum() >= dc:
+        excess = rest
     peak, line = _strongest(excess, max(5, 2 * LINE_HZ / bin_hz))
     near = excess[np.abs(hertz - hertz[peak]) < STATION_HZ].sum()
     if line > LINE_SHARE * near and line > 30 * floor:
@@ -94,9 +86,8 @@ def _by_spectrum(capture: Capture) -> list[Carrier]:
             return [Carrier("none"), steady]
         if is_flat and line < PILOT_SHARE * power.sum():
             return [steady, Carrier("noise")]
-        return [steady, replace(steady, has_hum=True), Carrier("none")][
-            : 2 + (line < 0.9 * excess.sum())
-        ]
+        own = [Carrier("none")] * (line < 0.9 * float(excess.sum()))  # the line may be a tone
+        return [steady, replace(steady, has_hum=True), *own]
     if station := _station(capture, hertz, excess):
         return [station]
     return [Carrier("noise"), Carrier("none")] if is_flat else [Carrier("none")]
@@ -104,19 +95,23 @@ def _by_spectrum(capture: Capture) -> list[Carrier]:
 
 def comes_and_goes(samples: Array) -> bool:
     """As a transmitter's own bursts do. A carrier that a tag reflects is always there."""
-    rows = samples[: len(samples) // BLOCK * BLOCK].reshape(-1, BLOCK)
-    rows = rows[:: 1 + len(rows) // MOST_BLOCKS]
+    rows = in_rows(samples, BLOCK)[:: 1 + len(samples) // BLOCK // MOST_BLOCKS]
     low, high = np.percentile(np.mean(np.abs(rows) ** 2, axis=1), [10, 99])
     return bool(high > BURST_POWER * low)
 
 
+def means_at(samples: Array, turns: float, size: int) -> Array:
+    """Of each row of that size, after mixing down by so many turns a sample."""
+    tone = np.exp(-2j * np.pi * turns * np.arange(size)).astype(np.complex64)
+    sums = np.einsum("ij,j", in_rows(samples, size), tone)
+    return np.asarray(sums * np.exp(-2j * np.pi * turns * size * np.arange(len(sums))) / size)
+
+
 def _is_keyed(capture: Capture, hertz: float) -> bool:
     """The tone that FSK sends the most is no carrier, though it is a line."""
-    means = capture.samples[: 1 << 19]
-    means = means * np.exp(-2j * np.pi * hertz / capture.rate * np.arange(len(means)))
     size = 1
     while (size := 2 * size) <= min(STEADY_SECONDS * capture.rate, len(capture.samples) / 64):
-        means = means[: len(means) // 2 * 2].reshape(-1, 2) @ [0.5, 0.5]
+        means = means_at(capture.samples[: 1 << 19], hertz / capture.rate, size)
         low, middle, high = np.percentile(np.abs(means) ** 2, [5, 70, 90])
         if middle > BURST_POWER * low and high < 1.5 * middle:  # noise would fail the second
             return True
@@ -140,9 +135,8 @@ def _station(capture: Capture, hertz: Array, excess: Array) -> Carrier | None:
         middle = np.average(hertz, weights=weights)
     spread = np.sqrt(np.average((hertz - middle) ** 2, weights=weights))
     samples = capture.samples[: 1 << 19]
-    channel = band_of(
-        Wave(fft.fft(samples - samples.mean()), capture.rate), middle, 0.8 * STATION_HZ
-    )
+    spectrum = Wave(fft.fft(samples - samples.mean()), capture.rate)
+    channel = band_of(spectrum, middle, 0.8 * STATION_HZ)
     low, high = np.percentile(np.abs(channel.samples) ** 2, [25, 75])
     turns = channel.holding(np.angle(channel.samples[1:] * channel.samples[:-1].conj()))
     is_fm = _has_pilot(turns) or (high < CONSTANT_POWER * low and not _has_two_tones(turns))
@@ -155,8 +149,8 @@ def _has_pilot(turns: Wave) -> bool:
         return False
     spectrum = Spectrum.of(turns.samples, turns.rate)
     distance = np.abs(spectrum.hertz - PILOT_HZ)
-    line, beside = spectrum.power[distance < BIN_HZ / 2], spectrum.power[distance < 20 * BIN_HZ]
-    return bool(line.max() >= beside.max() > 10 * np.median(beside))
+    beside = spectrum.power[np.argsort(distance)[:PILOT_BINS]]  # the nearest first
+    return bool(np.argmax(beside) < 2 and beside.max() > 10 * np.median(beside))
 
 
 def _has_two_tones(turns: Wave) -> bool:

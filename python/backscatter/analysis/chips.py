@@ -84,9 +84,8 @@ class Keying:
     @cached_property
     def is_plain_wave(self) -> bool:
         """Whether it repeats so soon that it holds no data."""
-        if len(self.chips) < 40 * len(self.bursts) and np.sum(self.runs == 1) > 0.85 * len(
-            self.runs
-        ):
+        is_brief = len(self.chips) < 40 * len(self.bursts)
+        if is_brief and np.sum(self.runs == 1) > 0.85 * len(self.runs):
             return True  # two tones that beat
         signs = np.sign(self.chips)
         lags = range(1, min(LONGEST_HUM_CHIPS, len(signs) // 3) + 1)

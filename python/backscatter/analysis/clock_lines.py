@@ -45,10 +45,8 @@ def _real_waves(wave: Wave) -> list[Wave]:
         steps = np.diff(samples, prepend=samples[0]) * np.exp(-0.5j * held(angles, 2, 1))
         return [wave.holding(samples.real), wave.holding(np.cumsum(steps.real))]
     axis = main_axis(changes)
-    return [
-        wave.holding((samples * np.complex64(each).conj()).real)
-        for each in ([1, axis] if abs(axis.imag) > 0.25 else [1])
-    ]
+    axes = [1, axis] if abs(axis.imag) > 0.25 else [1]
+    return [wave.holding((samples * np.complex64(each).conj()).real) for each in axes]
 
 
 def clock_lines(wave: Wave) -> Iterator[tuple[float, float]]:
@@ -63,15 +61,11 @@ def clock_lines(wave: Wave) -> Iterator[tuple[float, float]]:
     count = (weights / weights.max()).sum() ** 2 / ((weights / weights.max()) ** 2).sum()
     clarity = (power / median_filter(power, size // 16 + 1) - 1) * np.sqrt(count)
     # Where each frame has a clock of its own, the line is a low hill.
-    wide = (smooth(power, size / 128) / median_filter(power, size // 8 + 1) - 1) * np.sqrt(
-        count * size / 256
-    )
-    clarity = np.maximum(clarity, wide)
+    hills = smooth(power, size / 128) / median_filter(power, size // 8 + 1) - 1
+    clarity = np.maximum(clarity, hills * np.sqrt(count * size / 256))
+    is_peak = (clarity == maximum_filter1d(clarity, size // 100 * 2 + 3)) & (clarity > CLEAR_LINE)
     bins = np.arange(int(size / 8.3), int(size / 3.9) + 1)
-    peaks = bins[
-        (clarity == maximum_filter1d(clarity, size // 100 * 2 + 3))[bins]
-        & (clarity[bins] > CLEAR_LINE)
-    ]
+    peaks = bins[is_peak[bins]]
     for peak in peaks[np.argsort(-clarity[peaks])][:2]:
         near = np.arange(peak - 1, peak + 2)
         yield float(clarity[peak]), float(np.average(near, weights=power[near]) / size * wave.rate)

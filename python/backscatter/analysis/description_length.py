@@ -4,8 +4,8 @@
 A description is the chips, and then what is left once the waveform that they claim is taken away.
 """
 
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -28,8 +28,7 @@ EXPLAINED = 0.5  # of a rival's energy
 CLOSE, UNDECIDED, TIE = 0.25, 0.03, 0.01  # of the bits that the winner saves
 
 
-@dataclass(frozen=True)
-class Account:
+class Account(NamedTuple):
     """Of one signal, beside another."""
 
     saved: float  # bits, against having no signal
@@ -38,8 +37,7 @@ class Account:
     share: float  # of all that rises above the noise while it sends
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     winner: Signal
     share: float
     rivals: list[tuple[float, Signal]]  # close readings of it, by how far each is behind
@@ -89,9 +87,8 @@ def _accounts(one: Signal, other: Signal, lane: Lane) -> Array:
     fastest = max(one.keying.rate, other.keying.rate)
     chip_energy = (whole.mean() - min(map(np.mean, lefts))) * max(1, pieces.rate / fastest)
     # With more levels, a chip's energy is that of a step between neighbours.
-    chip_energy /= max(
-        (own.keying.levels**2 - 1) / 3 if not own.tones else 1 for own in (one, other)
-    )
+    levels = max(2 if own.tones else own.keying.levels for own in (one, other))
+    chip_energy /= (levels**2 - 1) / 3
     # Noise may have any spectrum: hum, spurs and phase noise weigh little.
     noise = smooth(np.minimum(*lefts), NOISE_BINS) + DISTORTION * abs(chip_energy) + 1e-30
     weights = BITS_PER_VARIANCE * numbers * len(samples) / noise

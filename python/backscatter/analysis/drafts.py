@@ -10,7 +10,6 @@ from typing import Any
 
 from ..framing.line_codes import LINE_CODES
 from ..links import LINKS
-from ..links.chip_settings import ChipSettings
 from ..links.interface import Profile
 from ..profiles import profile_from
 from .carrier import Carrier
@@ -18,9 +17,10 @@ from .line_codes import TONE_CODES
 from .signals import Signal
 from .structure import Structure, find_structures
 
-LEAST_TOLERANCE, WIDEST_TOLERANCE = 0.01, 0.25
+LEAST_TOLERANCE, KEYED_TOLERANCE, WIDEST_TOLERANCE = 0.01, 0.02, 0.25
 LEAST_SHAPELESS_QUALITY = 6  # where neither a frame nor a line code vouches for the chips
 FEW_BITS = 600
+FIELDS_REMARK = "sizes are in bits; split and rename them as your firmware has them"
 LEAST_SHIFT = 0.515  # of the chip rate
 
 
@@ -33,11 +33,9 @@ class Draft:
     @property
     def link(self) -> str:
         """The first that has all of these settings."""
+        names = set(self.settings)
         return next(
-            link.name
-            for link in LINKS.values()
-            if isinstance(link.default_settings, ChipSettings)
-            and set(self.settings) <= set(link.default_settings.fields())
+            key for key, own in LINKS.items() if names <= set(own.default_settings.fields())
         )
 
     @classmethod
@@ -50,10 +48,8 @@ class Draft:
         settings: dict[str, Any] = {}
         if modulation:
             tones = [_rounded(tone, chip_rate / 100) for tone in tones]
-            settings = {
-                "modulation": modulation,
-                "tones": tones[:: -1 if structure.is_inverted else 1],
-            }
+            order = -1 if structure.is_inverted else 1
+            settings = {"modulation": modulation, "tones": tones[::order]}
         elif keying.levels > 2:
             code = f"pam{keying.levels}"
         if carrier.kind != "envelope":
@@ -62,12 +58,11 @@ class Draft:
             settings["offset"] = round(carrier.offset)
         settings |= {"line_code": code, "bit_rate": _rounded(bit_rate, bit_rate / 2000)}
         # A tone is measured to a share of the chip rate, which can be much of a low one.
-        tone_doubt = (
-            keying.rate / 15 / max(keying.rate, *map(abs, signal.tones)) if signal.tones else 0
+        highest = max([keying.rate, *map(abs, signal.tones)])
+        least = (
+            max(LEAST_TOLERANCE, keying.rate / 15 / highest) if signal.tones else KEYED_TOLERANCE
         )
-        tolerance = max(
-            LEAST_TOLERANCE * (1 + (not signal.tones)), 1.5 * keying.rate_spread, tone_doubt
-        )
+        tolerance = max(least, 1.5 * keying.rate_spread)
         settings["clock_tolerance"] = min(WIDEST_TOLERANCE, math.ceil(tolerance * 100) / 100)
         if modulation == "ook" and structure.is_inverted and code == "nrz":
             settings["polarity"] = "inverted"
@@ -86,9 +81,7 @@ class Draft:
             if key != "fields":
                 lines.append(f"  {key}: {_typed(value)}")
                 continue
-            lines.append(
-                "  fields:  # sizes are in bits; split and rename them as your firmware has them"
-            )
+            lines.append(f"  fields:  # {FIELDS_REMARK}")
             for name, field in value.items():
                 remark = structure.remarks.get(name, "")
                 lines.append(f"    {name}: {_typed(field)}{f'  # {remark}' * bool(remark)}")
@@ -116,19 +109,16 @@ def drafts_for(signal: Signal, needs_check: bool) -> Iterator[Draft]:
         if signal.carrier.kind == "envelope" and not signal.tones and code.startswith("nrz"):
             yield replace(draft, settings=draft.settings | {"near_field": True})  # for its droop
         if signal.carrier.kind == "none" and signal.modulation == "ook":  # by its power alone
-            keyed = replace(
-                signal, carrier=Carrier("steady", signal.tones[0]), modulation=None, tones=()
-            )
-            yield Draft.of(keyed, structure)
+            steady = Carrier("steady", signal.tones[0])
+            yield Draft.of(Signal(steady, signal.lane, keying), structure)
 
 
 def _on_own_subcarrier(draft: Draft, cycles: float) -> Iterator[Draft]:
     """With so many cycles in a bit, BPSK in Miller may be a line code of its own."""
     if (code := f"miller{round(cycles)}") in LINE_CODES and abs(cycles / round(cycles) - 1) < 0.003:
-        kept = {
-            key: own for key, own in draft.settings.items() if key not in ("modulation", "tones")
-        }
-        yield Draft(kept | {"line_code": code}, draft.structure, draft.chip_rate * round(cycles))
+        settings = draft.settings | {"line_code": code}
+        del settings["modulation"], settings["tones"]
+        yield Draft(settings, draft.structure, draft.chip_rate * round(cycles))
 
 
 def _apart(tones: tuple[float, ...], chip_rate: float) -> list[float]:

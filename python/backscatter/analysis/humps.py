@@ -35,9 +35,8 @@ class Bands:
         if np.iscomplexobj(wave.samples) and not self.lane.is_one_sided:
             lower = band_of(spectrum, -centre, reach, BAND_ROOM).samples.conj()
             angles = turning(products := band.samples * lower.conj())
-            band.samples[:] += lower * np.exp(
-                1j * (np.angle(products.sum()) if angles is None else angles)
-            )
+            turn = np.angle(products.sum()) if angles is None else angles
+            band.samples[:] += lower * np.exp(1j * turn)
         return band, round(centre / wave.rate * size) * wave.rate / size
 
     def humps(self) -> list[tuple[float, float]]:
@@ -48,18 +47,13 @@ class Bands:
         hertz = (np.arange(len(power)) - half * is_one_sided) * rate / size
         assert self.lane.tones
         least, most = self.lane.tones
-        found = [
-            (clarity, at, bins)
-            for clarity, at, bins in _peaks(power, len(self._rows))
-            if least <= hertz[at] <= most and (is_one_sided or at > bins)
-        ]
         chosen: list[tuple[int, int]] = []
-        for _, at, bins in sorted(found, reverse=True):
-            if len(chosen) < MOST_HUMPS and all(
-                abs(at - other) > max(bins, wide) or not 0.4 < bins / wide < 2.5
-                for other, wide in chosen
-            ):
+        for _, at, bins in sorted(_peaks(power, len(self._rows)), reverse=True):
+            alike = [(other, wide) for other, wide in chosen if 0.4 < bins / wide < 2.5]
+            is_new = all(abs(at - other) > max(bins, wide) for other, wide in alike)
+            if is_new and least <= hertz[at] <= most and (is_one_sided or at > bins):
                 chosen.append((at, bins))
+        del chosen[MOST_HUMPS:]
         chosen.sort(key=lambda each: -power[each[0] - each[1] // 2 :][: each[1]].sum())
         humps = [(float(hertz[at]), bins * rate / size) for at, bins in chosen]
         # The tones of a strong tag that repeats itself are lines, which averaging hides.

@@ -13,7 +13,7 @@ from .clock_lines import clock_lines, octaves
 from .edges import keying_by_edges
 from .waves import Array, Wave, held, ranked, smooth, stretches
 
-MOST_CHIPS, MOST_BURSTS = 12_000, 40
+MOST_BURSTS = 40
 LEAST_CHIPS, LEAST_FAINT_CHIPS, MARGIN_CHIPS = 60, 400, 10
 CLOCK_SPREAD = 0.045  # from burst to burst
 LOOSE_CLOCK_CHIPS, CLOCK_CHIPS, STIFF_CLOCK_CHIPS = 10, 40, 200  # over which its phase is averaged
@@ -27,38 +27,33 @@ def find_keyings(wave: Wave, rates: tuple[float, float], most_tries: int) -> lis
     views, found = list(octaves(wave, rates)), list[Keying]()
     timed = [(own, view) for view in views if (own := keying_by_edges(view.wave))]
     # Each edge that falls on the clock saves bits, and the more the less it jitters.
-    for keying, view in sorted(
-        timed, key=lambda each: -len(each[0].runs) * np.log(each[0].quality / 6)
-    ):
+    timed.sort(key=lambda each: -len(each[0].runs) * np.log(each[0].quality / 6))
+    for keying, view in timed:
         is_new = all(abs(keying.rate / each.rate - 1) > SAME_RATE for each in found)
-        if (
-            is_new
-            and keying.rate < rates[1]
-            and not (keying.is_plain_wave or keying.has_slower_clock)
-        ):
+        has_data = not (keying.is_plain_wave or keying.has_slower_clock)
+        if is_new and has_data and keying.rate < rates[1]:
             found.append(keying.outside(view.excerpt))
     del found[most_tries // 2 :]
     lines = [(*line, view) for view in views for line in clock_lines(view.wave)]
-    tried: list[tuple[float, bool]] = []
+    tried: dict[bool, list[float]] = {True: [], False: []}  # in the amplitude, and otherwise
     for _, rate, view in sorted(lines, key=lambda line: -line[0]):
-        is_new = all(
-            abs(rate / other - 1) > SAME_RATE or kind != view.is_amplitude for other, kind in tried
-        )
-        is_new &= all(
-            abs(rate / each.rate - round(rate / each.rate)) > SAME_RATE or rate < 1.5 * each.rate
-            for each in found
-            if each.quality > CLEAR_QUALITY and not each.is_plain_wave and len(each.bursts) > 1
-        )
-        if is_new and len(tried) < most_tries and rates[0] <= rate <= rates[1]:
-            tried.append((rate, view.is_amplitude))
+        is_new = all(abs(rate / other - 1) > SAME_RATE for other in tried[view.is_amplitude])
+        is_new &= not any(_is_harmonic(rate, each) for each in found)
+        if is_new and sum(map(len, tried.values())) < most_tries and rates[0] <= rate <= rates[1]:
+            tried[view.is_amplitude].append(rate)
             if (sliced := _slice(view.wave, rate)) and _is_tag(sliced):
                 found.append(sliced.outside(view.excerpt))
     return sorted(found, key=lambda keying: -keying.quality)
 
 
+def _is_harmonic(rate: float, keying: Keying) -> bool:
+    is_sure = keying.quality > CLEAR_QUALITY and not keying.is_plain_wave and len(keying.bursts) > 1
+    multiple = rate / keying.rate
+    return is_sure and multiple >= 1.5 and abs(multiple - round(multiple)) <= SAME_RATE
+
+
 def _slice(wave: Wave, rate: float) -> Keying | None:
     chip = wave.rate / rate
-    wave = wave.busiest(int(2 * MOST_CHIPS * chip))
     is_on = is_active(wave.samples, chip)
     keying = _keying_in(wave, chip, stretches(is_on, 3 * chip))
     # In a code with long runs, a burst has pauses of its own.
@@ -87,18 +82,14 @@ def _chip_edges(samples: Array, chip: float, averaged: float) -> Array:
     line = edge_energy(samples, max(1, round(chip / 2)))
     line -= smooth(line, 4 * chip)
     size = fft.next_fast_len(4 * len(line), real=True)
-    bins = np.arange(
-        int(size / chip * (1 - CLOCK_SPREAD)), int(size / chip * (1 + CLOCK_SPREAD)) + 2
-    )
+    bins = np.arange(*(size / chip * (1 + CLOCK_SPREAD * np.array([-1, 1])) + [0, 2]).astype(int))
     speed = bins[np.argmax(np.abs(fft.rfft(line, size)[bins]))] / size
     places = np.arange(len(samples))
     turned = line * np.exp(-2j * np.pi * speed * places)
     # The phase moves slowly, so a value for every few chips is enough.
     step = max(1, int(averaged * chip / 12))
-    sums = np.add.reduceat(turned, places[::step]).view(float).reshape(-1, 2)
-    near = smooth(sums, averaged * chip / step)
-    coarse = np.unwrap(np.arctan2(near[:, 1], near[:, 0]))
-    phase = np.interp(places, places[::step] + (step - 1) / 2, coarse)
+    near = smooth(np.add.reduceat(turned, places[::step]), averaged * chip / step)
+    phase = np.interp(places, places[::step] + (step - 1) / 2, np.unwrap(np.angle(near)))
     count = np.maximum.accumulate(speed * places + phase / (2 * np.pi))
     return np.interp(np.arange(np.ceil(count[0]), count[-1]), count, places)
 
@@ -132,22 +123,16 @@ def _cut(wave: Wave, chip: float, first: int, end: int, clock_chips: float) -> B
 
 def burst_of(means: Array, times: Array, inner: slice) -> Burst | None:
     """From the means over its chips, and some before and after. `inner` are surely its own."""
-    if len(means[inner]) < LEAST_BURST_CHIPS - 8 or not means[inner].std():
+    sure = means[inner]
+    if len(sure) < LEAST_BURST_CHIPS - 8 or not sure.std():
         return None
-    levels = (
-        smooth(means[inner], 8),
-        np.full(len(means[inner]), ranked(means[inner], 0.08, 0.92).mean()),
-    )
-    quality, swing, level = max(
-        (_fit(means[inner], each) for each in levels), key=lambda fit: fit[0]
-    )
+    levels = smooth(sure, 8), np.full(len(sure), ranked(sure, 0.08, 0.92).mean())
+    quality, swing, level = max((_fit(sure, each) for each in levels), key=lambda fit: fit[0])
     if quality < LEAST_QUALITY * 0.9:
         return None
     chips = (means - held(level, inner.start, len(means) - inner.start - len(level))) / swing
     outer = np.concatenate([chips[: inner.start - 5][-8:], chips[inner.stop + 5 :][:8]])
-    rest = (
-        float(min(1, max(-1, round(ranked(outer, 0.49, 0.51).mean())))) if len(outer) > 3 else 0.0
-    )
+    rest = min(1, max(-1, round(ranked(outer, 0.49, 0.51).mean()))) if len(outer) > 3 else 0
     own = _trimmed(chips, inner, rest)
     return Burst(chips[own], times[own], quality, swing, rest) if len(chips[own]) > 8 else None
 
@@ -165,9 +150,7 @@ def _fit(means: Array, level: Array) -> tuple[float, float, Array]:
 
 def _trimmed(chips: Array, inner: slice, rest: float) -> slice:
     """From the first chip that is no silence to the last."""
-    gain = -rest * chips + 0.6 if rest else np.abs(chips) - 0.55
-    if rest:
-        gain = np.where(gain > 0.6, gain - 0.6, -0.06)
+    gain = np.where(rest * chips < 0, -rest * chips, -0.06) if rest else np.abs(chips) - 0.55
     before = np.cumsum(gain[: inner.start + 6][::-1])
     after = np.cumsum(gain[inner.stop - 6 :])
     return slice(inner.start + 5 - int(np.argmax(before)), inner.stop - 5 + int(np.argmax(after)))
@@ -185,11 +168,7 @@ def _is_a_few_tones(keying: Keying) -> bool:
 
 def _is_tag(keying: Keying) -> bool:
     runs = keying.runs
-    if (
-        keying.quality < LEAST_QUALITY
-        or len(runs) < LEAST_EDGE_SHARE * len(keying.chips)
-        or len(runs) < 24
-    ):
+    if keying.quality < LEAST_QUALITY or len(runs) < max(24, LEAST_EDGE_SHARE * len(keying.chips)):
         return False
     if keying.has_slower_clock or np.mean(runs <= 2) < 0.2:
         return False

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A capture less its carrier: the waves in which a tag on it would show."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -13,7 +14,7 @@ from scipy.signal import istft, stft
 from ..links.broadcasts import STANDARDS
 from ..profiles import load_profile
 from .capture import Capture
-from .carrier import STATION_HZ, Carrier, comes_and_goes
+from .carrier import STATION_HZ, Carrier, comes_and_goes, means_at
 from .waves import Array, Wave, smooth
 
 CHUNK = 1 << 18
@@ -40,15 +41,18 @@ def lanes_of(capture: Capture, carrier: Carrier) -> Iterator[Lane]:
     if carrier.kind == "envelope":
         yield Lane(Wave(_without_reader(samples - samples.mean(), carrier), rate))
     elif carrier.has_hum:
-        yield from _without_lines(
-            _without_steady(samples[:MOST_HUM_SAMPLES], rate, carrier.offset), rate
-        )
+        around = _without_steady(samples[:MOST_HUM_SAMPLES], rate, carrier.offset)
+        yield from _without_lines(around, rate)
     elif carrier.kind == "steady":
-        yield Lane(
-            Wave(_without_reader(_without_steady(samples, rate, carrier.offset), carrier), rate)
-        )
+        around = _without_steady(samples, rate, carrier.offset)
+        yield Lane(Wave(_without_reader(around, carrier), rate))
     elif carrier.kind == "fm":
-        yield from _made_ahead(_fm_lanes(capture, carrier.offset))
+        with ThreadPoolExecutor(1) as pool:  # the next is made while this one is searched
+            rates = [each for each in FM_CHIP_RATES if capture.seconds * each > 50]
+            lanes = pool.map(partial(_within_station, capture, carrier.offset), rates)
+            far = rate > 4 * STATION_HZ and pool.submit(_beside_station, capture, carrier.offset)
+            yield from lanes
+            yield from [far.result()] if far else []
     elif carrier.kind in STANDARDS:
         wave, _ = capture.rebuilt(carrier.kind)
         yield Lane(wave.holding(wave.samples - wave.samples.mean()))
@@ -81,77 +85,38 @@ def _without_lines(samples: Array, rate: float) -> Iterator[Lane]:
         yield Lane(Wave(istft(spectra, input_onesided=False)[1][: len(samples)], rate))
 
 
-def _made_ahead(lanes: Iterator[Lane]) -> Iterator[Lane]:
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, lanes, None)
-        while lane := coming.result():
-            coming = pool.submit(next, lanes, None)
-            yield lane
-
-
-def _for_each_chunk(work: Callable[[int], None], samples: int) -> None:
-    """NumPy lets go of Python's lock, so two cores share it."""
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(work, range(0, samples, CHUNK)))
-
-
-def _mixed(samples: Array, turns_per_sample: float) -> Array:
-    table = np.exp(-2j * np.pi * turns_per_sample * np.arange(min(CHUNK, len(samples)))).astype(
-        np.complex64
-    )
-    mixed = np.empty_like(samples)
-
-    def mix(at: int) -> None:
-        part = samples[at : at + CHUNK]
-        start = np.complex64(np.exp(-2j * np.pi * turns_per_sample * at))
-        np.multiply(part, table[: len(part)] * start, out=mixed[at : at + CHUNK])
-
-    _for_each_chunk(mix, len(samples))
-    return mixed
-
-
 def _without_steady(samples: Array, rate: float, offset: float) -> Array:
     """The carrier is turned onto the real axis, and taken away."""
     is_beside_dc = abs(offset) * len(samples) / rate > 20
-    mixed = _mixed(samples - samples.mean() if is_beside_dc else samples, offset / rate)
-    size = max(1, min(int(rate / TRACKING_RATE), len(mixed) // 16))
-    means = mixed[: len(mixed) // size * size].reshape(-1, size).mean(axis=1)
-    places, phase = (np.arange(len(means)) + 0.5) * size, np.unwrap(np.angle(means))
-    trend = np.polynomial.Polynomial.fit(places, phase, 1)
-    wander = smooth(phase - trend(places), TRACKING_SECONDS * rate / size)
-    phase = trend(places) + wander
-
-    def turn_back(at: int) -> None:
-        part = mixed[at : at + CHUNK]
-        turn = np.interp(np.arange(at, at + len(part), dtype=float), places, phase)
-        angle = (turn - np.round(turn[0] / (2 * np.pi)) * 2 * np.pi).astype(np.float32)
-        part *= np.cos(angle) - np.complex64(1j) * np.sin(angle)
-
-    _for_each_chunk(turn_back, len(mixed))
-    mixed -= mixed.mean()
-    return mixed
+    samples = samples - is_beside_dc * complex(samples.mean())
+    size = max(1, min(int(rate / TRACKING_RATE), len(samples) // 16))
+    turns = np.unwrap(np.angle(means_at(samples, offset / rate, size))) / (2 * np.pi)
+    places = (np.arange(len(turns)) + 0.5) * size
+    trend = np.polynomial.Polynomial.fit(places, turns, 1)(places)
+    turns = trend + smooth(turns - trend, TRACKING_SECONDS * rate / size)
+    for at in range(0, len(samples), CHUNK):
+        own = np.arange(at, min(at + CHUNK, len(samples)), dtype=float)
+        turn = np.interp(own, places, turns) + offset / rate * own
+        angle = np.float32(2 * np.pi) * (turn - np.rint(turn)).astype(np.float32)
+        samples[at : at + CHUNK] *= np.cos(angle) - np.complex64(1j) * np.sin(angle)
+    samples -= samples.mean()
+    return samples
 
 
-def _fm_lanes(capture: Capture, offset: float) -> Iterator[Lane]:
-    for chip_rate in FM_CHIP_RATES:
-        if capture.seconds * chip_rate > 50:
-            profile = load_profile("fm0-sensor", bit_rate=chip_rate / 2, offset=offset, stations=1)
-            wave = capture.envelope(profile)
-            tones = (0, wave.rate / 2) if chip_rate == FM_CHIP_RATES[-1] else None
-            yield Lane(
-                wave.holding(wave.samples - wave.samples.mean()),
-                (chip_rate / FM_REACH / 2, chip_rate * FM_REACH),
-                tones,
-            )
-    if capture.rate > 4 * STATION_HZ:
-        # A shifted copy, times the station's conjugate, has lost the programme.
-        product = np.empty_like(capture.samples[:MOST_FAR_SAMPLES])
+def _within_station(capture: Capture, offset: float, chip_rate: float) -> Lane:
+    profile = load_profile("fm0-sensor", bit_rate=chip_rate / 2, offset=offset, stations=1)
+    wave = capture.envelope(profile)
+    rates = (chip_rate / FM_REACH / 2, chip_rate * FM_REACH)
+    tones = (0, wave.rate / 2) if chip_rate == FM_CHIP_RATES[-1] else None
+    return Lane(wave.holding(wave.samples - wave.samples.mean()), rates, tones)
 
-        def multiply(at: int) -> None:
-            part = capture.samples[at : at + CHUNK]
-            distance = np.abs(fft.fftfreq(len(part), 1 / capture.rate) - offset).astype(np.float32)
-            station = fft.ifft(fft.fft(part) * np.clip((STATION_HZ - distance) / 20e3, 0, 1))
-            product[at : at + CHUNK] = (part - station) * station.conj()
 
-        _for_each_chunk(multiply, len(product))
-        yield Lane(Wave(product, capture.rate), None, (1.3 * STATION_HZ, np.inf))
+def _beside_station(capture: Capture, offset: float) -> Lane:
+    """A shifted copy, times the station's conjugate, has lost the programme."""
+    product = np.empty_like(capture.samples[:MOST_FAR_SAMPLES])
+    for at in range(0, len(product), CHUNK):
+        part = capture.samples[at : at + CHUNK]
+        distance = np.abs(fft.fftfreq(len(part), 1 / capture.rate) - offset).astype(np.float32)
+        station = fft.ifft(fft.fft(part) * np.clip((STATION_HZ - distance) / 20e3, 0, 1))
+        product[at : at + CHUNK] = (part - station) * station.conj()
+    return Lane(Wave(product, capture.rate), None, (1.3 * STATION_HZ, np.inf))

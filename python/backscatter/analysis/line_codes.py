@@ -39,12 +39,6 @@ class Reading:
     has_polarity: bool = False  # inverted chips would give the inverted bits
 
     @property
-    def is_violated(self) -> bool:
-        return any(
-            np.any((own.violations > 1) & (own.violations < own.count - 2)) for own in self.bursts
-        )
-
-    @property
     def is_uart(self) -> bool:
         return self.line_code.startswith("uart")
 
@@ -71,16 +65,12 @@ def _miller(rows: Array) -> tuple[Array, Array]:
     return bits, np.r_[True, is_lawful] * min(1, purity / 0.9)
 
 
-def _pulse_widths(zero: Array, one: Array, rows: Array) -> tuple[Array, Array]:
-    fits = [
-        ((rows @ (2 * one - 1) > rows @ (2 * zero - 1)), rows),
-        ((rows @ (2 * one - 1) < rows @ (2 * zero - 1)), -rows),
-    ]
-    scored = [
-        (bits, np.all((own > 0) == np.where(bits[:, None], one, zero), axis=1))
-        for bits, own in fits
-    ]
-    return max(scored, key=lambda each: each[1].sum())
+def _pulse_widths(rows: Array) -> tuple[Array, Array]:
+    """A row begins high and ends low, and the chips between are its bit."""
+    rows = rows * np.sign(np.sum(rows[:, 0] - rows[:, -1]))
+    inner = rows[:, 1:-1]
+    is_framed = (rows[:, 0] > 0) & (rows[:, -1] <= 0)
+    return inner.sum(axis=1) > 0, is_framed & (inner[:, 0] * inner[:, -1] >= 0)
 
 
 def _inverted_tone(rows: Array) -> tuple[Array, Array]:
@@ -101,21 +91,15 @@ def _uart(parity: int | None, rows: Array) -> tuple[Array, Array]:
 # name: the chips in a row, and how to read them. The more special come first.
 _CODES: dict[str, tuple[int, Decoder]] = {
     **{f"miller{cycles or ''}": (max(2, 2 * cycles), _miller) for cycles in (8, 4, 2, 0)},
-    **{
-        f"{zero},{one}": (
-            len(zero),
-            partial(_pulse_widths, *(np.array(list(map(int, each))) for each in (zero, one))),
-        )
-        for zero, one in (("100", "110"), ("1000", "1110"))
-    },
+    "100,110": (3, _pulse_widths),
+    "1000,1110": (4, _pulse_widths),
     **{name: (size, _inverted_tone) for name, size in TONE_CODES.items()},
     "fm0": (2, _fm0),
     "manchester": (2, _manchester),
     "uart": (10, partial(_uart, None)),
-    **{
-        f"uart-8{name}": (11, partial(_uart, parity))
-        for name, parity in (("e1", 0), ("o1", 1), ("n2", None))
-    },
+    "uart-8e1": (11, partial(_uart, 0)),
+    "uart-8o1": (11, partial(_uart, 1)),
+    "uart-8n2": (11, partial(_uart, None)),
 }
 
 
@@ -156,11 +140,8 @@ def named_codes(keying: Keying) -> list[str]:
 
     def fits(name: str) -> bool:
         longest = line_code(name).longest_run
-        if (
-            np.mean(keying.runs > (longest or 2)) > 0.25
-            if longest
-            else np.mean(keying.runs > 2) < 0.05
-        ):
+        longer = np.mean(keying.runs > (longest or 2))
+        if longer > 0.25 if longest else longer < 0.05:
             return False
         passes = (_best_place(burst, *_CODES[name])[1] > FITTING - errors for burst in sample)
         needed = len(sample) // 2 + 1
@@ -185,43 +166,31 @@ def readings(keying: Keying) -> Iterator[Reading]:
     """The likeliest first. FM0 and Manchester make the same chips, so only a frame can decide."""
     if keying.levels > 2:
         per_chip = keying.levels.bit_length() - 1
-        yield Reading("nrz", 1 / per_chip, [_of_symbols(each, per_chip) for each in keying.bursts])
+        yield Reading("nrz", 1 / per_chip, [_plain(each, per_chip) for each in keying.bursts])
         return
     names = named_codes(keying)
     for name in names:
         size, decode = _CODES[name]
         bursts = [_read(burst, size, decode) for burst in keying.bursts]
         has_polarity = decode in (_manchester, _inverted_tone)
-        yield (reading := Reading(name, 1 if "uart" in name else size, bursts, has_polarity))
+        yield Reading(name, 1 if "uart" in name else size, bursts, has_polarity)
         if name == "fm0":
-            yield Reading(
-                "fm0-mark", size, [replace(each, values=1 - each.values) for each in bursts]
-            )
+            yield Reading("fm0-mark", 2, [replace(own, values=1 - own.values) for own in bursts])
     # A code that a clear signal breaks, as for a sync word, may be only the pattern of its data.
-    if names and not (keying.quality > CLEAR_QUALITY and reading.is_violated):
-        return
-    plain = [_nrz(burst) for burst in keying.bursts]
+    if names:
+        breaks = ((own.violations > 1) & (own.violations < own.count - 2) for own in bursts)
+        if keying.quality <= CLEAR_QUALITY or not any(map(np.any, breaks)):
+            return
+    plain = [_plain(burst) for burst in keying.bursts]
     yield Reading("nrz", 1, plain, has_polarity=True)
-    flips = [
-        Bits((each.values == np.r_[0, each.values[:-1]]).astype(np.uint8), each.count, each.times)
-        for each in plain
-    ]
-    yield Reading("nrzi", 1, flips)
+    stays = [replace(own, values=1 ^ np.diff(own.values, prepend=np.uint8(0)) & 1) for own in plain]
+    yield Reading("nrzi", 1, stays)
 
 
-def _nrz(burst: Burst) -> Bits:
-    """Silence is 0, if it is either."""
-    values = np.r_[burst.chips * (-burst.rest or 1) > 0, np.zeros(PADDING_BITS, bool)]
-    return Bits(
-        values.astype(np.uint8),
-        len(burst.chips),
-        burst.times[0] + np.arange(len(values)) / burst.rate,
-    )
-
-
-def _of_symbols(burst: Burst, per_chip: int) -> Bits:
-    """PAM, which has a level to rest at, is Gray coded. M-FSK is not."""
-    symbols = symbols_of(np.r_[burst.chips, np.full(PADDING_BITS, -1)], 1 << per_chip)
+def _plain(burst: Burst, per_chip: int = 1) -> Bits:
+    """Silence is 0, if it is a level. PAM, for which it is, is Gray coded, and M-FSK is not."""
+    chips = np.r_[burst.chips * (-burst.rest or 1), np.full(PADDING_BITS, -1)]
+    symbols = symbols_of(chips, 1 << per_chip)
     symbols ^= (symbols >> 1) * bool(burst.rest)
     values = (symbols[:, None] >> np.arange(per_chip)[::-1] & 1).astype(np.uint8).ravel()
     times = burst.times[0] + np.arange(len(values)) / per_chip / burst.rate

@@ -4,7 +4,7 @@
 import numpy as np
 
 from .capture import Capture
-from .waves import ranked, stretches
+from .waves import in_rows, ranked, stretches
 
 BLOCKS, LEAST_BLOCK, MOST_BLOCK = 4096, 32, 512  # the last two are samples
 ACTIVE = 4  # times the range of a quiet block
@@ -16,8 +16,7 @@ LEAST_ANSWERS = 0.15  # of the reader's time
 def reader_spans(capture: Capture) -> list[tuple[int, int]]:
     """The first sample and the end of each. There are none unless something answers."""
     size = int(np.clip(len(capture.samples) // BLOCKS, LEAST_BLOCK, MOST_BLOCK))
-    rows = capture.samples[: len(capture.samples) // size * size].reshape(-1, size)
-    rows = np.abs(rows) if capture.is_iq else rows
+    rows = in_rows(np.abs(capture.samples) if capture.is_iq else capture.samples, size)
     lows, highs = rows.min(axis=1), rows.max(axis=1)
     is_active = highs - lows > ACTIVE * ranked(highs - lows, 0.1)
     carrier = float(np.median((lows + highs)[~is_active])) / 2

@@ -33,7 +33,8 @@ class Rebuilt:
 
     def fitted(self, samples: Array) -> Array:
         """One channel serves all pieces. Each has its own gain, since a tag may move."""
-        turns = _unit(np.sum(samples * self.terms[0].conj(), axis=1, keepdims=True))
+        turns = np.sum(samples * self.terms[0].conj(), axis=1, keepdims=True) + 1e-20
+        turns /= np.abs(turns)
         terms = self.terms.reshape(len(self.terms), -1)
         products = (terms.conj() @ terms.T).astype(np.result_type(terms, float))
         products += np.diag(RIDGE * products.diagonal() + 1e-9)
@@ -74,9 +75,8 @@ def rebuild(signal: Signal, pieces: Pieces) -> Rebuilt:
         unfiltered += [levels, is_on]
     terms = [own := np.array(inputs, np.float32)]
     for kept in np.exp(-1 / (step * pieces.rate * np.array(TIME_CONSTANTS))).astype(np.float32):
-        terms.append(
-            lfilter([1 - kept], np.array([1, -kept], np.float32), own, zi=kept * own[..., :1])[0]
-        )
+        poles = np.array([1, -kept], np.float32)
+        terms.append(lfilter([1 - kept], poles, own, zi=kept * own[..., :1])[0])
     terms.append(np.gradient(own, axis=2))  # for a delay
     return Rebuilt(_centred(np.array([*np.concatenate(terms), *unfiltered], np.float32)), bits)
 
@@ -94,10 +94,8 @@ def _phase(
     if not pieces.is_one_sided:
         samples = hilbert(samples)
     if pieces.is_one_sided and signal.modulation == "ook":  # a cheap transmitter drifts far
-        mixed, lag = (
-            samples * gate * np.exp(-1j * phase),
-            1 + int(pieces.rate / signal.keying.rate / 12),
-        )
+        mixed = samples * gate * np.exp(-1j * phase)
+        lag = 1 + int(pieces.rate / signal.keying.rate / 12)
         drifts = np.angle(np.sum(mixed[:, lag:] * mixed[:, :-lag].conj(), axis=1)) / lag
         phase += drifts[:, None] * np.arange(phase.shape[1])
     sums = np.add.reduceat((samples * (np.cos(phase) - 1j * np.sin(phase))).ravel(), firsts)
@@ -112,7 +110,3 @@ def _phase(
 def _centred(terms: Array) -> Array:
     terms -= terms.mean(axis=2, keepdims=True)
     return terms
-
-
-def _unit(values: Array) -> Array:
-    return np.asarray((values + 1e-20) / np.abs(values + 1e-20))

@@ -30,17 +30,17 @@ def as_ook(bands: Bands, band: Wave, centre: float, clock: Keying) -> tuple[Keyi
     tone = shift + _peak(hertz, powers.mean(axis=0) * is_near)
     if clock.quality > CLEAR_QUALITY:
         return clock, tone
-    bursts, sums = [], _Sums(band, tone - centre)
+    bursts = []
     for burst, times, own in _widened(clock, OOK_MARGIN_CHIPS):
         inner = slice(own.start + 3, own.stop - 3)
-        bursts.append(burst_of(np.abs(sums.over(times)), times, inner) or burst)
+        bursts.append(burst_of(np.abs(_sums(band, times, tone - centre)), times, inner) or burst)
     return max(clock, replace(clock, bursts=bursts), key=lambda each: each.quality), tone
 
 
 def as_bpsk(phase: Wave, clock: Keying) -> Keying:
-    bursts, sums = [], _Sums(phase, 0)
+    bursts = []
     for _, times, own in _widened(clock):
-        means = sums.over(times).real
+        means = _sums(phase, times).real
         means /= _usual(np.abs(means[own]))
         for part in _sounding(np.abs(means), own):
             bursts.append(Burst(means[part], times[part], _quality(np.abs(means[part])), 1, 0))
@@ -52,13 +52,9 @@ def as_fsk(bands: Bands, clock: Keying) -> tuple[Keying, tuple[float, ...]] | No
     tones = _tones(bands, clock)
     if len(tones) < 2:
         return None
-    sums = []
-    for tone in tones:
-        band, centre = bands.around(tone, 2 * clock.rate)
-        sums.append(_Sums(band, tone - centre))
-    bursts = []
+    filtered, bursts = [(*bands.around(tone, 2 * clock.rate), tone) for tone in tones], []
     for _, times, own in _widened(clock):
-        sizes = np.abs([each.over(times) for each in sums])
+        sizes = np.abs([_sums(band, times, tone - centre) for band, centre, tone in filtered])
         sizes /= _usual(sizes[:, own].max(axis=0))
         second, first = np.sort(sizes, axis=0)[-2:]
         chips = np.linspace(-1, 1, len(tones))[np.argmax(sizes, axis=0)]
@@ -75,9 +71,9 @@ def _quality(leads: Array) -> float:
 
 def as_pam(wave: Wave, clock: Keying) -> Keying | None:
     """Evenly spaced levels, of which the tag rests at the first."""
-    rows, sums = [], _Sums(wave, 0)
+    rows = []
     for _, times, own in _widened(clock, PAM_MARGIN_CHIPS):
-        means = sums.over(times)
+        means = _sums(wave, times)
         idle = np.r_[means[: own.start // 2], means[len(means) - (len(means) - own.stop) // 2 :]]
         if len(idle):
             means = means - idle.mean()
@@ -94,27 +90,24 @@ def as_pam(wave: Wave, clock: Keying) -> Keying | None:
                 quality = 0.25 / (np.mean((means / step - symbols)[own] ** 2) + 1e-4)
                 chips = 2 * symbols[own] / (levels - 1) - 1
                 bursts.append(Burst(chips, times[own], quality, 1, -1))
-        if 2 * len(bursts) > len(clock.bursts):
-            keying = Keying(bursts, clock.span, levels)
-            if keying.quality > LEAST_PAM_QUALITY:
-                return keying
+        keying = Keying(bursts, clock.span, levels)
+        if 2 * len(bursts) > len(clock.bursts) and keying.quality > LEAST_PAM_QUALITY:
+            return keying
     return None
 
 
 def _tones(bands: Bands, clock: Keying) -> list[float]:
     """A few, of which each chip has one. They are added and then moved in turn, as in k-means."""
-    hertz, powers = _chip_spectra(
-        bands.lane.wave, clock.times, clock.rate, not bands.lane.is_one_sided
-    )
-    if not bands.lane.is_one_sided:
+    has_carrier = not bands.lane.is_one_sided
+    hertz, powers = _chip_spectra(bands.lane.wave, clock.times, clock.rate, has_carrier)
+    if has_carrier:
         is_far = hertz > LEAST_CYCLES_PER_CHIP * clock.rate
         hertz, powers = hertz[is_far], (powers + np.roll(powers[:, ::-1], 1, axis=1))[:, is_far]
     if len(hertz) < 3:
         return []
     # A spur is always there, and a tag's tone is not.
-    powers = np.maximum(
-        0, powers - 2 * np.partition(powers, len(powers) // 30, 0)[len(powers) // 30]
-    )
+    spurs = np.partition(powers, len(powers) // 30, 0)[len(powers) // 30]
+    powers = np.maximum(0, powers - 2 * spurs)
     bins, found, best = list[int](), list[float](), np.zeros(len(powers), np.float32)
     while len(bins) < MOST_TONES:
         bins.append(int(np.argmax(np.maximum(powers, best[:, None]).sum(axis=0))))
@@ -155,23 +148,15 @@ def _peak(hertz: Array, powers: Array) -> float:
     return float(hertz[at] + shift * (hertz[1] - hertz[0]))
 
 
-class _Sums:
-    """Of a wave times a tone, over any chips."""
-
-    def __init__(self, wave: Wave, tone: float) -> None:
-        self._wave, self._tone = wave, tone
-
-    def over(self, times: Array) -> Array:
-        wave, edges = (
-            self._wave,
-            np.convolve(np.pad(times, 1, "reflect", reflect_type="odd"), [0.5, 0.5], "valid"),
-        )
-        edges = (edges - wave.start) * wave.rate
-        first = min(max(0, int(edges[0])), len(wave.samples) - 1)
-        samples = wave.samples[first : int(edges[-1]) + 1]
-        places = np.arange(len(samples) + 1)
-        sums = np.cumsum(samples * np.exp(-2j * np.pi * self._tone / wave.rate * places[1:]))
-        return np.diff(np.interp(edges - first, places, np.r_[0, sums]))
+def _sums(wave: Wave, times: Array, tone: float = 0) -> Array:
+    """Of a wave times a tone, over the chips with these middles."""
+    edges = np.convolve(np.pad(times, 1, "reflect", reflect_type="odd"), [0.5, 0.5], "valid")
+    edges = (edges - wave.start) * wave.rate
+    first = min(max(0, int(edges[0])), len(wave.samples) - 1)
+    samples = wave.samples[first : int(edges[-1]) + 1]
+    places = np.arange(len(samples) + 1)
+    sums = np.cumsum(samples * np.exp(-2j * np.pi * tone / wave.rate * places[1:]))
+    return np.diff(np.interp(edges - first, places, np.r_[0, sums]))
 
 
 def _widened(clock: Keying, margin: int = MARGIN_CHIPS) -> Iterator[tuple[Burst, Array, slice]]:

@@ -35,10 +35,8 @@ class Signal:
         if not self.is_like(other) or self.share_during(other) < SAME_CHIPS:
             return False
         theirs = np.interp(self.keying.times, other.keying.times, other.keying.symbols)
-        return bool(
-            np.mean(np.abs(np.diff(np.round(theirs))) == np.abs(np.diff(self.keying.symbols)))
-            > SAME_CHIPS
-        )
+        steps = np.abs(np.diff([np.round(theirs), self.keying.symbols]))
+        return bool(np.mean(steps[0] == steps[1]) > SAME_CHIPS)
 
     def is_like(self, other: "Signal") -> bool:
         """Whether one profile would serve both."""
@@ -65,11 +63,8 @@ def find_signals(capture: Capture, carrier: Carrier) -> list[Signal]:
 def _is_the_stations_own(signal: Signal) -> bool:
     """FM's RDS is a keyed tone, and each frame of DAB begins with a pattern in its power."""
     starts = np.array([burst.times[0] for burst in signal.keying.bursts]) / DAB_FRAME_SECONDS
-    if (
-        signal.carrier.kind in ("noise", "none")
-        and signal.keying.duty < DAB_DUTY
-        and len(starts) > 1
-    ):
+    is_brief = signal.keying.duty < DAB_DUTY and len(starts) > 1
+    if is_brief and signal.carrier.kind in ("noise", "none"):
         return bool(np.median(np.abs(np.diff(starts) - np.round(np.diff(starts)))) < DAB_DUTY / 4)
     is_at_rds = bool(signal.tones) and abs(signal.tones[0] - RDS_HZ) < 2 * RDS_CHIP_RATE
     return signal.carrier.kind == "fm" and is_at_rds and signal.keying.duty > 0.8

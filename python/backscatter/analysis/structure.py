@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a signal's chips to its line code and frame, as a profile would state them."""
 
-from collections.abc import Iterator
+import itertools
+from collections import Counter
 from dataclasses import asdict, dataclass, field
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..framing.bits import BitOrder
 from ..framing.crc import NAMED_CRCS, Crc
 from ..framing.frames import StandardFrame
 from .alignment import LEAST_PREAMBLE_BITS, Frames, alignments, preamble_bits, sync_bits
-from .checks import WHITENINGS, FoundCheck, find_check, unwhitened
+from .checks import WHITENINGS, FoundCheck, bytes_of, find_check, unwhitened
 from .chips import Keying
 from .line_codes import Reading, readings
 from .waves import Array, run_lengths
@@ -26,6 +27,11 @@ LEAST_FRAME_BITS, LEAST_STREAM_BITS = 24, 72
 STANDARD_HEADER_CRC = Crc(8, 0x31, 0xFF)
 MOSTLY_SENDING, MOSTLY_PAUSING = 0.95, 0.6  # shares of the time that it sends
 LENGTH_PLACES = 6  # bytes into the data
+RAGGED = "the frames differ in length, but no field says so; the draft reads the shortest"
+ALIKE = (
+    "the frames, which are all alike, could {} at any other bit, which a tag with other data "
+    "would tell"
+)
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,8 @@ def find_structures(keying: Keying, needs_balance: bool = True) -> list[Structur
         usual = RARITIES.get(way.line_code, 0)
         return usual + is_chips * (CHIPS_RARITY if needs_balance or check else -CHIPS_RARITY)
 
-    for reading, frames in (
-        (way, own) for way in ways for own in alignments(way, keying.duty < MOSTLY_PAUSING)
-    ):
+    has_pauses = keying.duty < MOSTLY_PAUSING
+    for reading, frames in ((way, own) for way in ways for own in alignments(way, has_pauses)):
         if keying.is_plain_wave or (keying.is_faint and (frames.is_ragged or len(frames.bits) < 4)):
             continue
         if len(frames.bits) == 1 and not frames.touch and keying.duty > MOSTLY_SENDING:
@@ -94,94 +99,59 @@ def _structure(
     reading: Reading, frames: Frames, is_inverted: bool, ways: list[Reading]
 ) -> tuple[float, Structure]:
     """With its merit, which is 100 or more if a long check proves it."""
-    head = frames.head
+    head, doubts = frames.head, _doubts(reading, ways)
     if _is_standard(frames):
-        return PROVEN, Structure(
-            reading, "standard", frames, is_inverted, "the standard frame's CRCs"
-        )
+        words = "the standard frame's CRCs"
+        return PROVEN, Structure(reading, "standard", frames, is_inverted, words)
     check = find_check(frames, may_be_whitened=reading.line_code == "nrz")
-    # Where two frames ran together, a check still shows that all have one length.
-    is_one_length = frames.is_one_length or bool(check and len(set(check.ends) - {0}) == 1)
     preamble = 0 if frames.is_cycle else preamble_bits(head)
-    if check:
-        start, ends, order, whitening = check.start, check.ends, check.order, check.whitening
-        counter = (
-            None
-            if is_one_length
-            else _length_field(frames, [start], ends - check.width, [whitening], order, 0)
-        )
-    else:
-        ends, order = frames.lengths - _closing_bits(reading, frames), BitOrder.MSB
-        starts = list(
-            range(min(frames.common, preamble + 8), min(frames.common + 1, preamble + 49))
-        )
-        counter = (
-            None
-            if is_one_length
-            else _length_field(frames, starts, ends, list(WHITENINGS), order, 3)
-        )
-        usual = (
-            frames.usual_length - _closing_bits(reading, frames)
-            if is_one_length
-            else frames.short_length - _closing_bits(reading, frames)
-        )
-        start, whitening = (
-            (counter.start, counter.whitening)
-            if counter
-            else (_data_start(frames, preamble, usual), None)
-        )
-        ends = ends if counter else np.full(len(ends), max(usual, start + 1))
-    sync_start = max(
-        start - MOST_SYNC_BITS, min(preamble - (preamble - start) % 8, start - USUAL_SYNC_BITS), 0
-    )
+    layout = _checked_layout(frames, check) if check else _layout(reading, frames, preamble)
+    start, ends, whitening, length = layout
+    # Where two frames ran together, a check still shows that all have one length.
+    has_length = bool(frames.is_one_length or length or (check and len(set(ends) - {0}) == 1))
+    order, width = (check.order, check.width) if check else (BitOrder.MSB, 0)
+    size = length.at if length else int(ends[ends > 0].min()) - start - width
+
+    first = min(preamble - (preamble - start) % 8, start - USUAL_SYNC_BITS)
+    first = max(first, start - MOST_SYNC_BITS, 0)
     if not check and LEAST_SYNC_BITS <= start - preamble < USUAL_SYNC_BITS:
-        sync_start = preamble  # which may vary in length
-    sync_start *= not frames.is_cycle and int(ends.max()) > MOST_SYNC_BITS
-    if reading.is_uart and start >= 8:
-        sync_start += (start - sync_start) % 8
-    frame: dict[str, Any] = (
-        {"preamble": _text(head[:sync_start])}
-        if sync_start >= LEAST_PREAMBLE_BITS and not reading.is_uart
-        else {}
-    )
-    frame["sync"] = _text(head[sync_start:start])
+        first = preamble  # which may vary in length
+    first *= not frames.is_cycle and int(ends.max()) > MOST_SYNC_BITS
+    frame: dict[str, Any] = {}
+    if reading.is_uart:
+        first += (start - first) % 8 * (start >= 8)
+    elif first >= LEAST_PREAMBLE_BITS:
+        frame["preamble"] = _text(head[:first])
+    frame["sync"] = _text(head[first:start])
     frame |= {"bit_order": "lsb"} if order is BitOrder.LSB else {}
     data = unwhitened(frames.bits[ends > 0, start:], whitening, order)
-    size = (
-        counter.at if counter else int(ends[ends > 0].min()) - start - (check.width if check else 0)
-    )
-    frame["fields"], remarks = _fields(data[:, :size], order, "header" if counter else "data")
-    if counter:
-        frame["fields"] |= counter.fields()
-    is_usable = bool(check and (counter or is_one_length))
-    words = _add_check(frame, check) if check and is_usable else ""
+    frame["fields"], remarks = _fields(data[:, :size], order, "header" if length else "data")
+    if length:
+        offset = f" {'-+'[length.more > 0]} {abs(length.more)}" * bool(length.more)
+        frame["fields"] |= {"length": 8, "data": {"bytes": f"length{offset}"}}
+    check = check if has_length else None
+    words = _add_check(frame, check) if check else ""
     frame |= {"layers": {"whitening": whitening}} if whitening else {}
-    doubts = () if is_usable and not (check and check.is_derived) else _doubts(reading, ways)
-    if not (counter or is_one_length):
-        doubts += (
-            "the frames differ in length, but no field says so; the draft reads the shortest",
-        )
-    if not is_usable and frames.common >= frames.usual_length - 1:
-        where = "begin" if frames.touch else "have their data begin"
-        doubts += (
-            f"the frames, which are all alike, could {where} at any other bit, which a tag with "
-            "other data would tell",
-        )
-    is_chance = not is_usable and (
+
+    doubts = () if check and not check.is_derived else doubts
+    doubts += (RAGGED,) * (not has_length)
+    if not check and frames.common >= frames.usual_length - 1:
+        doubts += (ALIKE.format("begin" if frames.touch else "have their data begin"),)
+    is_chance = not check and (
         ends.max() * max(1, reading.chips_per_bit / 2) < LEAST_FRAME_BITS
-        or (frames.touch and not counter and frames.is_ragged)
-        or (reading.line_code == "nrz" and not np.diff(head[sync_start:start]).any())
+        or (frames.touch and not length and frames.is_ragged)
+        or (reading.line_code == "nrz" and not np.diff(head[first:start]).any())
     )
-    is_alternating = (
-        preamble >= LEAST_PREAMBLE_BITS and head[preamble // 2] != head[preamble // 2 - 1]
-    )
-    merit = 5 * bool(counter) + 2 * is_alternating + (size % 8 == 0) / 2
-    merit += 6 * min(1, np.sum(ends) / sum(burst.count for burst in reading.bursts))
-    if frames.is_cycle:  # stating one frame states all, and the shorter it is the better
-        merit = 10 + 20 / (1 + frames.usual_length / 100)
-    if check and is_usable:
+    if check:
+        share = float(np.mean(ends > 0))
         merit = 50 if check.is_derived else 80 + 10 * check.plausibility + 15 * (check.width >= 16)
-        merit -= 30 * max(0, 0.8 - check.share)  # Manchester's CRC holds for half its FM0 frames
+        merit -= 30 * max(0, 0.8 - share)  # Manchester's CRC holds for half its FM0 frames
+    elif frames.is_cycle:  # stating one frame states all, and the shorter it is the better
+        merit = 10 + 20 / (1 + frames.usual_length / 100)
+    else:
+        alternates = preamble >= 8 and head[preamble // 2] != head[preamble // 2 - 1]
+        merit = 5 * bool(length) + 2 * alternates + (size % 8 == 0) / 2
+        merit += 6 * min(1, np.sum(ends) / sum(burst.count for burst in reading.bursts))
     return merit, Structure(reading, frame, frames, is_inverted, words, doubts, remarks, is_chance)
 
 
@@ -193,130 +163,98 @@ def _is_standard(frames: Frames) -> bool:
     return at >= 0 and headers.shape[1] == 24 and 2 * sum(holds) >= len(headers)
 
 
-def _closing_bits(reading: Reading, frames: Frames) -> int:
-    if frames.touch or not reading.line_code.startswith(("fm0", "miller")):
-        return 0
-    lengths = (
-        np.full(len(frames.bits), frames.usual_length) if frames.is_one_length else frames.lengths
-    )
-    return int(np.mean(frames.bits[np.arange(len(lengths)), lengths - 1] == 1) > 0.8)
-
-
-def _data_start(frames: Frames, preamble: int, end: int) -> int:
-    """Constant bytes after the sync word are left in the data, where none can be lost."""
-    if frames.is_cycle:
-        return sync_bits(end)
-    last = max(4, min(frames.common, max(end - 8, min(preamble + 3, end - 2))))
-    starts = range(preamble + LEAST_SYNC_BITS, last)
-    return next((start for start in starts if (end - start) % 8 == 0), last)
-
-
-@dataclass(frozen=True)
-class _Counter:
-    start: int
+class _LengthField(NamedTuple):
     at: int  # bits into the data
     more: int  # the bytes after it, less its value
-    whitening: str | None
-
-    def fields(self) -> dict[str, Any]:
-        offset = f" {'-+'[self.more > 0]} {abs(self.more)}" * bool(self.more)
-        return {"length": 8, "data": {"bytes": f"length{offset}"}}
 
 
-def _length_field(
-    frames: Frames,
-    starts: list[int],
-    ends: Array,
-    whitenings: list[str | None],
-    order: BitOrder,
-    slack: int,
-) -> _Counter | None:
-    """A byte that follows the frames' lengths. `ends` are known to `slack` bits."""
-    found, known = [], ends > 0
-    for start in starts:
-        for whitening in whitenings:
-            data = unwhitened(
-                frames.bits[known, start : start + 8 * LENGTH_PLACES], whitening, order
-            )
-            values = np.packbits(
-                data, axis=1, bitorder="little" if order is BitOrder.LSB else "big"
-            ).astype(int)
-            for place, column in enumerate(values.T):
-                rest = ends[known] - start - 8 * (place + 1) - 8 * column
-                more = round(float(np.median(rest)) / 8)
-                share = np.mean(np.abs(rest - 8 * more) <= slack)
-                if share >= 0.75 and abs(more) <= 8 and len(set(column.tolist())) > 1:
-                    found.append(
-                        (
-                            share,
-                            -abs(more) // 4,
-                            -start,
-                            _Counter(start, 8 * place, more, whitening),
-                        )
-                    )
-    return max(found, key=lambda each: each[:3])[3] if found else None
+class _Layout(NamedTuple):
+    start: int  # of the data
+    ends: Array  # of each frame; 0 for one that does not fit
+    whitening: str | None = None
+    length: _LengthField | None = None
 
 
-def _kinds(data: Array, order: BitOrder) -> Iterator[str]:
-    """What each whole byte does from frame to frame."""
-    whole = data[:, : data.shape[1] // 8 * 8]
-    for column in np.packbits(
-        whole, axis=1, bitorder="little" if order is BitOrder.LSB else "big"
-    ).T:
-        if len(column) > 3 and np.mean(np.diff(column) == 1) > 0.7:
-            yield "counter"
-        else:
-            yield (
-                "constant"
-                if len(column) > 1 and np.bincount(column).max() > 0.9 * len(column)
-                else ""
-            )
+def _checked_layout(frames: Frames, check: FoundCheck) -> _Layout:
+    plain = _Layout(check.start, check.ends, check.whitening)
+    if frames.is_one_length or len(set(check.ends) - {0}) == 1:
+        return plain
+    return _with_length(frames, [plain], check) or plain
+
+
+def _layout(reading: Reading, frames: Frames, preamble: int) -> _Layout:
+    """Constant bytes after the sync word are left in the data, where none can be lost."""
+    may_close = not frames.touch and reading.line_code.startswith(("fm0", "miller"))
+    closing = (
+        may_close and np.mean(frames.bits[range(len(frames.bits)), frames.ends - 1] == 1) > 0.8
+    )
+    starts = range(min(frames.common, preamble + 8), min(frames.common + 1, preamble + 49))
+    tries = [_Layout(at, frames.lengths - closing, way) for at in starts for way in WHITENINGS]
+    if not frames.is_one_length and (layout := _with_length(frames, tries)):
+        return layout
+    end = (frames.usual_length if frames.is_one_length else frames.short_length) - int(closing)
+    last = max(4, min(frames.common, max(end - 8, min(preamble + 3, end - 2))))
+    start = next(
+        (at for at in range(preamble + LEAST_SYNC_BITS, last) if (end - at) % 8 == 0), last
+    )
+    start = sync_bits(end) if frames.is_cycle else start
+    return _Layout(start, np.full(len(frames.bits), max(end, start + 1)))
+
+
+def _with_length(
+    frames: Frames, layouts: list[_Layout], check: FoundCheck | None = None
+) -> _Layout | None:
+    """The one with a byte that follows the frames' lengths. Only a check makes those exact."""
+    order, width, slack = (check.order, check.width, 0) if check else (BitOrder.MSB, 0, 3)
+    found = []
+    for layout in layouts:
+        start, ends, whitening, _ = layout
+        data = unwhitened(frames.bits[ends > 0, start:][:, : 8 * LENGTH_PLACES], whitening, order)
+        for place, column in enumerate(bytes_of(data, order).astype(int).T):
+            rest = ends[ends > 0] - width - start - 8 * (place + 1 + column)
+            more = round(float(np.median(rest)) / 8)
+            share = np.mean(np.abs(rest - 8 * more) <= slack)
+            if share >= 0.75 and abs(more) <= 8 and np.ptp(column):
+                own = layout._replace(length=_LengthField(8 * place, more))
+                found.append(((share, -abs(more) // 4, -start), own))
+    return max(found, key=itemgetter(0))[1] if found else None
+
+
+def _stem(column: Array) -> str:
+    """Of a field's name, by what a byte does from frame to frame."""
+    if len(column) > 3 and np.mean(np.diff(column) == 1) > 0.7:
+        return "counter"
+    return "fixed" if len(column) > 1 and np.bincount(column).max() > 0.9 * len(column) else ""
 
 
 def _fields(data: Array, order: BitOrder, name: str) -> tuple[dict[str, Any], dict[str, str]]:
     """Constant bytes are reported like any other, since the next tag may have another ID."""
-    parts: list[list[Any]] = []
-    kinds = [*_kinds(data, order), *[""] * bool(data.shape[1] % 8)]
-    for index, kind in enumerate(kinds):
-        if parts and parts[-1][0] == kind != "counter":
-            parts[-1][2] = 8 * index + 8
-        else:
-            parts.append([kind, 8 * index, 8 * index + 8])
-    fields, remarks = {}, {}
-    for kind, first, end in parts:
-        stem = {"constant": "fixed", "": name}.get(kind, kind)
-        own = next(
-            each
-            for each in (stem, *(f"{stem}{n}" for n in range(2, len(parts) + 2)))
-            if each not in fields
-        )
-        fields[own] = min(end, data.shape[1]) - first
-        if kind == "constant":
-            usual = (data[:, first:end].mean(axis=0) > 0.5).astype(int).tolist()
-            remarks[own] = f"always {order.to_bytes(usual).hex()[:32]} here"
-        elif kind:
-            remarks[own] = "goes up by one"
+    stems = [_stem(column) for column in bytes_of(data, order).T[: data.shape[1] // 8]]
+    stems += [""] * bool(data.shape[1] % 8)
+    fields, remarks, used = dict[str, Any](), {}, Counter[str]()
+    for stem, run in itertools.groupby(stems):
+        sizes = [8 for _ in run]
+        for size in sizes if stem == "counter" else [sum(sizes)]:
+            used[stem] += 1
+            own = (stem or name) + str(used[stem]) * (used[stem] > 1)
+            bits, data = data[:, :size], data[:, size:]
+            fields[own], usual = bits.shape[1], order.to_bytes((bits.mean(axis=0) > 0.5).tolist())
+            if stem:
+                is_fixed = stem == "fixed"
+                remarks[own] = f"always {usual.hex()[:32]} here" if is_fixed else "goes up by one"
     return fields, remarks
 
 
 def _add_check(frame: dict[str, Any], check: FoundCheck) -> str:
     """Returns it in words."""
     if not check.crc:
-        kind = "xor" if check.simple == "xor" else "sum"
-        frame["fields"]["check"] = {
-            kind: 8,
-            **({"negate": True} if "negated" in check.simple else {}),
-        }
+        negation = {"negate": True} if "negated" in check.simple else {}
+        frame["fields"]["check"] = {check.simple.split()[-1]: 8, **negation}
         return f"the {check.simple} of the bytes"
     name = next((name for name, crc in NAMED_CRCS.items() if crc == check.crc), None)
-    usual = asdict(Crc(check.crc.width, check.crc.poly))
-    given = {
-        key: value
-        for key, value in asdict(check.crc).items()
-        if value != usual[key] or key in ("width", "poly")
-    }
     frame["crc"] = name or {
-        key: value if key == "width" or isinstance(value, bool) else f"0x{value:X}"
-        for key, value in given.items()
+        key: value if key == "width" or value is True else f"0x{value:X}"
+        for key, value in asdict(check.crc).items()
+        if value
     }
     return name or f"a CRC of {check.crc.width} bits"

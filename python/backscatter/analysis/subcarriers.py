@@ -68,13 +68,9 @@ def _keyings(band: Wave, width: float) -> Iterator[tuple[str, Keying, float]]:
     steps = samples[2:] * samples[:-2].conj()
     middle = np.angle(np.sum(steps * np.abs(steps)))
     phase, hertz = _phase_wave(band)
-    waves = {
-        "bpsk": phase,
-        "ook": np.abs(samples),
-        "fsk": np.pad((steps * np.exp(-1j * middle)).imag, 1),
-    }
+    frequency = np.pad((steps * np.exp(-1j * middle)).imag, 1)
     is_clear = False
-    for modulation, wave in waves.items():
+    for modulation, wave in (("bpsk", phase), ("ook", np.abs(samples)), ("fsk", frequency)):
         if modulation == "fsk" and is_clear:  # it would only give the clock once more
             break
         own = band.holding(wave)
@@ -93,8 +89,7 @@ def _phase_wave(band: Wave) -> tuple[Array, float]:
     line = smooth(np.abs(fft.fft(squared, fft.next_fast_len(len(squared)))) ** 2, 3)
     turns = float(fft.fftfreq(len(line))[np.argmax(line)])
     turn = np.exp(-1j * np.pi * turns * np.arange(len(squared)))
-    squared = squared * turn**2
-    phase = np.unwrap(np.angle(smooth(squared.real, 120) + 1j * smooth(squared.imag, 120))) / 2
+    phase = np.unwrap(np.angle(smooth(squared * turn**2, 120))) / 2
     turned = samples * turn * np.exp(-1j * phase)
     # Any constant amplitude gives a real part with two peaks, but as large an imaginary one.
     is_bpsk = np.mean(turned.real**4) > LEAST_FLATNESS**2 * np.mean(turned.imag**4)

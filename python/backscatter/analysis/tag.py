@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..framing.packet import Packet
+from ..links.capabilities import FixedReceiver
 from ..links.interface import Profile
 from .chips import CLEAR_QUALITY
 from .drafts import Draft
 from .signals import SAME_CLOCK, Signal
+from .waves import Array
 
 MOSTLY_HEARD, MOSTLY_AS_SEEN = 0.85, 0.7
 MOST_COMPARED_PACKETS, NOISY_BITS = 24, 0.06
+BLUETOOTH_BIT_RATE = 1e6
 
 
 @dataclass(frozen=True)
@@ -28,27 +31,28 @@ class Tag:
 
     def usual(self, key: str) -> float | None:
         values = np.array([each[key] for each in self.packets if each.get(key) is not None])
-        if not len(values):
-            return None
-        if key != "tag_phase":
-            return float(np.median(values))
-        # It wraps: at ±90° for a tone, whose sign is unknown, and else at ±180°.
-        turn = 180 if "tones" in self.profile.settings.fields() else 360
+        if key != "tag_phase" or not len(values):
+            return float(np.median(values)) if len(values) else None
+        turn = 180 if self.tones else 360  # a tone's sign is unknown
         middle = np.angle(np.mean(np.exp(2j * np.pi * values / turn))) / (2 * np.pi) * turn
         middle += np.median((values - middle + turn / 2) % turn - turn / 2)
         return float((middle + turn / 2) % turn - turn / 2)
 
     @property
+    def tones(self) -> tuple[float, ...]:
+        settings = self.profile.settings
+        return tuple(getattr(settings, "tones", ())) if "tones" in settings.fields() else ()
+
+    @property
     def chip_rate(self) -> float | None:
         """As measured."""
-        if self.signal and self.draft:
+        if self.draft:
             return self.draft.chip_rate
-        settings = self.profile.settings
         if link_hz := self.usual("link_frequency_hz"):
             return 2 * link_hz
-        nominal = getattr(settings, "chip_rate", None) or getattr(
-            settings, "bit_rate", 1e6 * (self.profile.link.name == "ble")
-        )
+        settings, link = self.profile.settings, self.profile.link
+        fixed = BLUETOOTH_BIT_RATE * (FixedReceiver.BLUETOOTH in link.receivable_by)
+        nominal = getattr(settings, "chip_rate", getattr(settings, "bit_rate", fixed))
         return nominal * (1 + (self.usual("clock_error_ppm") or 0) * 1e-6) or None
 
     @property
@@ -56,6 +60,10 @@ class Tag:
         """The signal over the noise in one hertz, so that a slow tag does not seem the stronger."""
         bit_rate = getattr(self.profile.settings, "bit_rate", self.chip_rate or 1)
         return float((self.usual("snr_db") or 0) + 10 * np.log10(bit_rate))
+
+    @property
+    def is_checked(self) -> bool:
+        return self.profile.link.has_own_frame or self.profile.frame.has_check
 
     @property
     def checked_packets(self) -> int:
@@ -66,27 +74,20 @@ class Tag:
 
     def share_heard(self, signal: Signal) -> float:
         """Of the signal's chips, those that lie in the packets."""
-        if not self.packets:
-            return 0
-        times = signal.keying.times
-        starts, lengths = self._spans()
-        last = np.maximum(0, np.searchsorted(starts, times) - 1)
-        return float(np.mean((times >= starts[last]) & (times < (starts + 1.02 * lengths)[last])))
+        return float(np.mean(self._covers(signal.keying.times))) if self.packets else 0
 
     def explains(self, signal: Signal) -> bool:
         if self.profile.link.has_own_frame and signal.keying.rate < (self.chip_rate or 0) / 50:
             return True  # its packets, seen from afar
-        has_tones = "tones" in self.profile.settings.fields()
-        is_its_own = self.has_clock_of(signal) and has_tones == bool(signal.tones)
+        is_its_own = self.has_clock_of(signal) and bool(self.tones) == bool(signal.tones)
         return self.share_heard(signal) > (0.1 if is_its_own else 0.4)
 
     def repeats(self, other: "Tag") -> bool:
         """Whether it may be the other once more. Two tags do not send in step."""
         if self.signal and not self.checked_packets and other.share_heard(self.signal) > 0.5:
             # Nor could both be read in one band.
-            own, others = (getattr(each.profile.settings, "tones", [0]) for each in (self, other))
-            reach = (self.chip_rate or 0) + (other.chip_rate or 0)
-            if np.abs(np.subtract.outer(own, others)).min() < 2 * reach:
+            apart = np.abs(np.subtract.outer(self.tones or [0], other.tones or [0])).min()
+            if apart < 2 * ((self.chip_rate or 0) + (other.chip_rate or 0)):
                 return True
         (starts, lengths), (others, spans) = self._spans(), other._spans()
         misses = np.abs((starts + lengths)[:MOST_COMPARED_PACKETS, None] - (others + spans))
@@ -94,43 +95,33 @@ class Tag:
 
     def is_chance_within(self, other: "Tag") -> bool:
         """Now and then, parities hold for a stretch of another tag's frame."""
-        starts, lengths = other._spans()
-        return (
-            not self.profile.frame.has_crc
-            and not self.profile.link.has_own_frame
-            and all(
-                np.any((starts < each["time"]) & (each["time"] < starts + lengths))
-                for each in self.packets
-            )
-        )
+        has_crc = self.profile.frame.has_crc or self.profile.link.has_own_frame
+        return not has_crc and bool(other._covers(self._spans()[0]).all())
 
     def has_bits_as_seen(self) -> bool:
         """Whether the receiver agrees with the analysis, where there is no check to ask."""
         assert self.draft
         assert self.signal
         frame, keying, agreements = self.profile.frame, self.signal.keying, []
-        bursts = self.draft.structure.reading.bursts
-        inside = [
-            each
-            for each in self.packets
-            if keying.span[0]
-            < each["time"] + each["duration"]
-            < keying.span[1] + each["duration"] / 2
-        ]
-        for packet in inside[:: 1 + len(inside) // MOST_COMPARED_PACKETS]:
-            middle = packet["time"] + packet["duration"] / 2
+        bursts, noisy = self.draft.structure.reading.bursts, keying.quality < CLEAR_QUALITY
+        middles = [(each["time"] + each["duration"] / 2, each["payload"]) for each in self.packets]
+        inside = [each for each in middles if keying.span[0] < each[0] < keying.span[1]]
+        for middle, payload in inside[:: 1 + len(inside) // MOST_COMPARED_PACKETS]:
             seen = min(
-                bursts,
-                key=lambda each: abs(each.times[each.count // 2] - middle) - np.ptp(each.times) / 2,
+                bursts, key=lambda each: max(each.times[0] - middle, middle - each.times[-1])
             )
             # A frame in a pause is that of another tag with this profile.
-            first, last = keying.span if frame.is_stream else seen.times[[0, -1]]
-            if first < middle < last:
-                bits = 2.0 * np.array([*frame.air_sync, *frame.air_bits(packet["payload"])]) - 1
+            if frame.is_stream or seen.times[0] < middle < seen.times[-1]:
+                bits = 2.0 * np.array([*frame.air_sync, *frame.air_bits(payload)]) - 1
                 likeness = np.abs(np.correlate(np.pad(2.0 * seen.values - 1, len(bits)), bits))
-                share = NOISY_BITS * (keying.quality < CLEAR_QUALITY)
-                agreements.append(len(bits) - likeness.max() <= 2 * share * len(bits) + 1)
+                errors = (len(bits) - likeness.max()) / 2
+                agreements.append(errors <= NOISY_BITS * noisy * len(bits) + 0.5)
         return bool(agreements) and bool(np.mean(agreements) >= MOSTLY_AS_SEEN)
 
-    def _spans(self) -> Any:
+    def _spans(self) -> Array:
         return np.array(sorted((each["time"], each["duration"]) for each in self.packets)).T
+
+    def _covers(self, times: Array) -> Array:
+        starts, lengths = self._spans()
+        last = np.maximum(0, np.searchsorted(starts, times) - 1)
+        return np.asarray((times >= starts[last]) & (times < (starts + 1.02 * lengths)[last]))

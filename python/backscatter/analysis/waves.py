@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 Array = NDArray[Any]
-PIECES = 4096  # in which activity is compared
 TURN_STEP, TURN_STEPS = 16, 7  # samples; of those, over which a path keeps its direction
 TURNING_SHARE = 0.4  # of the power. Noise gives about half of that
 
@@ -21,10 +20,6 @@ class Wave:
     samples: Array
     rate: float
     start: float = 0
-
-    @property
-    def times(self) -> Array:
-        return self.start + (np.arange(len(self.samples)) + 0.5) / self.rate
 
     def holding(self, samples: Array) -> "Wave":
         return replace(self, samples=samples)
@@ -38,43 +33,24 @@ class Wave:
         samples = np.interp(places, np.arange(len(self.samples)), self.samples)
         return Wave(samples, 2 * self.rate, self.start)
 
-    def busiest(self, most: int, by_change: bool = True) -> "Wave":
-        """The stretch of at most so many samples in which the most goes on."""
-        if len(self.samples) <= most:
-            return self
-        size = max(4, len(self.samples) // PIECES)
-        pieces = self.samples[: len(self.samples) // size * size].reshape(-1, size)[:, :1024]
-        power = np.mean(np.abs(pieces[:, 2:] - by_change * pieces[:, :-2]) ** 2, axis=1)
-        sums = np.r_[0, np.cumsum(np.minimum(power, 30 * np.percentile(power, 99)), dtype=float)]
-        span = max(1, most // size)
-        first = int(np.argmax(sums[span:] - sums[:-span])) * size
-        # A copy, so that the whole need not be kept.
-        return Wave(
-            self.samples[first : first + most].copy(), self.rate, self.start + first / self.rate
-        )
+
+def in_rows(values: Array, size: int) -> Array:
+    """Without those that fill no whole row."""
+    return values[: len(values) // size * size].reshape(-1, size)
 
 
 def smooth(values: Array, width: float) -> Array:
     """Under a triangle that is `width` wide at half its height."""
     size = int(width) // 2 * 2 + 1
-    result: Array = uniform_filter1d(uniform_filter1d(values, size, axis=0), size, axis=0)
-    return result
+    return np.asarray(uniform_filter1d(uniform_filter1d(values, size), size))
 
 
 def stretches(is_on: Array, bridged: float = 0) -> list[tuple[int, int]]:
     """The first and the end of each. Gaps of up to `bridged` are filled."""
     edges = np.flatnonzero(np.diff(np.r_[False, is_on, False]))
-    firsts, ends = edges[::2], edges[1::2]
-    is_apart = firsts[1:] - ends[:-1] > bridged
-    if not len(firsts):
-        return []
-    return list(
-        zip(
-            firsts[np.r_[True, is_apart]].tolist(),
-            ends[np.r_[is_apart, True]].tolist(),
-            strict=True,
-        )
-    )
+    gaps = edges[1:-1].reshape(-1, 2)
+    edges = np.r_[edges[:1], gaps[gaps[:, 1] - gaps[:, 0] > bridged].ravel(), edges[-1:]]
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
 def run_lengths(chips: Array) -> Array:
@@ -89,8 +65,7 @@ def main_axis(values: Array) -> complex:
 
 def turning(products: Array) -> Array | None:
     """Their angle at each place, if it clearly turns, as it does when a tag moves."""
-    local = np.add.reduceat(products, np.arange(0, len(products), TURN_STEP))
-    local = smooth(local.real, TURN_STEPS) + 1j * smooth(local.imag, TURN_STEPS)
+    local = smooth(np.add.reduceat(products, np.arange(0, len(products), TURN_STEP)), TURN_STEPS)
     if np.abs(local).sum() <= max(2 * abs(local.sum()), TURNING_SHARE * np.abs(products).sum()):
         return None
     return np.repeat(np.unwrap(np.angle(local)), TURN_STEP)[: len(products)]
@@ -98,8 +73,7 @@ def turning(products: Array) -> Array | None:
 
 def ranked(values: Array | list[int], *shares: float) -> Array:
     """The values that lie so far up the order. On a few, np.percentile takes ten times as long."""
-    result: Array = np.sort(values)[[round(share * (len(values) - 1)) for share in shares]]
-    return result
+    return np.sort(values).take([round(share * (len(values) - 1)) for share in shares])
 
 
 def held(values: Array, before: int, after: int) -> Array:

@@ -25,8 +25,8 @@ CARRIERS = {
 QUADRATURE_DEGREES = range(60, 121)
 
 
-def rounded(value: float, unit: str) -> str:
-    return format_number(float(f"{value:.4g}"), unit)
+def rounded(value: float, unit: str, digits: int = 4) -> str:
+    return format_number(float(f"{value:.{digits}g}"), unit)
 
 
 def settings_of(tag: Tag) -> dict[str, Any]:
@@ -35,9 +35,7 @@ def settings_of(tag: Tag) -> dict[str, Any]:
     settings = tag.profile.settings
     names = ("modulation", "tones", "carrier", "line_code", "bit_rate", "chip_rate")
     own = {name: getattr(settings, name) for name in names if name in settings.fields()}
-    return {
-        key: list(value) if isinstance(value, tuple) else value for key, value in own.items()
-    } | tag.changes
+    return own | ({"tones": list(tag.tones)} if tag.tones else {}) | tag.changes
 
 
 def doubts_of(tag: Tag) -> list[str]:
@@ -45,34 +43,30 @@ def doubts_of(tag: Tag) -> list[str]:
     if tag.draft and tag.share < LEAST_SHARE:
         doubts.append("much else is there, so this may be only one of the tag's tones")
     if tag.rival:
-        doubts.append(
-            f"it could as well be {_seen(tag.rival)}, which a stronger signal with data that "
-            "changes would tell"
-        )
+        cure = "which a stronger signal with data that changes would tell"
+        doubts.append(f"it could as well be {_seen(tag.rival)}, {cure}")
     return doubts
 
 
+def _keyed(modulation: str, tones: tuple[float, ...]) -> str:
+    return f"{modulation.upper()} on {' and '.join(rounded(tone, 'Hz') for tone in tones)}"
+
+
 def _seen(signal: Signal) -> str:
-    rate = format_number(float(f"{signal.keying.rate:.3g}"), "chip/s")
-    tones = " and ".join(rounded(tone, "Hz") for tone in signal.tones)
-    how = f"{signal.modulation.upper()} on {tones}" if signal.modulation else "a keyed carrier"
-    return f"{how} at about {rate}"
+    how = _keyed(signal.modulation, signal.tones) if signal.modulation else "a keyed carrier"
+    return f"{how} at about {rounded(signal.keying.rate, 'chip/s', 3)}"
 
 
 def profile_text_of(tag: Tag) -> str:
     if tag.draft:
-        heading = (
-            f"A draft by `gr_backscatter analyse`. It gave {count(len(tag.packets), 'packet')}."
-        )
+        packets = count(len(tag.packets), "packet")
+        heading = f"A draft by `gr_backscatter analyse`. It gave {packets}."
         return tag.draft.text([heading, *(f"Check this: {each}." for each in doubts_of(tag))])
     return with_settings(profile_text(locate_profile(tag.profile.name)), tag.profile.settings)
 
 
 def record_of(tag: Tag, carrier: Carrier) -> dict[str, Any]:
-    first, last = (
-        min(tag.packets, key=lambda each: each["time"]),
-        max(tag.packets, key=lambda each: each["time"]),
-    )
+    packets = sorted(tag.packets, key=lambda each: each["time"])
     levels = {key: tag.usual(key) for key in ("snr_db", "tag_db", "tag_phase")}
     return {
         "link": tag.profile.link.name,
@@ -83,8 +77,8 @@ def record_of(tag: Tag, carrier: Carrier) -> dict[str, Any]:
         "carrier": carrier.kind,
         **{key: value and round(value, 1) for key, value in levels.items()},
         "packets": len(tag.packets),
-        "start": first["time"],
-        "end": round(last["time"] + last["duration"], 7),
+        "start": packets[0]["time"],
+        "end": round(packets[-1]["time"] + packets[-1]["duration"], 7),
         "doubts": doubts_of(tag),
         "profile_text": profile_text_of(tag),
     }
@@ -92,10 +86,9 @@ def record_of(tag: Tag, carrier: Carrier) -> dict[str, Any]:
 
 def sentences(analysis: Analysis) -> Iterator[str]:
     carrier, tags = analysis.carrier, analysis.tags
-    where = f" at {rounded(carrier.offset, 'Hz')} from the centre" * (
-        carrier.kind in ("steady", "fm")
-    )
     if not tags or any(tag.signal for tag in tags):
+        where = f" at {rounded(carrier.offset, 'Hz')} from the centre"
+        where *= carrier.kind in ("steady", "fm")
         yield f"The input holds {CARRIERS[carrier.kind]}{where}."
     if carrier.reader:
         yield "A reader cuts into the carrier in between, and is left out."
@@ -111,35 +104,22 @@ def sentences(analysis: Analysis) -> Iterator[str]:
         )
     for number, tag in enumerate(tags, 1):
         subject = f"Tag {number}" if len(tags) > 1 else "The tag"
-        if tag.draft:
-            yield f"{subject} {_how(tag)}."
-        else:
-            sets = "".join(f" --set {key}={as_typed(value)}" for key, value in tag.changes.items())
-            yield (
-                f"{subject} is one that is built in: {tag.profile.name}{sets} "
-                f"({tag.profile.summary})."
-            )
+        yield f"{subject} {_how(tag)}."
         yield f"  {_when(tag, analysis.capture)}."
-        if tag.draft:
-            yield from (f"  {each}." for each in _frame(tag))
-        yield (
-            f"  {'The draft' if tag.draft else 'That'} profile gives "
-            f"{count(len(tag.packets), 'packet')}."
-        )
+        yield from (f"  {each}." for each in _frame(tag))
+        which = "The draft" if tag.draft else "That"
+        yield f"  {which} profile gives {count(len(tag.packets), 'packet')}."
 
 
 def _how(tag: Tag) -> str:
-    settings = settings_of(tag)
-    code = settings["line_code"]
-    rate = (
-        f"{rounded(settings['bit_rate'], 'bit/s')} in "
-        f"{f'the chips {code}' if ',' in code else code}"
-    )
-    if tones := settings.get("tones"):
-        return (
-            f"sends {settings['modulation'].upper()} on "
-            f"{' and '.join(rounded(tone, 'Hz') for tone in tones)}, at {rate}"
-        )
+    if not tag.draft:
+        sets = "".join(f" --set {key}={as_typed(value)}" for key, value in tag.changes.items())
+        return f"is one that is built in: {tag.profile.name}{sets} ({tag.profile.summary})"
+    settings = tag.draft.settings
+    code = "the chips " * ("," in settings["line_code"]) + settings["line_code"]
+    rate = f"{rounded(settings['bit_rate'], 'bit/s')} in {code}"
+    if tag.tones:
+        return f"sends {_keyed(settings['modulation'], tag.tones)}, at {rate}"
     if tag.signal and tag.signal.carrier.kind == "none":
         return f"switches on and off at {rate}"
     is_in_quadrature = round(abs(tag.usual("tag_phase") or 0)) in QUADRATURE_DEGREES
@@ -158,21 +138,17 @@ def _when(tag: Tag, capture: Capture) -> str:
 
 
 def _frame(tag: Tag) -> Iterator[str]:
-    assert tag.draft
-    structure = tag.draft.structure
-    frame = structure.frame
+    if not tag.draft:
+        return
+    frame, check = tag.draft.structure.frame, tag.draft.structure.check
     if frame == "stream":
         yield "No frames with a common sync word were found, so it is read as a stream"
     elif isinstance(frame, str):
         yield "It sends the standard frame"
     else:
-        fields = frame["fields"]
-        size = (
-            "a length field and data"
-            if "length" in fields
-            else f"{sum(each for each in fields.values() if isinstance(each, int))} bits"
-        )
-        parts = [f"the sync word {frame['sync']}", size, *filter(None, [structure.check])]
+        bits = sum(each for each in frame["fields"].values() if isinstance(each, int))
+        size = "a length field and data" if "length" in frame["fields"] else f"{bits} bits"
+        parts = [f"the sync word {frame['sync']}", size, *filter(None, [check])]
         whitening = f", whitened with {frame['layers']['whitening']}" if "layers" in frame else ""
         yield f"Each frame has {', then '.join(parts)}{whitening}"
     if doubts := doubts_of(tag):

@@ -204,6 +204,8 @@ class Link:
     # (profile, sample_rate): how far from the given frequency a radio tunes. The link's setting
     # `offset` then makes up for that.
     radio_shift: Callable[["Profile", float], float] | None = None
+    # Changes to a built-in profile, under which `analyse` also tries it.
+    variants: Callable[["Profile"], Sequence[Mapping[str, object]]] = lambda _: ()
     receivable_by: tuple[FixedReceiver, ...] = ()  # besides any SDR
     sound: Sound | None = None
     learning: Learning | None = None

@@ -15,6 +15,7 @@ from .stages import AUDIO_RATE, FmStages
 from .switching import player, switching
 from .tag import fm_sound_tag, fm_tag
 from .theory import theory
+from .tones import TONE_PLANS
 
 __all__ = ["LINK", "fm_deframer", "fm_demodulator", "fm_receiver", "fm_sound_tag", "fm_tag"]
 
@@ -45,6 +46,13 @@ def _intake(profile: Profile) -> Intake:
     return Intake(audio_channels=2 if mode == "stereo" else 1, takes_pair=mode == "cooperative")
 
 
+def _variants(profile: Profile) -> list[dict[str, object]]:
+    """An overlay's tones are those of the paper, at any of its rates."""
+    settings = settings_of(profile, FmSettings)
+    rates = TONE_PLANS if settings.mode == "overlay" else ()
+    return [{"bit_rate": rate} for rate in rates if rate != settings.bit_rate]
+
+
 def _lacking_for_trace(reception: Reception) -> str:
     settings = settings_of(reception.profile, FmSettings)
     holds_all = abs(settings.offset) + abs(settings.shift) < reception.sample_rate / 2
@@ -63,6 +71,7 @@ LINK: Link = Link(
     player=player,
     keys=(*FRAME_KEYS, "repeats", "matched", "level_dbfs", "station_dbfs", *SENSING_KEYS),
     intake=_intake,
+    variants=_variants,
     receivable_by=(FixedReceiver.FM_RADIO,),
     sound=Sound(fm_sound_tag, AUDIO_RATE),
     learning=LEARNING,

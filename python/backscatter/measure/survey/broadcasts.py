@@ -2,6 +2,7 @@
 """The digital broadcasts in a capture, found by the receivers' own front end."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -18,6 +19,7 @@ LEAST_WIDTH_HZ, SMOOTHING_HZ, SKIRT_HZ = 1.2e6, 30e3, 80e3
 OVER_FLOOR, FLOOR_PERCENTILE = 1.5, 3
 DAB_WIDTH_HZ, LEAST_STEP_DB = 1536e3, 1.5
 OVERSAMPLING = 1.25
+SLOWEST_CHIP_RATE = 500  # a slower tag's phase is taken for drift
 
 
 def find_broadcasts(samples: NDArray[np.complex64], rate: float, band: Band) -> list[Broadcast]:
@@ -31,7 +33,8 @@ def find_broadcasts(samples: NDArray[np.complex64], rate: float, band: Band) -> 
         first, end = np.searchsorted(hertz, (low - SKIRT_HZ, high + SKIRT_HZ))
         size = fft.next_fast_len(round(OVERSAMPLING * (end - first)))
         own = np.roll(np.pad(bins[first:end], (0, size - (end - first))), (first - end) // 2)
-        if broadcast := _demodulated(fft.ifft(own), size * rate / len(bins)):
+        source = blocks.vector_source_c(fft.ifft(own))
+        if broadcast := rebuilt(source, size * rate / len(bins), list(STANDARDS))[1]:
             middle = hertz[first - (first - end) // 2]
             found.append(replace(broadcast, centre_hz=broadcast.centre_hz + middle))
     return sorted(found, key=lambda each: each.centre_hz)
@@ -55,10 +58,16 @@ def _plateaus(band: Band) -> list[tuple[float, float]]:
     return [(low, high) for low, high in spans if high - low >= LEAST_WIDTH_HZ]
 
 
-def _demodulated(samples: NDArray[np.complex64], rate: float) -> Broadcast | None:
-    config = envelope_config(rate, 1000, 4, True, 0)
-    config.broadcasts = list(STANDARDS)
-    graph, block = gr.top_block(), _native.converter(_native.envelope_detector(config))
-    graph.connect(blocks.vector_source_c(samples), block, blocks.null_sink(gr.sizeof_float))
+def rebuilt(
+    source: Any, rate: float, standards: list[str], output_rate: float = 4e3
+) -> tuple[NDArray[np.complex64], Broadcast | None]:
+    """The steady carrier that the receivers make of a broadcast, and which one it is."""
+    per_chip = round(output_rate / SLOWEST_CHIP_RATE)
+    config = envelope_config(rate, SLOWEST_CHIP_RATE, per_chip, True, 0)
+    config.broadcasts = standards
+    block = _native.converter(_native.envelope_detector(config, 2))
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(source, block, sink)
     graph.run()
-    return Broadcast.among(block.findings())
+    both = np.array(sink.data(), np.complex64)  # the power and the phase
+    return np.sqrt(both.real) * np.exp(1j * both.imag), Broadcast.among(block.findings())
