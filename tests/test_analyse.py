@@ -279,7 +279,7 @@ def test_a_few_chips_show_no_check_and_no_layer(seed):
     rng = np.random.default_rng(seed)
     word = rng.choice([-1.0, 1.0], rng.integers(8, 30))
     rows = [np.resize(word, rng.integers(5, 40)) for _ in range(rng.integers(3, 9))]
-    bursts = [Burst(row, 99 * k + np.arange(len(row)), 20, 1, 0) for k, row in enumerate(rows)]
+    bursts = [Burst(row, 99 * k + np.arange(len(row)), 20, 0) for k, row in enumerate(rows)]
     structures = find_structures(Keying(bursts, (0, 900)))
     assert all(each.frame["sync"] and each.frame["fields"] for each in structures)
     assert not any(each.check or "layers" in each.frame for each in structures)
@@ -351,6 +351,10 @@ def test_no_tag(make):
     assert backscatter.analyse(0.2 * make(), sample_rate=RATE) == []
 
 
+def test_a_station_too_brief_to_resolve_its_pilot():
+    assert backscatter.analyse(0.2 * signals.station(199_034, 4 * RATE), sample_rate=4 * RATE) == []
+
+
 @pytest.mark.parametrize("name", ["dab_carrier_2048k.cf32", "fm_station_93.1M_256k.cs16"])
 def test_a_real_broadcast_is_no_tag(name):
     assert backscatter.analyse(shared(f"recordings/{name}")) == []
@@ -359,7 +363,6 @@ def test_a_real_broadcast_is_no_tag(name):
 @pytest.mark.parametrize(
     ("name", "rate", "chip_rate", "built_in"),
     [
-        ("fsk_slow_40k.cf32", None, 39.82, None),
         ("fsk_one_sideband_15k.cf32", None, 988.9, None),
         ("tv_tag_iq.csv", 25e3, 988.5, None),
         ("em4100_fob.pm3", 125e3, 3906.25, "em4100"),
@@ -370,6 +373,20 @@ def test_real_tags(name, rate, chip_rate, built_in):
     (found,) = backscatter.analyse(shared(f"recordings/tags/{name}"), sample_rate=rate)
     assert found["chip_rate_hz"] == pytest.approx(chip_rate, rel=0.005)
     assert (found["built_in"], found["packets"] >= 3) == (built_in, True)
+
+
+def test_a_real_slow_fsk_tag_of_three_frames(write_profile):
+    path = shared("recordings/tags/fsk_slow_40k.cf32")
+    (found,) = backscatter.analyse(path)
+    settings = found["settings"]
+    assert (settings["modulation"], settings["line_code"]) == ("fsk", "nrz")
+    assert sorted(settings["tones"]) == pytest.approx([69.7, 149.4], rel=0.03)
+    assert settings["bit_rate"] == pytest.approx(39.82, rel=0.005)
+    profile = backscatter.load_profile(write_profile(found["profile_text"]))
+    frames = [profile.frame.on_air(each["payload"]) for each in backscatter.decode(profile, path)]
+    sent = "1111100110101" + msb("0001068c")  # back to back, so any bit could be the first
+    assert [len(bits) for bits in frames] == 3 * [len(sent)]
+    assert all("".join(map(str, bits)) in 2 * sent for bits in frames)
 
 
 def test_a_real_tag_whose_clock_stumbles_is_found_without_its_profile(monkeypatch):

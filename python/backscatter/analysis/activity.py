@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .waves import Array, held, in_rows, smooth
+from .waves import Array, in_rows, smooth
 
 CLEAR_CONTRAST, LEAST_CONTRAST = 25, 2.2  # of the edges' energy, between a burst and silence
 MOST_TRUSTED_CONTRAST = 8  # or a few equal chips would pass for silence
@@ -13,7 +13,7 @@ CELL_CHIPS, LEAST_BUSY_CHIPS = 2, 30
 
 def edge_energy(samples: Array, width: int) -> Array:
     """At the start of each sample, between the sums over `width` to either side."""
-    sums = np.cumsum(held(samples - samples.mean(), width + 1, width), dtype=float)
+    sums = np.cumsum(np.pad(samples - samples.mean(), (width + 1, width), "edge"), dtype=float)
     before, middle, after = sums[: -2 * width - 1], sums[width : -width - 1], sums[2 * width : -1]
     return np.asarray((after - 2 * middle + before) ** 2)
 
@@ -32,7 +32,7 @@ def is_active(samples: Array, chip: float) -> Array:
     size = round(CELL_CHIPS * chip)
     cells = in_rows(energy, size).mean(axis=1)
     is_on = _two_levels(cells, float(high or np.percentile(activity[::4], 75)))
-    return held(np.repeat(is_on, size), 0, len(energy) % size)
+    return np.pad(np.repeat(is_on, size), (0, len(energy) % size), "edge")
 
 
 def _two_levels(energies: Array, high: float) -> Array:

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finding the frames among bits, by what they have in common, and laying them side by side."""
 
-import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -141,24 +140,17 @@ def _places(reading: Reading, size: int) -> list[tuple[int, int]]:
     joined, best, best_score = np.concatenate(words), [], 0.0
     owners = np.repeat(np.arange(len(words)), [len(own) for own in words])
     offsets = np.concatenate([np.arange(len(own)) for own in words])
-    usual_bits = np.median([burst.count for burst in reading.bursts])
     values, counts = np.unique(joined, return_counts=True)
     for index in np.argsort(-counts, kind="stable")[:MOST_WORDS]:
         word, count = int(values[index]), int(counts[index])
-        if count <= max(1, best_score) or not _is_beyond_chance(count, len(joined), size):
+        if count <= max(1, best_score, 4 * len(joined) / 2**size + 1):
             break
         if _repeats(word, size):
             continue
         at = np.flatnonzero(joined == word)
         places = list(zip(owners[at].tolist(), offsets[at].tolist(), strict=True))
         first = dict(reversed(places))
-        gaps = [b[1] - a[1] for a, b in itertools.pairwise(places) if a[0] == b[0]]
-        short, long = ranked(gaps or [0], 0.2, 0.8)
-        is_irregular = gaps and (
-            short < max(LEAST_PERIOD_BITS, long / 4)
-            or (len(first) > 2 and max(gaps) * (count / len(first) + 1) < 0.7 * usual_bits)
-        )
-        if is_irregular or len(first) > 1 and len(first) >= 0.6 * len(places):
+        if len(first) > 1 and len(first) >= 0.6 * len(places):
             places = sorted(first.items())  # one frame a burst, whatever its data holds
         (usual_place,) = ranked(list(first.values()), 0.5)
         score = len(places) - usual_place * max(1e-4, len(places) * 2e-3)
@@ -169,16 +161,8 @@ def _places(reading: Reading, size: int) -> list[tuple[int, int]]:
 
 def _repeats(word: int, size: int) -> bool:
     """As a preamble does, but for a bit or two at one end."""
-    for period in (1, 2, 3, 4, 8)[: 4 + (size > 16)]:
-        differing = (word ^ word >> period) & (1 << size - period) - 1
-        if differing.bit_count() < 2:
-            return True
-    return False
-
-
-def _is_beyond_chance(count: int, total: int, size: int) -> bool:
-    mean = total / 2**size
-    return bool(count > mean and size * np.log(2) + count * np.log(mean * np.e / count) - mean < -2)
+    periods = (1, 2, 3, 4, 8)[: 4 + (size > 16)]
+    return any(((word ^ word >> lag) % 2 ** (size - lag)).bit_count() < 2 for lag in periods)
 
 
 def _frames(reading: Reading, places: list[tuple[int, int]], size: int) -> Frames | None:
@@ -193,16 +177,15 @@ def _frames(reading: Reading, places: list[tuple[int, int]], size: int) -> Frame
         if row + 1 < len(places) and places[row + 1][0] == index:
             gaps[row] = places[row + 1][1] - at
     if reading.has_polarity:
-        usual = np.mean(rows[:, LEAD_BITS]) > 0.5
-        is_flipped = (rows[:, LEAD_BITS] != usual)[:, None] & (rows != UNKNOWN)
-        rows ^= is_flipped
+        is_flipped = rows[:, LEAD_BITS] != (np.mean(rows[:, LEAD_BITS]) > 0.5)
+        rows ^= is_flipped[:, None] & (rows != UNKNOWN)
     known = np.maximum(1, np.sum(rows != UNKNOWN, axis=0))
     agreeing = np.maximum(np.sum(rows == 0, axis=0), np.sum(rows == 1, axis=0))
     is_common = (agreeing >= AGREEMENT * known) & (known >= 0.75 * len(rows))
     period = int(np.median(gaps) if np.isfinite(np.median(gaps)) else min(gaps.min(), MOST_BITS))
     start = LEAD_BITS - int(np.argmin(np.r_[is_common[:LEAD_BITS][::-1], False]))
     if LEAD_BITS - start >= period - size or (start == 0 and gaps.min() < MOST_BITS):
-        start = LEAD_BITS - _after_pause(places, period)  # the frames are all alike
+        start = LEAD_BITS  # the frames are all alike
     start += (LEAD_BITS - start - places[0][1]) % round(max(1, 1 / reading.chips_per_bit))
     lengths = np.minimum(ends + LEAD_BITS - start, gaps).astype(int)
     common = min(int(np.argmin(np.r_[is_common[start:], False])), int(np.median(lengths)))
@@ -211,11 +194,3 @@ def _frames(reading: Reading, places: list[tuple[int, int]], size: int) -> Frame
     lengths = np.minimum(lengths, MOST_BITS - PADDING_BITS)
     touch = np.mean(np.isfinite(gaps)) > 0.4
     return Frames(rows[:, start : start + lengths.max() + PADDING_BITS], lengths, common, touch)
-
-
-def _after_pause(places: list[tuple[int, int]], period: int) -> int:
-    """How far the word lies into a frame, if each burst begins with a whole one."""
-    firsts = list(dict(reversed(places)).values())
-    usual = int(np.median(firsts))
-    is_alike = len(firsts) > 1 and np.mean(np.abs(np.array(firsts) - usual) < 2) > 0.7
-    return min(usual, LEAD_BITS) if is_alike and usual < period else 0

@@ -14,7 +14,7 @@ from ..links.interface import Profile
 from ..profiles import built_in_names, load_profile
 from .capture import Capture
 from .carrier import Carrier
-from .signals import Signal
+from .chips import Signal
 from .tag import MOSTLY_HEARD, Tag
 
 # Each profile with a check is tried on so many samples, whatever was found.

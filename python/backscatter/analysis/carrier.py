@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What kind of carrier a capture holds."""
+"""What kind of carrier a capture holds, and when a reader talks on it."""
 
 from dataclasses import dataclass, replace
 
@@ -8,8 +8,7 @@ from scipy import fft
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from .capture import Capture
-from .reader import reader_spans
-from .waves import Array, Wave, in_rows, smooth
+from .waves import Array, Wave, in_rows, ranked, smooth, stretches
 
 BIN_HZ, MOST_SEGMENTS = 50, 200
 STATION_HZ, LEAST_FM_RATE = 130e3, 150e3  # to each side of its middle
@@ -20,21 +19,11 @@ BLOCK, MOST_BLOCKS, BURST_POWER = 128, 4000, 8  # samples; the last is over that
 STEADY_SECONDS = 5e-3  # for so long a carrier keeps its phase
 LEAST_BROADCAST_RATE, BROADCAST_SECONDS, MOSTLY_REBUILT = 900e3, 0.22, 0.9
 SPUR_SHARE, PILOT_SHARE = 0.1, 0.2  # of all the power. ATSC's pilot has 0.07
-
-
-@dataclass(frozen=True)
-class Spectrum:
-    hertz: Array
-    power: Array
-
-    @classmethod
-    def of(cls, samples: Array, rate: float, bin_hz: float = BIN_HZ) -> "Spectrum":
-        wanted = np.clip(np.ceil(np.log2(rate / bin_hz)), 8, 16 if bin_hz == BIN_HZ else 20)
-        size = 2 ** int(min(wanted, np.log2(max(16, len(samples) / 8))))
-        rows = in_rows(samples, size)
-        rows = rows[:: -(-len(rows) // MOST_SEGMENTS)] * np.hanning(size).astype(np.float32)
-        power = np.mean(np.abs(fft.fft(rows)) ** 2, axis=0, dtype=float) / size**2 * 8 / 3
-        return cls(fft.fftshift(fft.fftfreq(size, 1 / rate)), fft.fftshift(power) + 1e-30)
+BLOCKS, LEAST_BLOCK, MOST_BLOCK = 4096, 32, 512  # the last two are samples
+ACTIVE = 4  # times the range of a quiet block
+LEAST_DEPTH = 0.35  # of the carrier
+DEEP, SHALLOW = 0.8, 0.7  # of the deepest cut
+LEAST_ANSWERS = 0.15  # of the reader's time
 
 
 @dataclass(frozen=True)
@@ -43,6 +32,16 @@ class Carrier:
     offset: float = 0
     reader: tuple[tuple[int, int], ...] = ()  # the samples in which one talks
     has_hum: bool = False  # lamps, fans or spurs, whose lines are to be taken out
+
+
+def spectrum_of(samples: Array, rate: float, bin_hz: float = BIN_HZ) -> tuple[Array, Array]:
+    """The frequencies, and their powers."""
+    wanted = np.clip(np.ceil(np.log2(rate / bin_hz)), 8, 16 if bin_hz == BIN_HZ else 20)
+    size = 2 ** int(min(wanted, np.log2(max(16, len(samples) / 8))))
+    rows = in_rows(samples, size)
+    rows = rows[:: -(-len(rows) // MOST_SEGMENTS)] * np.hanning(size).astype(np.float32)
+    power = np.mean(np.abs(fft.fft(rows)) ** 2, axis=0, dtype=float) / size**2 * 8 / 3
+    return fft.fftshift(fft.fftfreq(size, 1 / rate)), fft.fftshift(power) + 1e-30
 
 
 def find_carriers(capture: Capture) -> list[Carrier]:
@@ -57,11 +56,10 @@ def find_carriers(capture: Capture) -> list[Carrier]:
 
 def _by_spectrum(capture: Capture) -> list[Carrier]:
     if not capture.is_iq:
-        return [Carrier("envelope", 0, tuple(reader_spans(capture)))]
+        return [Carrier("envelope", 0, reader_spans(capture))]
     if comes_and_goes(capture.samples):
         return [Carrier("none"), Carrier("noise")]
-    spectrum = Spectrum.of(capture.samples, capture.rate)
-    hertz, power = spectrum.hertz, spectrum.power
+    hertz, power = spectrum_of(capture.samples, capture.rate)
     bin_hz = hertz[1] - hertz[0]
     coarse = np.median(power.reshape(min(len(power), 128), -1), axis=1)
     floor = np.percentile(coarse, 15)
@@ -75,11 +73,10 @@ def _by_spectrum(capture: Capture) -> list[Carrier]:
     peak, line = _strongest(excess, max(5, 2 * LINE_HZ / bin_hz))
     near = excess[np.abs(hertz - hertz[peak]) < STATION_HZ].sum()
     if line > LINE_SHARE * near and line > 30 * floor:
-        around = slice(max(0, peak - int(LINE_HZ / bin_hz) - 3), peak + int(LINE_HZ / bin_hz) + 4)
-        top = around.start + int(np.argmax(excess[around]))
+        top = int(np.argmax(excess * (np.abs(hertz - hertz[peak]) <= LINE_HZ + 3 * bin_hz)))
         lobe = slice(max(0, top - 2), top + 3)
         offset = float(round(np.average(hertz[lobe], weights=excess[lobe])))
-        steady = Carrier("steady", offset, tuple(reader_spans(capture)))
+        steady = Carrier("steady", offset, reader_spans(capture))
         if line < SPUR_SHARE * excess.sum() and (station := _station(capture, hertz, excess)):
             return [station, steady]
         if _is_keyed(capture, offset):
@@ -147,9 +144,8 @@ def _has_pilot(turns: Wave) -> bool:
     """Deep echoes leave a station's amplitude anything but constant. Its stereo pilot remains."""
     if turns.rate < 3 * PILOT_HZ or len(turns.samples) < 8 * turns.rate / BIN_HZ:
         return False
-    spectrum = Spectrum.of(turns.samples, turns.rate)
-    distance = np.abs(spectrum.hertz - PILOT_HZ)
-    beside = spectrum.power[np.argsort(distance)[:PILOT_BINS]]  # the nearest first
+    hertz, power = spectrum_of(turns.samples, turns.rate)
+    beside = power[np.argsort(np.abs(hertz - PILOT_HZ))[:PILOT_BINS]]  # the nearest first
     return bool(np.argmax(beside) < 2 and beside.max() > 10 * np.median(beside))
 
 
@@ -173,3 +169,21 @@ def band_of(spectrum: Wave, centre: float, reach: float, room: float = 1) -> Wav
     rate = spectrum.rate * length / size
     start = spectrum.start + 0.5 / spectrum.rate - 0.5 / rate
     return Wave(fft.ifft(moved, overwrite_x=True).ravel(), rate, start)
+
+
+def reader_spans(capture: Capture) -> tuple[tuple[int, int], ...]:
+    """The first sample and the end of each. There are none unless something answers."""
+    size = int(np.clip(len(capture.samples) // BLOCKS, LEAST_BLOCK, MOST_BLOCK))
+    rows = in_rows(np.abs(capture.samples) if capture.is_iq else capture.samples, size)
+    lows, highs = rows.min(axis=1), rows.max(axis=1)
+    is_active = highs - lows > ACTIVE * ranked(highs - lows, 0.1)
+    carrier = float(np.median((lows + highs)[~is_active])) / 2
+    depths = (carrier - lows) * is_active
+    deepest = ranked(depths, 0.998)[0]
+    if not 0 < LEAST_DEPTH * carrier < deepest < 1.1 * carrier:
+        return ()
+    is_reader = np.convolve(depths > DEEP * deepest, np.ones(3), "same") > 0
+    answers = depths[is_active & ~is_reader]
+    if len(answers) <= LEAST_ANSWERS * is_reader.sum() or np.median(answers) > SHALLOW * deepest:
+        return ()
+    return tuple((first * size, end * size) for first, end in stretches(is_reader, 2))

@@ -141,9 +141,8 @@ def _crc_holds(crc: Crc, data: Array, covered: Array, order: BitOrder) -> Array:
     is_reordered, size = crc.reorders_bytes(order), data.shape[2]
     init, inverse = (BitOrder.MSB.from_int(each, crc.width) for each in (crc.init, crc.xor_out))
     sums = xor.accumulate(data * syndromes[np.arange(size) ^ 7 * is_reordered], axis=2)
-    total = np.take_along_axis(sums, covered - 1, axis=2) ^ xor.reduce(
-        syndromes[: crc.width] * init
-    )
+    total = np.take_along_axis(sums, covered - 1, axis=2)
+    total ^= xor.reduce(syndromes[: crc.width] * np.array(init, np.uint32))
     places = np.arange(crc.width) ^ (crc.width - 8) * crc.swap_bytes
     at = covered + size * np.arange(sums[..., 0].size).reshape(*sums.shape[:2], 1)
     for bit, place in enumerate(places[::-1] if is_reordered else places):
@@ -181,10 +180,8 @@ def _other_crc(frames: Frames) -> FoundCheck | None:
             width = poly.bit_length() - 1
             is_crc = width in (8, 16, 24, 32) and poly % 2 and poly.bit_count() > 2
             if is_crc and start >= LEAST_SYNC_BITS:
-                plain, bits = (
-                    Crc(width, poly - 2**width),
-                    BitOrder.MSB.from_int(numbers[first], end),
-                )
+                plain = Crc(width, poly - 2**width)
+                bits = BitOrder.MSB.from_int(numbers[first], end)
                 rest = plain.value(bits[start:-width], BitOrder.MSB) ^ numbers[first] % 2**width
                 found = _verified(frames, FoundCheck(replace(plain, xor_out=rest), start=start))
                 return replace(found, surprise=found.surprise - 2 * width, is_derived=True)

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A keyed signal's chips, burst by burst."""
+"""A keyed signal: its chips, burst by burst, and what they modulate."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .excerpts import Excerpt
+from .carrier import Carrier
+from .clock_lines import Excerpt
+from .lanes import Lane
 from .waves import Array, run_lengths
 
 # A quality is half the swing over the noise, squared. Sliced noise gives under 2, and up to 3 if
@@ -14,6 +16,8 @@ from .waves import Array, run_lengths
 SURE_QUALITY, CLEAR_QUALITY = 4.2, 12
 LEAST_BURST_CHIPS, LONG_RUN_GAP_CHIPS = 20, 28
 LONGEST_HUM_CHIPS = 24
+SAME_CLOCK = 0.03
+RDS_HZ, RDS_CHIP_RATE = 57e3, 2375
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,6 @@ class Burst:
     chips: Array  # ±1, with their noise
     times: Array  # of their middles
     quality: float
-    swing: float
     rest: float  # the chip that silence looks like; 0 if it lies between the two
 
     @property
@@ -84,9 +87,6 @@ class Keying:
     @cached_property
     def is_plain_wave(self) -> bool:
         """Whether it repeats so soon that it holds no data."""
-        is_brief = len(self.chips) < 40 * len(self.bursts)
-        if is_brief and np.sum(self.runs == 1) > 0.85 * len(self.runs):
-            return True  # two tones that beat
         signs = np.sign(self.chips)
         lags = range(1, min(LONGEST_HUM_CHIPS, len(signs) // 3) + 1)
         return any(abs(np.mean(signs[lag:] * signs[:-lag])) > 0.93 for lag in lags)
@@ -106,3 +106,27 @@ class Keying:
 
 def symbols_of(chips: Array, levels: int) -> Array:
     return np.asarray(np.clip(np.round((chips + 1) / 2 * (levels - 1)), 0, levels - 1), int)
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    carrier: Carrier
+    lane: Lane
+    keying: Keying
+    modulation: str | None = None  # of a subcarrier, if it has one
+    tones: tuple[float, ...] = ()  # of each symbol. Where one is off, that of the other
+
+    def is_like(self, other: "Signal") -> bool:
+        """Whether one profile would serve both."""
+        rate = self.keying.rate
+        return (
+            (self.modulation, self.keying.levels) == (other.modulation, other.keying.levels)
+            and abs(other.keying.rate / rate - 1) < SAME_CLOCK
+            and np.allclose(self.tones, other.tones, SAME_CLOCK, rate / 4)
+        )
+
+    @property
+    def is_rds(self) -> bool:
+        """An FM station's own keyed tone."""
+        is_at_rds = bool(self.tones) and abs(self.tones[0] - RDS_HZ) < 2 * RDS_CHIP_RATE
+        return self.carrier.kind == "fm" and is_at_rds and self.keying.duty > 0.8

@@ -13,8 +13,8 @@ from ..links import LINKS
 from ..links.interface import Profile
 from ..profiles import profile_from
 from .carrier import Carrier
+from .chips import Signal
 from .line_codes import TONE_CODES
-from .signals import Signal
 from .structure import Structure, find_structures
 
 LEAST_TOLERANCE, KEYED_TOLERANCE, WIDEST_TOLERANCE = 0.01, 0.02, 0.25
@@ -33,10 +33,8 @@ class Draft:
     @property
     def link(self) -> str:
         """The first that has all of these settings."""
-        names = set(self.settings)
-        return next(
-            key for key, own in LINKS.items() if names <= set(own.default_settings.fields())
-        )
+        offered = {name: link.default_settings.fields().keys() for name, link in LINKS.items()}
+        return next(name for name in offered if self.settings.keys() <= offered[name])
 
     @classmethod
     def of(cls, signal: Signal, structure: Structure) -> "Draft":
@@ -59,33 +57,25 @@ class Draft:
         settings |= {"line_code": code, "bit_rate": _rounded(bit_rate, bit_rate / 2000)}
         # A tone is measured to a share of the chip rate, which can be much of a low one.
         highest = max([keying.rate, *map(abs, signal.tones)])
-        least = (
-            max(LEAST_TOLERANCE, keying.rate / 15 / highest) if signal.tones else KEYED_TOLERANCE
-        )
-        tolerance = max(least, 1.5 * keying.rate_spread)
+        doubt = keying.rate / 15 / highest if signal.tones else KEYED_TOLERANCE
+        tolerance = max(LEAST_TOLERANCE, doubt, 1.5 * keying.rate_spread)
         settings["clock_tolerance"] = min(WIDEST_TOLERANCE, math.ceil(tolerance * 100) / 100)
         if modulation == "ook" and structure.is_inverted and code == "nrz":
             settings["polarity"] = "inverted"
         return cls(settings, structure, chip_rate)
 
     def text(self, remarks: Sequence[str] = ()) -> str:
-        structure = self.structure
-        lines = [f"# {line}" for line in remarks]
-        lines += [f"link: {self.link}", "settings:"]
+        frame, notes = self.structure.frame, self.structure.remarks
+        lines = [*(f"# {line}" for line in remarks), f"link: {self.link}", "settings:"]
         lines += [f"  {key}: {_typed(value)}" for key, value in self.settings.items()]
-        if isinstance(structure.frame, str):
-            remark = "  # no sync word was found" * (structure.frame == "stream")
-            return "\n".join([*lines, f"frame: {structure.frame}{remark}", ""])
-        lines.append("frame:")
-        for key, value in structure.frame.items():
-            if key != "fields":
-                lines.append(f"  {key}: {_typed(value)}")
-                continue
-            lines.append(f"  fields:  # {FIELDS_REMARK}")
-            for name, field in value.items():
-                remark = structure.remarks.get(name, "")
-                lines.append(f"    {name}: {_typed(field)}{f'  # {remark}' * bool(remark)}")
-        return "\n".join([*lines, ""])
+        if isinstance(frame, str):
+            remark = "  # no sync word was found" * (frame == "stream")
+            return "\n".join([*lines, f"frame: {frame}{remark}", ""])
+        fields = f" # {FIELDS_REMARK}"
+        for name, size in frame["fields"].items():
+            fields += f"\n    {name}: {_typed(size)}" + f"  # {notes.get(name)}" * (name in notes)
+        entries = (f"  {key}: {_typed(own)}" for key, own in (frame | {"fields": fields}).items())
+        return "\n".join([*lines, "frame:", *entries, ""])
 
     def profile(self) -> Profile:
         return profile_from(self.text(), Path("draft.yaml"))

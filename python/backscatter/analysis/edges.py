@@ -42,7 +42,7 @@ def keying_by_edges(wave: Wave) -> Keying | None:
         has_pause = is_gap.any() or edges[0] > LONG_RUN_GAP_CHIPS * chip
         chips = np.repeat(levels[first:end], counts[first:end])
         times = wave.start + middles / wave.rate
-        bursts.append(Burst(chips, times, 0.5 / jitter**2, 1, -chips[0] * has_pause))
+        bursts.append(Burst(chips, times, 0.5 / jitter**2, -chips[0] * has_pause))
         if (total := total + len(chips)) >= MOST_CHIPS - LONGEST_RUN_CHIPS:
             last = int(edges[end])
             break

@@ -1,9 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Cutting a wave into chips at each rate that it may hold, and keeping what looks like a tag."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 from scipy import fft
 
@@ -11,45 +8,37 @@ from .activity import edge_energy, is_active
 from .chips import CLEAR_QUALITY, LEAST_BURST_CHIPS, LONG_RUN_GAP_CHIPS, SURE_QUALITY, Burst, Keying
 from .clock_lines import clock_lines, octaves
 from .edges import keying_by_edges
-from .waves import Array, Wave, held, ranked, smooth, stretches
+from .waves import Array, Wave, ranked, smooth, stretches
 
 MOST_BURSTS = 40
 LEAST_CHIPS, LEAST_FAINT_CHIPS, MARGIN_CHIPS = 60, 400, 10
 CLOCK_SPREAD = 0.045  # from burst to burst
 LOOSE_CLOCK_CHIPS, CLOCK_CHIPS, STIFF_CLOCK_CHIPS = 10, 40, 200  # over which its phase is averaged
 LEAST_QUALITY, SAME_RATE = 2.5, 0.02
-TONE_BINS = 18
 LEAST_EDGE_SHARE = 0.12
 
 
 def find_keyings(wave: Wave, rates: tuple[float, float], most_tries: int) -> list[Keying]:
     """The clearest first. Some may be one signal at other rates."""
     views, found = list(octaves(wave, rates)), list[Keying]()
-    timed = [(own, view) for view in views if (own := keying_by_edges(view.wave))]
+    timed = [(own, view) for view, _ in views if (own := keying_by_edges(view.wave))]
     # Each edge that falls on the clock saves bits, and the more the less it jitters.
     timed.sort(key=lambda each: -len(each[0].runs) * np.log(each[0].quality / 6))
     for keying, view in timed:
         is_new = all(abs(keying.rate / each.rate - 1) > SAME_RATE for each in found)
         has_data = not (keying.is_plain_wave or keying.has_slower_clock)
         if is_new and has_data and keying.rate < rates[1]:
-            found.append(keying.outside(view.excerpt))
+            found.append(keying.outside(view))
     del found[most_tries // 2 :]
-    lines = [(*line, view) for view in views for line in clock_lines(view.wave)]
+    lines = [(*line, view, kind) for view, kind in views for line in clock_lines(view.wave)]
     tried: dict[bool, list[float]] = {True: [], False: []}  # in the amplitude, and otherwise
-    for _, rate, view in sorted(lines, key=lambda line: -line[0]):
-        is_new = all(abs(rate / other - 1) > SAME_RATE for other in tried[view.is_amplitude])
-        is_new &= not any(_is_harmonic(rate, each) for each in found)
+    for _, rate, view, is_amplitude in sorted(lines, key=lambda line: -line[0]):
+        is_new = all(abs(rate / other - 1) > SAME_RATE for other in tried[is_amplitude])
         if is_new and sum(map(len, tried.values())) < most_tries and rates[0] <= rate <= rates[1]:
-            tried[view.is_amplitude].append(rate)
+            tried[is_amplitude].append(rate)
             if (sliced := _slice(view.wave, rate)) and _is_tag(sliced):
-                found.append(sliced.outside(view.excerpt))
+                found.append(sliced.outside(view))
     return sorted(found, key=lambda keying: -keying.quality)
-
-
-def _is_harmonic(rate: float, keying: Keying) -> bool:
-    is_sure = keying.quality > CLEAR_QUALITY and not keying.is_plain_wave and len(keying.bursts) > 1
-    multiple = rate / keying.rate
-    return is_sure and multiple >= 1.5 and abs(multiple - round(multiple)) <= SAME_RATE
 
 
 def _slice(wave: Wave, rate: float) -> Keying | None:
@@ -63,10 +52,10 @@ def _slice(wave: Wave, rate: float) -> Keying | None:
 
 
 def _keying_in(wave: Wave, chip: float, spans: list[tuple[int, int]]) -> Keying | None:
-    bursts, tried, clocks = [], 0, _Clocks()
+    bursts, tried = [], 0
     spans = [(first, end) for first, end in spans if end - first >= LEAST_BURST_CHIPS * chip]
     for number, (first, end) in enumerate(spans[:MOST_BURSTS]):
-        if burst := clocks.best_cut(partial(_cut, wave, chip, first, end)):
+        if burst := _best_cut(wave, chip, first, end):
             bursts.append(burst)
         tried += end - first
         if (tried > 600 * chip and not bursts) or len(bursts) < (number - 6) / 3:
@@ -94,29 +83,22 @@ def _chip_edges(samples: Array, chip: float, averaged: float) -> Array:
     return np.interp(np.arange(np.ceil(count[0]), count[-1]), count, places)
 
 
-class _Clocks:
+def _best_cut(wave: Wave, chip: float, first: int, end: int) -> Burst | None:
     """In noise, a clock that follows the edges closely would slip. Firmware can need just that."""
-
-    def __init__(self) -> None:
-        self._chances = 3  # for another clock than the usual, unless it proves better
-
-    def best_cut(self, cut: Callable[[float], Burst | None]) -> Burst | None:
-        burst = cut(CLOCK_CHIPS)
-        if not burst or not self._chances or burst.quality > 3 * CLEAR_QUALITY:
-            return burst
-        is_noisy = burst.quality < 2 * SURE_QUALITY
-        other = cut(STIFF_CLOCK_CHIPS if is_noisy else LOOSE_CLOCK_CHIPS)
-        is_better = other and other.quality > (0.9 if is_noisy else 1.2) * burst.quality
-        self._chances += 2 if is_better else -1
-        return other if is_better else burst
+    burst = _cut(wave, chip, first, end, CLOCK_CHIPS)
+    if not burst or burst.quality > 3 * CLEAR_QUALITY:
+        return burst
+    is_noisy = burst.quality < 2 * SURE_QUALITY
+    other = _cut(wave, chip, first, end, STIFF_CLOCK_CHIPS if is_noisy else LOOSE_CLOCK_CHIPS)
+    return other if other and other.quality > (0.9 if is_noisy else 1.2) * burst.quality else burst
 
 
 def _cut(wave: Wave, chip: float, first: int, end: int, clock_chips: float) -> Burst | None:
     start = max(0, first - int(MARGIN_CHIPS * chip))
     samples = wave.samples[start : end + int(MARGIN_CHIPS * chip)].astype(float)
     edges = _chip_edges(samples, chip, clock_chips)
-    sums = np.concatenate([[0], np.cumsum(samples)])
-    means = np.diff(np.interp(edges, np.arange(len(sums)), sums)) / np.diff(edges)
+    sums = np.interp(edges, np.arange(len(samples) + 1), np.cumsum(np.append(0, samples)))
+    means = np.diff(sums) / np.diff(edges)
     inner = slice(*(np.searchsorted(edges, [first - start, end - start]) + np.array([3, -4])))
     return burst_of(means, wave.start + (start + (edges[1:] + edges[:-1]) / 2) / wave.rate, inner)
 
@@ -130,11 +112,11 @@ def burst_of(means: Array, times: Array, inner: slice) -> Burst | None:
     quality, swing, level = max((_fit(sure, each) for each in levels), key=lambda fit: fit[0])
     if quality < LEAST_QUALITY * 0.9:
         return None
-    chips = (means - held(level, inner.start, len(means) - inner.start - len(level))) / swing
+    chips = (means - level.take(np.arange(len(means)) - inner.start, mode="clip")) / swing
     outer = np.concatenate([chips[: inner.start - 5][-8:], chips[inner.stop + 5 :][:8]])
     rest = min(1, max(-1, round(ranked(outer, 0.49, 0.51).mean()))) if len(outer) > 3 else 0
     own = _trimmed(chips, inner, rest)
-    return Burst(chips[own], times[own], quality, swing, rest) if len(chips[own]) > 8 else None
+    return Burst(chips[own], times[own], quality, rest) if len(chips[own]) > 8 else None
 
 
 def _fit(means: Array, level: Array) -> tuple[float, float, Array]:
@@ -156,16 +138,6 @@ def _trimmed(chips: Array, inner: slice, rest: float) -> slice:
     return slice(inner.start + 5 - int(np.argmax(before)), inner.stop - 5 + int(np.argmax(after)))
 
 
-def _is_a_few_tones(keying: Keying) -> bool:
-    """Spurs that beat can pass for chips, but data spreads its power out."""
-    places = np.round((keying.times - keying.times[0]) * keying.rate).astype(int)
-    if keying.duty < 0.7 or len(places) < 500:
-        return False
-    chips = np.bincount(places, keying.chips)
-    power = np.sort(np.abs(fft.rfft(chips * np.hanning(len(chips)))) ** 2)
-    return bool(power[-TONE_BINS:].sum() > 0.7 * power.sum())
-
-
 def _is_tag(keying: Keying) -> bool:
     runs = keying.runs
     if keying.quality < LEAST_QUALITY or len(runs) < max(24, LEAST_EDGE_SHARE * len(keying.chips)):
@@ -173,10 +145,7 @@ def _is_tag(keying: Keying) -> bool:
     if keying.has_slower_clock or np.mean(runs <= 2) < 0.2:
         return False
     if not keying.is_plain_wave:
-        is_enough = not keying.is_faint or len(keying.chips) > LEAST_FAINT_CHIPS
-        return is_enough and not _is_a_few_tones(keying)
-    # Hum never stops, and a note of a programme holds neither its pitch nor its level.
-    swings = [burst.swing for burst in keying.bursts]
-    is_long = min(len(burst.chips) for burst in keying.bursts) > 100
-    is_even = keying.rate_spread < 0.005 and max(swings) < 1.5 * min(swings)
-    return len(swings) > 1 and is_long and is_even and keying.duty < 0.8 and not keying.is_faint
+        return not keying.is_faint or len(keying.chips) > LEAST_FAINT_CHIPS
+    # Hum never stops, and a note of a programme does not hold its pitch.
+    is_long = len(keying.bursts) > 1 and min(len(burst.chips) for burst in keying.bursts) > 100
+    return is_long and keying.rate_spread < 0.005 and keying.duty < 0.8 and not keying.is_faint

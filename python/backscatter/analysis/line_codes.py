@@ -38,10 +38,6 @@ class Reading:
     bursts: list[Bits]
     has_polarity: bool = False  # inverted chips would give the inverted bits
 
-    @property
-    def is_uart(self) -> bool:
-        return self.line_code.startswith("uart")
-
 
 def _fm0(rows: Array) -> tuple[Array, Array]:
     before = np.r_[-rows[0, 0], rows[:-1, 1]]
@@ -144,9 +140,8 @@ def named_codes(keying: Keying) -> list[str]:
         if longer > 0.25 if longest else longer < 0.05:
             return False
         passes = (_best_place(burst, *_CODES[name])[1] > FITTING - errors for burst in sample)
-        needed = len(sample) // 2 + 1
-        first = list(itertools.islice(passes, len(sample) - needed + 1))
-        return any(first) and sum(first) + sum(passes) >= needed
+        first = list(itertools.islice(passes, (len(sample) + 1) // 2))
+        return any(first) and 2 * (sum(first) + sum(passes)) > len(sample)
 
     first = next(filter(fits, ["manchester"] if keying.is_plain_wave else _CODES), None)
     return ["manchester", "fm0"] if first == "fm0" else [first] if first else []

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..measure.figures import BLUE, GREEN, GREY, ORANGE, figure_for, plain
-from .carrier import BIN_HZ, Carrier, Spectrum
+from .carrier import BIN_HZ, Carrier, spectrum_of
 from .tag import Tag
 from .tags import Analysis
 
@@ -40,12 +40,11 @@ def _spectrum(axes: Any, analysis: Analysis) -> None:
     bands = [_bands(tag, carrier) for tag in analysis.tags]
     reach = max((low + 2 * width for own in bands for low, width in own), default=np.inf)
     reach = np.inf if carrier.kind == "none" else max(1.3 * reach, 150e3 * (carrier.kind == "fm"))
-    spectrum = Spectrum.of(capture.samples, capture.rate, min(BIN_HZ, reach / LEAST_POINTS))
-    hertz = spectrum.hertz
+    hertz, power = spectrum_of(capture.samples, capture.rate, min(BIN_HZ, reach / LEAST_POINTS))
     reach = max(reach, 20 * (hertz[1] - hertz[0]))
     shown = (np.abs(hertz - carrier.offset) < reach) & (capture.is_iq | (hertz >= 0))
     kilohertz = hertz[shown] / 1e3
-    axes.plot(kilohertz, 10 * np.log10(spectrum.power[shown]), color=GREY, lw=0.6)
+    axes.plot(kilohertz, 10 * np.log10(power[shown]), color=GREY, lw=0.6)
     if carrier.kind in ("steady", "fm"):
         axes.axvline(carrier.offset / 1e3, color=BLUE, ls=":", label=f"{carrier.kind} carrier")
     for number, (tag, own) in enumerate(zip(analysis.tags, bands, strict=True)):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Once a clock is known: its chips again by matched filters, as tones or as several levels."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,8 +10,8 @@ from scipy import fft
 
 from .activity import likeliest_states
 from .chips import CLEAR_QUALITY, LEAST_BURST_CHIPS, Burst, Keying
-from .humps import Bands
 from .keying import burst_of
+from .lanes import Bands
 from .waves import Array, Wave, ranked, stretches
 
 LEAST_CYCLES_PER_CHIP, LEAST_SHIFT_CHIP_RATES = 1.4, 0.35
@@ -37,16 +38,6 @@ def as_ook(bands: Bands, band: Wave, centre: float, clock: Keying) -> tuple[Keyi
     return max(clock, replace(clock, bursts=bursts), key=lambda each: each.quality), tone
 
 
-def as_bpsk(phase: Wave, clock: Keying) -> Keying:
-    bursts = []
-    for _, times, own in _widened(clock):
-        means = _sums(phase, times).real
-        means /= _usual(np.abs(means[own]))
-        for part in _sounding(np.abs(means), own):
-            bursts.append(Burst(means[part], times[part], _quality(np.abs(means[part])), 1, 0))
-    return replace(clock, bursts=_joined(bursts) or clock.bursts)
-
-
 def as_fsk(bands: Bands, clock: Keying) -> tuple[Keying, tuple[float, ...]] | None:
     """With its tones, from the lowest up."""
     tones = _tones(bands, clock)
@@ -55,18 +46,18 @@ def as_fsk(bands: Bands, clock: Keying) -> tuple[Keying, tuple[float, ...]] | No
     filtered, bursts = [(*bands.around(tone, 2 * clock.rate), tone) for tone in tones], []
     for _, times, own in _widened(clock):
         sizes = np.abs([_sums(band, times, tone - centre) for band, centre, tone in filtered])
-        sizes /= _usual(sizes[:, own].max(axis=0))
         second, first = np.sort(sizes, axis=0)[-2:]
+        # A tone is there for a third of the time or more, and may go on beyond the clock's burst.
+        usual = first[own][first[own] >= SILENT * ranked(first[own], 0.85)].mean() + 1e-30
+        is_on = likeliest_states(SOUNDING_ODDS * (np.minimum(first / usual, 1) - SILENT))
         chips = np.linspace(-1, 1, len(tones))[np.argmax(sizes, axis=0)]
-        for part in _sounding(first, own):
-            leads = (first - second)[part]
-            soft = leads / (leads.mean() + 1e-30) if len(tones) == 2 else 1
-            bursts.append(Burst(chips[part] * soft, times[part], _quality(leads), 1, 0))
+        for part in itertools.starmap(slice, stretches(is_on)):
+            if min(part.stop, own.stop) - max(part.start, own.start) > LEAST_BURST_CHIPS / 2:
+                leads = (first - second)[part] / usual + 1e-9
+                soft = leads / leads.mean() if len(tones) == 2 else 1
+                quality = leads.mean() ** 2 / (leads.var() + 1e-4)
+                bursts.append(Burst(chips[part] * soft, times[part], quality, 0))
     return (Keying(_joined(bursts), clock.span, len(tones)), tuple(tones)) if bursts else None
-
-
-def _quality(leads: Array) -> float:
-    return float(leads.mean() ** 2 / (leads.var() + 1e-4) + 1e-9)
 
 
 def as_pam(wave: Wave, clock: Keying) -> Keying | None:
@@ -89,7 +80,7 @@ def as_pam(wave: Wave, clock: Keying) -> Keying | None:
                 own = slice(sent[0], sent[-1] + 1)
                 quality = 0.25 / (np.mean((means / step - symbols)[own] ** 2) + 1e-4)
                 chips = 2 * symbols[own] / (levels - 1) - 1
-                bursts.append(Burst(chips, times[own], quality, 1, -1))
+                bursts.append(Burst(chips, times[own], quality, -1))
         keying = Keying(bursts, clock.span, levels)
         if 2 * len(bursts) > len(clock.bursts) and keying.quality > LEAST_PAM_QUALITY:
             return keying
@@ -183,16 +174,3 @@ def _joined(bursts: list[Burst]) -> list[Burst]:
         chips = np.r_[last.chips, last.chips[-1]][: len(times)]
         joined[-1] = replace(last, chips=np.r_[chips, burst.chips], times=np.r_[times, burst.times])
     return joined
-
-
-def _sounding(sizes: Array, own: slice) -> Iterator[slice]:
-    """Where the tone is there, which may be beyond `own`. Its size is about 1 then."""
-    is_on = likeliest_states(SOUNDING_ODDS * (np.minimum(sizes, 1) - SILENT))
-    for first, end in stretches(is_on):
-        if min(end, own.stop) - max(first, own.start) > LEAST_BURST_CHIPS / 2:
-            yield slice(first, end)
-
-
-def _usual(sizes: Array) -> float:
-    """Of a tone that is there for a third of the time or more."""
-    return float(np.mean(sizes[sizes >= SILENT * ranked(sizes, 0.85)[0]]) + 1e-30)

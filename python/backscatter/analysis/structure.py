@@ -28,10 +28,7 @@ STANDARD_HEADER_CRC = Crc(8, 0x31, 0xFF)
 MOSTLY_SENDING, MOSTLY_PAUSING = 0.95, 0.6  # shares of the time that it sends
 LENGTH_PLACES = 6  # bytes into the data
 RAGGED = "the frames differ in length, but no field says so; the draft reads the shortest"
-ALIKE = (
-    "the frames, which are all alike, could {} at any other bit, which a tag with other data "
-    "would tell"
-)
+ALIKE = "the frames, which are all alike, could {} at any other bit, which other data would tell"
 
 
 @dataclass(frozen=True)
@@ -78,8 +75,9 @@ def _stream(reading: Reading, ways: list[Reading]) -> list[Structure]:
     is_long = usual_bits > LEAST_STREAM_BITS * min(2, len(reading.bursts))
     runs = np.concatenate([run_lengths(each.values[: each.count]) for each in reading.bursts])
     is_lively = np.sum(runs <= 2) >= len(runs) // 5  # or else they are a tone's cycles
-    is_possible = is_long and is_lively and not reading.is_uart and reading.chips_per_bit >= 1
-    return [Structure(reading, "stream", doubts=_doubts(reading, ways))] if is_possible else []
+    is_binary = "uart" not in reading.line_code and reading.chips_per_bit >= 1
+    stream = Structure(reading, "stream", doubts=_doubts(reading, ways))
+    return [stream] if is_long and is_lively and is_binary else []
 
 
 def _doubts(reading: Reading, ways: list[Reading]) -> tuple[str, ...]:
@@ -105,12 +103,17 @@ def _structure(
         return PROVEN, Structure(reading, "standard", frames, is_inverted, words)
     check = find_check(frames, may_be_whitened=reading.line_code == "nrz")
     preamble = 0 if frames.is_cycle else preamble_bits(head)
-    layout = _checked_layout(frames, check) if check else _layout(reading, frames, preamble)
-    start, ends, whitening, length = layout
+    if check:
+        layout = _Layout(check.start, check.ends, check.whitening)
+        layout = _with_length(frames, [layout], check) or layout
+    else:
+        layout = _layout(reading, frames, preamble)
+    start, ends, whitening, length_at, more = layout
+    is_counted = length_at is not None
     # Where two frames ran together, a check still shows that all have one length.
-    has_length = bool(frames.is_one_length or length or (check and len(set(ends) - {0}) == 1))
+    has_length = bool(frames.is_one_length or is_counted or (check and len(set(ends) - {0}) == 1))
     order, width = (check.order, check.width) if check else (BitOrder.MSB, 0)
-    size = length.at if length else int(ends[ends > 0].min()) - start - width
+    size = int(ends[ends > 0].min()) - start - width if length_at is None else length_at
 
     first = min(preamble - (preamble - start) % 8, start - USUAL_SYNC_BITS)
     first = max(first, start - MOST_SYNC_BITS, 0)
@@ -118,16 +121,16 @@ def _structure(
         first = preamble  # which may vary in length
     first *= not frames.is_cycle and int(ends.max()) > MOST_SYNC_BITS
     frame: dict[str, Any] = {}
-    if reading.is_uart:
+    if "uart" in reading.line_code:
         first += (start - first) % 8 * (start >= 8)
     elif first >= LEAST_PREAMBLE_BITS:
         frame["preamble"] = _text(head[:first])
     frame["sync"] = _text(head[first:start])
     frame |= {"bit_order": "lsb"} if order is BitOrder.LSB else {}
     data = unwhitened(frames.bits[ends > 0, start:], whitening, order)
-    frame["fields"], remarks = _fields(data[:, :size], order, "header" if length else "data")
-    if length:
-        offset = f" {'-+'[length.more > 0]} {abs(length.more)}" * bool(length.more)
+    frame["fields"], remarks = _fields(data[:, :size], order, "header" if is_counted else "data")
+    if is_counted:
+        offset = f" {'-+'[more > 0]} {abs(more)}" * bool(more)
         frame["fields"] |= {"length": 8, "data": {"bytes": f"length{offset}"}}
     check = check if has_length else None
     words = _add_check(frame, check) if check else ""
@@ -139,7 +142,7 @@ def _structure(
         doubts += (ALIKE.format("begin" if frames.touch else "have their data begin"),)
     is_chance = not check and (
         ends.max() * max(1, reading.chips_per_bit / 2) < LEAST_FRAME_BITS
-        or (frames.touch and not length and frames.is_ragged)
+        or (frames.touch and not is_counted and frames.is_ragged)
         or (reading.line_code == "nrz" and not np.diff(head[first:start]).any())
     )
     if check:
@@ -149,9 +152,7 @@ def _structure(
     elif frames.is_cycle:  # stating one frame states all, and the shorter it is the better
         merit = 10 + 20 / (1 + frames.usual_length / 100)
     else:
-        alternates = preamble >= 8 and head[preamble // 2] != head[preamble // 2 - 1]
-        merit = 5 * bool(length) + 2 * alternates + (size % 8 == 0) / 2
-        merit += 6 * min(1, np.sum(ends) / sum(burst.count for burst in reading.bursts))
+        merit = 5 * is_counted + 6 * min(1, ends.sum() / sum(own.count for own in reading.bursts))
     return merit, Structure(reading, frame, frames, is_inverted, words, doubts, remarks, is_chance)
 
 
@@ -163,41 +164,27 @@ def _is_standard(frames: Frames) -> bool:
     return at >= 0 and headers.shape[1] == 24 and 2 * sum(holds) >= len(headers)
 
 
-class _LengthField(NamedTuple):
-    at: int  # bits into the data
-    more: int  # the bytes after it, less its value
-
-
 class _Layout(NamedTuple):
     start: int  # of the data
     ends: Array  # of each frame; 0 for one that does not fit
     whitening: str | None = None
-    length: _LengthField | None = None
-
-
-def _checked_layout(frames: Frames, check: FoundCheck) -> _Layout:
-    plain = _Layout(check.start, check.ends, check.whitening)
-    if frames.is_one_length or len(set(check.ends) - {0}) == 1:
-        return plain
-    return _with_length(frames, [plain], check) or plain
+    length_at: int | None = None  # bits into the data, if a byte gives the length
+    more: int = 0  # the bytes after that one, less its value
 
 
 def _layout(reading: Reading, frames: Frames, preamble: int) -> _Layout:
     """Constant bytes after the sync word are left in the data, where none can be lost."""
+    last_bits = frames.bits[range(len(frames.bits)), frames.ends - 1]
     may_close = not frames.touch and reading.line_code.startswith(("fm0", "miller"))
-    closing = (
-        may_close and np.mean(frames.bits[range(len(frames.bits)), frames.ends - 1] == 1) > 0.8
-    )
+    closing = int(may_close and np.mean(last_bits == 1) > 0.8)
     starts = range(min(frames.common, preamble + 8), min(frames.common + 1, preamble + 49))
     tries = [_Layout(at, frames.lengths - closing, way) for at in starts for way in WHITENINGS]
-    if not frames.is_one_length and (layout := _with_length(frames, tries)):
+    if layout := _with_length(frames, tries):
         return layout
-    end = (frames.usual_length if frames.is_one_length else frames.short_length) - int(closing)
+    end = (frames.usual_length if frames.is_one_length else frames.short_length) - closing
     last = max(4, min(frames.common, max(end - 8, min(preamble + 3, end - 2))))
-    start = next(
-        (at for at in range(preamble + LEAST_SYNC_BITS, last) if (end - at) % 8 == 0), last
-    )
-    start = sync_bits(end) if frames.is_cycle else start
+    first = preamble + LEAST_SYNC_BITS
+    start = sync_bits(end) if frames.is_cycle else min(first + (end - first) % 8, last)
     return _Layout(start, np.full(len(frames.bits), max(end, start + 1)))
 
 
@@ -207,15 +194,15 @@ def _with_length(
     """The one with a byte that follows the frames' lengths. Only a check makes those exact."""
     order, width, slack = (check.order, check.width, 0) if check else (BitOrder.MSB, 0, 3)
     found = []
-    for layout in layouts:
-        start, ends, whitening, _ = layout
+    for layout in layouts * (not frames.is_one_length):
+        start, ends, whitening, *_ = layout
         data = unwhitened(frames.bits[ends > 0, start:][:, : 8 * LENGTH_PLACES], whitening, order)
         for place, column in enumerate(bytes_of(data, order).astype(int).T):
             rest = ends[ends > 0] - width - start - 8 * (place + 1 + column)
             more = round(float(np.median(rest)) / 8)
             share = np.mean(np.abs(rest - 8 * more) <= slack)
             if share >= 0.75 and abs(more) <= 8 and np.ptp(column):
-                own = layout._replace(length=_LengthField(8 * place, more))
+                own = layout._replace(length_at=8 * place, more=more)
                 found.append(((share, -abs(more) // 4, -start), own))
     return max(found, key=itemgetter(0))[1] if found else None
 

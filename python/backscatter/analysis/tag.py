@@ -9,9 +9,8 @@ import numpy as np
 from ..framing.packet import Packet
 from ..links.capabilities import FixedReceiver
 from ..links.interface import Profile
-from .chips import CLEAR_QUALITY
+from .chips import CLEAR_QUALITY, SAME_CLOCK, Signal
 from .drafts import Draft
-from .signals import SAME_CLOCK, Signal
 from .waves import Array
 
 MOSTLY_HEARD, MOSTLY_AS_SEEN = 0.85, 0.7
@@ -84,19 +83,15 @@ class Tag:
 
     def repeats(self, other: "Tag") -> bool:
         """Whether it may be the other once more. Two tags do not send in step."""
-        if self.signal and not self.checked_packets and other.share_heard(self.signal) > 0.5:
-            # Nor could both be read in one band.
-            apart = np.abs(np.subtract.outer(self.tones or [0], other.tones or [0])).min()
-            if apart < 2 * ((self.chip_rate or 0) + (other.chip_rate or 0)):
-                return True
         (starts, lengths), (others, spans) = self._spans(), other._spans()
         misses = np.abs((starts + lengths)[:MOST_COMPARED_PACKETS, None] - (others + spans))
         return bool(np.median(misses.min(axis=1)) < 0.1 * np.median(lengths))
 
-    def is_chance_within(self, other: "Tag") -> bool:
+    def is_part_of(self, other: "Tag") -> bool:
         """Now and then, parities hold for a stretch of another tag's frame."""
         has_crc = self.profile.frame.has_crc or self.profile.link.has_own_frame
-        return not has_crc and bool(other._covers(self._spans()[0]).all())
+        is_within = not has_crc and bool(other._covers(self._spans()[0]).all())
+        return is_within or self.profile is other.profile
 
     def has_bits_as_seen(self) -> bool:
         """Whether the receiver agrees with the analysis, where there is no check to ask."""

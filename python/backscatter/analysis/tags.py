@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from .built_ins import recognised, unchecked_built_in, with_many_levels
+from .candidates import find_signals
 from .capture import Capture
 from .carrier import Carrier, find_carriers
+from .chips import Signal
 from .description_length import UNDECIDED, Verdict, best_of
 from .drafts import drafts_for
-from .signals import Signal, find_signals
 from .tag import MOSTLY_HEARD, Tag
 
 MOST_TAGS, MOST_FAILURES, MOST_RIVALS = 8, 3, 2
@@ -35,16 +36,12 @@ def analyse_capture(capture: Capture) -> Analysis:
     with ThreadPoolExecutor(1) as pool:  # the receivers need no lock of Python's
         blind = pool.submit(lambda: list(recognised(capture, carriers[0], None, [])))
         for carrier in carriers:
-            # Transmitters of one kind on several frequencies are one signal in their power.
-            may_be_one = carrier.kind == "noise" and len(found.tags) > 1
+            # Several tags may be one that drifts or hops, and a tag in hum only a part of one.
             may_be_part = carrier.has_hum and found.tags and found.tags[0].share < MOSTLY_HEARD
-            if found.tags and not (may_be_one or may_be_part):
+            if found.tags and not (may_be_part or carrier.kind == "noise" and found.tags[1:]):
                 break
             tags = _tags(capture, find_signals(capture, carrier), blind.result(), unread)
-            if may_be_one and tags:
-                is_better = len(tags[0].packets) >= sum(len(tag.packets) for tag in found.tags)
-            else:
-                is_better = bool(tags) and not (found.tags and found.tags[0].share >= tags[0].share)
+            is_better = tags and not (found.tags and found.tags[0].share >= tags[0].share)
             found = Analysis(capture, carrier, tags) if is_better else found
     if not found.tags:
         tags = list(with_many_levels(capture, carriers[0]))
@@ -65,9 +62,7 @@ def _tags(
         if tag:
             tag = replace(tag, signal=winner) if tag.has_clock_of(winner) else tag
         else:
-            # What goes with a signal that could not be read is likely to be a part of it.
-            is_suspect = any(winner.share_during(each) > HEARD for each in unread)
-            tag = _tag_of(capture, verdict, is_suspect or verdict.share < LEAST_SHARE)
+            tag = _tag_of(capture, verdict, verdict.share < LEAST_SHARE)
         if tag and not any(tag.repeats(other) for other in tags):
             tags.append(tag)
         else:
@@ -80,12 +75,9 @@ def _tags(
                 if not (energy < MASKED and tag.share_heard(signal) > HEARD)
                 and not (tag.has_clock_of(signal) and tag.explains(signal))
             ]
-    tags += [
-        tag
-        for tag in known
-        if not any(tag.profile is own.profile or tag.is_chance_within(own) for own in tags)
-    ]
-    return sorted(tags, key=lambda tag: -tag.strength)
+    for own in tags:
+        known = [tag for tag in known if not tag.is_part_of(own)]
+    return sorted(tags + known, key=lambda tag: -tag.strength)
 
 
 def _tag_of(capture: Capture, verdict: Verdict, needs_check: bool) -> Tag | None:
@@ -108,7 +100,6 @@ def _tag_of(capture: Capture, verdict: Verdict, needs_check: bool) -> Tag | None
 
 def _drafted(capture: Capture, signal: Signal, needs_check: bool) -> Tag | None:
     """The likeliest draft with which the real receiver reads the bits that were seen."""
-    tried: list[tuple[float, Tag]] = []
     for draft in drafts_for(signal, needs_check):
         with suppress(InputError):
             profile = draft.profile()
@@ -117,10 +108,7 @@ def _drafted(capture: Capture, signal: Signal, needs_check: bool) -> Tag | None:
                 continue
             share, frames = tag.share_heard(signal), draft.structure.frames
             seen = max(len(frames.bits), len(signal.keying.bursts)) if frames else math.inf
-            if len(tag.packets) > HEARD * seen:
-                return tag  # it has most frames, if only the start of the longer ones
-            if share > (HEARD_WITH_CHECK if profile.frame.has_check else HEARD):
+            has_most = len(tag.packets) > HEARD * seen  # if only the start of the longer frames
+            if has_most or share > (HEARD_WITH_CHECK if profile.frame.has_check else HEARD):
                 return tag
-            tried.append((share * (1 + (not profile.frame.is_stream)), tag))
-    share, best = max(tried, key=lambda each: each[0], default=(0, None))
-    return best if share > HEARD_WITH_CHECK else None
+    return None

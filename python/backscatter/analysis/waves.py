@@ -74,8 +74,3 @@ def turning(products: Array) -> Array | None:
 def ranked(values: Array | list[int], *shares: float) -> Array:
     """The values that lie so far up the order. On a few, np.percentile takes ten times as long."""
     return np.sort(values).take([round(share * (len(values) - 1)) for share in shares])
-
-
-def held(values: Array, before: int, after: int) -> Array:
-    """With the first and the last repeated. Likewise, np.pad is slow."""
-    return np.concatenate([np.full(before, values[0]), values, np.full(after, values[-1])])

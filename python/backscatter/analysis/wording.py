@@ -10,7 +10,7 @@ from ..profiles.writing import with_settings
 from ..values import as_typed, count, duration, format_number
 from .capture import Capture
 from .carrier import Carrier
-from .signals import Signal
+from .chips import Signal
 from .tag import Tag
 from .tags import LEAST_SHARE, Analysis
 

@@ -1,37 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finding keyed tones, by what each hump of a spectrum does in time."""
+"""Every way in which a capture may be read: as a keyed carrier, or as keyed tones."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from .chips import CLEAR_QUALITY, Keying
-from .clock_lines import MOST_SAMPLES
-from .excerpts import Excerpt
-from .humps import Bands
+from .capture import Capture
+from .carrier import Carrier
+from .chips import CLEAR_QUALITY, Keying, Signal
+from .clock_lines import MOST_SAMPLES, Excerpt
 from .keying import LEAST_QUALITY, find_keyings
-from .lanes import Lane
-from .rereading import LEAST_CYCLES_PER_CHIP, as_bpsk, as_fsk, as_ook
+from .lanes import Bands, Lane, lanes_of
+from .rereading import LEAST_CYCLES_PER_CHIP, as_fsk, as_ook, as_pam
 from .waves import Array, Wave, ranked, smooth
 
-FULLY_READ_TONES, MOST_CLOCKS = 3, 4
+BASEBAND_TRIES, PAM_TRIES, FULLY_READ_TONES, MOST_CLOCKS = 8, 2, 3, 4
 BAND_CELLS, WIDEST_BAND = 1.4, 0.8  # to each side; the second is a share of the tone
 HARMONIC_ERROR = 0.05  # of the tone
 LEAST_FLATNESS = 2.5
 
 
-class KeyedTone(NamedTuple):
-    keying: Keying
-    modulation: str
-    tones: tuple[float, ...]
+def find_signals(capture: Capture, carrier: Carrier) -> list[Signal]:
+    """Most are views of a few tags."""
+    found: list[Signal] = []
+    for lane in lanes_of(capture, carrier):
+        if lane.tones:
+            found += _on_tones(carrier, lane)
+        if lane.chip_rates:
+            keyings = find_keyings(lane.wave, lane.chip_rates, BASEBAND_TRIES)
+            keyings += filter(None, [as_pam(lane.wave, each) for each in keyings[:PAM_TRIES]])
+            found += [Signal(carrier, lane, each) for each in keyings]
+    return [each for each in found if not each.is_rds]
 
 
-def find_tones(lane: Lane) -> Iterator[KeyedTone]:
-    bands = Bands(lane)
-    found: list[KeyedTone] = []
-    clocks: list[Keying] = []
+def _on_tones(carrier: Carrier, lane: Lane) -> Iterator[Signal]:
+    bands, found, clocks = Bands(lane), list[Signal](), list[Keying]()
     for centre, width in bands.humps():
         clear = [each for each in found if each.keying.quality > CLEAR_QUALITY]
         multiples = np.array([centre / each.tones[0] for each in clear if each.tones[0] > width])
@@ -46,16 +50,16 @@ def find_tones(lane: Lane) -> Iterator[KeyedTone]:
             clocks.append(keying := keying.outside(excerpt))
             if modulation == "ook":
                 keying, tone = as_ook(bands, band, centre, keying)
-                found.append(KeyedTone(keying, modulation, (tone,)))
+                found.append(Signal(carrier, lane, keying, modulation, (tone,)))
             elif modulation == "bpsk":
-                found.append(KeyedTone(keying, modulation, (centre + hertz,)))
+                found.append(Signal(carrier, lane, keying, modulation, (centre + hertz,)))
     # Each of FSK's tones, and each of their harmonics, shows the clock of all.
     tried: list[float] = []
     for clock in sorted(clocks, key=lambda each: -each.clarity):
         if len(tried) < MOST_CLOCKS and sum(abs(clock.rate / own - 1) < 0.02 for own in tried) < 2:
             tried.append(clock.rate)
             if fsk := as_fsk(bands, clock):
-                found.insert(len(tried) - 1, KeyedTone(fsk[0], "fsk", fsk[1]))
+                found.append(Signal(carrier, lane, fsk[0], "fsk", fsk[1]))
     for each in found:
         is_far = lane.is_one_sided or min(each.tones) > LEAST_CYCLES_PER_CHIP * each.keying.rate
         if is_far and each.keying.quality > LEAST_QUALITY and not each.keying.is_plain_wave:
@@ -73,11 +77,10 @@ def _keyings(band: Wave, width: float) -> Iterator[tuple[str, Keying, float]]:
     for modulation, wave in (("bpsk", phase), ("ook", np.abs(samples)), ("fsk", frequency)):
         if modulation == "fsk" and is_clear:  # it would only give the clock once more
             break
-        own = band.holding(wave)
-        for keying in find_keyings(own, (width / 14, 2.5 * width), 2):
+        for keying in find_keyings(band.holding(wave), (width / 14, 2.5 * width), 2):
             if not keying.is_plain_wave:
                 is_clear |= keying.quality > 2 * CLEAR_QUALITY and keying.rate > width / 3
-                yield modulation, as_bpsk(own, keying) if modulation == "bpsk" else keying, hertz
+                yield modulation, keying, hertz
 
 
 def _phase_wave(band: Wave) -> tuple[Array, float]:
@@ -85,12 +88,10 @@ def _phase_wave(band: Wave) -> tuple[Array, float]:
     sizes = np.abs(band.samples)
     # A reader's edges can be far stronger than the tag.
     samples = band.samples / np.maximum(sizes, ranked(sizes[::7], 0.97)[0] + 1e-30)
-    squared = samples**2
-    line = smooth(np.abs(fft.fft(squared, fft.next_fast_len(len(squared)))) ** 2, 3)
+    line = smooth(np.abs(fft.fft(samples**2, fft.next_fast_len(len(samples)))) ** 2, 3)
     turns = float(fft.fftfreq(len(line))[np.argmax(line)])
-    turn = np.exp(-1j * np.pi * turns * np.arange(len(squared)))
-    phase = np.unwrap(np.angle(smooth(squared * turn**2, 120))) / 2
-    turned = samples * turn * np.exp(-1j * phase)
+    mixed = samples * np.exp(-1j * np.pi * turns * np.arange(len(samples)))
+    turned = mixed * np.exp(-0.5j * np.unwrap(np.angle(smooth(mixed**2, 120))))
     # Any constant amplitude gives a real part with two peaks, but as large an imaginary one.
     is_bpsk = np.mean(turned.real**4) > LEAST_FLATNESS**2 * np.mean(turned.imag**4)
     return turned.real[: len(turned) * is_bpsk], turns / 2 * band.rate
