@@ -101,8 +101,6 @@ def _set(profile: Profile, changes: dict[str, Any]) -> Tag:
 
 def _could_send(profile: Profile, signal: Signal) -> bool:
     settings, keying = profile.settings, signal.keying
-    return (
-        isinstance(settings, ChipSettings)
-        and settings.code.symbols == keying.levels
-        and abs(keying.rate / settings.chip_rate - 1) < 1.2 * settings.clock_tolerance
-    )
+    if not isinstance(settings, ChipSettings) or settings.code.symbols != keying.levels:
+        return False
+    return abs(keying.rate / settings.chip_rate - 1) < 1.2 * settings.clock_tolerance

@@ -12,7 +12,7 @@ from .chips import CLEAR_QUALITY, Keying, Signal
 from .clock_lines import MOST_SAMPLES, Excerpt
 from .keying import LEAST_QUALITY, find_keyings
 from .lanes import Bands, Lane, lanes_of
-from .rereading import LEAST_CYCLES_PER_CHIP, as_fsk, as_ook, as_pam
+from .rereading import LEAST_CYCLES_PER_CHIP, as_bpsk, as_fsk, as_ook, as_pam
 from .waves import Array, Wave, ranked, smooth
 
 BASEBAND_TRIES, PAM_TRIES, FULLY_READ_TONES, MOST_CLOCKS = 8, 2, 3, 4
@@ -77,10 +77,10 @@ def _keyings(band: Wave, width: float) -> Iterator[tuple[str, Keying, float]]:
     for modulation, wave in (("bpsk", phase), ("ook", np.abs(samples)), ("fsk", frequency)):
         if modulation == "fsk" and is_clear:  # it would only give the clock once more
             break
-        for keying in find_keyings(band.holding(wave), (width / 14, 2.5 * width), 2):
+        for keying in find_keyings(own := band.holding(wave), (width / 14, 2.5 * width), 2):
             if not keying.is_plain_wave:
                 is_clear |= keying.quality > 2 * CLEAR_QUALITY and keying.rate > width / 3
-                yield modulation, keying, hertz
+                yield modulation, as_bpsk(own, keying) if modulation == "bpsk" else keying, hertz
 
 
 def _phase_wave(band: Wave) -> tuple[Array, float]:

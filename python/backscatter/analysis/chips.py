@@ -35,7 +35,7 @@ class Burst:
 @dataclass(frozen=True, eq=False)
 class Keying:
     bursts: list[Burst]
-    span: tuple[float, float]  # the time that was looked at
+    span: tuple[float, ...]  # from when to when it was looked at
     levels: int = 2  # that a chip can have, evenly from -1 to 1
 
     @cached_property
@@ -93,12 +93,9 @@ class Keying:
 
     def outside(self, excerpt: Excerpt) -> "Keying":
         """With the times of the wave that it was taken from."""
-        bursts = [
-            replace(each, times=each.times + excerpt.skipped_before(each.times[0]))
-            for each in self.bursts
-        ]
-        first, last = (time + excerpt.skipped_before(time) for time in self.span)
-        return Keying(bursts, (first, last), self.levels)
+        skipped = excerpt.skipped_before
+        bursts = [replace(own, times=own.times + skipped(own.times[0])) for own in self.bursts]
+        return replace(self, bursts=bursts, span=tuple(at + skipped(at) for at in self.span))
 
     def _mean(self, values: list[float]) -> float:
         return float(np.average(values, weights=[len(burst.chips) for burst in self.bursts]))
@@ -118,12 +115,10 @@ class Signal:
 
     def is_like(self, other: "Signal") -> bool:
         """Whether one profile would serve both."""
-        rate = self.keying.rate
-        return (
-            (self.modulation, self.keying.levels) == (other.modulation, other.keying.levels)
-            and abs(other.keying.rate / rate - 1) < SAME_CLOCK
-            and np.allclose(self.tones, other.tones, SAME_CLOCK, rate / 4)
-        )
+        if (self.modulation, self.keying.levels) != (other.modulation, other.keying.levels):
+            return False
+        has_tones = np.allclose(self.tones, other.tones, SAME_CLOCK, self.keying.rate / 4)
+        return has_tones and abs(other.keying.rate / self.keying.rate - 1) < SAME_CLOCK
 
     @property
     def is_rds(self) -> bool:

@@ -2,7 +2,7 @@
 """Once a clock is known: its chips again by matched filters, as tones or as several levels."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,26 +38,37 @@ def as_ook(bands: Bands, band: Wave, centre: float, clock: Keying) -> tuple[Keyi
     return max(clock, replace(clock, bursts=bursts), key=lambda each: each.quality), tone
 
 
+def as_bpsk(phase: Wave, clock: Keying) -> Keying:
+    both = _decided(clock, lambda times: np.outer([-1, 1], _sums(phase, times).real).clip(0))
+    return replace(clock, bursts=both or clock.bursts)
+
+
 def as_fsk(bands: Bands, clock: Keying) -> tuple[Keying, tuple[float, ...]] | None:
     """With its tones, from the lowest up."""
-    tones = _tones(bands, clock)
-    if len(tones) < 2:
+    if len(tones := _tones(bands, clock)) < 2:
         return None
-    filtered, bursts = [(*bands.around(tone, 2 * clock.rate), tone) for tone in tones], []
+    parts = [(*bands.around(tone, 2 * clock.rate), tone) for tone in tones]
+    bursts = _decided(clock, lambda at: np.abs([_sums(it, at, hz - mid) for it, mid, hz in parts]))
+    return (Keying(bursts, clock.span, len(tones)), tuple(tones)) if bursts else None
+
+
+def _decided(clock: Keying, matched: Callable[[Array], Array]) -> list[Burst]:
+    """From the size of each symbol's matched filter, at the chips' times."""
+    bursts = []
     for _, times, own in _widened(clock):
-        sizes = np.abs([_sums(band, times, tone - centre) for band, centre, tone in filtered])
+        sizes = matched(times)
         second, first = np.sort(sizes, axis=0)[-2:]
         # A tone is there for a third of the time or more, and may go on beyond the clock's burst.
         usual = first[own][first[own] >= SILENT * ranked(first[own], 0.85)].mean() + 1e-30
         is_on = likeliest_states(SOUNDING_ODDS * (np.minimum(first / usual, 1) - SILENT))
-        chips = np.linspace(-1, 1, len(tones))[np.argmax(sizes, axis=0)]
+        chips = np.linspace(-1, 1, len(sizes))[np.argmax(sizes, axis=0)]
         for part in itertools.starmap(slice, stretches(is_on)):
             if min(part.stop, own.stop) - max(part.start, own.start) > LEAST_BURST_CHIPS / 2:
                 leads = (first - second)[part] / usual + 1e-9
-                soft = leads / leads.mean() if len(tones) == 2 else 1
+                soft = leads / leads.mean() if len(sizes) == 2 else 1
                 quality = leads.mean() ** 2 / (leads.var() + 1e-4)
                 bursts.append(Burst(chips[part] * soft, times[part], quality, 0))
-    return (Keying(_joined(bursts), clock.span, len(tones)), tuple(tones)) if bursts else None
+    return _joined(bursts)
 
 
 def as_pam(wave: Wave, clock: Keying) -> Keying | None:
@@ -108,11 +119,8 @@ def _tones(bands: Bands, clock: Keying) -> list[float]:
             bins = np.argmax(means, axis=1).tolist()
         before, best = best.sum(), powers[:, bins].max(axis=1)
         tones, peaks = sorted(_peak(hertz, each) for each in means), means.max(axis=1)
-        if (
-            best.sum() <= (1 + LEAST_GAIN) * before
-            or peaks.min() < LEAST_POWER * peaks.max()
-            or np.any(np.diff(tones) < LEAST_SHIFT_CHIP_RATES * clock.rate)
-        ):
+        helps = best.sum() > (1 + LEAST_GAIN) * before and peaks.min() >= LEAST_POWER * peaks.max()
+        if not helps or np.any(np.diff(tones) < LEAST_SHIFT_CHIP_RATES * clock.rate):
             break
         # A third tone may be a transient. More are a set of which some were not seen.
         found = tones if len(tones).bit_count() == 1 else found * (len(tones) == 3)

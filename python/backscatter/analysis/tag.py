@@ -99,12 +99,11 @@ class Tag:
         assert self.signal
         frame, keying, agreements = self.profile.frame, self.signal.keying, []
         bursts, noisy = self.draft.structure.reading.bursts, keying.quality < CLEAR_QUALITY
+        firsts, lasts = np.array([each.times[[0, each.count - 1]] for each in bursts]).T
         middles = [(each["time"] + each["duration"] / 2, each["payload"]) for each in self.packets]
         inside = [each for each in middles if keying.span[0] < each[0] < keying.span[1]]
         for middle, payload in inside[:: 1 + len(inside) // MOST_COMPARED_PACKETS]:
-            seen = min(
-                bursts, key=lambda each: max(each.times[0] - middle, middle - each.times[-1])
-            )
+            seen = bursts[np.argmin(np.maximum(firsts - middle, middle - lasts))]
             # A frame in a pause is that of another tag with this profile.
             if frame.is_stream or seen.times[0] < middle < seen.times[-1]:
                 bits = 2.0 * np.array([*frame.air_sync, *frame.air_bits(payload)]) - 1

@@ -25,8 +25,7 @@ class Wave:
         return replace(self, samples=samples)
 
     def halved(self) -> "Wave":
-        even = self.samples[: len(self.samples) // 2 * 2]
-        return Wave((even[::2] + even[1::2]) / 2, self.rate / 2, self.start)
+        return Wave((self.samples[:-1:2] + self.samples[1::2]) / 2, self.rate / 2, self.start)
 
     def doubled(self) -> "Wave":
         places = np.arange(2 * len(self.samples)) / 2 - 0.25
