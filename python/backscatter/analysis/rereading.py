@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Once a clock is known: its chips again by matched filters, as tones or as several levels."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,8 @@ from scipy import fft
 
 from .activity import likeliest_states
 from .chips import CLEAR_QUALITY, LEAST_BURST_CHIPS, Burst, Keying
-from .humps import Bands
 from .keying import burst_of
+from .lanes import Bands
 from .waves import Array, Wave, ranked, stretches
 
 LEAST_CYCLES_PER_CHIP, LEAST_SHIFT_CHIP_RATES = 1.4, 0.35
@@ -30,54 +31,51 @@ def as_ook(bands: Bands, band: Wave, centre: float, clock: Keying) -> tuple[Keyi
     tone = shift + _peak(hertz, powers.mean(axis=0) * is_near)
     if clock.quality > CLEAR_QUALITY:
         return clock, tone
-    bursts, sums = [], _Sums(band, tone - centre)
+    bursts = []
     for burst, times, own in _widened(clock, OOK_MARGIN_CHIPS):
         inner = slice(own.start + 3, own.stop - 3)
-        bursts.append(burst_of(np.abs(sums.over(times)), times, inner) or burst)
+        bursts.append(burst_of(np.abs(_sums(band, times, tone - centre)), times, inner) or burst)
     return max(clock, replace(clock, bursts=bursts), key=lambda each: each.quality), tone
 
 
 def as_bpsk(phase: Wave, clock: Keying) -> Keying:
-    bursts, sums = [], _Sums(phase, 0)
-    for _, times, own in _widened(clock):
-        means = sums.over(times).real
-        means /= _usual(np.abs(means[own]))
-        for part in _sounding(np.abs(means), own):
-            bursts.append(Burst(means[part], times[part], _quality(np.abs(means[part])), 1, 0))
-    return replace(clock, bursts=_joined(bursts) or clock.bursts)
+    both = _decided(clock, lambda times: np.outer([-1, 1], _sums(phase, times).real).clip(0))
+    return replace(clock, bursts=both or clock.bursts)
 
 
 def as_fsk(bands: Bands, clock: Keying) -> tuple[Keying, tuple[float, ...]] | None:
     """With its tones, from the lowest up."""
-    tones = _tones(bands, clock)
-    if len(tones) < 2:
+    if len(tones := _tones(bands, clock)) < 2:
         return None
-    sums = []
-    for tone in tones:
-        band, centre = bands.around(tone, 2 * clock.rate)
-        sums.append(_Sums(band, tone - centre))
+    parts = [(*bands.around(tone, 2 * clock.rate), tone) for tone in tones]
+    bursts = _decided(clock, lambda at: np.abs([_sums(it, at, hz - mid) for it, mid, hz in parts]))
+    return (Keying(bursts, clock.span, len(tones)), tuple(tones)) if bursts else None
+
+
+def _decided(clock: Keying, matched: Callable[[Array], Array]) -> list[Burst]:
+    """From the size of each symbol's matched filter, at the chips' times."""
     bursts = []
     for _, times, own in _widened(clock):
-        sizes = np.abs([each.over(times) for each in sums])
-        sizes /= _usual(sizes[:, own].max(axis=0))
+        sizes = matched(times)
         second, first = np.sort(sizes, axis=0)[-2:]
-        chips = np.linspace(-1, 1, len(tones))[np.argmax(sizes, axis=0)]
-        for part in _sounding(first, own):
-            leads = (first - second)[part]
-            soft = leads / (leads.mean() + 1e-30) if len(tones) == 2 else 1
-            bursts.append(Burst(chips[part] * soft, times[part], _quality(leads), 1, 0))
-    return (Keying(_joined(bursts), clock.span, len(tones)), tuple(tones)) if bursts else None
-
-
-def _quality(leads: Array) -> float:
-    return float(leads.mean() ** 2 / (leads.var() + 1e-4) + 1e-9)
+        # A tone is there for a third of the time or more, and may go on beyond the clock's burst.
+        usual = first[own][first[own] >= SILENT * ranked(first[own], 0.85)].mean() + 1e-30
+        is_on = likeliest_states(SOUNDING_ODDS * (np.minimum(first / usual, 1) - SILENT))
+        chips = np.linspace(-1, 1, len(sizes))[np.argmax(sizes, axis=0)]
+        for part in itertools.starmap(slice, stretches(is_on)):
+            if min(part.stop, own.stop) - max(part.start, own.start) > LEAST_BURST_CHIPS / 2:
+                leads = (first - second)[part] / usual + 1e-9
+                soft = leads / leads.mean() if len(sizes) == 2 else 1
+                quality = leads.mean() ** 2 / (leads.var() + 1e-4)
+                bursts.append(Burst(chips[part] * soft, times[part], quality, 0))
+    return _joined(bursts)
 
 
 def as_pam(wave: Wave, clock: Keying) -> Keying | None:
     """Evenly spaced levels, of which the tag rests at the first."""
-    rows, sums = [], _Sums(wave, 0)
+    rows = []
     for _, times, own in _widened(clock, PAM_MARGIN_CHIPS):
-        means = sums.over(times)
+        means = _sums(wave, times)
         idle = np.r_[means[: own.start // 2], means[len(means) - (len(means) - own.stop) // 2 :]]
         if len(idle):
             means = means - idle.mean()
@@ -93,28 +91,25 @@ def as_pam(wave: Wave, clock: Keying) -> Keying | None:
                 own = slice(sent[0], sent[-1] + 1)
                 quality = 0.25 / (np.mean((means / step - symbols)[own] ** 2) + 1e-4)
                 chips = 2 * symbols[own] / (levels - 1) - 1
-                bursts.append(Burst(chips, times[own], quality, 1, -1))
-        if 2 * len(bursts) > len(clock.bursts):
-            keying = Keying(bursts, clock.span, levels)
-            if keying.quality > LEAST_PAM_QUALITY:
-                return keying
+                bursts.append(Burst(chips, times[own], quality, -1))
+        keying = Keying(bursts, clock.span, levels)
+        if 2 * len(bursts) > len(clock.bursts) and keying.quality > LEAST_PAM_QUALITY:
+            return keying
     return None
 
 
 def _tones(bands: Bands, clock: Keying) -> list[float]:
     """A few, of which each chip has one. They are added and then moved in turn, as in k-means."""
-    hertz, powers = _chip_spectra(
-        bands.lane.wave, clock.times, clock.rate, not bands.lane.is_one_sided
-    )
-    if not bands.lane.is_one_sided:
+    has_carrier = not bands.lane.is_one_sided
+    hertz, powers = _chip_spectra(bands.lane.wave, clock.times, clock.rate, has_carrier)
+    if has_carrier:
         is_far = hertz > LEAST_CYCLES_PER_CHIP * clock.rate
         hertz, powers = hertz[is_far], (powers + np.roll(powers[:, ::-1], 1, axis=1))[:, is_far]
     if len(hertz) < 3:
         return []
     # A spur is always there, and a tag's tone is not.
-    powers = np.maximum(
-        0, powers - 2 * np.partition(powers, len(powers) // 30, 0)[len(powers) // 30]
-    )
+    spurs = np.partition(powers, len(powers) // 30, 0)[len(powers) // 30]
+    powers = np.maximum(0, powers - 2 * spurs)
     bins, found, best = list[int](), list[float](), np.zeros(len(powers), np.float32)
     while len(bins) < MOST_TONES:
         bins.append(int(np.argmax(np.maximum(powers, best[:, None]).sum(axis=0))))
@@ -124,11 +119,8 @@ def _tones(bands: Bands, clock: Keying) -> list[float]:
             bins = np.argmax(means, axis=1).tolist()
         before, best = best.sum(), powers[:, bins].max(axis=1)
         tones, peaks = sorted(_peak(hertz, each) for each in means), means.max(axis=1)
-        if (
-            best.sum() <= (1 + LEAST_GAIN) * before
-            or peaks.min() < LEAST_POWER * peaks.max()
-            or np.any(np.diff(tones) < LEAST_SHIFT_CHIP_RATES * clock.rate)
-        ):
+        helps = best.sum() > (1 + LEAST_GAIN) * before and peaks.min() >= LEAST_POWER * peaks.max()
+        if not helps or np.any(np.diff(tones) < LEAST_SHIFT_CHIP_RATES * clock.rate):
             break
         # A third tone may be a transient. More are a set of which some were not seen.
         found = tones if len(tones).bit_count() == 1 else found * (len(tones) == 3)
@@ -155,23 +147,15 @@ def _peak(hertz: Array, powers: Array) -> float:
     return float(hertz[at] + shift * (hertz[1] - hertz[0]))
 
 
-class _Sums:
-    """Of a wave times a tone, over any chips."""
-
-    def __init__(self, wave: Wave, tone: float) -> None:
-        self._wave, self._tone = wave, tone
-
-    def over(self, times: Array) -> Array:
-        wave, edges = (
-            self._wave,
-            np.convolve(np.pad(times, 1, "reflect", reflect_type="odd"), [0.5, 0.5], "valid"),
-        )
-        edges = (edges - wave.start) * wave.rate
-        first = min(max(0, int(edges[0])), len(wave.samples) - 1)
-        samples = wave.samples[first : int(edges[-1]) + 1]
-        places = np.arange(len(samples) + 1)
-        sums = np.cumsum(samples * np.exp(-2j * np.pi * self._tone / wave.rate * places[1:]))
-        return np.diff(np.interp(edges - first, places, np.r_[0, sums]))
+def _sums(wave: Wave, times: Array, tone: float = 0) -> Array:
+    """Of a wave times a tone, over the chips with these middles."""
+    edges = np.convolve(np.pad(times, 1, "reflect", reflect_type="odd"), [0.5, 0.5], "valid")
+    edges = (edges - wave.start) * wave.rate
+    first = min(max(0, int(edges[0])), len(wave.samples) - 1)
+    samples = wave.samples[first : int(edges[-1]) + 1]
+    places = np.arange(len(samples) + 1)
+    sums = np.cumsum(samples * np.exp(-2j * np.pi * tone / wave.rate * places[1:]))
+    return np.diff(np.interp(edges - first, places, np.r_[0, sums]))
 
 
 def _widened(clock: Keying, margin: int = MARGIN_CHIPS) -> Iterator[tuple[Burst, Array, slice]]:
@@ -198,16 +182,3 @@ def _joined(bursts: list[Burst]) -> list[Burst]:
         chips = np.r_[last.chips, last.chips[-1]][: len(times)]
         joined[-1] = replace(last, chips=np.r_[chips, burst.chips], times=np.r_[times, burst.times])
     return joined
-
-
-def _sounding(sizes: Array, own: slice) -> Iterator[slice]:
-    """Where the tone is there, which may be beyond `own`. Its size is about 1 then."""
-    is_on = likeliest_states(SOUNDING_ODDS * (np.minimum(sizes, 1) - SILENT))
-    for first, end in stretches(is_on):
-        if min(end, own.stop) - max(first, own.start) > LEAST_BURST_CHIPS / 2:
-            yield slice(first, end)
-
-
-def _usual(sizes: Array) -> float:
-    """Of a tone that is there for a third of the time or more."""
-    return float(np.mean(sizes[sizes >= SILENT * ranked(sizes, 0.85)[0]]) + 1e-30)
