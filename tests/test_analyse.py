@@ -336,15 +336,28 @@ def bare_carrier():
     return hum * np.exp(2j * np.pi * 4e3 * time) + spurs + 0.01 * signals.noise(len(time))
 
 
+def beating_spurs():
+    rng, time = np.random.default_rng(21), np.arange(2 * round(RATE)) / RATE
+    carrier, middle = np.exp(2j * np.pi * rng.uniform(-3e4, 3e4) * time), rng.uniform(-2e4, 2e4)
+    paths = np.ones(len(time), complex)
+    for _ in range(2):
+        size = 10 ** (rng.uniform(-40, -15) / 20)
+        hertz = middle + rng.uniform(-1, 1) * 10 ** rng.uniform(2.3, 4)
+        paths += size * np.exp(2j * np.pi * (hertz * time + rng.uniform()))
+    noise = 10 ** rng.uniform(-3, -1.7) * rng.standard_normal(2 * len(time)).view(complex)
+    return carrier * paths + noise / 0.3
+
+
 @pytest.mark.parametrize(
     "make",
     [
         bare_carrier,
+        beating_spurs,
         lambda: signals.noise(100_000),
         lambda: np.zeros(5000, complex),
         lambda: signals.station(200_000, RATE, echoes=[(-0.8, 8e-6)]),
     ],
-    ids=["hum", "noise", "zeros", "station with a deep echo"],
+    ids=["hum", "spurs that beat", "noise", "zeros", "station with a deep echo"],
 )
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_no_tag(make):

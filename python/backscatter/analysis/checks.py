@@ -24,7 +24,6 @@ CRCS = (
     Crc(16, 0x1021, 0x1D0F),
     Crc(16, 0x1021, 0xFFFF, reflect=True, xor_out=0xFFFF),  # HDLC
 )
-SWAPPED_CRCS = [replace(crc, swap_bytes=True) for crc in CRCS if crc.width > 8]
 WHITENINGS = (None, *NAMED_WHITENINGS)
 MOST_GUESSES = 24
 PROBED_FRAMES, MOST_STARTS, MOST_PROBED_BITS = 5, 56, 1200
@@ -57,7 +56,8 @@ class FoundCheck:
         return self.crc.width if self.crc else 8
 
 
-KINDS = [FoundCheck(crc) for crc in (*CRCS, *SWAPPED_CRCS)]
+KINDS = [FoundCheck(crc) for crc in CRCS]
+KINDS += [FoundCheck(replace(crc, swap_bytes=True)) for crc in CRCS if crc.width > 8]
 KINDS += [FoundCheck(simple=simple) for simple in ("sum", "negated sum", "xor")]
 
 

@@ -87,6 +87,8 @@ class Keying:
     @cached_property
     def is_plain_wave(self) -> bool:
         """Whether it repeats so soon that it holds no data."""
+        if np.sum(self.runs == 1) > 0.95 * len(self.runs) and 2 not in self.runs:
+            return True  # it fades and comes back, as spurs that beat do, but never turns over
         signs = np.sign(self.chips)
         lags = range(1, min(LONGEST_HUM_CHIPS, len(signs) // 3) + 1)
         return any(abs(np.mean(signs[lag:] * signs[:-lag])) > 0.93 for lag in lags)

@@ -64,7 +64,8 @@ def octaves(wave: Wave, rates: tuple[float, float]) -> Iterator[tuple[Excerpt, b
             for index, real in enumerate(_real_waves(excerpt.wave)):
                 for own in [real, real.doubled()] if is_first else [real]:
                     yield replace(excerpt, wave=own), index == 0
-        wave, is_first = wave.halved(), False
+        means, is_first = (wave.samples[:-1:2] + wave.samples[1::2]) / 2, False
+        wave = Wave(means, wave.rate / 2, wave.start)
 
 
 def _real_waves(wave: Wave) -> list[Wave]:

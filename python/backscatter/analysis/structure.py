@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..framing.bits import BitOrder
-from ..framing.crc import NAMED_CRCS, Crc
-from ..framing.frames import StandardFrame
+from ..framing.crc import NAMED_CRCS
+from ..framing.frames import STANDARD_HEADER_CRC, StandardFrame
 from .alignment import LEAST_PREAMBLE_BITS, Frames, alignments, preamble_bits, sync_bits
 from .checks import WHITENINGS, FoundCheck, bytes_of, find_check, unwhitened
 from .chips import Keying
@@ -24,7 +24,6 @@ MOST_STRUCTURES, PROVEN = 3, 100
 RARITIES = {"fm0": 3, "fm0-mark": 4, "nrzi": 3}
 CHIPS_RARITY = 20  # of NRZ, where a line code fits nearly all of the chips
 LEAST_FRAME_BITS, LEAST_STREAM_BITS = 24, 72
-STANDARD_HEADER_CRC = Crc(8, 0x31, 0xFF)
 MOSTLY_SENDING, MOSTLY_PAUSING = 0.95, 0.6  # shares of the time that it sends
 LENGTH_PLACES = 6  # bytes into the data
 RAGGED = "the frames differ in length, but no field says so; the draft reads the shortest"

@@ -24,9 +24,6 @@ class Wave:
     def holding(self, samples: Array) -> "Wave":
         return replace(self, samples=samples)
 
-    def halved(self) -> "Wave":
-        return Wave((self.samples[:-1:2] + self.samples[1::2]) / 2, self.rate / 2, self.start)
-
     def doubled(self) -> "Wave":
         places = np.arange(2 * len(self.samples)) / 2 - 0.25
         samples = np.interp(places, np.arange(len(self.samples)), self.samples)

@@ -300,7 +300,7 @@ def _scatter(bits: bytes, slices: Iterable[slice], into: bytearray) -> None:
         into[each] = bits[at : (at := at + each.stop - each.start)]
 
 
-_HEADER_CRC = Crc(8, 0x31, 0xFF)
+STANDARD_HEADER_CRC = Crc(8, 0x31, 0xFF)
 _HEADER_BYTES = 3
 _MAX_PAYLOAD_BYTES = 255
 
@@ -314,7 +314,7 @@ class StandardFrame(Frame):
     fields: tuple[Field, ...] = (
         Field("source", 8),
         Field("length", 8),
-        Field("header_crc", 8, is_hidden=True, check=Check("crc", _HEADER_CRC)),
+        Field("header_crc", 8, is_hidden=True, check=Check("crc", STANDARD_HEADER_CRC)),
         Field("payload", 0, is_hidden=True, length=Length("length")),
     )
     crc: Crc | None = NAMED_CRCS["crc16-ccitt-false"]
