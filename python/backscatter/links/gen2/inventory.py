@@ -1,22 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The inventory in words, for the end of a run and for the monitor."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from ... import _native
 from ...values import count, format_number
 from ..capabilities import Listing
+from .packets import known
 
 HEADINGS = ("EPC", "reads", "level/dB", "phase/°", "link/kHz")
 SLOT_KINDS = ("empty", "single", "collided")
 
 
 def as_dict(heard: _native.gen2_inventory) -> dict[str, Any]:
-    def known(value: float) -> float | None:
-        return round(value, 1) if math.isfinite(value) else None
-
     return {
         "tags": [
             {
@@ -45,8 +42,8 @@ def cells_of(tag: Mapping[str, Any]) -> tuple[str, ...]:
     return (tag["epc"].hex() or "-", str(tag["reads"]), *texts)
 
 
-def tags_text(known: int) -> str:
-    return f"{'at least ' * (known >= _native.GEN2_MOST_COUNTED_TAGS)}{count(known, 'tag')}"
+def tags_text(tags: int) -> str:
+    return f"{'at least ' * (tags >= _native.GEN2_MOST_COUNTED_TAGS)}{count(tags, 'tag')}"
 
 
 def slots_text(inventory: Mapping[str, Any]) -> str:

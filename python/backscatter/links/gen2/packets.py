@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the packets hold. Each has only the keys and fields that apply to it."""
 
+import math
+
 from ...framing.packet import Packet
 from ..capabilities import TableFormat, TracedTag
 from ..interface import Profile
@@ -26,6 +28,11 @@ TABLE = TableFormat(
     ),
     time_decimals=6,
 )
+
+
+def known(level: float, decimals: int | None = 1) -> float | None:
+    """A kernel gives NaN for what it cannot tell."""
+    return round(level, decimals) if math.isfinite(level) else None
 
 
 def is_epc_reply(packet: Packet) -> bool:

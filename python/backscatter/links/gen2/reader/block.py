@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The reader as a block."""
 
-import math
 from functools import partial
 
 from gnuradio import gr
@@ -16,6 +15,7 @@ from ...reception import Reception
 from ...tracing import Tracer
 from ...wiring import Follower
 from ..messages import EPC_AT, MSB, PC_AT
+from ..packets import known
 from ..senders import DEPTH
 from .dialogue import Dialogue
 from .runs import Read
@@ -151,9 +151,6 @@ def _make_pdu(dialogue: Dialogue, event: _native.gen2_event, origin: _native.tim
 
 
 def _packet(read: Read, origin: _native.time_origin) -> Packet:
-    def known(value: float, decimals: int | None) -> float | None:
-        return round(value, decimals) if math.isfinite(value) else None
-
     slot, levels = read.slot, read.slot.levels
     time, epc = origin.seconds + slot.start, MSB.to_bytes(read.bank[EPC_AT:])
     return {
@@ -164,7 +161,7 @@ def _packet(read: Read, origin: _native.time_origin) -> Packet:
         "payload": epc,
         "fields": {"epc": epc, "pc": MSB.to_bytes(read.bank[PC_AT:EPC_AT])},
         "crc_ok": True,
-        "ebn0_db": known(levels.eb_n0_db, 1),
+        "ebn0_db": known(levels.eb_n0_db),
         "path_db": known(levels.path_db, 2),
         "tag_phase": known(levels.phase_degrees, 2),
         "link_frequency_hz": known(levels.link_frequency, None),

@@ -22,7 +22,7 @@ class ReaderSettings(Settings):
     def link(self) -> Gen2Settings:
         given = Gen2Settings(**asdict(self))
         usual = replace(given, tari_us=self.tari_us or USUAL_TARI_US)
-        return usual if self.tari_us or usual.allowed_timing() else given
+        return usual if usual.allowed_timing() else given
 
     @property
     def width(self) -> float:
